@@ -1,0 +1,1 @@
+"""The project: settings, URLs, the Celery app, the command line and the demo."""

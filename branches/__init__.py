@@ -1,0 +1,1 @@
+"""The branch network, its periods and figures, who may see them, and background jobs."""

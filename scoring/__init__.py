@@ -1,0 +1,1 @@
+"""Methodologies, runs and results, with their tasks, API and pages."""

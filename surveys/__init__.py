@@ -1,0 +1,1 @@
+"""Questionnaires, campaigns, invitations, responses and the respondent's pages."""
