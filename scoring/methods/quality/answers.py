@@ -1,0 +1,126 @@
+"""Respondents' rows, checked and scored one by one, ready to be pooled into panels."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from branches.messages import BadInput, Message
+from scoring.methods.contract import Row
+from scoring.methods.quality.fuzzy import triangles
+from scoring.methods.quality.settings import shipped
+from surveys.chains import BadChain, Chain
+from surveys.outline import Outline
+from surveys.rankings import Floats, Rankings
+
+SIDES = ("expected", "perceived")
+_TEXTS = ("respondent", "period", "branch", "audience", "questionnaire", *SIDES)
+_SHOWN_MISTAKES = 10
+
+
+@dataclass(frozen=True)
+class Answers:
+    """All answers to one questionnaire, in an order that depends on their content alone.
+
+    A panel's every statistic is a ratio of sums over its respondents, so the arrays hold the terms of those sums. Their
+    first axis is the respondent and their second the side: expected, perceived. In ``moments`` and ``widths`` the last
+    axis is the global level (weight × level, and weight) and then each criterion.
+    """
+
+    key: str
+    outline: Outline
+    rows: pd.DataFrame
+    moments: Floats
+    widths: Floats
+    corners: Floats
+    """(respondents, 2, 3, criteria): the triangles' left foot, peak and right foot."""
+    places: Floats
+    ties: Floats
+
+
+def usable_rows(given: pd.DataFrame, periods: set[str]) -> tuple[pd.DataFrame, list[Row]]:
+    """The rows of ``periods`` that have both chains, with every column present, and the rows left out."""
+    if missing := [side for side in SIDES if side not in given]:
+        raise BadInput(Message("The answers lack these columns: %(columns)s.", columns=missing))
+    rows = given.reindex(columns=[*_TEXTS]).astype(object).fillna("")
+    rows["weight"] = given["weight"].astype(float) if "weight" in given else np.nan
+    rows = rows[rows["period"].isin(periods)]
+    repeated = rows.duplicated(["respondent", "period", "branch", "audience"]) & (rows["respondent"] != "")
+    if repeated.any():
+        names = sorted(set(rows["respondent"][repeated]))[:_SHOWN_MISTAKES]
+        raise BadInput(Message("These respondents answer twice for one branch and period: %(names)s.", names=names))
+    if (bad := (rows["weight"] < 0) | np.isinf(rows["weight"])).any():
+        names = sorted(rows["respondent"][bad])[:_SHOWN_MISTAKES]
+        raise BadInput(Message("A weight must be zero or more. See these respondents: %(names)s.", names=names))
+    blank = (rows["expected"].str.strip() == "") | (rows["perceived"].str.strip() == "")
+    reason = Message("An answer lacks the expected or the perceived chain.")
+    left_out = [
+        {"respondent": respondent, "period": period or None, "branch": branch or None, "reason": reason}
+        for respondent, period, branch in sorted(
+            rows.loc[blank, ["respondent", "period", "branch"]].to_numpy().tolist()
+        )
+    ]
+    return rows[~blank], left_out
+
+
+def score_answers(rows: pd.DataFrame, questionnaires: Mapping[str, Any], default: Outline) -> list[Answers]:
+    """One entry for each questionnaire. Copies that ask the same thing count as one."""
+    alike: dict[object, tuple[Outline, list[str]]] = {}
+    for key in sorted(set(rows["questionnaire"])):
+        if key in questionnaires:
+            outline = Outline.model_validate(questionnaires[key])
+        else:
+            outline = shipped(key) if key else default
+        alike.setdefault(outline.substance(), (outline, []))[1].append(key)
+    return [
+        _score(rows[rows["questionnaire"].isin(keys)], keys[0] or "default", outline)
+        for outline, keys in alike.values()
+    ]
+
+
+def _score(rows: pd.DataFrame, key: str, outline: Outline) -> Answers:
+    mistakes: list[Message] = []
+    sides = [Rankings.of(_chains(rows, side, outline, mistakes), len(outline.indicators)) for side in SIDES]
+    if mistakes:
+        raise BadInput(
+            Message(
+                "Chains that cannot be read: %(count)s. %(causes)s",
+                count=len(mistakes),
+                causes=mistakes[:_SHOWN_MISTAKES],
+            )
+        )
+    content = np.hstack([part for side in sides for part in (side.items, side.signs)])
+    weight = rows["weight"].fillna(1).to_numpy()
+    order = np.lexsort((weight, content.view(f"S{content.shape[1]}").ravel()))
+    sides, weight = [side.take(order) for side in sides], weight[order]
+    scored = [triangles(side, outline) for side in sides]
+    return Answers(
+        key,
+        outline,
+        rows.iloc[order].reset_index(drop=True),
+        moments=np.stack([np.column_stack([weight * each.levels, each.moment]) for each in scored], axis=1),
+        widths=np.stack([np.column_stack([weight, each.width]) for each in scored], axis=1),
+        corners=np.stack(
+            [np.stack([each.peak - each.left, each.peak, each.peak + each.right], axis=1) for each in scored], axis=1
+        ),
+        places=np.stack([side.places() for side in sides], axis=1),
+        ties=np.stack([side.ties() for side in sides], axis=1),
+    )
+
+
+def _chains(rows: pd.DataFrame, side: str, outline: Outline, mistakes: list[Message]) -> Iterator[Chain]:
+    read = outline.indicator_scale().read
+    for respondent, text in zip(rows["respondent"].tolist(), rows[side].tolist(), strict=True):
+        try:
+            yield read(text)
+        except BadChain as error:
+            mistakes.append(
+                Message(
+                    "Respondent %(name)s, column “%(column)s”: %(cause)s",
+                    name=respondent,
+                    column=side,
+                    cause=error.message,
+                )
+            )
