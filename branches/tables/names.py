@@ -1,0 +1,64 @@
+"""Telling when two spellings are one branch, bank, region or header."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+# A Latin i stands in for the Ukrainian one on keyboards and in code pages that lack it.
+_SAME = str.maketrans("іё‐‑‒–—−", "iе------")
+_QUOTES = re.compile("['\"`´ʼʹʻ‘’‛′“”„«»]")
+_UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
+_NOT_A_WORD = re.compile(r"[\W_]")
+
+
+def fold(name: str) -> str:
+    """The same text for names that differ only in case, spacing, or the kind of apostrophe, quote or dash."""
+    return _UNSEEN.sub("", unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold()).translate(_SAME)
+
+
+def header_key(header: str) -> str:
+    """Like `fold`, and without punctuation: ``Operating expenses*`` is ``operating_expenses``."""
+    return _NOT_A_WORD.sub("", fold(header))
+
+
+class Directory(Generic[T]):
+    """Finds known things by code, else by name. Built from (code, name, thing); list a thing again for another name."""
+
+    def __init__(self, entries: Iterable[tuple[str, str, T]]) -> None:
+        self._exact: dict[str, T] = {}
+        self._codes: dict[str, list[T]] = {}
+        self._names: dict[str, list[T]] = {}
+        self._unpadded: dict[str, list[T]] = {}
+        for code, name, thing in entries:
+            self._exact[code] = thing
+            keys = (self._codes, fold(code)), (self._names, fold(name)), (self._unpadded, fold(code).lstrip("0"))
+            for index, key in keys:
+                if key and thing not in index.setdefault(key, []):
+                    index[key].append(thing)
+
+    def find(self, code: str, name: str = "") -> T | None:
+        """The one thing that a file's row means, if there is exactly one.
+
+        A lone ``code`` is also tried as a name, since a column headed "Branch" may hold either. A row with both an
+        unknown code and a name is not matched by the name: names repeat, and a new branch must not overwrite an old one.
+        """
+        if code and code in self._exact:
+            return self._exact[code]
+        if code and name:
+            found = self._codes.get(fold(code), [])
+        else:
+            first, second = (self._codes, self._names) if code else (self._names, self._codes)
+            found = first.get(fold(code or name)) or second.get(fold(code or name), [])
+        return found[0] if len(found) == 1 else None
+
+    def suggest(self, code: str, name: str = "", limit: int = 3) -> list[T]:
+        """What a row that was not found may have meant, likeliest first. It compares with every entry: ask sparingly."""
+        label = fold(name or code)
+        found = [*self._names.get(label, []), *self._unpadded.get(fold(code).lstrip("0"), [])]
+        for index, key in (self._names, label), (self._codes, fold(code or name)):
+            found += [thing for close in get_close_matches(key, index, limit, 0.7) for thing in index[close]]
+        return [thing for at, thing in enumerate(found[: 10 * limit]) if thing not in found[:at]][:limit]
