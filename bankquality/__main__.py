@@ -1,0 +1,5 @@
+import sys
+
+from bankquality.cli import main
+
+sys.exit(main())

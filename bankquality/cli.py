@@ -1,0 +1,40 @@
+"""The ``bankquality`` command: ``score``, which needs no database, and every Django command."""
+
+import os
+import sys
+
+from bankquality.home import home
+
+USAGE = """\
+usage: bankquality COMMAND [options]
+
+  demo                 run the portal on a synthetic network, apart from real data
+  serve                run the portal, its workers and the scheduler
+  createsuperuser      add the first administrator
+  score METHOD FILE    rate a file, with no database or server
+  recalculate PERIOD   compute every rating of a period again
+  verify RUN           recompute a run from the input it had, and compare
+  token USERNAME       print a new API token
+  help                 list every command
+
+Each command explains itself with --help."""
+
+
+def main() -> int:
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if command in ("-h", "--help"):
+        print(USAGE)
+        return 0
+    if command == "score":
+        from bankquality import score
+
+        return score.main(sys.argv[2:])
+    if command == "demo":
+        os.environ["BANKQUALITY_HOME"] = str(home() / "demo")
+        for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "BANKQUALITY_PRODUCTION", "BANKQUALITY_URL"):
+            os.environ.pop(name, None)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "bankquality.settings"
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["bankquality", *sys.argv[1:]])
+    return 0

@@ -1,0 +1,35 @@
+"""The ready-made roles, as groups."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+
+class Role(models.TextChoices):
+    """The value is the name of the role's group."""
+
+    ADMINISTRATOR = "administrator", _("Administrator")
+    ANALYST = "analyst", _("Analyst")
+    MANAGER = "manager", _("Manager")
+
+
+OURS = Q(content_type__app_label__in=["branches", "surveys", "scoring"])
+ACCOUNTS = Q(content_type__model__in=["user", "scope", "token"])
+PERMISSIONS = {
+    Role.ADMINISTRATOR: OURS | ACCOUNTS,
+    Role.ANALYST: (OURS & ~ACCOUNTS) | Q(codename="view_network"),
+    Role.MANAGER: OURS & Q(codename__in=["view_result", "view_branch", "view_region", "view_bank"]),
+}
+
+
+def grant_roles(**kwargs: Any) -> None:
+    """After each migration, give every role its permissions, those of new models included."""
+    for config in apps.get_app_configs():
+        create_permissions(config, verbosity=0)
+    for role, granted in PERMISSIONS.items():
+        Group.objects.get_or_create(name=role.value)[0].permissions.set(Permission.objects.filter(granted))

@@ -1,0 +1,1 @@
+from branches.admin import network  # noqa: F401

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class BranchesConfig(AppConfig):
+    name = "branches"
+    verbose_name = _("Network")
+
+    def ready(self) -> None:
+        from branches import access, figures
+
+        post_migrate.connect(figures.add_catalogue, sender=self)
+        post_migrate.connect(access.grant_roles, sender=self)

@@ -1,0 +1,40 @@
+"""Closing a period freezes its figures, answers and results."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from branches.messages import BadInput, Message
+from branches.models import Change, ReportingPeriod, Subject
+from branches.periods import Period
+from branches.signals import facts_changed
+
+
+def ensure_open(periods: Iterable[Period], *, enclosing: bool = True) -> None:
+    """Refuse to change a closed period or, with ``enclosing``, a part of one.
+
+    Call it in the transaction that writes: the periods cannot then be closed before it ends.
+    """
+    codes = {str(each) for period in periods for each in [period, *(period.enclosing if enclosing else [])]}
+    for stored in ReportingPeriod.objects.filter(code__in=codes).order_by("code").select_for_update(no_key=True):
+        if stored.closed_at:
+            raise BadInput(Message("The period %(period)s is closed. Reopen it to change it.", period=stored.code))
+
+
+@transaction.atomic
+def close_period(*, period: Period, by: User | None) -> None:
+    stored = ReportingPeriod.objects.of(period)
+    if ReportingPeriod.objects.filter(pk=stored.pk, closed_at=None).update(closed_at=timezone.now(), closed_by=by):
+        Change.record(stored, Message("Closed the period."), by=by)
+
+
+@transaction.atomic
+def reopen_period(*, period: Period, by: User | None, reason: str) -> None:
+    """Its ratings then catch up with whatever changed while it was closed."""
+    stored = ReportingPeriod.objects.of(period)
+    if ReportingPeriod.objects.filter(pk=stored.pk).exclude(closed_at=None).update(closed_at=None, closed_by=None):
+        Change.record(stored, Message("Reopened the period: %(reason)s", reason=reason), by=by)
+        for subject in (*Subject.values, "respondent"):
+            facts_changed.send(ReportingPeriod, subject=subject, periods=[period], figures=None, by=by)

@@ -1,0 +1,342 @@
+import django.db.models.deletion
+import django.utils.timezone
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("contenttypes", "0002_remove_content_type_name"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Bank",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="As it stands in your reports.", max_length=200, unique=True, verbose_name="code"
+                    ),
+                ),
+                ("name", models.CharField(max_length=300, verbose_name="name")),
+            ],
+            options={
+                "verbose_name": "bank",
+                "verbose_name_plural": "banks",
+                "ordering": ["name", "code"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Figure",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(max_length=100, unique=True, verbose_name="code")),
+                ("name", models.CharField(max_length=200, verbose_name="English name")),
+                ("name_uk", models.CharField(blank=True, max_length=200, verbose_name="Ukrainian name")),
+                (
+                    "aliases",
+                    models.TextField(
+                        blank=True, help_text="One on each line, in any language.", verbose_name="other headers"
+                    ),
+                ),
+                (
+                    "subject",
+                    models.CharField(
+                        choices=[("branch", "Branch reports"), ("region", "Market figures"), ("bank", "Bank balances")],
+                        default="branch",
+                        max_length=10,
+                        verbose_name="found in",
+                    ),
+                ),
+                (
+                    "unit",
+                    models.CharField(
+                        choices=[("money", "money"), ("count", "count"), ("ratio", "ratio")],
+                        default="money",
+                        max_length=10,
+                        verbose_name="unit",
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("stock", "stock: averaged over quarters"), ("flow", "flow: summed over quarters")],
+                        default="flow",
+                        max_length=10,
+                        verbose_name="kind",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "figure",
+                "verbose_name_plural": "figures",
+                "ordering": ["subject", "code"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Region",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="As it stands in your reports.", max_length=200, unique=True, verbose_name="code"
+                    ),
+                ),
+                ("name", models.CharField(max_length=300, verbose_name="name")),
+            ],
+            options={
+                "verbose_name": "region",
+                "verbose_name_plural": "regions",
+                "ordering": ["name", "code"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Change",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now, verbose_name="when")),
+                ("target_key", models.CharField(max_length=200)),
+                ("target_name", models.CharField(max_length=300, verbose_name="what")),
+                ("message", models.JSONField(verbose_name="change")),
+                (
+                    "by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="who",
+                    ),
+                ),
+                (
+                    "target_type",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contenttypes.contenttype"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "change",
+                "verbose_name_plural": "change log",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Branch",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="As it stands in your reports.", max_length=200, unique=True, verbose_name="code"
+                    ),
+                ),
+                ("name", models.CharField(max_length=300, verbose_name="name")),
+                ("opened_on", models.DateField(blank=True, null=True, verbose_name="opened on")),
+                (
+                    "closed_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="No figures are expected for periods that end after it.",
+                        null=True,
+                        verbose_name="closed on",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="branches",
+                        to="branches.region",
+                        verbose_name="region",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "branch",
+                "verbose_name_plural": "branches",
+                "ordering": ["name", "code"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="ReportingPeriod",
+            fields=[
+                ("code", models.CharField(max_length=7, primary_key=True, serialize=False, verbose_name="period")),
+                ("starts_on", models.DateField(editable=False, verbose_name="first day")),
+                ("ends_on", models.DateField(editable=False, verbose_name="last day")),
+                ("closed_at", models.DateTimeField(editable=False, null=True, verbose_name="closed at")),
+                (
+                    "closed_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="closed by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "period",
+                "verbose_name_plural": "periods",
+                "ordering": ["-ends_on", "-starts_on"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Scope",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("whole_network", models.BooleanField(default=False, verbose_name="whole network")),
+                ("branches", models.ManyToManyField(blank=True, to="branches.branch", verbose_name="branches")),
+                ("regions", models.ManyToManyField(blank=True, to="branches.region", verbose_name="regions")),
+                (
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="scope",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="user",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "visible branches",
+                "verbose_name_plural": "visible branches",
+                "permissions": [("view_network", "Can see the whole network")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Queued"),
+                            ("running", "Running"),
+                            ("succeeded", "Done"),
+                            ("refused", "Refused"),
+                            ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("progress", models.FloatField(default=0, editable=False, verbose_name="progress")),
+                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False, verbose_name="attempts")),
+                ("error", models.JSONField(editable=False, null=True, verbose_name="reason")),
+                ("claim", models.UUIDField(editable=False, null=True)),
+                (
+                    "created_at",
+                    models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="created at"),
+                ),
+                ("due_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("started_at", models.DateTimeField(editable=False, null=True, verbose_name="started at")),
+                ("beat_at", models.DateTimeField(editable=False, null=True)),
+                ("finished_at", models.DateTimeField(editable=False, null=True, verbose_name="finished at")),
+                ("name", models.CharField(max_length=255, verbose_name="file")),
+                ("applied_at", models.DateTimeField(null=True, verbose_name="applied at")),
+                ("undone_at", models.DateTimeField(null=True, verbose_name="undone at")),
+                (
+                    "uploaded_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="uploaded by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "upload",
+                "verbose_name_plural": "uploads",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Report",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("figures", models.JSONField(help_text="Figure code to number. A missing figure has no key.")),
+                (
+                    "bank",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reports",
+                        to="branches.bank",
+                    ),
+                ),
+                (
+                    "branch",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reports",
+                        to="branches.branch",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reports",
+                        to="branches.region",
+                    ),
+                ),
+                (
+                    "period",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reports",
+                        to="branches.reportingperiod",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="reports", to="branches.upload"
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="branch",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("closed_on__gte", models.F("opened_on"))),
+                name="branch_closes_after_opening",
+                violation_error_message="A branch cannot close before it opens.",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="report",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("bank", None), ("branch__isnull", False), ("region", None)),
+                    models.Q(("bank", None), ("branch", None), ("region__isnull", False)),
+                    models.Q(("bank__isnull", False), ("branch", None), ("region", None)),
+                    _connector="OR",
+                ),
+                name="report_has_one_subject",
+            ),
+        ),
+    ]

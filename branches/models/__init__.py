@@ -1,0 +1,21 @@
+from branches.models.access import Scope
+from branches.models.changes import Change
+from branches.models.figures import Figure, Report, Subject
+from branches.models.jobs import Job
+from branches.models.network import Bank, Branch, Region
+from branches.models.periods import ReportingPeriod
+from branches.models.uploads import Upload
+
+__all__ = [
+    "Bank",
+    "Branch",
+    "Change",
+    "Figure",
+    "Job",
+    "Region",
+    "Report",
+    "ReportingPeriod",
+    "Scope",
+    "Subject",
+    "Upload",
+]

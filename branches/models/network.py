@@ -1,0 +1,68 @@
+"""The bank's regions and branches, and the banks rated for stability."""
+
+from typing import Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
+
+
+class Named(models.Model):
+    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_("As it stands in your reports."))
+    name = models.CharField(_("name"), max_length=300)
+
+    class Meta:
+        abstract = True
+        ordering = ["name", "code"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RegionQuerySet(models.QuerySet["Region"]):
+    def restrict(self, user: Viewer) -> Self:
+        if sees_whole_network(user):
+            return self.all()
+        return self.filter(pk__in=Branch.objects.restrict(user).values("region"))
+
+
+class Region(Named):
+    objects = RegionQuerySet.as_manager()
+
+    class Meta(Named.Meta):
+        verbose_name = _("region")
+        verbose_name_plural = _("regions")
+
+
+class BranchQuerySet(ScopedQuerySet["Branch"]):
+    branch_field = "pk"
+
+
+class Branch(Named):
+    region = models.ForeignKey(
+        Region, models.PROTECT, null=True, blank=True, related_name="branches", verbose_name=_("region")
+    )
+    opened_on = models.DateField(_("opened on"), null=True, blank=True)
+    closed_on = models.DateField(
+        _("closed on"), null=True, blank=True, help_text=_("No figures are expected for periods that end after it.")
+    )
+
+    objects = BranchQuerySet.as_manager()
+
+    class Meta(Named.Meta):
+        verbose_name = _("branch")
+        verbose_name_plural = _("branches")
+        constraints = [
+            models.CheckConstraint(
+                name="branch_closes_after_opening",
+                condition=models.Q(closed_on__gte=models.F("opened_on")),
+                violation_error_message=_("A branch cannot close before it opens."),
+            )
+        ]
+
+
+class Bank(Named):
+    class Meta(Named.Meta):
+        verbose_name = _("bank")
+        verbose_name_plural = _("banks")

@@ -1,0 +1,39 @@
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from branches.periods import Period
+from branches.wording import period_name
+
+
+class PeriodQuerySet(models.QuerySet["ReportingPeriod"]):
+    def of(self, period: Period) -> "ReportingPeriod":
+        """The stored period, created on first use."""
+        dates = {"starts_on": period.start, "ends_on": period.end}
+        return self.get_or_create(code=str(period), defaults=dates)[0]
+
+
+class ReportingPeriod(models.Model):
+    """A period in use. Its code is its key, so ``period_id`` reads ``2025-Q1`` everywhere."""
+
+    code = models.CharField(_("period"), max_length=7, primary_key=True)
+    starts_on = models.DateField(_("first day"), editable=False)
+    ends_on = models.DateField(_("last day"), editable=False)
+    closed_at = models.DateTimeField(_("closed at"), null=True, editable=False)
+    closed_by = models.ForeignKey(
+        User, models.PROTECT, null=True, editable=False, related_name="+", verbose_name=_("closed by")
+    )
+
+    objects = PeriodQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-ends_on", "-starts_on"]
+        verbose_name = _("period")
+        verbose_name_plural = _("periods")
+
+    def __str__(self) -> str:
+        return period_name(self.period)
+
+    @property
+    def period(self) -> Period:
+        return Period.parse(self.code)

@@ -1,0 +1,17 @@
+"""The only two Celery tasks. Every kind of work is a `Job` row."""
+
+from celery import shared_task
+from django.apps import apps
+
+from branches import jobs, signals
+
+
+@shared_task(name="branches.perform", soft_time_limit=3 * 3600, time_limit=3 * 3600 + 60)
+def perform(label: str, pk: int) -> None:
+    jobs.perform(apps.get_model(label), pk)
+
+
+@shared_task(name="branches.tick", time_limit=600)
+def tick() -> None:
+    jobs.resend_due()
+    signals.tick.send_robust(sender=None)

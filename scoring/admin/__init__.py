@@ -1,0 +1,1 @@
+"""The pages on which analysts set methodologies and follow runs."""

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+from branches.signals import facts_changed
+
+
+class ScoringConfig(AppConfig):
+    name = "scoring"
+    verbose_name = _("Ratings")
+
+    def ready(self) -> None:
+        from scoring import runs
+
+        facts_changed.connect(runs.queue_affected)

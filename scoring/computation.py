@@ -1,0 +1,92 @@
+"""What a worker does for a run: gather, rate, store."""
+
+from typing import Any
+
+from branches.closing import ensure_open
+from branches.messages import Message, pack
+from branches.models import Bank, Branch
+from branches.periods import Period
+from branches.signals import facts_changed
+from scoring import VERSION, snapshots
+from scoring.facts import PERCEIVED_QUALITY, gather, has_facts
+from scoring.methods.contract import Facts, Method, Progress, Rating, Row, no_progress
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology, Result, Run, Snapshot
+
+
+def compute(run: Run) -> None:
+    method, period = METHODS[run.method], run.period.period
+    methodology = Methodology.objects.current(run.method)
+    settings = methodology.configured()
+    gathered, uploads = gather(method, settings, period)
+    snapshot = snapshots.freeze(gathered)
+    facts = snapshots.thaw(snapshot)  # what is rated is exactly what is kept
+    if _adds_nothing(run, methodology, snapshot, facts, uploads):
+        run.held().delete()
+        return
+
+    run.report(0.1)
+    rating = rate(method, facts, settings, period, progress=lambda share: run.report(0.1 + 0.8 * share))
+    results = _results(run, method, rating)
+    with run.finishing():
+        ensure_open([period], enclosing=False)
+        Snapshot.objects.bulk_create([snapshot], ignore_conflicts=True)
+        Run.objects.filter(pk=run.pk).update(
+            methodology=methodology, snapshot=snapshot, notes=pack(rating.notes), program_version=VERSION
+        )
+        run.uploads.set(uploads)
+        Result.objects.bulk_create(results, batch_size=1000)
+        if run.method == "quality":
+            facts_changed.send(Run, subject="branch", periods=[period], figures={PERCEIVED_QUALITY}, by=None)
+
+
+def rate(
+    method: Method[Any], facts: Facts, settings: Any, period: Period, *, progress: Progress = no_progress
+) -> Rating:
+    """A period's rating. One without facts is empty, so that undoing the only upload takes its results away."""
+    if not has_facts(facts, period):
+        return Rating([], notes=[Message("There is no data for this rating in this period.")])
+    return method.rate(facts, settings, [period], progress=progress)
+
+
+def tables(rating: Rating) -> dict[str, list[Row]]:
+    """Every list of rows in a rating, under the name that `Result.table` gives it."""
+    return {Result.RESULTS: rating.results, Result.LEFT_OUT: rating.left_out, **rating.tables}
+
+
+def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int]) -> bool:
+    """Whether nobody asked for this run, and it would only repeat the current one or rate an empty period."""
+    if run.trigger not in (Run.Trigger.DATA, Run.Trigger.METHODOLOGY):
+        return False
+    others = Run.objects.filter(method=run.method, period=run.period).exclude(pk=run.pk)
+    last = others.exclude(status=Run.Status.QUEUED, attempts=0).order_by("-pk").first()
+    if last is None:
+        return not has_facts(facts, run.period.period)
+    return (
+        last.status == Run.Status.SUCCEEDED
+        and (last.snapshot_id, last.methodology_id) == (snapshot.digest, methodology.pk)
+        and set(last.uploads.values_list("pk", flat=True)) == uploads
+    )
+
+
+def _results(run: Run, method: Method[Any], rating: Rating) -> list[Result]:
+    keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
+    results = []
+    for table, rows in tables(rating).items():
+        for row in rows:
+            details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
+            code = row.get(method.rated)
+            results.append(
+                Result(
+                    run=run,
+                    table=table,
+                    audience=row.get("audience") or "",
+                    segment=row.get("segment"),
+                    score=row.get(method.score),
+                    rank=row.get("rank"),
+                    summary={key: value for key, value in row.items() if key not in details},
+                    details=details,
+                    **{f"{method.rated}_id": keys[code] if code else None},
+                )
+            )
+    return results

@@ -1,0 +1,77 @@
+from typing import Self
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from branches.models import Job, ReportingPeriod, Upload
+from scoring.models.methodologies import Methodology, method_choices
+
+
+class Snapshot(models.Model):
+    """The input of a run, exactly as it was. `scoring.snapshots` writes and reads it."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def current(self) -> Self:
+        """The newest successful run of each method and period."""
+        done = Run.objects.filter(status=Job.Status.SUCCEEDED).order_by()
+        return self.filter(pk__in=done.values("method", "period").annotate(newest=models.Max("pk")).values("newest"))
+
+
+class Run(Job):
+    """One computation of a method for a period. The methodology and the input are those in force when it starts."""
+
+    class Trigger(models.TextChoices):
+        DATA = "data", _("New data")
+        METHODOLOGY = "methodology", _("New methodology")
+        SCHEDULE = "schedule", _("Quarterly recalculation")
+        REQUEST = "request", _("On request")
+
+    queue = "long"
+
+    method = models.CharField(_("method"), max_length=30, choices=method_choices)
+    period = models.ForeignKey(ReportingPeriod, models.PROTECT, related_name="runs", verbose_name=_("period"))
+    trigger = models.CharField(_("cause"), max_length=15, choices=Trigger)
+    started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("started by"))
+    methodology = models.ForeignKey(
+        Methodology, models.PROTECT, null=True, related_name="runs", verbose_name=_("methodology")
+    )
+    snapshot = models.ForeignKey(Snapshot, models.PROTECT, null=True, related_name="runs")
+    uploads = models.ManyToManyField(Upload, related_name="runs", verbose_name=_("uploads"))
+    program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    notes = models.JSONField(_("notes"), default=list)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = _("run")
+        verbose_name_plural = _("runs")
+        indexes = [models.Index(fields=["status", "method", "period"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["method", "period"],
+                condition=models.Q(status=Job.Status.QUEUED, attempts=0),
+                name="one_waiting_run",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_method_display()}, {self.period}"
+
+    def work(self) -> None:
+        from scoring.computation import compute
+
+        compute(self)
+
+    @property
+    def input_hash(self) -> str | None:
+        """SHA-256 of the run's input."""
+        return self.snapshot_id
