@@ -1,0 +1,104 @@
+"""Efficiency by data envelopment analysis. See docs/methods/dea.md."""
+
+from branches.messages import Message
+from scoring.methods.contract import Column, Method, Needs
+from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
+from scoring.methods.dea.network import Bound, Model
+from scoring.methods.dea.productivity import malmquist
+from scoring.methods.dea.programmes import Proof
+from scoring.methods.dea.rating import history, rate
+from scoring.methods.dea.resampling import bootstrap
+from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_efficiency, super_efficiency
+from scoring.methods.dea.settings import DeaSettings
+
+__all__ = [
+    "CLASSES",
+    "METHOD",
+    "QUADRANTS",
+    "QUADRANT_ADVICE",
+    "SCALE_DIRECTIONS",
+    "Bound",
+    "DeaSettings",
+    "Efficiency",
+    "Model",
+    "Proof",
+    "bootstrap",
+    "efficiency",
+    "malmquist",
+    "slacks_based_efficiency",
+    "super_efficiency",
+]
+
+
+def _needs(settings: DeaSettings) -> Needs:
+    optional = () if settings.profit_figure in settings.figures else (settings.profit_figure,)
+    return Needs(tuple(settings.figures), optional)
+
+
+def _columns(settings: DeaSettings) -> list[Column]:
+    columns = [Column("rank", Message("Rank")), Column("score", Message("Efficiency"), 3)]
+    if settings.bootstrap:
+        columns += [
+            Column("score_corrected", Message("Corrected for bias"), 3),
+            Column("score_low", Message("Interval from"), 3),
+            Column("score_high", Message("Interval to"), 3),
+        ]
+    if settings.super_efficiency:
+        columns.append(Column("super_score", Message("Super-efficiency"), 3))
+    columns += [
+        Column("class", Message("Class"), labels=CLASSES),
+        Column("quadrant", Message("Quadrant"), labels=QUADRANTS),
+        Column("peer_count", Message("Times a peer")),
+    ]
+    if settings.has_scale:
+        columns += [
+            Column("scale_efficiency", Message("Scale efficiency"), 3),
+            Column("scale_direction", Message("Size"), labels=SCALE_DIRECTIONS),
+        ]
+    if settings.malmquist:
+        columns += [
+            Column("malmquist", Message("Malmquist index"), 3),
+            Column("efficiency_change", Message("Efficiency change"), 3),
+            Column("frontier_shift", Message("Frontier shift"), 3),
+        ]
+    return columns
+
+
+METHOD = Method(
+    key="dea",
+    title=Message("Efficiency (DEA)"),
+    subject="branch",
+    settings=DeaSettings,
+    rate=rate,
+    needs=_needs,
+    history=history,
+    columns=_columns,
+    tables={
+        "savings": [
+            Column("figure", Message("Figure")),
+            Column("period", Message("Period")),
+            Column("actual", Message("Used"), 1),
+            Column("saving", Message("Possible saving"), 1),
+            Column("share", Message("Share saved"), 3),
+        ],
+        "proof": [
+            Column("period", Message("Period")),
+            Column("fast", Message("Proved on the fast path")),
+            Column("highs", Message("Proved by HiGHS")),
+            Column("unproved", Message("Not proved")),
+        ],
+    },
+    options={
+        "--inputs": "inputs",
+        "--outputs": "outputs",
+        "--returns": "returns",
+        "--orientation": "orientation",
+        "--model": "model",
+        "--super": "super_efficiency",
+        "--malmquist": "malmquist",
+        "--bootstrap": "bootstrap",
+        "--seed": "seed",
+        "--uncontrollable": "uncontrollable",
+        "--weight-bounds": "weight_bounds",
+    },
+)

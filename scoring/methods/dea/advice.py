@@ -1,0 +1,78 @@
+"""Why a branch has its score, and what it should change, in the figures' own units."""
+
+import numpy as np
+
+from branches.messages import Message
+from scoring.methods.contract import Row
+from scoring.methods.dea.extensions import put
+from scoring.methods.dea.programmes import Floats
+from scoring.methods.dea.samples import Sample
+
+
+def add_advice(rows: list[Row], sample: Sample) -> None:
+    found, settings = sample.efficiency, sample.settings
+    inputs = len(settings.inputs)
+    weighted = found.weights * sample.figures
+    totals = np.repeat(np.add.reduceat(weighted, [0, inputs], axis=1), [inputs, len(settings.outputs)], axis=1)
+    by_figure = {
+        "actual": sample.figures,
+        "targets": found.targets,
+        "slacks": found.slacks,
+        "savings": _savings(sample),
+        "weights": found.weights,
+        "weight_shares": weighted / np.where(totals == 0, 1, totals),
+    }
+    for key, table in by_figure.items():
+        for row, values, known in zip(rows, table.tolist(), np.isfinite(table).all(axis=1), strict=True):
+            row[key] = dict(zip(settings.figures, values, strict=False)) if known else {}
+    if settings.has_scale:
+        put(rows, intercept=found.intercepts)
+
+    starts, peers, shares = found.peers.indptr.tolist(), found.peers.indices.tolist(), found.peers.data.tolist()
+    for place, (row, count) in enumerate(zip(rows, found.peer_counts.tolist(), strict=True)):
+        row["peers"] = {sample.branches[peers[at]]: shares[at] for at in range(starts[place], starts[place + 1])}
+        row["peer_count"] = count
+        row["notes"] += _notes(row, sample)
+
+
+def _notes(row: Row, sample: Sample) -> list[Message]:
+    settings, notes = sample.settings, []
+    bounded = {code for bound in settings.weight_bounds for code in (bound.numerator, bound.denominator)}
+    if unused := [code for code in settings.inputs if row["actual"][code] == 0 and code not in bounded]:
+        notes.append(Message("It is compared only with branches that also have none of: %(figures)s.", figures=unused))
+    if settings.model == "sbm" and (absent := [code for code in settings.outputs if row["actual"][code] == 0]):
+        notes.append(Message("An output of zero does not lower a slacks-based score: %(figures)s.", figures=absent))
+    if row["score"] == 1 and (loose := [code for code, slack in row["slacks"].items() if slack > 0]):
+        notes.append(Message("Its score is 1, yet its peers do better in: %(figures)s.", figures=loose))
+    if not row["targets"]:
+        notes.append(Message("Its score is proved, but its targets and peers could not be."))
+    return notes
+
+
+def add_movement(rows: list[Row], sample: Sample, previous: Sample | None) -> None:
+    """``change`` is a share of the previous value, and None for a rise from zero, which is listed first."""
+    put(rows, previous_score=np.array([previous.score_of(code) if previous else np.nan for code in sample.branches]))
+    for row, figures in zip(rows, sample.figures.tolist(), strict=True):
+        row["moved"] = []
+        if previous and row["branch"] in previous.places:
+            before = previous.figures[previous.places[row["branch"]]].tolist()
+            row["moved"] = [
+                {"figure": code, "previous": old, "current": new, "change": (new - old) / old if old else None}
+                for code, old, new in zip(sample.settings.figures, before, figures, strict=True)
+                if new != old
+            ]
+            row["moved"].sort(key=lambda move: -abs(move["change"] or np.inf))
+
+
+def network_savings(sample: Sample) -> list[Row]:
+    """For each controllable input, what the rated branches use and what they would save at their targets."""
+    actual, savings = sample.sides[0].sum(axis=0).tolist(), np.nansum(_savings(sample), axis=0).tolist()
+    return [
+        {"figure": code, "actual": used, "saving": saved, "share": saved / used if used else None}
+        for code, used, saved in zip(sample.settings.inputs, actual, savings, strict=True)
+        if code not in sample.settings.uncontrollable
+    ]
+
+
+def _savings(sample: Sample) -> Floats:
+    return (sample.figures - sample.efficiency.targets)[:, : len(sample.settings.inputs)]

@@ -1,0 +1,90 @@
+"""What a methodology can ask for beyond the score. Each function adds its keys and notes to a sample's rows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from branches.messages import Message
+from scoring.methods.contract import Progress, Row
+from scoring.methods.dea.network import Network
+from scoring.methods.dea.productivity import malmquist
+from scoring.methods.dea.programmes import Floats
+from scoring.methods.dea.resampling import bootstrap
+from scoring.methods.dea.samples import Sample
+from scoring.methods.dea.scores import radial, super_scores
+from scoring.methods.ranks import TOLERANCE
+
+
+def put(rows: list[Row], **columns: Floats) -> None:
+    for key, values in columns.items():
+        for row, value in zip(rows, np.where(np.isfinite(values), values.astype(object), None), strict=True):
+            row[key] = value
+
+
+def add_scale(rows: list[Row], sample: Sample) -> None:
+    """A branch whose constant-returns peers must be scaled down to match it is below its best size."""
+    constant = radial(Network.of(*sample.sides, replace(sample.settings.comparison, returns="crs")))
+    ratios = constant.scores / sample.efficiency.scores
+    ratios[ratios >= 1 - TOLERANCE] = 1
+    put(rows, crs_score=constant.scores, scale_efficiency=ratios)
+    for row, ratio, size in zip(rows, ratios, constant.peers.sum(axis=1), strict=True):
+        row["scale_direction"] = "constant" if ratio == 1 else "increasing" if size < 1 else "decreasing"
+        if np.isnan(ratio) or not size:
+            row["scale_direction"] = None
+            row["notes"].append(Message("The effect of its size could not be proved."))
+
+
+def add_super_efficiency(rows: list[Row], sample: Sample) -> None:
+    scores = super_scores(sample.network, sample.efficiency.scores)
+    put(rows, super_score=scores)
+    for row, score in zip(rows, scores, strict=True):
+        if np.isinf(score):
+            row["notes"].append(Message("It has no super-efficiency score: no mix of other branches can match it."))
+        elif np.isnan(score):
+            row["notes"].append(Message("Its super-efficiency score could not be proved."))
+
+
+def add_malmquist(rows: list[Row], sample: Sample, previous: Sample | None) -> list[Message]:
+    values = np.full((3, len(rows)), np.nan)
+    before = previous.places if previous else {}
+    pairs = [(before[branch], place) for branch, place in sample.places.items() if branch in before]
+    if previous and pairs:
+        found = malmquist(previous.sides, sample.sides, pairs, sample.settings.comparison)
+        values[:, [place for _, place in pairs]] = found.malmquist, found.efficiency_change, found.frontier_shift
+    put(rows, malmquist=values[0], efficiency_change=values[1], frontier_shift=values[2])
+    if not pairs:
+        return [Message("There is no Malmquist index for a period whose branches were not rated in the one before.")]
+    for row in rows:
+        if row["branch"] not in before:
+            row["notes"].append(Message("It has no Malmquist index: it was not rated in the previous period."))
+        elif row["malmquist"] is None:
+            row["notes"].append(
+                Message("It has no Malmquist index: no match for its figures could be proved in the other period.")
+            )
+    if sample.settings.returns == "vrs" or sample.settings.model == "sbm":
+        return [Message("The Malmquist index always uses radial scores under constant returns.")]
+    return []
+
+
+def add_intervals(rows: list[Row], sample: Sample, progress: Progress) -> list[Message]:
+    settings = sample.settings
+    found = bootstrap(
+        *sample.sides,
+        settings.comparison,
+        replicates=settings.bootstrap,
+        confidence=settings.confidence,
+        seed=settings.seed,
+        progress=progress,
+    )
+    put(rows, score_corrected=found.corrected, score_low=found.low, score_high=found.high)
+    efficient = np.count_nonzero(sample.efficiency.scores == 1)
+    if efficient == len(rows):
+        return [
+            Message("Every branch is efficient, so the bootstrap has no spread to draw from and gives no intervals.")
+        ]
+    for row in rows:
+        if row["score_low"] is None:
+            row["notes"].append(Message("It has no interval: one of its bootstrap scores could not be proved."))
+    if efficient > len(rows) / 2:
+        return [Message("Most branches are efficient, so the intervals rest on few scores and may be far too narrow.")]
+    return []

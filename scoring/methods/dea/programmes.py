@@ -1,0 +1,119 @@
+"""The linear programmes of DEA, many at a time.
+
+Each branch's programme is::
+
+    minimise  t - gains @ slacks   subject to   columns @ amounts - t * direction = limits,   amounts >= 0
+
+It has a row per input, a row per output (negated, so that less is better in every row) and, under variable returns,
+a row that makes the peers' shares sum to 1. The columns are shared: peers, then the trade-offs that bounds on weights
+allow, then a slack per figure. A radial programme has a direction and no gains; an additive one has gains and no t.
+
+Arrays hold a branch per *column*: NumPy is fast only along a long last axis.
+"""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+PROHIBITIVE = 1e150
+"""The price of an input that a branch does without. Times 0 it is 0; times anything else it bars the peer."""
+
+
+class Proof(IntEnum):
+    """Whose answer passed the proof. The weaker of two is the greater."""
+
+    FAST = 0
+    HIGHS = 1
+    NONE = 2
+
+
+@dataclass(frozen=True)
+class Technology:
+    """What branches are compared with. ``columns`` were divided by ``sizes``; the first are the branches ``peers``."""
+
+    columns: Floats
+    sizes: Floats
+    peers: Indices
+    inputs: int
+    figures: int
+
+    @property
+    def first_slack(self) -> int:
+        return self.columns.shape[1] - self.figures
+
+    @property
+    def convex(self) -> bool:
+        return len(self.columns) > self.figures
+
+
+@dataclass(frozen=True)
+class Programmes:
+    """``barred`` names a column that each programme must do without."""
+
+    technology: Technology
+    limits: Floats
+    direction: Floats
+    gains: Floats
+    barred: Indices | None = None
+
+    def __len__(self) -> int:
+        return self.limits.shape[1]
+
+    def __getitem__(self, chosen: slice | Indices) -> "Programmes":
+        barred = None if self.barred is None else self.barred[chosen]
+        parts = (self.limits[:, chosen], self.direction[:, chosen], self.gains[:, chosen])
+        return Programmes(self.technology, *parts, barred)
+
+    @cached_property
+    def radial(self) -> bool:
+        return bool(self.direction.any())
+
+    @cached_property
+    def own(self) -> Floats:
+        """The size of each of the branch's own figures."""
+        return np.abs(self.limits) + self.direction
+
+    @cached_property
+    def units(self) -> Floats:
+        """What each row is measured in: the branch's own figure, or its largest where that is 0."""
+        return np.where(self.own > 0, self.own, self.own[: self.technology.figures].max(axis=0))
+
+    @cached_property
+    def closed(self) -> Flags:
+        """The rows in which the branch has nothing to spend, and no column can free anything."""
+        return (self.own == 0) & (self.technology.columns >= 0).all(axis=1)[:, None]
+
+
+@dataclass(frozen=True)
+class Answers:
+    """``amounts`` of the columns ``basis``, and the dual ``prices``.
+
+    An infinite ``t`` says that there is no solution, and the prices then show why. NaN says that none was found.
+    ``unique`` says that no other amounts are as good.
+    """
+
+    t: Floats
+    basis: Indices
+    amounts: Floats
+    prices: Floats
+    slacks: Floats
+    unique: Flags
+    proof: Indices
+
+    @classmethod
+    def blank(cls, rows: int, count: int) -> Self:
+        amounts, prices, slacks = np.zeros((3, rows, count))
+        basis, proof = np.zeros((rows, count), np.intp), np.full(count, Proof.NONE, np.intp)
+        return cls(np.full(count, np.nan), basis, amounts, prices, slacks, np.zeros(count, bool), proof)
+
+    def __setitem__(self, chosen: slice | Indices, other: "Answers") -> None:
+        for part in fields(self):
+            getattr(self, part.name)[..., chosen] = getattr(other, part.name)

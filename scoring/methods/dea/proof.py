@@ -1,0 +1,70 @@
+"""Check answers against the programmes themselves, whoever found them.
+
+Feasible amounts show that the optimum is no worse than the answer, feasible prices that it is no better than their
+value, and the two must meet. Every tolerance is a share of the terms compared, never of the network's largest figure.
+"""
+
+import numpy as np
+
+from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Flags, Floats, Programmes
+
+TOLERANCE = 1e-9
+DUST = 1e-13
+"""Amounts and prices that weigh less than this share are rounding errors, and are dropped before the check."""
+
+
+def prove(programmes: Programmes, answers: Answers) -> Flags:
+    """Which answers hold. They are tidied in place, and get their ``slacks`` and ``unique``."""
+    impossible = np.isposinf(answers.t)
+    t = np.where(impossible, 0, answers.t)
+    feasible = _check_amounts(programmes, answers, t)
+    priced = _check_prices(programmes, answers, impossible)
+    value = -(answers.prices * programmes.limits).sum(axis=0)
+    if programmes.radial:
+        meets = np.abs(t - value) <= TOLERANCE * np.abs(t) + DUST**1.5
+    else:
+        gain = (programmes.gains * answers.slacks).sum(axis=0)
+        meets = np.abs(gain + value) <= TOLERANCE * (gain + (programmes.gains * programmes.units).sum(axis=0))
+    refuted = value > TOLERANCE * np.abs(answers.prices * programmes.limits).sum(axis=0)
+    return priced & np.where(impossible, refuted, feasible & meets)
+
+
+def _check_amounts(programmes: Programmes, answers: Answers, t: Floats) -> Flags:
+    technology, amounts = programmes.technology, answers.amounts
+    limits = programmes.limits + t * programmes.direction
+    terms = technology.columns.take(answers.basis, axis=1) * amounts
+    sizes = np.where(limits != 0, np.abs(limits), programmes.units)
+    counted = (amounts > 0) & (answers.basis < technology.first_slack) & (np.abs(terms) > DUST * sizes[:, None]).any(0)
+    amounts *= counted
+    terms *= counted
+    slacks = limits - terms.sum(axis=1)
+    allowed = TOLERANCE * np.maximum(np.abs(limits), np.abs(terms).max(axis=1))
+    feasible = (slacks >= -allowed).all(axis=0) & (slacks <= allowed)[technology.figures :].all(axis=0)
+    answers.slacks[:] = np.where(slacks > allowed, slacks, 0)
+    if programmes.barred is not None:
+        feasible &= ~(counted & (answers.basis == programmes.barred)).any(axis=0)
+    return feasible
+
+
+def _check_prices(programmes: Programmes, answers: Answers, impossible: Flags) -> Flags:
+    technology, prices = programmes.technology, answers.prices
+    figures, columns = technology.figures, technology.columns
+    weight = np.abs(prices) * programmes.units
+    prices[(weight < DUST**1.2 * weight.max(axis=0)) | (impossible & (programmes.direction > 0))] = 0
+    prices[:figures] = np.maximum(prices, programmes.gains * ~impossible)[:figures]
+    if programmes.radial:
+        prices /= np.where(impossible, 1, (prices * programmes.direction).sum(axis=0))
+
+    # Each column's reduced cost, plus or minus the tolerance times the size of its terms, in one product each.
+    tolled = prices + programmes.closed * PROHIBITIVE
+    both, margin = np.vstack([columns, np.abs(columns)]), TOLERANCE * np.abs(prices)
+    upper = np.vstack([tolled, margin]).T @ both
+    if programmes.barred is not None:
+        upper[np.arange(len(programmes)), programmes.barred] = np.inf
+    priced = upper[np.arange(len(upper)), upper.argmin(axis=1)] >= 0
+    if answers.unique.any():
+        lower = np.vstack([tolled, -margin]).T @ both[:, : technology.first_slack]
+        free = (prices * programmes.units)[:figures] <= TOLERANCE
+        tight = np.count_nonzero(lower <= 0, axis=1) + free.sum(axis=0)
+        answers.unique[:] &= tight < len(prices)
+    return priced & np.isfinite(prices).all(axis=0)

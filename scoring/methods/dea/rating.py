@@ -1,0 +1,131 @@
+"""From a network's facts to its DEA rating."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from branches.messages import BadInput, Message
+from branches.periods import Period
+from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
+from scoring.methods.dea.advice import add_advice, add_movement, network_savings
+from scoring.methods.dea.extensions import add_intervals, add_malmquist, add_scale, add_super_efficiency, put
+from scoring.methods.dea.programmes import Proof
+from scoring.methods.dea.samples import Sample, sample
+from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.ranks import TOLERANCE, dense_ranks
+
+
+def history(settings: DeaSettings, period: Period) -> list[Period]:
+    return [period.shifted(-steps) for steps in range(1, settings.consistent_periods)]
+
+
+def rate(
+    facts: Facts,
+    settings: DeaSettings,
+    periods: Sequence[Period | None],
+    *,
+    explain: bool = True,
+    progress: Progress = no_progress,
+) -> Rating:
+    sample_of: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings))
+    rating = Rating([], tables={"savings": [], "proof": []})
+    for done, period in enumerate(periods):
+
+        def within(share: float, done: int = done) -> None:
+            progress((done + share) / len(periods))
+
+        current, stamp = sample_of(period), {"period": str(period) if period else None}
+        rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
+        if current.branches:
+            earlier = [sample_of(past) for past in history(settings, period)] if period else []
+            _rate_period(rating, current, earlier, stamp, explain, within)
+        within(1)
+    if not rating.results:
+        raise BadInput(_why_none(facts, settings, rating.left_out))
+    counts = {key: sum(row[key] for row in rating.tables["proof"]) for key in ("fast", "highs", "unproved")}
+    rating.notes.append(
+        Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.", **counts)
+    )
+    return rating
+
+
+def _rate_period(
+    rating: Rating, current: Sample, earlier: list[Sample], stamp: Row, explain: bool, progress: Progress
+) -> None:
+    settings, scores = current.settings, current.efficiency.scores
+    previous = earlier[0] if earlier else None
+    rows: list[Row] = [{"branch": code, **stamp, "notes": []} for code in current.branches]
+    put(rows, score=scores, profit=current.profits)
+    notes = _cautions(current)
+    if explain:
+        add_advice(rows, current)
+        add_movement(rows, current, previous)
+        rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
+    if settings.has_scale:
+        add_scale(rows, current)
+    if settings.super_efficiency:
+        add_super_efficiency(rows, current)
+    if settings.malmquist:
+        notes += add_malmquist(rows, current, previous)
+    if settings.bootstrap and explain:
+        notes += add_intervals(rows, current, progress)
+
+    proved = [row for row in rows if row["score"] is not None]
+    for row, rank in zip(proved, dense_ranks(scores[~np.isnan(scores)]).tolist(), strict=True):
+        row.update({"rank": rank, "class": _class(row, settings, earlier), "quadrant": _quadrant(row, settings)})
+    rating.results.extend(sorted(proved, key=lambda row: row["rank"]))
+    unproved = Message("No score could be proved. Check its figures for a slip of units.")
+    rating.left_out.extend({"branch": row["branch"], **stamp, "reason": unproved} for row in rows if not row["score"])
+    fast, highs, none = np.bincount(current.efficiency.proof, minlength=len(Proof)).tolist()
+    rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
+    rating.notes.extend(note for note in notes if note not in rating.notes)
+
+
+def _class(row: Row, settings: DeaSettings, earlier: list[Sample]) -> str:
+    if row["score"] < 1:
+        return "nearly_efficient" if row["score"] >= settings.nearly_efficient - TOLERANCE else "inefficient"
+    lasting = earlier and all(past.score_of(row["branch"]) == 1 for past in earlier)
+    return "consistently_efficient" if lasting else "newly_efficient"
+
+
+def _quadrant(row: Row, settings: DeaSettings) -> int | None:
+    if row["profit"] is None:
+        return None
+    efficient = row["score"] >= settings.efficiency_threshold - TOLERANCE
+    return (1 if efficient else 3) + (row["profit"] <= settings.profit_threshold + TOLERANCE)
+
+
+def _cautions(current: Sample) -> list[Message]:
+    inputs, outputs = len(current.settings.inputs), len(current.settings.outputs)
+    enough, notes = max(inputs * outputs, 3 * (inputs + outputs)), []
+    if len(current.branches) < enough:
+        notes.append(
+            Message(
+                "Too few branches for so many figures, so many will look efficient. "
+                "Branches compared: %(count)s; advisable: at least %(enough)s.",
+                count=len(current.branches),
+                enough=enough,
+            )
+        )
+    bounded = {code for bound in current.settings.weight_bounds for code in (bound.numerator, bound.denominator)}
+    has_zero = zip(current.settings.inputs, (current.sides[0] == 0).any(axis=0), strict=True)
+    if zeros := [code for code, found in has_zero if found and code not in bounded]:
+        notes.append(
+            Message(
+                "A branch with none of an input is compared only with others that have none. This concerns: %(figures)s.",
+                figures=zeros,
+            )
+        )
+    return notes
+
+
+def _why_none(facts: Facts, settings: DeaSettings, left_out: list[Row]) -> Message:
+    if not left_out:
+        return Message("There are no figures for this period.")
+    if absent := [code for code in settings.figures if code not in facts.rows or facts.rows[code].isna().all()]:
+        return Message("No branch has these figures: %(figures)s. Supply them, or choose others.", figures=absent)
+    first = left_out[0]
+    return Message(
+        "No branch can be rated. For example, %(branch)s: %(why)s", branch=first["branch"], why=first["reason"]
+    )

@@ -1,0 +1,86 @@
+"""Which branches can be compared in a period, and why the others cannot."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from branches.messages import Message
+from branches.periods import Period
+from scoring.methods.dea.network import Network
+from scoring.methods.dea.programmes import Floats
+from scoring.methods.dea.scores import Efficiency, radial, slacks_based
+from scoring.methods.dea.settings import DeaSettings
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One period's comparable branches, in the order of their codes, with a row of ``figures`` each."""
+
+    settings: DeaSettings
+    branches: list[str]
+    figures: Floats
+    profits: Floats
+    left_out: dict[str, Message]
+
+    @property
+    def sides(self) -> tuple[Floats, Floats]:
+        return self.figures[:, : len(self.settings.inputs)], self.figures[:, len(self.settings.inputs) :]
+
+    @cached_property
+    def network(self) -> Network:
+        return Network.of(*self.sides, self.settings.comparison)
+
+    @cached_property
+    def efficiency(self) -> Efficiency:
+        if self.settings.model == "radial":
+            return radial(self.network)
+        return slacks_based(self.network, None if self.settings.orientation == "auto" else self.settings.orientation)
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {branch: place for place, branch in enumerate(self.branches)}
+
+    def score_of(self, branch: str) -> float:
+        return float(self.efficiency.scores[self.places[branch]]) if branch in self.places else np.nan
+
+
+def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings) -> Sample:
+    rows = rows[rows["period"] == str(period or "")].sort_values("branch")
+    figures = rows.reindex(columns=settings.figures).to_numpy(float)
+    profits = rows.reindex(columns=[settings.profit_figure]).to_numpy(float)[:, 0]
+    opened = rows["opened_on"].tolist() if "opened_on" in rows else [""] * len(rows)
+    latest = _latest_opening(period, settings.minimum_age_months) if period else None
+    branches, left_out = rows["branch"].tolist(), {}
+    for place in np.flatnonzero(~(np.isfinite(figures) & (figures > 0)).all(axis=1)):
+        if reason := _flaw(dict(zip(settings.figures, figures[place], strict=True)), settings):
+            left_out[branches[place]] = reason
+    for branch, day in zip(branches, opened, strict=True):
+        if latest and day > latest:
+            left_out[branch] = Message(
+                "Opened on %(date)s, too recently to compare. Minimum age in months: %(months)s.",
+                date=day,
+                months=settings.minimum_age_months,
+            )
+    kept = [place for place, branch in enumerate(branches) if branch not in left_out]
+    return Sample(settings, [branches[place] for place in kept], figures[kept], profits[kept], left_out)
+
+
+def _latest_opening(period: Period, months: int) -> str:
+    """A branch that opened on 1 January has been open a year when 31 December ends."""
+    following = period.end + timedelta(days=1)
+    year, month = divmod(following.year * 12 + following.month - 1 - months, 12)
+    return f"{year:04}-{month + 1:02}-01" if months else period.end.isoformat()
+
+
+def _flaw(figures: dict[str, float], settings: DeaSettings) -> Message | None:
+    if missing := [code for code, value in figures.items() if not np.isfinite(value)]:
+        return Message("Missing figures: %(figures)s.", figures=missing)
+    if negative := [code for code, value in figures.items() if value < 0]:
+        return Message("Negative figures cannot be compared: %(figures)s.", figures=negative)
+    for side in ([code for code in settings.inputs if code not in settings.uncontrollable], settings.outputs):
+        if not any(figures[code] for code in side):
+            return Message("At least one of these must be above zero: %(figures)s.", figures=side)
+    return None

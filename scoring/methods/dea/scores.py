@@ -1,0 +1,182 @@
+"""Radial and slacks-based efficiency, with peers, targets and weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns
+from scoring.methods.dea.programmes import Answers, Floats, Indices, Programmes, Proof
+from scoring.methods.dea.solver import solve
+from scoring.methods.ranks import TOLERANCE
+
+MOST_ROUNDS = 50
+
+
+@dataclass(frozen=True)
+class Efficiency:
+    """A row per branch. ``slacks``, ``targets`` and ``weights`` have the inputs' columns and then the outputs'.
+
+    ``scores`` is NaN where ``proof`` is `Proof.NONE`. ``peers[i, j]`` is the λ of branch j in the target of branch i.
+    Slacks and targets are NaN, and peers empty, if they were not asked for or could not be proved. ``weights`` and
+    ``intercepts`` belong to radial models: for every branch, weighted outputs ≤ weighted inputs + intercept.
+    """
+
+    scores: Floats
+    proof: Indices
+    slacks: Floats
+    targets: Floats
+    peers: csr_array
+    weights: Floats
+    intercepts: Floats
+
+    @property
+    def peer_counts(self) -> Indices:
+        """Of how many other branches each is a peer."""
+        return np.bincount(self.peers.indices, minlength=len(self.scores)) - (self.peers.diagonal() > 0)
+
+
+def efficiency(
+    inputs: ArrayLike,
+    outputs: ArrayLike,
+    returns: Returns = "crs",
+    orientation: Orientation = "input",
+    *,
+    uncontrollable: Sequence[int] = (),
+    bounds: Sequence[Bound] = (),
+    slacks: bool = True,
+) -> Efficiency:
+    """Radial efficiency in (0, 1] of (branches × inputs) and (branches × outputs): θ, or 1/φ for output orientation.
+
+    Charnes, Cooper and Rhodes (1978); variable returns after Banker, Charnes and Cooper (1984); ``uncontrollable``
+    input columns after Banker and Morey (1986). ``slacks=False`` skips slacks, targets and peers.
+    """
+    return radial(Network.of(inputs, outputs, Model(returns, orientation, (*uncontrollable,), (*bounds,))), slacks)
+
+
+def super_efficiency(
+    inputs: ArrayLike, outputs: ArrayLike, returns: Returns = "crs", orientation: Orientation = "input"
+) -> Floats:
+    """Each branch's radial score against all the others (Andersen and Petersen 1993); infinite where infeasible."""
+    network = Network.of(inputs, outputs, Model(returns, orientation))
+    return super_scores(network, radial(network, slacks=False).scores)
+
+
+def slacks_based_efficiency(
+    inputs: ArrayLike, outputs: ArrayLike, returns: Returns = "crs", orientation: Orientation | None = None
+) -> Efficiency:
+    """Tone's (2001) slacks-based measure, non-oriented unless an orientation is given."""
+    return slacks_based(Network.of(inputs, outputs, Model(returns)), orientation)
+
+
+def radial(network: Network, slacks: bool = True) -> Efficiency:
+    programmes = network.radial(network.frontier)
+    answers = solve(programmes, check_unique=slacks)
+    weights, intercepts = _weights(network, programmes, answers)
+    scores, proof = network.scores(answers), answers.proof.copy()
+    if not slacks:
+        unknown = np.broadcast_to(np.nan, weights.shape)
+        return Efficiency(scores, proof, unknown, unknown, csr_array((len(network),) * 2), weights, intercepts)
+    t = np.where(scores == 1, np.sign(answers.t), answers.t)
+    reached = programmes.limits + t * programmes.direction
+    answers.slacks[:] *= answers.unique
+    _use_up_slacks(network, reached, answers)
+    return Efficiency(scores, _weaker(proof, answers), *_advice(network, scores, answers), weights, intercepts)
+
+
+def super_scores(network: Network, scores: Floats) -> Floats:
+    """Only efficient branches gain by their own absence. It can expose any other branch, so all are possible peers."""
+    efficient, result = np.flatnonzero(scores == 1), scores.copy()
+    leaders = network.moved_to(network.points[:, efficient])
+    result[efficient] = network.scores(solve(leaders.radial(network.technology(np.arange(len(network))), efficient)))
+    return result
+
+
+def slacks_based(network: Network, orientation: Orientation | None) -> Efficiency:
+    """The least (1 - mean share of inputs to spare) / (1 + mean share of outputs to add), by Dinkelbach's method.
+
+    Each round finds the slacks that do most to beat the ratio so far; the round that cannot beat it proves it.
+    A figure of zero has no share, and adds nothing to its mean.
+    """
+    points, is_input = network.points, np.arange(len(network.points)) < network.inputs
+    shares = np.divide(1, np.abs(points), out=np.zeros_like(points), where=points != 0)
+    spare, extra = (
+        shares * (side / side.sum() * (orientation != ignored))[:, None]
+        for side, ignored in ((network.changeable & is_input, "output"), (network.changeable & ~is_input, "input"))
+    )
+    scores, pending = np.ones(len(network)), np.arange(len(network))
+    answers = Answers.blank(*points.shape)
+    for _ in range(MOST_ROUNDS):
+        found = solve(_additive(network, points, spare + scores * extra)[pending])
+        answers[pending] = found
+        saved, added = ((side[:, pending] * found.slacks).sum(axis=0) for side in (spare, extra))
+        ratios = np.where(found.t == 0, (1 - saved) / (1 + added), np.nan)
+        improved = ratios < scores[pending] * (1 - TOLERANCE)
+        scores[pending] = ratios
+        pending = pending[improved]
+        if orientation or not len(pending):
+            break
+    else:
+        scores[pending] = np.nan
+    scores[scores >= 1 - TOLERANCE] = 1
+    answers.proof[np.isnan(scores)] = Proof.NONE
+    proof = answers.proof.copy()
+    answers.unique[:] = (spare + extra > 0)[network.changeable].all(axis=0)
+    answers.slacks[~network.changeable] = 0
+    _use_up_slacks(network, points, answers)
+    unknown = np.full((len(network), len(network.units)), np.nan)
+    advice = _advice(network, scores, answers)
+    return Efficiency(scores, _weaker(proof, answers), *advice, unknown, unknown[:, 0])
+
+
+def _additive(network: Network, limits: Floats, gains: Floats) -> Programmes:
+    return Programmes(network.frontier, limits, np.zeros_like(limits), np.broadcast_to(gains, limits.shape))
+
+
+def _use_up_slacks(network: Network, reached: Floats, answers: Answers) -> None:
+    """The second phase: where the answer is not the only one, add the largest sum of slacks, in columns' means."""
+    chosen = np.flatnonzero(~answers.unique & (answers.proof != Proof.NONE))
+    taken = answers.slacks[:, chosen]
+    found = solve(_additive(network, reached[:, chosen] - taken, network.changeable[:, None] * 1.0))
+    found.slacks[:] += taken
+    found.proof[found.t != 0] = Proof.NONE
+    answers[chosen] = found
+
+
+def _weaker(proof: Indices, second: Answers) -> Indices:
+    """A score stays proved even if its second phase is not, but HiGHS was then asked."""
+    return np.maximum(proof, np.minimum(second.proof, Proof.HIGHS))
+
+
+def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats, Floats, csr_array]:
+    """Slacks, targets and peers. A branch with nothing to improve is its own peer, even if it has a twin."""
+    frontier, figures, count = network.frontier, len(network.units), len(network)
+    proved = answers.proof != Proof.NONE
+    slacks = np.where(proved, answers.slacks * network.changeable[:, None], np.nan)
+    perfect = (scores == 1) & (slacks == 0).all(axis=0)
+    slot, branch = np.nonzero((answers.amounts > 0) & (answers.basis < len(frontier.peers)) & proved & ~perfect)
+    column, themselves = answers.basis[slot, branch], np.flatnonzero(perfect)
+    shares = np.r_[answers.amounts[slot, branch] / frontier.sizes[column], np.ones(len(themselves))]
+    peers = csr_array((shares, (np.r_[branch, themselves], np.r_[frontier.peers[column], themselves])), (count, count))
+
+    # A target is the peers' mix. Under bounds on weights that mix may trade one figure for another.
+    mix = (peers @ network.points.T).T
+    as_now = np.abs(mix - network.points) <= 2 * TOLERANCE * np.abs(network.points)
+    targets = np.where(proved, np.where(as_now | ~network.changeable[:, None], network.points, mix), np.nan)
+    return slacks[:figures].T * np.abs(network.units), np.abs(targets[:figures].T * network.units), peers
+
+
+def _weights(network: Network, programmes: Programmes, answers: Answers) -> tuple[Floats, Floats]:
+    """Weights per unit of each figure. An input that the branch does without gets the least weight that will do."""
+    prices, columns = np.where(answers.proof != Proof.NONE, answers.prices, np.nan), programmes.technology.columns
+    patterns = programmes.closed[:, programmes.closed.any(axis=0)]
+    for pattern in np.unique(patterns, axis=1).T if patterns.size else ():
+        alike = np.flatnonzero((programmes.closed == pattern[:, None]).all(axis=0))
+        use = columns[pattern].sum(axis=0)
+        for some in np.array_split(alike, 1 + len(alike) // 1000):
+            shortfall = -(prices[:, some].T @ columns[:, use > 0]) / use[use > 0]
+            prices[np.ix_(pattern, some)] += shortfall.max(axis=1, initial=0)
+    figures = len(network.units)
+    return prices[:figures].T / np.abs(network.units), prices[figures:].sum(axis=0)

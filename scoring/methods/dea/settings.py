@@ -1,0 +1,213 @@
+"""A DEA methodology."""
+
+import re
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from branches.messages import BadInput, Message
+from scoring.methods.contract import Settings
+from scoring.methods.dea.labels import MODELS, ORIENTATIONS, RETURNS
+from scoring.methods.dea.network import Bound, Model, check_bounds
+
+FEWEST_REPLICATES = 20
+_NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\s*"
+_BOUND = re.compile(rf"([^/]+)/([^/]+)={_NUMBER}:{_NUMBER}")
+
+
+class WeightBound(Settings):
+    """Also written ``staff/complaints=0.2:5``, where either end may be left blank."""
+
+    numerator: str = Field(
+        "",
+        title=Message("Weight of"),
+        description=Message("The figure whose weight is bounded."),
+        json_schema_extra={"figure": True},
+    )
+    denominator: str = Field(
+        "",
+        title=Message("Relative to the weight of"),
+        description=Message("Another input, or another output."),
+        json_schema_extra={"figure": True},
+    )
+    low: float = Field(0, ge=0, title=Message("At least"), description=Message("The lowest ratio allowed."))
+    high: float | None = Field(
+        None, gt=0, title=Message("At most"), description=Message("The highest ratio allowed. Blank sets no limit.")
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_text(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        match = _BOUND.fullmatch(value)
+        if not match or not (match[3] or match[4]):
+            raise BadInput(Message("“%(text)s” is not a bound. Write it as staff/complaints=0.2:5.", text=value))
+        return {"numerator": match[1].strip(), "denominator": match[2].strip(), "low": match[3] or 0, "high": match[4]}
+
+    def __str__(self) -> str:
+        return f"{self.numerator}/{self.denominator}={self.low!r}:{'' if self.high is None else repr(self.high)}"
+
+
+class DeaSettings(Settings):
+    inputs: list[str] = Field(
+        ["staff", "operating_expenses", "complaints"],
+        title=Message("Inputs"),
+        description=Message("What a branch uses, or should have less of."),
+        json_schema_extra={"figures": True},
+    )
+    outputs: list[str] = Field(
+        ["loans_issued", "deposits_attracted"],
+        title=Message("Outputs"),
+        description=Message("What a branch produces, or should have more of."),
+        json_schema_extra={"figures": True},
+    )
+    returns: Literal["crs", "vrs"] = Field(
+        "crs",
+        title=Message("Returns to scale"),
+        description=Message("Variable returns do not hold a branch's size against it, and report its effect apart."),
+        json_schema_extra={"labels": {**RETURNS}},
+    )
+    orientation: Literal["auto", "input", "output"] = Field(
+        "auto",
+        title=Message("Orientation"),
+        description=Message("The radial model usually cuts inputs; the slacks-based one improves both sides at once."),
+        json_schema_extra={"labels": {**ORIENTATIONS}},
+    )
+    model: Literal["radial", "sbm"] = Field(
+        "radial",
+        title=Message("Model"),
+        description=Message("A radial score changes figures in one proportion; a slacks-based one counts each apart."),
+        json_schema_extra={"labels": {**MODELS}},
+    )
+    uncontrollable: list[str] = Field(
+        [],
+        title=Message("Uncontrollable inputs"),
+        description=Message("Inputs that a manager cannot change. They limit the choice of peers, but are never cut."),
+        json_schema_extra={"figures": True},
+    )
+    weight_bounds: list[WeightBound] = Field(
+        [],
+        title=Message("Bounds on weights"),
+        description=Message("Limits on what a unit of one figure may be worth in units of another."),
+    )
+    super_efficiency: bool = Field(
+        False,
+        title=Message("Super-efficiency"),
+        description=Message("Tell the efficient branches apart by scoring each against all the others."),
+    )
+    malmquist: bool = Field(
+        False,
+        title=Message("Malmquist index"),
+        description=Message("Measure the change of productivity since the previous period."),
+    )
+    bootstrap: int = Field(
+        0,
+        ge=0,
+        le=20_000,
+        title=Message("Bootstrap replicates"),
+        description=Message("Give each score an interval and correct its bias. 2000 is usual; 0 turns this off."),
+    )
+    confidence: float = Field(
+        0.95,
+        ge=0.5,
+        lt=1,
+        title=Message("Confidence level"),
+        description=Message("The nominal level of the bootstrap intervals."),
+    )
+    seed: int = Field(
+        0, ge=0, title=Message("Random seed"), description=Message("The same seed gives the same intervals.")
+    )
+    minimum_age_months: int = Field(
+        12,
+        ge=0,
+        le=1200,
+        title=Message("Minimum age, months"),
+        description=Message("Branches that are younger at the end of the period are left out."),
+    )
+    consistent_periods: int = Field(
+        3,
+        ge=2,
+        le=12,
+        title=Message("Periods to be consistently efficient"),
+        description=Message("For how many periods in a row, this one included, the score must be 1."),
+    )
+    nearly_efficient: float = Field(
+        0.9,
+        gt=0,
+        le=1,
+        title=Message("Nearly efficient from"),
+        description=Message("The lowest score of a nearly efficient branch."),
+    )
+    efficiency_threshold: float = Field(
+        0.9,
+        gt=0,
+        le=1,
+        title=Message("Efficiency threshold of the quadrants"),
+        description=Message("A branch with at least this score is in an efficient quadrant."),
+    )
+    profit_threshold: float = Field(
+        100_000,
+        title=Message("Profit threshold of the quadrants"),
+        description=Message("A branch that earns more than this in the period is in a high-profit quadrant."),
+    )
+    profit_figure: str = Field(
+        "profit",
+        min_length=1,
+        title=Message("Figure for profit"),
+        description=Message("A branch without it is scored, but has no quadrant."),
+        json_schema_extra={"figure": True},
+    )
+
+    @property
+    def figures(self) -> list[str]:
+        return [*self.inputs, *self.outputs]
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether the effect of size is reported apart."""
+        return self.returns == "vrs" and self.model == "radial"
+
+    @property
+    def comparison(self) -> Model:
+        place = self.figures.index
+        return Model(
+            self.returns,
+            "output" if self.orientation == "output" else "input",
+            tuple(map(place, self.uncontrollable)),
+            tuple(Bound(place(b.numerator), place(b.denominator), b.low, b.high) for b in self.weight_bounds),
+        )
+
+    @model_validator(mode="after")
+    def _check_figures(self) -> Self:
+        if not (self.inputs and self.outputs and all(self.figures)):
+            raise BadInput(Message("Choose at least one input and one output."))
+        if repeated := sorted({code for code in self.figures if self.figures.count(code) > 1}):
+            raise BadInput(
+                Message("Chosen more than once among the inputs and outputs: %(figures)s.", figures=repeated)
+            )
+        if labels := sorted({"branch", "period", "region", "opened_on"} & {*self.figures, self.profit_figure}):
+            raise BadInput(Message("These columns describe a branch and are not figures: %(names)s.", names=labels))
+        if strays := [code for code in self.uncontrollable if code not in self.inputs]:
+            raise BadInput(Message("Uncontrollable, but not among the inputs: %(figures)s.", figures=strays))
+        if set(self.uncontrollable) == set(self.inputs):
+            raise BadInput(Message("At least one input must be controllable."))
+        bounded = {code for bound in self.weight_bounds for code in (bound.numerator, bound.denominator)}
+        if strays := sorted(bounded - set(self.figures)):
+            raise BadInput(Message("In a bound, but not among the inputs or outputs: %(figures)s.", figures=strays))
+        check_bounds(self.comparison.bounds, len(self.inputs), len(self.figures), self.comparison.uncontrollable)
+        return self
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if 0 < self.bootstrap < FEWEST_REPLICATES:
+            raise BadInput(
+                Message("Too few replicates for an interval. The least is %(least)s.", least=FEWEST_REPLICATES)
+            )
+        if self.model == "sbm" and self.super_efficiency:
+            raise BadInput(Message("Super-efficiency extends the radial score, so it needs the radial model."))
+        if self.model == "sbm" and self.bootstrap:
+            raise BadInput(Message("The bootstrap resamples radial scores, so it needs the radial model."))
+        if self.model == "sbm" and self.weight_bounds:
+            raise BadInput(Message("The slacks-based model sets its own weights, so bounds need the radial model."))
+        return self
