@@ -95,7 +95,7 @@ def _reports(
     volume = roster["staff"].to_numpy() * growth * np.exp(0.1 * skill.mean(axis=0))
     funds, loans = 14e6 * volume * varied(0.18, 0.008), 8e6 * volume * varied(0.22, 0.008)
     fees = 62_000 * volume * season * varied(0.15, 0.04)
-    income = 0.0045 * funds + 0.012 * loans + fees
+    income = 0.0055 * funds + 0.012 * loans + fees
     expenses = (175_000 * staff + 450_000) * prices * np.exp(-0.03 * skill) * varied(0.09, 0.025)
     largest = loans * (0.07 * varied(0.45, 0.05)).clip(0.01, 0.35)
     figures = {

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint messages pins
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "bankquality needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	@touch $@
+
+.venv/installed-dev: .venv/installed requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@
+
+demo: .venv/installed
+	@$(BIN)/bankquality demo $(if $(PORT),--port $(PORT))
+
+test: .venv/installed-dev
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	BANKQUALITY_HOME=.venv/home $(BIN)/bankquality makemigrations --check --dry-run
+
+# Collect new sentences into each package's Ukrainian catalogue and compile it. Needs GNU gettext.
+messages: .venv/installed
+	for package in bankquality scoring surveys branches; do (cd $$package && \
+		export BANKQUALITY_HOME=../.venv/home && \
+		../$(BIN)/bankquality makemessages --locale uk --no-location --no-obsolete && \
+		../$(BIN)/bankquality compilemessages) || exit; done
+
+# Pin the ranges of pyproject.toml anew. Needs uv.
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+pins:
+	$(COMPILE) --output-file requirements.txt
+	$(COMPILE) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
