@@ -205,11 +205,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="result",
-            index=models.Index(fields=["run", "table", "rank"], name="scoring_res_run_id_dfd155_idx"),
+            index=models.Index(
+                fields=["run", "table", "audience", "segment", "rank", "score", "branch"], name="result_by_run"
+            ),
         ),
         migrations.AddIndex(
             model_name="result",
-            index=models.Index(fields=["branch", "run"], name="scoring_res_branch__ac1c1f_idx"),
+            index=models.Index(fields=["branch", "run", "table", "audience", "score", "rank"], name="result_by_branch"),
         ),
         migrations.AddIndex(
             model_name="run",

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Self
 
 from django.db import models
@@ -5,9 +6,12 @@ from django.utils.translation import gettext_lazy as _
 
 from branches.messages import unpack
 from branches.models import Bank, Branch
-from branches.models.access import ScopedQuerySet
+from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
 from scoring.methods.contract import Row
 from scoring.models.runs import Run
+
+FEWEST_TO_HIDE_AMONG = 5
+"""In a smaller segment, its best and its median would give away the figures of particular branches."""
 
 
 class ResultQuerySet(ScopedQuerySet["Result"]):
@@ -43,12 +47,48 @@ class Result(models.Model):
     class Meta:
         verbose_name = _("result")
         verbose_name_plural = _("results")
-        indexes = [models.Index(fields=["run", "table", "rank"]), models.Index(fields=["branch", "run"])]
+        # Each holds all that a ranking or a trend needs, so that these never read the rows themselves.
+        indexes = [
+            models.Index(
+                name="result_by_run", fields=["run", "table", "audience", "segment", "rank", "score", "branch"]
+            ),
+            models.Index(name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank"]),
+        ]
 
     def __str__(self) -> str:
         return f"{self.branch or self.bank or self.table}: {self.run}"
 
     @property
     def row(self) -> Row:
-        """As the method gave it."""
+        """As the method gave it. Users get it through `rows_for`."""
         return self.summary | unpack(self.details)
+
+    @staticmethod
+    def rows_for(user: Viewer, results: Iterable["Result"]) -> list[Row]:
+        """The rows of ``results``, which `restrict` has chosen, less what they tell of others that ``user`` may not know.
+
+        A peer outside the user's part of the network keeps its code and loses its share, since the targets divided by
+        that share are its figures.
+        """
+        rows = [result.row for result in results]
+        if not user.has_perm("surveys.view_response"):
+            for row in rows:
+                if "respondent" in row:
+                    row["respondent"] = None
+        if sees_whole_network(user):
+            return rows
+        visible = set(Branch.objects.restrict(user).values_list("code", flat=True))
+        for row in rows:
+            if row.get("peers"):
+                row["peers"] = {code: share if code in visible else None for code, share in row["peers"].items()}
+            if row.get("segment") and row.get("segment_size", 0) < FEWEST_TO_HIDE_AMONG:
+                _withhold(row, ("best", "median"))
+        return rows
+
+
+def _withhold(found: object, keys: tuple[str, ...]) -> None:
+    if isinstance(found, dict):
+        found.update({key: None for key in keys if key in found})
+    if isinstance(found, dict | list):
+        for inner in found.values() if isinstance(found, dict) else found:
+            _withhold(inner, keys)

@@ -1,0 +1,30 @@
+"""The period that every page shows."""
+
+from django.db.models import Exists, OuterRef
+from django.http import Http404, HttpRequest
+
+from branches.models import ReportingPeriod
+from scoring.models import Result, Run
+
+SESSION_KEY = "period"
+
+
+def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
+    """The one in ``?period=``, which then holds; else the latest that has branches' results. None if there is none."""
+    periods = ReportingPeriod.objects.all()
+    if code := request.GET.get("period"):
+        asked = next((period for period in periods if period.code == code), None)
+        if asked is None:
+            raise Http404
+        if request.session.get(SESSION_KEY) != code:
+            request.session[SESSION_KEY] = code
+        return asked
+    if held := periods.filter(code=request.session.get(SESSION_KEY, "")).first():
+        return held
+    rated = Run.objects.current().filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
+    # Answers arrive while a quarter is still running, and banks publish on their own dates: branch reports lead.
+    for runs in (rated.exclude(method__in=["quality", "stability"]), rated):
+        with_results = list(periods.filter(code__in=runs.values("period")))
+        if with_results:
+            return next((each for each in with_results if each.period.kind == "quarter"), with_results[0])
+    return periods.first()
