@@ -8,6 +8,7 @@ urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("healthz", healthz),
     path("i18n/", include("django.conf.urls.i18n")),
+    path("s/", include("surveys.urls")),
     path("admin/", include("scoring.urls")),
     path("admin/", admin.site.urls),
 ]

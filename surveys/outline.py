@@ -13,6 +13,11 @@ CODE = r"^[A-Z]{1,3}[0-9]{0,3}$"
 MOST_INDICATORS = 100
 
 
+def fewest(min_share: float, items: int) -> int:
+    """How many of so many items a chain must hold."""
+    return max(2, math.ceil(min_share * items - 1e-9))
+
+
 class Item(BaseModel):
     """Something to rank. Chains name it by ``code``."""
 
@@ -64,13 +69,7 @@ class Outline(BaseModel):
         return self
 
     def indicator_scale(self) -> Scale:
-        return self._scale(self.indicators)
-
-    def criterion_scale(self) -> Scale:
-        return self._scale(self.criteria)
-
-    def _scale(self, items: tuple[Item, ...]) -> Scale:
-        return Scale([item.code for item in items], max(2, math.ceil(self.min_share * len(items) - 1e-9)))
+        return Scale([item.code for item in self.indicators], fewest(self.min_share, len(self.indicators)))
 
     def substance(self) -> tuple[object, ...]:
         """Equal for questionnaires whose answers can be pooled: those that differ in title and definitions at most."""

@@ -1,0 +1,16 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class SurveysConfig(AppConfig):
+    name = "surveys"
+    verbose_name = _("Surveys")
+
+    def ready(self) -> None:
+        from branches.signals import tick
+        from surveys import mail, questionnaires, visits
+
+        post_migrate.connect(questionnaires.add_shipped, sender=self)
+        tick.connect(mail.send_due_reminders)
+        tick.connect(visits.forget_visitors)
