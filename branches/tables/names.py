@@ -44,7 +44,7 @@ class Directory(Generic[T]):
         """The one thing that a file's row means, if there is exactly one.
 
         A lone ``code`` is also tried as a name, since a column headed "Branch" may hold either. A row with both an
-        unknown code and a name is not matched by the name: names repeat, and a new branch must not overwrite an old one.
+        unknown code and a name is not matched by the name: names repeat, and a new branch would overwrite an old one.
         """
         if code and code in self._exact:
             return self._exact[code]
@@ -56,7 +56,7 @@ class Directory(Generic[T]):
         return found[0] if len(found) == 1 else None
 
     def suggest(self, code: str, name: str = "", limit: int = 3) -> list[T]:
-        """What a row that was not found may have meant, likeliest first. It compares with every entry: ask sparingly."""
+        """What a row that was not found may have meant, likeliest first. Slow: it looks at every entry."""
         label = fold(name or code)
         found = [*self._names.get(label, []), *self._unpadded.get(fold(code).lstrip("0"), [])]
         for index, key in (self._names, label), (self._codes, fold(code or name)):

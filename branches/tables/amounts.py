@@ -1,0 +1,127 @@
+"""The figure columns of a file: settling its decimal mark, and reporting what is not a number."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from branches.messages import Message
+from branches.tables.body import Body
+from branches.tables.columns import Column
+from branches.tables.grid import Grid, as_text, shortened
+from branches.tables.numerals import NumberColumn, not_a_number, read_numbers, scaled
+from branches.tables.profiles import Profile
+from branches.tables.reading import Findings, Problem, Question, place
+
+_ROUNDED_BY_EXCEL = re.compile(r"[1-9][.,][0-9]{1,5}E\+1[1-9]")
+
+
+@dataclass
+class Amounts:
+    grid: Grid
+    body: Body
+    column: Column
+    numbers: NumberColumn
+
+    def text(self, at: int) -> str:
+        return as_text(self.body.rows[at][self.column.index])
+
+    def report(self, positions: list[int], problem: Problem, findings: Findings) -> None:
+        where = (self.body.numbers[at] for at in positions)
+        findings.report(
+            (Problem(problem.severity, problem.message, self.grid.name, row, self.column.letter) for row in where),
+            len(positions),
+        )
+
+
+def mark_of_file(figures: list[Amounts], others: list[Column]) -> str:
+    """The decimal mark, if all figures that show one agree; failing any, by the numbers in the columns not read."""
+    marks = {mark for amounts in figures for mark in amounts.numbers.marks}
+    marks = marks or {mark for column in others if column.numeric for mark in read_numbers(column.samples).marks}
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def settle(amounts: Amounts, file_mark: str, profile: Profile, findings: Findings) -> NDArray[np.float64]:
+    """The column's values in whole units."""
+    numbers, sheet, letter = amounts.numbers, amounts.grid.name, amounts.column.letter
+    rows = amounts.body.numbers
+    findings.report(
+        (Problem("error", not_a_number(amounts.text(at)), sheet, rows[at], letter) for at in numbers.bad),
+        len(numbers.bad),
+    )
+    if len(numbers.marks) > 1:
+        rarer = min(numbers.marks.values(), key=len)
+        message = Message("The rest of the column has another decimal mark.")
+        amounts.report(rarer, Problem("error" if numbers.grouped else "warning", message), findings)
+    if len(numbers.currencies) > 1:
+        message = Message("The column mixes currencies: %(codes)s.", codes=sorted(numbers.currencies))
+        findings.error(message, sheet, None, letter)
+    if numbers.doubtful:
+        numbers.settle(_decimal_mark(amounts, file_mark, profile, findings))
+    large = np.flatnonzero(np.abs(numbers.values) >= 1e11).tolist() if amounts.grid.delimiter else []
+    if rounded := [at for at in large if _ROUNDED_BY_EXCEL.fullmatch(amounts.text(at))]:
+        message = Message("Excel may have rounded this number when it saved the file.")
+        amounts.report(rounded, Problem("warning", message), findings)
+
+    _find_percent_scale(amounts, profile, findings)
+    values = scaled(numbers.values, amounts.column.scale)
+    values[numbers.percent] = numbers.values[numbers.percent]
+    if huge := np.flatnonzero(np.abs(values) > 1e100).tolist():
+        amounts.report(huge, Problem("error", Message("The number is too large.")), findings)
+        values[huge] = np.nan
+    return values
+
+
+def _decimal_mark(amounts: Amounts, file_mark: str, profile: Profile, findings: Findings) -> str:
+    numbers = amounts.numbers
+    if len(numbers.marks) == 1:
+        return next(iter(numbers.marks))
+    if mark := profile.decimal or file_mark:
+        return mark
+    if amounts.grid.delimiter == "," and not numbers.marks and all("." in amounts.text(at) for at in numbers.doubtful):
+        return "."
+    at, readings = next(iter(numbers.doubtful.items()))
+    small, large = (f"{value:.12g}" for value in sorted(readings.values(), key=abs))
+    words = {
+        mark: Message("a whole number, %(value)s", value=large)
+        if f"{value:.12g}" == large
+        else Message("a fraction, about %(value)s", value=round(float(small), 2))
+        for mark, value in readings.items()
+    }
+    message = Message(
+        "%(place)s: “%(text)s” is ambiguous, and nothing in the file shows its decimal mark. What is it?",
+        place=place(amounts.grid.name, amounts.body.numbers[at], amounts.column.letter),
+        text=shortened(amounts.text(at)),
+    )
+    findings.ask(Question("decimal", message, tuple(words.items())))
+    return "."
+
+
+def _find_percent_scale(amounts: Amounts, profile: Profile, findings: Findings) -> None:
+    """Under a header with a percent sign 15 is 0.15, but a cell that Excel shows as 15% holds 0.15 already."""
+    column, numbers = amounts.column, amounts.numbers
+    bare = np.delete(numbers.values, numbers.percent)
+    bare = np.abs(bare[np.isfinite(bare)])
+    if numbers.percent and column.figure and column.figure.unit != "ratio":
+        message = Message("A percentage stands where an amount is expected; 15% is read as 0.15.")
+        amounts.report(numbers.percent[:1], Problem("warning", message), findings)
+    elif numbers.percent and bare.any() and column.heading.unit != "ratio":
+        message = Message("Only some cells of the column are percentages; 15% is read as 0.15.")
+        amounts.report(numbers.percent[:1], Problem("warning", message), findings)
+    if column.heading.unit != "ratio" or (column.rule and column.rule.scale) or not bare.any():
+        return
+    if bare.max() > 10 or profile.percent == "points":
+        column.scale = 0.01
+    elif not profile.percent:
+        value = float(bare.max())
+        message = Message(
+            "%(place)s: the header says per cent, and the values are small. What is %(value)s?",
+            place=place(amounts.grid.name, None, column.letter),
+            value=value,
+        )
+        choices = (
+            ("points", Message("%(value)s per cent", value=value)),
+            ("fraction", Message("%(value)s per cent", value=value * 100)),
+        )
+        findings.ask(Question("percent", message, choices))

@@ -1,0 +1,316 @@
+"""What each column of a table holds, by the profile's rules and then by its header."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from difflib import SequenceMatcher
+from typing import Literal
+
+from branches.catalogue import FigureSpec, Subject
+from branches.messages import BadInput, Message
+from branches.periods import Period
+from branches.tables.grid import Cell, cell_at, shortened
+from branches.tables.headers import Heading, dissect, scales_of_titles
+from branches.tables.layout import Table
+from branches.tables.names import header_key
+from branches.tables.numerals import is_missing, is_number
+from branches.tables.profiles import ColumnRule, Profile, Role
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
+
+# What the subject is called on its own, and in "code of…".
+_NOUNS: dict[Subject, tuple[str, str]] = {
+    "branch": (
+        "branch|branches|office|outlet|відділення|філія|ТВБВ|підрозділ|отделение|филиал|подразделение",
+        "branch|office|outlet|відділення|філії|ТВБВ|підрозділу|отделения|филиала|подразделения",
+    ),
+    "bank": ("bank|банк", "bank|банку|банка"),
+    "region": ("region|oblast|регіон|область|регион", "region|регіону|області|региона|области"),
+}
+_CODE, _NAME = "code|id|код", "name|назва|найменування|название|наименование"
+_NUMBER = "number|no|номер"
+_PERIOD = (
+    "period|reporting period|quarter|half-year|year|reporting date|report date|період|звітний період|квартал|півріччя|"
+    "рік|звітна дата|дата звіту|период|отчетный период|полугодие|год|отчетная дата|as of|станом на|date|дата"
+)
+_OPENED_ON = (
+    "opened_on|opened|opening date|date opened|open date|established|established date|дата відкриття|відкрито|"
+    "дата открытия|открыто"
+)
+_ROW_NUMBER = re.compile(r"(?:no|n)?(?:зп|пп)?")
+
+
+def _labels(subject: Subject) -> dict[str, tuple[Role, int]]:
+    """Each header that tells who or when, and its rank among those that could play the same role."""
+
+    def named(words: str) -> list[str]:
+        pairs = [(word, noun) for word in words.split("|") for noun in _NOUNS[subject][1].split("|")]
+        return [form for word, noun in pairs for form in (f"{noun} {word}", f"{word} {noun}", f"{word} of {noun}")]
+
+    region = [*_NOUNS["region"][0].split("|"), "region name", "назва регіону", "region code", "код регіону"]
+    ranked: list[tuple[Role, list[str]]] = [
+        ("code", [*named(_CODE), *(["NKB", "НКБ"] if subject == "bank" else [])]),
+        ("code", [*named(_NUMBER), "code", "код"]),
+        ("code", _NOUNS[subject][0].split("|")),
+        ("code", ["id", "dmu", *(["МФО", "MFO"] if subject == "bank" else [])]),
+        ("name", named(_NAME)),
+        ("name", _NAME.split("|")),
+        *(("period", [word]) for word in _PERIOD.split("|")),
+        ("opened_on", _OPENED_ON.split("|")),
+        *(("region", [word]) for word in region if subject == "branch"),
+    ]
+    return {header_key(word): (role, rank) for rank, (role, words) in enumerate(ranked) for word in words}
+
+
+LABELS = {subject: _labels(subject) for subject in _NOUNS}
+
+
+@dataclass
+class Column:
+    index: int
+    header: str
+    heading: Heading
+    samples: list[Cell]
+    role: Role | Literal["unknown"] = "unknown"
+    figure: FigureSpec | None = None
+    rule: ColumnRule | None = None
+    scale: float = 1.0
+    period: Period | date | None = None
+
+    @property
+    def letter(self) -> str:
+        return column_letter(self.index)
+
+    @property
+    def numeric(self) -> bool:
+        return sum(map(is_number, self.samples)) > len(self.samples) / 2
+
+
+class Vocabulary:
+    """The headers that a catalogue and a profile give a meaning to."""
+
+    def __init__(self, catalogue: Iterable[FigureSpec], profile: Profile) -> None:
+        self.profile = profile
+        self.figures = {spec.code: spec for spec in catalogue if spec.code not in TEXT_COLUMNS + PLACE_COLUMNS}
+        if unknown := sorted({rule.figure for rule in profile.columns if rule.figure} - set(self.figures)):
+            raise BadInput(Message("The profile names figures that the catalogue lacks: %(codes)s.", codes=unknown))
+        specs = self.figures.values()
+        names = [(name, spec) for spec in specs for name in (spec.name, spec.name_uk, *spec.aliases)]
+        self._by_key = {header_key(name): spec for name, spec in [*names, *((spec.code, spec) for spec in specs)]}
+        self._by_key.pop("", None)
+        self._rule_keys = [
+            {header_key(name) for name in (rule.header, *rule.aliases)} - {""} for rule in profile.columns
+        ]
+
+    def knows(self, header: str) -> Literal["label", "figure", ""]:
+        key = header_key(header)
+        for rule, keys in zip(self.profile.columns, self._rule_keys, strict=True):
+            if (key in keys or dissect(header).key in keys) and rule.role != "ignore":
+                return "figure" if rule.figure else "label"
+        if self.figure((header,)):
+            return "figure"
+        return "label" if any(key in labels for labels in LABELS.values()) else ""
+
+    def figure(self, parts: Sequence[str]) -> FigureSpec | None:
+        """The figure that a header names. An unknown line above the name is a group; one below changes its sense."""
+        whole = heading_of(parts)
+        for start in range(len(parts)):
+            text = " ".join(parts[start:])
+            spec = self.figures.get(text) or self._by_key.get(header_key(text))
+            if spec and whole.plan == dissect(text).plan and not start:
+                return spec
+            spec = spec or self._by_key.get(dissect(text).key) or self._by_key.get(dissect(text).key + "plan")
+            if spec is None:
+                continue
+            if whole.plan and not spec.code.endswith("_plan"):
+                spec = self.figures.get(f"{spec.code}_plan")
+            elif spec.code.endswith("_plan") and not whole.plan:
+                return None
+            # "Problem loans, %" is not the amount of problem loans.
+            return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
+        return None
+
+    def ruled(self, table: Table, columns: list[Column], findings: Findings) -> list[ColumnRule]:
+        """Give the columns their rules, the earlier rule winning. Returns the rules that found a column."""
+        used = []
+        keys = [_keys(table.headers[column.index]) for column in columns]
+        claimed = set().union(*self._rule_keys)
+        for rule, wanted in zip(self.profile.columns, self._rule_keys, strict=True):
+            if rule.sheet and table.grid.name and header_key(rule.sheet) != header_key(table.grid.name):
+                continue
+            found = [column for column in columns if wanted & keys[column.index][0]]
+            found = found or [column for column in columns if wanted & keys[column.index][1]]
+            found = [column for column in found if column.header == rule.header] or found
+            if rule.letter and (len(found) > 1 or not wanted):
+                candidates = (
+                    found if wanted else [column for column in columns if not rule.header or not keys[column.index][0]]
+                )
+                found = [column for column in candidates if column.letter == rule.letter.upper()]
+            if not found and self.profile.only_listed:
+                free = [column for column in columns if not keys[column.index][0] & claimed]
+                found = [column for column in free if _nearly(keys[column.index][0], wanted)]
+                for column in found:
+                    message = Message("“%(header)s” is read as “%(rule)s”.", header=column.header, rule=rule.header)
+                    findings.warn(message, table.grid.name, None, column.letter)
+            for column in found:
+                column.rule = column.rule or rule
+            used += [rule] if found else []
+        return used
+
+
+def heading_of(parts: Sequence[str]) -> Heading:
+    """Of a header of several lines, the lowest that gives a unit decides it."""
+    whole = dissect(" ".join(parts))
+    unit = next((heading for part in reversed(parts) if (heading := dissect(part)).has_unit), whole)
+    return Heading(whole.key, unit.unit, unit.scale, whole.period, whole.plan)
+
+
+def _keys(parts: Sequence[str]) -> tuple[set[str], set[str]]:
+    """The header as it stands, and without its unit and period."""
+    texts = [" ".join(parts[start:]) for start in range(len(parts))]
+    plan = "plan" if parts and heading_of(parts).plan else ""
+    whole = {header_key(re.sub("[¹²³⁰⁴-⁹]", "", text)) for text in (texts[:1] if plan else texts)}
+    return whole - {""}, {dissect(text).key + plan for text in texts}
+
+
+def _nearly(keys: set[str], wanted: set[str]) -> bool:
+    """Whether a header is a misprint of a wanted one."""
+    return any(
+        abs(len(key) - len(other)) <= 2
+        and re.findall(r"\d", key) == re.findall(r"\d", other)
+        and SequenceMatcher(None, key, other).ratio() >= 0.96
+        for key in keys
+        for other in wanted
+    )
+
+
+def list_columns(table: Table) -> list[Column]:
+    rows = [row for row in table.grid.rows[table.body : table.body + 2000] if len(row) - row.count("") > 1]
+    columns = []
+    for index, parts in enumerate(table.headers):
+        cells = (cell for row in rows if not is_missing(cell := cell_at(row, index)))
+        samples = [cell for _, cell in zip(range(50), cells, strict=False)]
+        columns.append(Column(index, table.header(index), heading_of(parts), samples))
+    return columns
+
+
+def detect_subject(tables: Iterable[Table], vocabulary: Vocabulary) -> Subject:
+    votes = Counter(vocabulary.figures[rule.figure].subject for rule in vocabulary.profile.columns if rule.figure)
+    headers = [parts for table in tables for parts in table.headers if parts]
+    votes = votes or Counter(spec.subject for parts in headers if (spec := vocabulary.figure(parts)))
+    if votes:
+        return max(_NOUNS, key=lambda subject: votes[subject])
+    named = (
+        subject
+        for subject, (nouns, _) in _NOUNS.items()
+        if {header_key(noun) for noun in nouns.split("|")} & {header_key(parts[-1]) for parts in headers}
+    )
+    return next(named, "branch")
+
+
+def understand(
+    table: Table, columns: list[Column], subject: Subject, vocabulary: Vocabulary, findings: Findings
+) -> None:
+    """Give each column its role, and each figure its scale and period."""
+    for column in columns:
+        if column.rule:
+            column.role, column.figure = column.rule.role, vocabulary.figures.get(column.rule.figure)
+        elif vocabulary.profile.only_listed:
+            column.role = "ignore"
+    free = [column for column in columns if column.role == "unknown"]
+    _find_labels(table, columns, free, subject, vocabulary)
+
+    by_row = any(column.role == "period" for column in columns)
+    sheet = dissect(table.grid.name)
+    plans = (table.grid.name,) if sheet.plan and not sheet.key else ()
+    for column in columns:
+        parts = table.headers[column.index]
+        spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
+        # A figure may have a year in its very name.
+        named = spec is not None and header_key(column.header) in map(header_key, (spec.code, spec.name, spec.name_uk))
+        if column.rule and column.rule.period:
+            column.period = Period.parse(column.rule.period)
+        elif column.role in ("figure", "unknown") and not (named or (by_row and column.rule)):
+            column.period = column.heading.period
+        if spec is None or column.rule:
+            continue
+        if spec.subject != subject:
+            message = Message(
+                "“%(header)s” is not read: it belongs in a file of its own.", header=shortened(column.header)
+            )
+            findings.warn(message, table.grid.name, None, column.letter)
+        elif any(other.rule and (other.figure, other.heading.period) == (spec, column.period) for other in columns):
+            column.role = "ignore"
+        elif not (by_row and column.period):
+            column.role, column.figure = "figure", spec
+    _find_scales(table, columns, findings)
+
+
+def _find_labels(
+    table: Table, columns: list[Column], free: list[Column], subject: Subject, vocabulary: Vocabulary
+) -> None:
+    found = []
+    for column in free:
+        parts = table.headers[column.index]
+        keys = [header_key(" ".join(parts[start:])) for start in range(len(parts))]
+        meaning = next((LABELS[subject][key] for key in keys if key in LABELS[subject]), None)
+        if meaning and not vocabulary.figure(parts):
+            found.append((meaning[1], column.index, meaning[0]))
+        elif keys and column.index < 2 and _ROW_NUMBER.fullmatch(keys[-1]) and not vocabulary.figure(parts):
+            column.role = "ignore"
+    for _, index, role in sorted(found):
+        column = columns[index]
+        taken = [other for other in columns if other.role == role]
+        if not taken or (role == "period" and len(taken) == 1 and _holds_years(taken[0]) != _holds_years(column)):
+            column.role = role
+    # Beside a column of codes, one headed just "Branch" holds the names.
+    nouns = {header_key(noun) for noun in _NOUNS[subject][0].split("|")}
+    for _, index, _ in found:
+        column = columns[index]
+        if header_key(table.headers[index][-1]) in nouns and all(other.role != "name" for other in columns):
+            spare = [columns[at] for _, at, role in found if role == "code" and columns[at].role == "unknown"]
+            if column.role == "unknown":
+                column.role = "name"
+            elif spare and not column.numeric and header_key(spare[0].header) == "id":
+                column.role, spare[0].role = "name", "code"
+
+
+def _holds_years(column: Column) -> bool:
+    years = [cell for cell in column.samples if re.fullmatch(r"(?:19|2[01])\d\d", shortened(cell))]
+    return len(years) > len(column.samples) / 2
+
+
+def _find_scales(table: Table, columns: list[Column], findings: Findings) -> None:
+    stated = scales_of_titles([*table.titles, table.grid.name])
+    for column in columns:
+        if column.rule and column.rule.scale:
+            column.scale = column.rule.scale
+        elif column.heading.has_unit and column.role in ("figure", "unknown"):
+            column.scale = column.heading.scale
+        elif column.figure and column.figure.unit == "money" and stated:
+            column.scale = min(stated)
+            if len(stated) > 1:
+                message = Message("The lines above the table give several units. Set this column's scale.")
+                findings.error(message, table.grid.name, None, column.letter)
+
+
+def name_somebody(table: Table, columns: list[Column], findings: Findings) -> bool:
+    """Make sure that a column tells whom a row is about: failing a known header, the first one of distinct text."""
+    if any(column.role in ("code", "name") for column in columns):
+        return True
+    for column in columns:
+        noun = any(header_key(column.header) in labels for labels in LABELS.values())
+        if column.role == "unknown" and column.samples and (noun or not column.numeric):
+            if len(set(column.samples)) == 1 < len(column.samples):
+                continue
+            column.role = "code"
+            message = Message("Rows are told apart by the column “%(header)s”.", header=shortened(column.header))
+            findings.warn(message, table.grid.name, None, column.letter)
+            return True
+    headers = [shortened(column.header) for column in columns if column.header][:30]
+    findings.error(
+        Message("No column holds a code or a name. Say which of these does: %(headers)s.", headers=headers),
+        table.grid.name,
+    )
+    return False

@@ -1,0 +1,100 @@
+"""Bytes to text. Three code pages and short files are too few letters for a general detector, so words are judged."""
+
+import codecs
+import re
+
+from branches.messages import BadInput, Message
+from branches.tables.reading import Findings, Question
+
+CODE_PAGES = ("cp1251", "cp866", "cp1252")
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""<[^>]*(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I)
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z0-9])[A-Za-z0-9]{0,40}[\x80-\xff][A-Za-z0-9\x80-\xff]{0,60}")
+_CYRILLIC_WORD = re.compile(r"[а-яёіїєґiI]+", re.I)
+_PUNCTUATION = "\xa0№–—«»“”„‘’…€£°"
+
+
+def decode(content: bytes, chosen: str, findings: Findings) -> str:
+    """What the file itself shows comes before the ``chosen`` code page, which may have been saved for another file."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return _strictly(content, encoding)
+    even, odd = content[0:2000:2], content[1:2000:2]
+    for low, high, encoding in (even, odd, "utf-16-le"), (odd, even, "utf-16-be"):
+        if high and high.count(0) + high.count(4) > 0.8 * len(high) and low.count(0) < 0.1 * len(low):
+            return _strictly(content, encoding)
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    if chosen:
+        return _strictly(content, chosen)
+    if re.search(rb"[\x00-\x08\x0e-\x19]", content[:4096]):
+        raise not_a_table()
+    if declared := _DECLARED.search(content[:2000]):
+        try:
+            return content.decode(declared[1].decode())
+        except (LookupError, ValueError):
+            pass
+    words = _FOREIGN_WORD.findall(content[:2_000_000])[:2000] or _FOREIGN_WORD.findall(content)[:2000]
+    sample = b" ".join(words)
+    as_utf8 = sample.decode("utf-8", "replace")
+    if sum(letter > "\x7f" for letter in as_utf8) >= 2 * as_utf8.count("\ufffd"):
+        return _strictly(content, "utf-8")
+
+    texts = {page: sample.decode(page, "replace") for page in CODE_PAGES}
+    scores = {page: _plausibility(text) for page, text in texts.items()}
+    best = max(CODE_PAGES, key=scores.__getitem__)
+    rivals = [page for page in CODE_PAGES if texts[page] != texts[best]]
+    if scores[best] <= 0 or any(scores[page] > 0.75 * scores[best] for page in rivals):
+        choices = tuple(
+            (page, Message("%(encoding)s: %(sample)s", encoding=page, sample=texts[page][:40])) for page in CODE_PAGES
+        )
+        message = Message("The file is not in UTF-8, and its code page is unclear. Which reading is right?")
+        findings.ask(Question("encoding", message, choices))
+        return content.decode(best, "replace")
+    return _strictly(content, best)
+
+
+def not_a_table() -> BadInput:
+    return BadInput(Message("The file is not a table. Save it as XLSX, XLS, ODS or CSV."))
+
+
+def _strictly(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise BadInput(
+            Message(
+                "Line %(line)s is not valid %(encoding)s: the file is cut short, or mixes encodings. "
+                "Save it again as UTF-8.",
+                line=str(line),
+                encoding=encoding.removesuffix("-sig").upper(),
+            )
+        ) from None
+
+
+def _plausibility(text: str) -> float:
+    """Points for each letter in what could be a word, and against each that could not."""
+    score = 0.0
+    for sign in re.findall(r"[^\w\x00-\x7f]", text):
+        score += 0.5 if sign in _PUNCTUATION else -2
+    score -= 2 * len(re.findall(r"[0-9][^\W\x00-\x7f][0-9]{3}", text))  # a misread no-break space in a number
+    for word in re.findall(r"[^\W\d_]+", text):
+        foreign = [letter for letter in word if not letter.isascii()]
+        if _CYRILLIC_WORD.fullmatch(word):
+            tidy = word.isupper() or not any(letter.isupper() for letter in word[1:] if not letter.isascii())
+            voiced = len(word) < 4 or word.isupper() or re.search("[аеиоуяюыэіїєi]", word, re.I)
+            score += sum(0.5 if letter.lower() in "ъэщёґ" else 1 for letter in foreign) * (1 if tidy and voiced else -1)
+        elif all(letter < "\u0180" for letter in foreign) and len(foreign) <= len(word) / 2:
+            score += len(foreign) * (-1 if set(word) - set(foreign) <= set("iI") else 1)
+        else:
+            score -= len(foreign)
+    return score

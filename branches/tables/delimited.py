@@ -1,0 +1,99 @@
+"""CSV and its relatives."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from branches.messages import BadInput, Message
+from branches.tables import limits
+from branches.tables.export import LOOKS_LIKE_FORMULA
+from branches.tables.grid import Cell, Grid
+from branches.tables.numerals import is_number
+
+DELIMITERS = "\t;,|"
+_LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.I)
+_LONGEST_LINE = 1_000_000
+_EXCEL_ROWS = 1_048_576
+
+
+def read_delimited(text: str) -> Grid:
+    text = text.rstrip("\x1a")
+    if declared := _SEPARATOR_LINE.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+        if delimiter == '"':
+            delimiter = ","
+    else:
+        delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[:100_000], candidate))
+    try:
+        rows = _split(text, delimiter, strict=True)
+    except csv.Error:
+        rows = _split(text, delimiter, strict=False)
+    if '="' in text or "'" in text:
+        rows = [[_unguarded(cell) for cell in row] if _has_guard(row) else row for row in rows]
+    return Grid("", rows, delimiter=delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    for line in _LINE.finditer(text):
+        if line.end() - line.start() > _LONGEST_LINE:
+            raise limits.exceeded("columns")
+        yield line[0]
+
+
+def _fit(sample: str, delimiter: str) -> int:
+    """How many tidy cells the delimiter gives, in rows of the commonest length."""
+    try:
+        rows = list(islice(csv.reader(_lines(sample), delimiter=delimiter, skipinitialspace=True), 200))
+    except csv.Error:
+        return 0
+    others = re.compile(f'[{DELIMITERS.replace(delimiter, "")}"]')
+    tidy: Counter[int] = Counter()
+    for row in rows:
+        if len(row) > 1:
+            tidy[len(row)] += sum(not others.search(cell) or is_number(cell.strip()) for cell in row[:50])
+    return max(tidy.values(), default=0)
+
+
+def _split(text: str, delimiter: str, *, strict: bool) -> list[list[Cell]]:
+    """Not being ``strict`` allows quotes within a name, but then a quote that takes in a line end was left open."""
+    rows: list[list[Cell]] = []
+    blank: list[Cell] = []
+    filled = cells = 0
+    try:
+        for row in csv.reader(_lines(text), delimiter=delimiter, strict=strict, skipinitialspace=delimiter != " "):
+            if not strict and any("\n" in cell or "\r" in cell for cell in row):
+                raise csv.Error
+            trimmed: list[Cell] = list(map(str.strip, row))
+            if any(trimmed):
+                filled += 1
+                cells += len(trimmed)
+                if any(trimmed[limits.MAX_COLUMNS :]):
+                    raise limits.exceeded("columns")
+            rows.append(trimmed if any(trimmed) else blank)
+            if filled > limits.MAX_ROWS or len(rows) > _EXCEL_ROWS:
+                raise limits.exceeded("rows")
+            if cells > limits.MAX_CELLS:
+                raise limits.exceeded("cells")
+    except csv.Error:
+        if strict:
+            raise
+        message = Message("Row %(row)s has a quote that is never closed, or a huge cell.", row=str(len(rows) + 1))
+        raise BadInput(message) from None
+    return rows
+
+
+def _has_guard(row: list[Cell]) -> bool:
+    joined = "\n" + "\n".join(row)  # type: ignore[arg-type]
+    return "\n'" in joined or '\n="' in joined
+
+
+def _unguarded(cell: Cell) -> Cell:
+    """Undo the two ways in which exports keep Excel from altering text."""
+    text = str(cell)
+    if text.startswith("'") and LOOKS_LIKE_FORMULA.match(text):
+        return text[1:]
+    quoted = re.fullmatch(r'="([^"]*)"', text)
+    return quoted[1] if quoted else text

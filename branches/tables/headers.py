@@ -1,0 +1,76 @@
+"""What a header says besides a figure's name: the unit, the period, and whether it is the plan."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from branches.catalogue import Unit
+from branches.periods import Period
+from branches.tables.dates import cut_period, plain
+from branches.tables.names import header_key
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """Whole words of text that `plain` has been through, with the "in" or "of" that leads to them."""
+    return re.compile(rf"(?<![^\W_])(?:(?:in|of|у|в) )?(?:{pattern})(?![^\W_])\.?")
+
+
+_CURRENCY = r"грн|гривень|гривн\w{1,2}|uah|hryvni\w+|usd|eur|euros?|євро|евро|дол(?:л?ар\w*|л)?(?:\.? сша)?|dollars|руб"
+_SCALES = {
+    1e3: _words(r"тис(?:яч\w*)?|тыс(?:яч\w*)?|thousands?|thous|ths|thsd|(?<!\d[ ,.])['’]?000s?|k(?= ?¤)|(?<=¤ )k"),
+    1e6: _words(r"млн|мiльйон\w*|миллион\w*|millions?|mln|mn|mio|m(?= ?¤)|(?<=¤ )m"),
+    1e9: _words(r"млрд|мiльярд\w*|миллиард\w*|billions?|bln|bn"),
+}
+_MONEY = re.compile(
+    rf"(?:(?<![^\W_])(?:in|of|у|в) )?(?:(?:(?<![^\W_])|(?<=\bk)|(?<=тис)|(?<=млн))(?:{_CURRENCY})(?![^\W_])|[₴$€£])"
+)
+_COUNT = _words(r"шт(?:ук)?|од(?:иниць)?|ед(?:иниц)?|осiб|чол(?:овiк)?|чел(?:овек)?|pcs|units|persons|people|fte")
+_PERCENT = re.compile(r"(?:\b(?:in|у|в) )?(?:%|\bper ?cent\b|\bвiдсотк(?:и|ах|iв)\b)")
+_PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")
+_ACTUAL = _words(r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|усього|всього|разом|всего|итого|total")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """``key`` is the `header_key` of what remains when the rest is taken out."""
+
+    key: str
+    unit: Unit | None = None
+    scale: float = 1.0
+    period: Period | date | None = None
+    plan: bool = False
+
+    @property
+    def has_unit(self) -> bool:
+        return self.unit is not None or self.scale != 1
+
+
+@lru_cache(maxsize=4096)
+def dissect(header: str) -> Heading:
+    period, text = cut_period(re.sub("[¹²³⁰⁴-⁹]", "", header[:500]))
+    text, money = _MONEY.subn(" ¤ ", text)
+    text, scale = " ".join(text.split()), 1.0
+    for size, pattern in _SCALES.items():
+        text, found = pattern.subn(" ", text)
+        scale = size if found else scale
+    text, count = _COUNT.subn(" ", text)
+    text, percent = _PERCENT.subn(" ", text)
+    text, plan = _PLAN.subn(" ", text)
+    unit: Unit | None = "ratio" if percent else "money" if money else "count" if count else None
+    return Heading(header_key(_ACTUAL.sub(" ", text)), unit, scale, period, bool(plan))
+
+
+def scales_of_titles(titles: Iterable[str]) -> set[float]:
+    """The units that lines around a table give for its amounts. "Loans over 5 million" gives none."""
+    scales = set()
+    for title in titles:
+        heading = dissect(title)
+        amount = re.search(r"(?<![\d.])\d{1,3}(?:[.,]\d+)? ?(?:тис|тыс|млн|млрд|thous|mill|bill|mln)", plain(title))
+        stated = (
+            heading.unit == "money" or not heading.key or re.search(r"\b(?:in|у|в) (?:th|mi|ти|ты|мл)", plain(title))
+        )
+        if heading.scale != 1 and stated and not amount:
+            scales.add(heading.scale)
+    return scales

@@ -1,0 +1,93 @@
+"""One row per subject and period, from the rows of all sheets."""
+
+import pandas as pd
+
+from branches.messages import Message
+from branches.tables.grid import shortened
+from branches.tables.names import fold
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, Problem, place
+
+
+def join(pieces: list[pd.DataFrame], findings: Findings) -> pd.DataFrame:
+    """Each piece has the rows of one sheet, or of one period's columns on it."""
+    frame = pd.concat(pieces, ignore_index=True)
+    figures = [name for name in frame.columns if name not in TEXT_COLUMNS + PLACE_COLUMNS]
+    who = _identities(frame)
+    _report_duplicates(frame, who, findings)
+    _unify(frame, "code", who)
+    _unify(frame, "region", _folded(frame["region"]))
+
+    group = frame.groupby([who, frame["period"]], sort=False).ngroup()
+    if group.duplicated().any():
+        _report_conflicts(frame, figures, group, findings)
+        texts = frame[list(TEXT_COLUMNS)]
+        frame[list(TEXT_COLUMNS)] = texts.where(texts != "")
+        frame = frame.groupby(group).first().fillna(dict.fromkeys(TEXT_COLUMNS, "")).reset_index(drop=True)
+    frame["period"] = frame["period"].where(~frame["period"].str.startswith("?"), "")
+    return frame[[*TEXT_COLUMNS, *PLACE_COLUMNS, *figures]]
+
+
+def _folded(texts: pd.Series) -> pd.Series:
+    return texts.map({text: fold(text) for text in texts.unique()}).astype(str)
+
+
+def _identities(frame: pd.DataFrame) -> pd.Series:
+    """The code; for a row without one, the code that its name has elsewhere in the file, or else the name."""
+    codes = _folded(frame["code"])
+    if (codes != "").all():
+        return codes
+    names = _folded(frame["name"])
+    pairs = pd.DataFrame({"name": names, "code": codes})[codes != ""].drop_duplicates()
+    known = pairs.drop_duplicates("name", keep=False).set_index("name")["code"]
+    return codes.where(codes != "", names.map(known).fillna(names))
+
+
+def _unify(frame: pd.DataFrame, column: str, keys: pd.Series) -> None:
+    """One spelling for each key: the first."""
+    spelled = frame[column].where(frame[column] != "")
+    frame[column] = spelled.groupby(keys).transform("first").fillna("").astype(str)
+
+
+def _report_duplicates(frame: pd.DataFrame, who: pd.Series, findings: Findings) -> None:
+    first = frame["row"].groupby([frame["sheet"], who, frame["period"]], sort=False).transform("first")
+    repeats = frame.assign(first=first)[first != frame["row"]].drop_duplicates(["sheet", "row"])
+    problems = (
+        Problem(
+            "error",
+            Message(
+                "“%(label)s” appears twice for one period, in rows %(first)s and %(second)s.",
+                label=shortened(row.code or row.name),
+                first=str(row.first),
+                second=str(row.row),
+            ),
+            row.sheet,
+            row.row,
+        )
+        for row in repeats.itertuples()
+    )
+    findings.report(problems, len(repeats))
+
+
+def _report_conflicts(frame: pd.DataFrame, figures: list[str], group: pd.Series, findings: Findings) -> None:
+    for figure in figures:
+        given = frame.loc[frame[figure].notna(), ["code", "name", "sheet", "row", figure]]
+        first = given[["sheet", "row", figure]].groupby(group).transform("first")
+        differs = (given[figure] != first[figure]) & (
+            (given["sheet"] != first["sheet"]) | (given["row"] == first["row"])
+        )
+        problems = (
+            Problem(
+                "error",
+                Message(
+                    "“%(label)s” has another value of %(figure)s for the same period in %(place)s. "
+                    "Choose the sheets to read, or give each its period.",
+                    label=shortened(given.at[at, "code"] or given.at[at, "name"]),
+                    figure=figure,
+                    place=place(first.at[at, "sheet"], int(first.at[at, "row"])),
+                ),
+                given.at[at, "sheet"],
+                int(given.at[at, "row"]),
+            )
+            for at in given.index[differs]
+        )
+        findings.report(problems, int(differs.sum()))

@@ -1,0 +1,185 @@
+"""Finding the table on a sheet: its titles, its header of one row or several, and where its body starts."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from typing import Literal
+
+from branches.messages import Message
+from branches.tables.dates import named_period
+from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
+from branches.tables.headers import dissect
+from branches.tables.numerals import is_missing, is_number
+from branches.tables.reading import Skipped
+
+Knows = Callable[[str], Literal["label", "figure", ""]]
+"""Whether a header names a column that tells who or when, a column of values, or nothing known."""
+
+ROWS_SEARCHED = 200
+
+
+@dataclass
+class Table:
+    grid: Grid
+    headers: list[tuple[str, ...]]
+    """For each column, the cells above it, from the top."""
+    header_rows: range
+    titles: list[str]
+    body: int
+    skipped: list[Skipped]
+
+    def header(self, column: int) -> str:
+        return " / ".join(self.headers[column])
+
+
+def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table | None:
+    rows = grid.rows
+    anchor = header_row - 1 if header_row else _likeliest_header(grid, knows)
+    if anchor is None or anchor >= len(rows) or not rows[anchor]:
+        return None
+    texts = _texts(rows[anchor])
+    labels = [column for column, text in texts.items() if knows(text) == "label"]
+    if not labels:
+        first = next((row for row in rows[anchor + 1 : anchor + 5] if _has_figures(row)), rows[anchor])
+        labels = [min(_texts(first))]
+
+    bottom = anchor
+    while bottom - anchor < 3 and bottom + 1 < len(rows) and _continues(rows[bottom + 1], texts, labels, knows):
+        bottom += 1
+    levels = {at: _texts(rows[at]) for at in range(anchor, bottom + 1)}
+    top = anchor
+    while anchor - top < 2 and top > 0 and (groups := _groups(rows[top - 1], levels[top], labels, knows)):
+        top -= 1
+        levels[top] = groups
+    titles = [
+        text for at in range(anchor) for column, text in _texts(rows[at]).items() if column not in levels.get(at, {})
+    ]
+    skipped = [
+        Skipped("title", Message("Above the table: “%(text)s”.", text=shortened(_line(rows[at]))), grid.name, at + 1)
+        for at in range(top)
+        if rows[at]
+    ]
+    body = bottom + 1
+    if body < len(rows) and _numbers_the_columns(rows[body], rows[body + 1 : body + 50], labels):
+        body += 1
+        skipped.append(Skipped("header", Message("It numbers the columns."), grid.name, body))
+    width = max(map(len, rows[top : body + 1000] if not grid.delimiter else rows[anchor : bottom + 1]))
+    return Table(grid, _stack(grid, levels, width), range(top, bottom + 1), titles, body, skipped)
+
+
+def _texts(row: list[Cell]) -> dict[int, str]:
+    return {column: " ".join(as_text(cell).split()) for column, cell in enumerate(row) if cell != ""}
+
+
+def _line(row: list[Cell]) -> str:
+    return " ".join(_texts(row).values())
+
+
+def _has_figures(row: list[Cell]) -> bool:
+    return any(is_number(cell) and not named_period(as_text(cell)) for cell in row)
+
+
+def _likeliest_header(grid: Grid, knows: Knows) -> int | None:
+    """The row with the most known headers, else the fullest one that holds no figures."""
+    filled = list(islice(((at, _texts(row)) for at, row in enumerate(grid.rows) if row), ROWS_SEARCHED))
+    widths = sorted(len(texts) for _, texts in filled)
+    usual = widths[len(widths) * 3 // 4]
+    best, found = (0, 0), None
+    for at, texts in filled:
+        wide, figures = len(texts) >= min(usual, max(2, usual / 2)), _has_figures(grid.rows[at])
+        if figures and wide and best[0] >= 2 and best[1] >= usual / 2:
+            break
+        known = sum(bool(knows(text)) for text in texts.values() if not is_number(text))
+        if (known >= 2 or (wide and not figures)) and (known, len(texts)) > best:
+            best, found = (known, len(texts)), at
+    return found
+
+
+def _is_qualifier(text: str) -> bool:
+    """A unit, a period, "plan" or "actual", and nothing else."""
+    return not dissect(text).key or bool(
+        re.fullmatch(r"(?i)(?:q[1-4]|h[12]|[1-4iіv]{1,3}[- ]?(?:кв|півр)\w*\.?)", text)
+    )
+
+
+def _continues(row: list[Cell], above: dict[int, str], labels: list[int], knows: Knows) -> bool:
+    """Whether the row is a further line of the header. Unlike a row of the body, it names nobody."""
+    texts = {column: text for column, text in _texts(row).items() if text != above.get(column)}
+    if not texts or _has_figures(row):
+        return False
+    if any(column in texts and not is_missing(texts[column]) and not knows(texts[column]) for column in labels):
+        return False
+    if len(texts) == 1:
+        [(column, text)] = texts.items()
+        return column > labels[0] and (bool(knows(text)) or (_is_qualifier(text) and not dissect(text).period))
+    return True
+
+
+def _groups(row: list[Cell], below: dict[int, str], labels: list[int], knows: Knows) -> dict[int, str]:
+    """The cells of a row above the header that head columns, as opposed to speaking of the whole table."""
+    texts = _texts(row)
+    if _has_figures(row):
+        return {}
+    own = {column: text for column, text in texts.items() if column not in below and knows(text)}
+    groups = {
+        column: text
+        for column, text in texts.items()
+        if column not in own and column > min(below) - (min(below) > min(labels)) and column not in labels
+    }
+    headings = {column: dissect(text) for column, text in groups.items()}
+    units = [column for column, heading in headings.items() if not heading.key and heading.has_unit]
+    periods = [column for column, heading in headings.items() if not heading.key and heading.period]
+    for alone in units, periods:
+        if len(alone) == 1 and not headings[alone[0]].plan and not (own and alone is units):
+            groups.pop(alone[0], None)
+    if len(groups) == 1 and not own:
+        [(column, text)] = groups.items()
+        if not knows(text) and not (headings[column].plan and not headings[column].key):
+            return {}
+    return own | groups
+
+
+def _stack(grid: Grid, levels: dict[int, dict[int, str]], width: int) -> list[tuple[str, ...]]:
+    """Spread each heading over its columns: as it is merged, or, in a file without merges, up to the next one."""
+    order = sorted(levels)
+    starts: set[int] = set()
+    for at in order:
+        level = levels[at]
+        below = {
+            column for lower in order if lower > at for column, text in levels[lower].items() if not is_missing(text)
+        }
+        merged = [(left, right) for (top, left), (_, right) in grid.merges if top == at and left in level]
+        edges = starts | set(level)
+        for left, right in merged:
+            for column in range(left + 1, min(right + 1, width)):
+                if column in below:
+                    level.setdefault(column, level[left])
+        if not any(right > left for left, right in merged):
+            for column in range(1, width):
+                if column not in edges and column - 1 in level and {column - 1, column} <= below:
+                    level[column] = level[column - 1]
+        starts = edges
+    return [
+        tuple(dict.fromkeys(text for at in order if (text := levels[at].get(column)) and not is_missing(text)))
+        or tuple(text for at in order if (text := levels[at].get(column, "")).isalpha())
+        for column in range(width)
+    ]
+
+
+def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: list[int]) -> bool:
+    """1, 2, 3… or А, Б, 1, 2… A short one could as well be a branch, so the rows below must speak against that."""
+    texts = [text.strip("().") or text for text in _texts(row).values()]
+    lettered = next((at for at, text in enumerate(texts) if text not in ("AА", "BБ", "CВ", "DГ", "")[min(at, 4)]), 0)
+    numbers = [int(text) for text in texts[lettered:] if text.isdecimal() and len(text) < 6]
+    if len(texts) < 3 or not numbers or numbers[0] > 1 + lettered or len(numbers) < 0.8 * len(texts[lettered:]):
+        return False
+    if sum(second - first == 1 for first, second in pairwise(numbers)) < 0.8 * (len(numbers) - 1):
+        return False
+    for column in labels:
+        own = as_text(cell_at(row, column))
+        others = [text for other in following if (text := as_text(cell_at(other, column)))]
+        alike = [text for text in others if (text.isdecimal() if own.isdecimal() else len(text) == 1)]
+        if len(alike) < len(others) / 2 or (len(labels) == 1 and own in others):
+            return True
+    return len(numbers) >= 6 and not lettered

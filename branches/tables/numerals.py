@@ -1,0 +1,169 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from branches.messages import BadInput, Message
+from branches.tables.grid import Cell, shortened
+
+MISSING = re.compile(
+    r"[-‐‑‒–—−]{0,3}|…\.*|\.{1,4}|\?+|[xх×]|н[/.\\]? ?д\.?|немає(?: даних)?|нет(?: данных)?"
+    r"|n[/.]?a\.?|n/d|nan|null|none"
+    r"|#(?:n/a|н/д|div/0!|дел/0!|діл/0!|value!|знач!|ref!|ссылка!|name\?|имя\?|num!|число!|null!|пусто!)",
+    re.I,
+)
+_SAME = str.maketrans(
+    "０１２３４５６７８９，．（）－％‐‑‒–—−\xa0\u202f\u2009\u2007\u3000’ʼ‘`´",
+    "0123456789,.()-%------     '''''",
+    "\u200b\u200e\u200f\ufeff",
+)
+_CURRENCIES = {
+    "UAH": r"₴|грн\.?|uah",
+    "USD": r"\$|usd|дол\.?",
+    "EUR": r"€|eur|євро",
+    "GBP": "£|gbp",
+    "": r"шт\.?|осіб|чол\.?|чел\.?|pcs",
+}
+_CURRENCY = re.compile("|".join(f"(?P<{code or 'count'}>{signs})" for code, signs in _CURRENCIES.items()), re.I)
+_DRESSED = re.compile(
+    r"(?P<before>[-+(¤ ]*)(?P<digits>[.,]?[0-9](?:[0-9., ']*[0-9])?[.,]?)(?:e(?P<power>[-+]?[0-9]{1,3}))?"
+    r"(?P<after>[-)%¤* ]*)",
+    re.I,
+)
+_SIGNS = {"#": 1, "+#": 1, "-#": -1, "#-": -1, "(#)": -1}
+_UNDER = {
+    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([ ',])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"),
+    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([ '.])[0-9]{3}(?:\1[0-9]{3})*)(?:,[0-9]*)?"),
+}
+# Nearly every cell of a large file has this form, which allows one reading only.
+_PLAIN = re.compile(
+    r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:[ \xa0][0-9]{3}){1,9})(?:[.,][0-9]+)?"
+)
+
+
+@dataclass(frozen=True)
+class Numeral:
+    """``readings`` has the value under each decimal mark that makes sense of the text."""
+
+    readings: dict[str, float]
+    percent: bool = False
+    currency: str = ""
+    grouped: bool = False
+    """Whether a point or a comma certainly separates thousands."""
+
+
+def read_numeral(text: str) -> Numeral | None:
+    if len(text) > 80:
+        return None
+    text = text.translate(_SAME)
+    currency = _CURRENCY.search(text)
+    if currency:
+        text = f"{text[: currency.start()]}¤{text[currency.end() :]}"
+    match = _DRESSED.fullmatch(text)
+    if not match or match["after"].count("%") > 1:
+        return None
+    sign = _SIGNS.get(re.sub("[¤ %*]", "", f"{match['before']}#{match['after']}"))
+    digits, percent = match["digits"], "%" in match["after"]
+    readings = {}
+    for mark, other in (".", ","), (",", "."):
+        if sign and _UNDER[mark].fullmatch(digits) and not (match["power"] and other in digits):
+            bare = re.sub(f"[ '{other}]", "", digits).replace(",", ".")
+            value = sign * float(f"{bare}e{int(match['power'] or 0) - 2 * percent}")
+            if math.isfinite(value):
+                readings[mark] = value
+    if not readings:
+        return None
+    grouped = len(readings) == 1 and ("," if "." in readings else ".") in digits
+    code = currency.lastgroup if currency and currency.lastgroup != "count" else ""
+    return Numeral(readings, percent, code or "", grouped)
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell and (_PLAIN.fullmatch(cell) or read_numeral(cell)))
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(MISSING.fullmatch(cell))
+
+
+def not_a_number(text: str) -> Message:
+    return Message("“%(text)s” is not a number.", text=shortened(text))
+
+
+def parse_number(text: str, decimal: str = "") -> float | None:
+    """One cell, with no column to judge it by. None if it is missing; ``decimal`` settles the likes of 1,234."""
+    text = text.strip()
+    if is_missing(text):
+        return None
+    numeral = read_numeral(text)
+    if numeral is None:
+        raise BadInput(not_a_number(text))
+    values = set(numeral.readings.values())
+    if len(values) > 1 and not decimal:
+        raise BadInput(Message("“%(text)s” can be read in two ways. Write it as 1234 or as 1.2340.", text=text))
+    return values.pop() if len(values) == 1 else numeral.readings[decimal]
+
+
+def scaled(values: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
+    """Multiply so that 1.005 thousand is exactly 1005, as it would be in a file kept in whole units."""
+    if scale == 1:
+        return values
+    factor = Decimal(repr(float(scale)))
+    return np.array([float(Decimal(repr(value)) * factor) for value in values.tolist()], dtype=float)
+
+
+@dataclass
+class NumberColumn:
+    """A column whose ``doubtful`` cells wait for its decimal mark. Cells are given by their position."""
+
+    values: NDArray[np.float64]
+    doubtful: dict[int, dict[str, float]] = field(default_factory=dict)
+    marks: dict[str, list[int]] = field(default_factory=dict)
+    """The cells that only one decimal mark makes sense of."""
+    grouped: bool = False
+    bad: list[int] = field(default_factory=list)
+    percent: list[int] = field(default_factory=list)
+    currencies: Counter[str] = field(default_factory=Counter)
+
+    def settle(self, mark: str) -> None:
+        for at, readings in self.doubtful.items():
+            self.values[at] = readings[mark]
+
+
+def read_numbers(cells: Sequence[Cell]) -> NumberColumn:
+    column = NumberColumn(np.array([math.nan if isinstance(cell, str) else cell for cell in cells], dtype=float))
+    marks: dict[str, list[int]] = {".": [], ",": []}
+    values, plain = column.values, _PLAIN.fullmatch
+    for at, cell in enumerate(cells):
+        if not isinstance(cell, str) or not cell:
+            continue
+        if plain(cell):
+            if "." in cell:
+                marks["."].append(at)
+            elif "," in cell:
+                marks[","].append(at)
+            values[at] = float(cell.replace(",", ".").replace(" ", "").replace("\xa0", ""))
+        elif numeral := read_numeral(cell):
+            readings = numeral.readings
+            if len(set(readings.values())) > 1:
+                column.doubtful[at] = readings
+            else:
+                values[at] = next(iter(readings.values()))
+            if len(readings) == 1:
+                marks[next(iter(readings))].append(at)
+            column.grouped |= numeral.grouped
+            if numeral.percent:
+                column.percent.append(at)
+            if numeral.currency:
+                column.currencies[numeral.currency] += 1
+        elif not is_missing(cell):
+            column.bad.append(at)
+    column.marks = {mark: found for mark, found in marks.items() if found}
+    return column

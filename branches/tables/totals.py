@@ -1,0 +1,51 @@
+"""Recognising a total by its figures. ``values`` has a row per row of the table, and NaN where a figure is missing."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+
+
+def _agree(rows: Values, sums: Values, tolerance: float) -> NDArray[np.bool_]:
+    """Most figures must, not all: a total's ratios and averages are not sums."""
+    counted = rows != 0
+    close = counted & (np.abs(rows - sums) <= tolerance * np.abs(rows))
+    return np.asarray(counted.any(axis=1) & (close.sum(axis=1) >= 0.7 * counted.sum(axis=1)))
+
+
+def sums_the_others(values: Values) -> NDArray[np.bool_]:
+    """Rows that equal all the rest together. Among many rows a few per cent do not matter: some have since closed."""
+    values = np.nan_to_num(values)
+    if len(values) < 4:
+        return np.zeros(len(values), bool)
+    return _agree(values, values.sum(axis=0) - values, 0.05 if len(values) > 30 else 0.001)
+
+
+def sums_its_neighbours(values: Values, tolerance: float = 0.001) -> NDArray[np.bool_]:
+    """Rows that equal a run of two or more rows just above or just below them."""
+    found = np.zeros(len(values), bool)
+    values = np.nan_to_num(values)
+    for step in 1, -1:
+        rows = values[::step]
+        running = np.vstack([np.zeros(rows.shape[1]), rows.cumsum(axis=0)])
+        # The run's start is looked up in the column of largest amounts whose running sum never falls.
+        key = int(np.argmax(running[-1] * (rows >= 0).all(axis=0)))
+        start = np.searchsorted(running[:, key], running[:-1, key] - rows[:, key] * (1 + tolerance))
+        at = np.flatnonzero(start <= np.arange(len(rows)) - 2)
+        at = at[np.abs(running[at, key] - running[start[at], key] - rows[at, key]) <= tolerance * rows[at, key]]
+        found[::step][at] |= _agree(rows[at], running[at] - running[start[at]], tolerance)
+    return found
+
+
+def tops_the_others(values: Values) -> NDArray[np.bool_]:
+    """Rows at least twice as large as any other."""
+    values = np.abs(np.nan_to_num(values))
+    if len(values) < 3:
+        return np.zeros(len(values), bool)
+    return np.asarray((values >= 2 * np.sort(values, axis=0)[-2]).mean(axis=1) >= 0.7)
+
+
+def beyond_chance(values: Values) -> NDArray[np.bool_]:
+    """Rows with so many digits that matching a sum exactly is no accident."""
+    sizes = np.log10(np.abs(np.nan_to_num(values)) + 1)
+    return np.asarray(((sizes > 0).sum(axis=1) >= 2) & (sizes.sum(axis=1) >= 7))
