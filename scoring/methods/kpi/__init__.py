@@ -1,0 +1,60 @@
+"""KPI: each branch's distance to the ideal branch of its market segment."""
+
+from branches.messages import Message
+from scoring.methods.bands import BAND_COLUMNS
+from scoring.methods.contract import Column, Method
+from scoring.methods.kpi.ideal import Distance, distance
+from scoring.methods.kpi.indicators import needs
+from scoring.methods.kpi.rating import history, rate
+from scoring.methods.kpi.settings import GROUP_OF, GROUPS, INDICATORS, KpiSettings
+
+__all__ = ["GROUPS", "GROUP_OF", "INDICATORS", "METHOD", "Distance", "KpiSettings", "distance"]
+
+_SEGMENT = Column("segment", Message("Segment"), 0)
+_YEAR = Column("year", Message("Year"))
+_YES_NO = {True: Message("Yes"), False: Message("No")}
+
+METHOD = Method(
+    key="kpi",
+    title=Message("KPI"),
+    subject="branch",
+    settings=KpiSettings,
+    rate=rate,
+    needs=needs,
+    history=history,
+    columns=lambda settings: [
+        _SEGMENT,
+        Column("rank", Message("Rank"), 0),
+        *BAND_COLUMNS,
+        Column("distance", Message("Distance to the ideal"), 3),
+        Column("sales", GROUPS["sales"], 2),
+        Column("sales_rank", Message("Rank by sales"), 0),
+        Column("market", GROUPS["market"], 2),
+        Column("market_rank", Message("Rank by market position"), 0),
+        Column("efficiency", GROUPS["efficiency"], 2),
+        Column("efficiency_rank", Message("Rank by efficiency"), 0),
+    ],
+    score="distance",
+    lower_is_better=True,
+    tables={
+        "annual": [
+            Column("branch", Message("Branch")),
+            _YEAR,
+            _SEGMENT,
+            Column("place_distance", Message("Distance by places"), 3),
+            Column("place_distance_rank", Message("Rank by places"), 0),
+            Column("mean_distance", Message("Mean distance"), 3),
+            Column("mean_distance_rank", Message("Rank by mean distance"), 0),
+            Column("quarters", Message("Quarters"), 0),
+            Column("provisional", Message("Provisional"), labels=_YES_NO),
+        ],
+        "segments": [
+            Column("region", Message("Region")),
+            _YEAR,
+            _SEGMENT,
+            Column("potential", Message("Market potential"), 0),
+            Column("competition", Message("Competition"), 12),
+            Column("overridden", Message("Set by hand"), labels=_YES_NO),
+        ],
+    },
+)

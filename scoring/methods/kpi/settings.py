@@ -1,0 +1,156 @@
+"""The methodology of the KPI rating, and the names of its indicators."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from branches.messages import BadInput, Message
+from scoring.methods.bands import Draws, Seed, Share, Spread
+from scoring.methods.contract import Settings
+from scoring.methods.figures import Floats
+
+
+def _weight(title: Message) -> Any:
+    return Field(default=1, ge=0, title=title, description=Message("Weight within the group. 0 switches it off."))
+
+
+class Weights(Settings):
+    @model_validator(mode="after")
+    def _some(self) -> Self:
+        if not any(self.model_dump().values()):
+            raise BadInput(Message("At least one indicator of the group needs a weight above zero."))
+        return self
+
+
+class SalesWeights(Weights):
+    funds_previous: float = _weight(Message("Client funds in the previous period"))
+    funds_change: float = _weight(Message("Change in client funds"))
+    loans_previous: float = _weight(Message("Loan portfolio in the previous period"))
+    loans_change: float = _weight(Message("Change in the loan portfolio"))
+    income: float = _weight(Message("Non-interest income"))
+    daily_income_change: float = _weight(Message("Change in daily non-interest income"))
+
+
+class MarketWeights(Weights):
+    funds_place: float = _weight(Message("Points for the place by client funds"))
+    funds_share_change: float = _weight(Message("Change in market share of client funds, points"))
+    funds_growth_lead: float = _weight(Message("Growth of client funds above the market, points"))
+    loans_place: float = _weight(Message("Points for the place by loans"))
+    loans_share_change: float = _weight(Message("Change in market share of loans, points"))
+    loans_growth_lead: float = _weight(Message("Growth of loans above the market, points"))
+    income_place: float = _weight(Message("Points for the place by non-interest income"))
+    income_share_change: float = _weight(Message("Change in market share of non-interest income, points"))
+    income_growth_lead: float = _weight(Message("Growth of non-interest income above the market, points"))
+
+
+class EfficiencyWeights(Weights):
+    business_per_employee: float = _weight(Message("Client funds and loans per employee"))
+    income_per_employee: float = _weight(Message("Non-interest income per employee"))
+    profit_per_employee: float = _weight(Message("Operating profit per employee"))
+    return_on_expenses: float = _weight(Message("Operating profit to expenses, per cent"))
+    sound_loans: float = _weight(Message("Loans without problems, per cent"))
+    outside_largest_borrower: float = _weight(Message("Loans outside the largest borrower, per cent"))
+    outside_large_borrowers: float = _weight(Message("Loans outside large borrowers, per cent"))
+
+
+_MEMBERS: dict[str, type[Weights]] = {"sales": SalesWeights, "market": MarketWeights, "efficiency": EfficiencyWeights}
+GROUPS = {"sales": Message("Sales"), "market": Message("Market position"), "efficiency": Message("Efficiency")}
+GROUP_OF = {code: group for group, weights in _MEMBERS.items() for code in weights.model_fields}
+INDICATORS: dict[str, Message] = {
+    code: field.title
+    for weights in _MEMBERS.values()
+    for code, field in weights.model_fields.items()
+    if isinstance(field.title, Message)
+}
+MEMBERSHIP = np.array([[group == own for group in GROUPS] for own in GROUP_OF.values()], dtype=float)
+"""(indicators, groups): 1 where the indicator belongs to the group."""
+
+
+class KpiSettings(Settings):
+    sales_weights: SalesWeights = Field(
+        default=SalesWeights(),
+        title=Message("Weights of sales indicators"),
+        description=Message("Only their proportions matter."),
+    )
+    market_weights: MarketWeights = Field(
+        default=MarketWeights(),
+        title=Message("Weights of market indicators"),
+        description=Message("Only their proportions matter."),
+    )
+    efficiency_weights: EfficiencyWeights = Field(
+        default=EfficiencyWeights(),
+        title=Message("Weights of efficiency indicators"),
+        description=Message("Only their proportions matter."),
+    )
+    segments: int = Field(
+        default=4,
+        ge=1,
+        le=100,
+        title=Message("Number of segments"),
+        description=Message("Regions with like markets form a segment, and branches compete only within it."),
+    )
+    segment_overrides: dict[str, int] = Field(
+        default={},
+        title=Message("Segments set by hand"),
+        description=Message("A region’s code and the segment to put it in, whatever its market figures say."),
+        json_schema_extra={"regions": True},
+    )
+    scale_worst: float = Field(
+        default=1,
+        title=Message("Points for the worst value"),
+        description=Message("What the segment’s lowest value of an indicator earns."),
+    )
+    scale_neutral: float = Field(
+        default=3,
+        title=Message("Neutral points"),
+        description=Message("What an indicator earns if it is undefined, or the same throughout the segment."),
+    )
+    scale_best: float = Field(
+        default=5,
+        title=Message("Points for the best value"),
+        description=Message("What the segment’s highest value earns. The ideal branch has this in every group."),
+    )
+    first_place_points: float = Field(
+        default=200,
+        title=Message("Points for first place"),
+        description=Message("What the first place in a region earns before scaling."),
+    )
+    place_step: float = Field(
+        default=10,
+        gt=0,
+        title=Message("Points lost per place"),
+        description=Message("How much less each further place earns before scaling."),
+    )
+    band_spread: Spread = 0.5
+    band_draws: Draws = 1000
+    band_share: Share = 0.9
+    seed: Seed = 0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.scale_worst <= self.scale_neutral <= self.scale_best or self.scale_worst == self.scale_best:
+            raise BadInput(Message("The points must rise from the worst value through neutral to the best."))
+        for region, segment in self.segment_overrides.items():
+            if not 1 <= segment <= self.segments:
+                raise BadInput(
+                    Message(
+                        "The segment of “%(region)s” must be from 1 to %(last)s.", region=region, last=self.segments
+                    )
+                )
+        return self
+
+    @property
+    def weights(self) -> Floats:
+        """The weights of `INDICATORS`, summing to 1 within each group."""
+        groups = (self.sales_weights, self.market_weights, self.efficiency_weights)
+        return within_groups(np.array([weight for group in groups for _, weight in group], dtype=float))
+
+    @property
+    def used(self) -> list[str]:
+        """The indicators that are not switched off."""
+        return [code for code, weight in zip(INDICATORS, self.weights, strict=True) if weight]
+
+
+def within_groups(weights: Floats) -> Floats:
+    return weights / (weights @ MEMBERSHIP @ MEMBERSHIP.T)

@@ -1,0 +1,33 @@
+"""What moved most since the previous period."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scoring.methods.contract import Row
+from scoring.methods.figures import Floats
+from scoring.methods.ranks import TOLERANCE
+
+LISTED = 3
+"""How many movers, rules or pieces of advice a result names."""
+
+
+def moved(key: str, names: Sequence[str], previous: Floats, current: Floats, effect: Floats) -> list[list[Row]]:
+    """For each row of the (subjects, names) arrays, the changes that had most ``effect`` on its rating.
+
+    Changes without an effect follow in order of their relative size. What is NaN in either period is skipped.
+    """
+    change = current - previous
+    size = np.nan_to_num(np.abs(change) / np.maximum(np.abs(previous) + np.abs(current), TOLERANCE))
+    changed = size > TOLERANCE
+    effect = np.nan_to_num(effect)
+    order = np.lexsort((-size, -np.abs(effect).round(9), ~changed))[:, :LISTED]
+    picked = (np.take_along_axis(part, order, axis=1).tolist() for part in (changed, previous, current, effect))
+    return [
+        [
+            {key: names[column], "previous": before, "current": now, "change": now - before, "effect": points}
+            for column, shown, before, now, points in zip(*row, strict=True)
+            if shown
+        ]
+        for row in zip(order.tolist(), *picked, strict=True)
+    ]

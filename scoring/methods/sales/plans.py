@@ -1,0 +1,57 @@
+"""Each branch's sales beside its plan."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from branches.messages import Message
+from branches.periods import Period
+from scoring.methods.contract import Needs
+from scoring.methods.figures import figures_of, flagged, lacking
+from scoring.methods.sales.settings import SalesSettings
+
+
+@dataclass(frozen=True)
+class Sales:
+    """``actual``, ``plan`` and ``from_norm`` have a row per branch that can be rated and a column per product."""
+
+    actual: pd.DataFrame
+    plan: pd.DataFrame
+    from_norm: pd.DataFrame
+    missing: pd.DataFrame
+    reasons: dict[str, Message]
+
+    @property
+    def ratios(self) -> pd.DataFrame:
+        return self.actual / self.plan
+
+
+def needs(settings: SalesSettings) -> Needs:
+    plans = tuple(product.plan for product in settings.products if product.norm is None)
+    spare = tuple(product.plan for product in settings.products if product.norm is not None)
+    return Needs(required=(*settings.figures, *plans), optional=(*spare, "specialists") if spare else ())
+
+
+def sales_of(rows: pd.DataFrame, settings: SalesSettings, period: Period | None) -> Sales:
+    """Rows without a period count as one quarter."""
+    plans = [product.plan for product in settings.products]
+    table = figures_of(rows, "branch", period, [*settings.figures, *plans, "specialists"]).astype(float)
+    quarters = len(period.quarters) if period else 1
+    actual, plan = table[settings.figures], table[plans].set_axis(settings.figures, axis=1)
+    from_norm = plan.isna()
+    for product in settings.products:
+        if product.norm is not None:
+            plan[product.figure] = plan[product.figure].fillna(product.norm * quarters * table["specialists"])
+
+    missing = pd.concat([actual.isna(), plan.isna().set_axis(plans, axis=1)], axis=1)
+    reasons = {
+        branch: Message("The plan is zero or negative for: %(figures)s.", figures=figures)
+        for branch, figures in flagged(plan <= 0).items()
+    } | lacking(missing)
+    normed = [product.plan for product in settings.products if product.norm is not None]
+    for branch in flagged(missing[normed]):
+        reasons[branch] = Message(
+            "%(reason)s A plan can also come from the norm, given the number of specialists.", reason=reasons[branch]
+        )
+    rated = ~table.index.isin(list(reasons))
+    return Sales(actual[rated], plan[rated], from_norm[rated], missing, reasons)

@@ -1,0 +1,47 @@
+"""Stability of whole banks: Kromonov's index, and a Mamdani fuzzy model of it."""
+
+from branches.messages import Message
+from scoring.methods.contract import Column, Method, Needs
+from scoring.methods.stability.kromonov import AGGREGATES, Stability, ratios_from, stability
+from scoring.methods.stability.rating import balances_of, rate
+from scoring.methods.stability.rules import in_words, rules_of
+from scoring.methods.stability.settings import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings
+from scoring.methods.stability.tuning import Tuning, tune
+
+__all__ = [
+    "LEVELS",
+    "METHOD",
+    "RATIOS",
+    "RULE_BASES",
+    "TERMS",
+    "Rule",
+    "Stability",
+    "StabilitySettings",
+    "Tuning",
+    "balances_of",
+    "in_words",
+    "ratios_from",
+    "rules_of",
+    "stability",
+    "tune",
+]
+
+METHOD = Method(
+    key="stability",
+    title=Message("Bank stability"),
+    subject="bank",
+    settings=StabilitySettings,
+    rate=rate,
+    # Either the aggregates or the ratios will do, so no single figure is required.
+    needs=lambda settings: Needs(optional=(*AGGREGATES, *RATIOS)),
+    history=lambda settings, period: [period.previous],
+    columns=lambda settings: [
+        Column("rank", Message("Rank"), 0),
+        Column("score", Message("Score"), 2),
+        Column("level", Message("Level"), labels=LEVELS),
+        Column("kromonov", Message("Kromonov’s index"), 2),
+        Column("coverage", Message("Coverage"), 2),
+        *(Column(ratio, title, 2) for ratio, title in RATIOS.items()),
+    ],
+    options={"--rules": "rules"},
+)

@@ -1,0 +1,79 @@
+"""Why a bank has its score, and which ratio would raise it most."""
+
+import numpy as np
+
+from scoring.methods.contract import Row
+from scoring.methods.figures import Floats, records
+from scoring.methods.movement import LISTED, moved
+from scoring.methods.stability.mamdani import Model, blocks, nearest
+from scoring.methods.stability.rules import in_words, model_of, rules_of
+from scoring.methods.stability.settings import LEVELS, RATIOS, StabilitySettings
+
+_LEAST_GAIN = 0.01
+"""The precision of a score."""
+
+
+class Explainer:
+    """Built once for a methodology, so that all results share the wording of its rules."""
+
+    def __init__(self, settings: StabilitySettings) -> None:
+        self.settings, self.model = settings, model_of(settings)
+        self.rules = [{"terms": rule.terms, "level": rule.level, "text": in_words(rule)} for rule in rules_of(settings)]
+
+    def __call__(self, ratios: Floats, previous: Floats, scores: Floats) -> list[Row]:
+        """``previous`` is NaN where a bank had no ratios then."""
+        shares = self.settings.shares(ratios)
+        effect = scores[:, None] - _one_at_a_time(self.model, shares, self.settings.shares(previous), scores)
+        before, now = (np.where(np.isinf(values), np.nan, values) for values in (previous, ratios))
+        return records(
+            rules=self._strongest(shares),
+            advice=self._advice(shares, scores),
+            moved=moved("figure", list(RATIOS), before, now, effect),
+        )
+
+    def _strongest(self, shares: Floats) -> list[list[Row]]:
+        strongest = []
+        for block in blocks(len(shares)):
+            firing = np.ascontiguousarray(self.model.firing(shares[block]).T)
+            banks, places = np.arange(len(firing)), []
+            for _ in range(min(LISTED, len(self.rules))):
+                best = firing.argmax(axis=1)
+                pairs = zip(best.tolist(), firing[banks, best].tolist(), strict=True)
+                places.append([{**self.rules[rule], "strength": strength} for rule, strength in pairs])
+                firing[banks, best] = -1
+            strongest += [list(rules) for rules in zip(*places, strict=True)]
+        return strongest
+
+    def _advice(self, shares: Floats, scores: Floats) -> list[Row | None]:
+        """The best single step up. Where the model is flat for a step in every ratio, the step is doubled."""
+        advice: list[Row | None] = [None] * len(shares)
+        waiting, step = np.arange(len(shares)), self.settings.advice_step
+        names, levels = list(RATIOS), list(LEVELS)
+        while len(waiting):
+            raised = np.minimum(shares[waiting] + step, 1)
+            then = _one_at_a_time(self.model, shares[waiting], raised, scores[waiting])
+            best, score = then.argmax(axis=1), then.max(axis=1)
+            gain = score - scores[waiting]
+            found = gain > _LEAST_GAIN
+            rows = records(
+                figure=[names[ratio] for ratio in best[found]],
+                target=(raised * self.settings.ideals)[found, best[found]].tolist(),
+                score=score[found].tolist(),
+                gain=gain[found].tolist(),
+                level=[levels[level] for level in nearest(score[found], self.model.output_centres)],
+            )
+            for bank, row in zip(waiting[found], rows, strict=True):
+                advice[bank] = row
+            waiting, step = waiting[~found & (step < 1)], 2 * step
+        return advice
+
+
+def _one_at_a_time(model: Model, shares: Floats, others: Floats, scores: Floats) -> Floats:
+    """(banks, 6): the score with just that ratio taken from ``others``. NaN there changes nothing."""
+    result = np.repeat(scores[:, None], shares.shape[1], axis=1)
+    for ratio in range(shares.shape[1]):
+        differs = np.abs(others[:, ratio] - shares[:, ratio]) > 0
+        changed = shares[differs]
+        changed[:, ratio] = others[differs, ratio]
+        result[differs, ratio] = model.infer(changed)[0]
+    return result
