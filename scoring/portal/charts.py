@@ -1,0 +1,150 @@
+"""Plotly figures as plain data. All their text is written here, in the reader's language."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from django.utils.formats import get_format
+
+from branches.wording import number
+
+Figure = dict[str, Any]
+Values = Sequence[float | None]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Greys are those that suit both themes.
+BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
+SYMBOLS = ("circle", "diamond", "square", "x", "cross", "circle-open")
+GREY, GRID = "#7c8698", "rgba(124,134,152,0.2)"
+MOST_POINTS = 300
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: Values
+    low: Values = ()
+    high: Values = ()
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in any text."""
+    return escape(text, quote=False)
+
+
+def short(text: str, width: int = 32) -> str:
+    return plain(text if len(text) <= width else text[: width - 1].rstrip() + "…")
+
+
+def wrapped(text: str, width: int) -> str:
+    return "<br>".join(map(plain, textwrap.wrap(text, width, break_long_words=False)))
+
+
+def hover(*lines: str) -> str:
+    return "<br>".join(plain(line) for line in lines if line)
+
+
+def look(index: int) -> dict[str, Any]:
+    """The marker of the series with this number."""
+    return {"color": COLOURS[index % len(COLOURS)], "symbol": SYMBOLS[index % len(SYMBOLS)]}
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": plain(title), "font": {"size": 12}, "standoff": 10},
+        "gridcolor": GRID,
+        "zerolinecolor": GREY,
+        "automargin": True,
+        "fixedrange": True,
+        "exponentformat": "none",
+        "separatethousands": True,
+    } | options
+
+
+def names_axis(names: Sequence[str], **options: Any) -> dict[str, Any]:
+    """Names from the top down. They are placed by number, as two may be alike."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names], "ticklabelstandoff": 8}
+    return axis(range=[len(names) - 0.5, -0.5], zeroline=False, **ticks) | options
+
+
+def figure(traces: Sequence[dict[str, Any]], height: int = 320, **layout: Any) -> Figure:
+    return {
+        "data": [{"hoverinfo": "text", **trace} for trace in traces],
+        "layout": {
+            "height": height,
+            "separators": get_format("DECIMAL_SEPARATOR") + get_format("THOUSAND_SEPARATOR"),
+            "font": {"family": "Inter, sans-serif", "size": 12, "color": GREY},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
+            "showlegend": len(traces) > 1,
+            "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
+            "hovermode": "closest",
+            "hoverlabel": {"bgcolor": "#1f2937", "bordercolor": "#1f2937", "font": {"color": "#fff"}, "align": "left"},
+        }
+        | layout,
+    }
+
+
+def rule(direction: str, at: float) -> dict[str, Any]:
+    """A dashed line across the plot, at a value of the axis ``x`` or ``y``."""
+    across = "y" if direction == "x" else "x"
+    ends = {f"{direction}0": at, f"{direction}1": at, f"{across}ref": "paper", f"{across}0": 0, f"{across}1": 1}
+    return {"type": "line", "line": {"color": GREY, "width": 1, "dash": "dash"}, **ends}
+
+
+def _trace(names: Sequence[str], series: Series, digits: int) -> dict[str, Any]:
+    texts = [
+        hover(name, f"{series.name}: {number(value, digits)}") for name, value in zip(names, series.values, strict=True)
+    ]
+    return {"name": plain(series.name), "hovertext": texts}
+
+
+def _whiskers(series: Series) -> dict[str, Any]:
+    def reach(ends: Values, sign: int) -> list[float | None]:
+        pairs = zip(series.values, ends, strict=False)
+        return [None if value is None or end is None else sign * (end - value) for value, end in pairs]
+
+    return {"visible": bool(series.low), "array": reach(series.high, 1), "arrayminus": reach(series.low, -1)}
+
+
+def bars(names: Sequence[str], series: Sequence[Series], unit: str, digits: int, **layout: Any) -> Figure:
+    traces = [
+        _trace(names, each, digits)
+        | {"type": "bar", "orientation": "h", "x": list(each.values), "marker": {"color": look(index)["color"]}}
+        for index, each in enumerate(series)
+    ]
+    height = 100 + len(names) * (12 + 11 * len(series))
+    return figure(traces, height, xaxis=axis(unit), yaxis=names_axis(names, showgrid=False), bargap=0.3, **layout)
+
+
+def dots(names: Sequence[str], series: Sequence[Series], unit: str, digits: int, *, dodge: float = 0.0) -> Figure:
+    """A row for each name with a dot for each series, and its interval if it has one."""
+    traces = [
+        _trace(names, each, digits)
+        | {
+            "mode": "markers",
+            "x": list(each.values),
+            "y": [place + dodge * (index - (len(series) - 1) / 2) for place in range(len(names))],
+            "marker": {**look(index), "size": 9},
+            "error_x": _whiskers(each) | {"color": look(index)["color"], "thickness": 1.5, "width": 3},
+        }
+        for index, each in enumerate(series)
+    ]
+    height = 100 + len(names) * (36 if len(names) < 10 else 24)
+    return figure(traces, height, xaxis=axis(unit), yaxis=names_axis(names))
+
+
+def lines(periods: Sequence[str], series: Sequence[Series], unit: str, digits: int, height: int = 280) -> Figure:
+    traces = [
+        _trace(periods, each, digits)
+        | {"mode": "lines+markers", "y": list(each.values), "marker": {**look(index), "size": 6}}
+        | {"line": {"color": look(index)["color"], "width": 2}}
+        for index, each in enumerate(series)
+    ]
+    labelled = list(range(len(periods) - 1, -1, -1 if len(periods) < 6 else -2))
+    ticks = {"tickvals": labelled, "ticktext": [wrapped(periods[at], 11) for at in labelled], "tickangle": 0}
+    time = axis(range=[-0.5, len(periods) - 0.5], showgrid=False, zeroline=False, **ticks)
+    return figure(traces, height, xaxis=time, yaxis=axis(unit))

@@ -1,0 +1,220 @@
+"""A run's rows as a table: sorted and paged by the database for a page, whole for a file."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import Case, F, FloatField, OuterRef, QuerySet, Subquery, TextField, Value, When
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, NullIf
+from django.utils.translation import gettext as _
+
+from branches.models import Region
+from branches.wording import period_name
+from scoring.methods.contract import Column, Row
+from scoring.methods.registry import METHODS
+from scoring.models import Result
+from scoring.models.results import ResultQuerySet
+from scoring.portal.blocks import Cell, Cells, Heading, Table, change_cell, numeric, span
+from scoring.portal.visit import Edition, Visit
+
+PAGE_ROWS = 25
+TEXT_KEYS = ("figure", "period", "region", "year")
+
+
+def stored_number(key: str) -> Cast:
+    """A number of the row, for the database to sort by or to hand out without the rest."""
+    return Cast(NullIf(KT(f"summary__{key}"), Value("null"), output_field=TextField()), FloatField())
+
+
+def score_column(edition: Edition, method: str) -> Column:
+    columns = METHODS[method].columns(edition.settings(method))
+    return next(column for column in columns if column.key == METHODS[method].score)
+
+
+def subject_cell(edition: Edition, result: Result) -> Cell:
+    if subject := result.branch or result.bank:
+        region = result.branch.region if result.branch else None
+        return Cell(subject.name, aside=region.name if region else "", link=edition.card_link(subject))
+    return Cell(_("The bank as a whole"))
+
+
+def notes_cell(notes: Sequence[str]) -> Cell:
+    return Cell(" ".join(notes), notes=notes)
+
+
+def page_of(visit: Visit, key: str, items: Any) -> tuple[Page[Any], tuple[str, str]]:
+    """The page of table ``key`` that the address asks for, and the links to the one before and the one after."""
+    page = Paginator(items, PAGE_ROWS).get_page(visit.request.GET.get(f"{key}_page"))
+    before, after = (
+        f"{visit.here(**{f'{key}_page': page.number + step})}#{key}" if exists else ""
+        for step, exists in ((-1, page.has_previous()), (1, page.has_next()))
+    )
+    return page, (before, after)
+
+
+def sortable(visit: Visit, key: str, headings: dict[str, Heading], keys: Iterable[str]) -> list[Heading]:
+    """The headings, with a link on those of ``keys``. A second click reverses the order."""
+    chosen, linked = visit.request.GET.get(f"{key}_sort", ""), dict(headings)
+    for name in set(keys) & set(headings):
+        link = visit.here(**{f"{key}_sort": f"-{name}" if chosen == name else name, f"{key}_page": ""})
+        state = {name: "ascending", f"-{name}": "descending"}.get(chosen, "")
+        linked[name] = replace(headings[name], sort_link=f"{link}#{key}", sorted=state)
+    return list(linked.values())
+
+
+class Listing:
+    """One of a run's tables. ``results`` narrows it, and must come from `Edition.results`."""
+
+    def __init__(
+        self, edition: Edition, method: str, table: str = Result.RESULTS, results: ResultQuerySet | None = None
+    ) -> None:
+        self.edition, self.method, self.key = edition, METHODS[method], table
+        self.results = edition.results(method, table) if results is None else results
+        self.main = table == Result.RESULTS
+        self.previous = edition.previous_run(method) if self.main else None
+        if self.main:
+            declared = self.method.columns(edition.settings(method))
+        else:
+            declared = list(self.method.tables.get(table, []))
+        keys = {column.key for column in declared}
+        self.named = table in (Result.RESULTS, Result.LEFT_OUT) or self.method.rated in keys
+        self.columns = [column for column in declared if column.key not in (self.method.rated, "period")]
+        self.bands = {key: (f"{key}_low", f"{key}_high") for key in keys if {f"{key}_low", f"{key}_high"} <= keys}
+        self.digits = next((column.digits or 0 for column in declared if column.key == self.method.score), 0)
+        self.shown: list[Result] = []
+        """The results on the page, once `paged` has chosen it."""
+
+    def whole(self, title: str, **options: Any) -> Table:
+        rows = list(self._all_rows(self._ordered("")))
+        return Table(self.key, title, list(self._headings.values()), rows, **options)
+
+    def paged(self, visit: Visit, title: str, **options: Any) -> Table:
+        ordered = self._ordered(visit.request.GET.get(f"{self.key}_sort", ""))
+        page, links = page_of(visit, self.key, ordered.values_list("pk", flat=True))
+        chosen = list(page)
+        found = self._with_previous(Result.objects.select_related("branch__region", "bank")).in_bulk(chosen)
+        self.shown = [found[pk] for pk in chosen]
+        return Table(
+            self.key,
+            title,
+            sortable(visit, self.key, self._headings, self._orders),
+            self._rows(self.shown),
+            page=page,
+            page_links=links,
+            all_rows=lambda: self._all_rows(ordered),
+            **options,
+        )
+
+    @cached_property
+    def _headings(self) -> dict[str, Heading]:
+        headings = {}
+        if self.named:
+            headings["name"] = Heading(_("Bank") if self.method.rated == "bank" else _("Branch"))
+            headings["code"] = Heading(_("Code"), file_only=True)
+            if self.method.rated == "branch":
+                headings["home"] = Heading(_("Region"), file_only=True)
+        ends = {end for band in self.bands.values() for end in band}
+        for column in self.columns:
+            is_number = not column.labels and column.key not in TEXT_KEYS
+            headings[column.key] = Heading(self.edition.say(column.title), column.digits, is_number, column.key in ends)
+            if self.previous and column.key == "rank":
+                headings["places_gained"] = numeric(_("Places gained"), 0)
+            if self.previous and column.key == self.method.score:
+                headings["change"] = numeric(_("Change"), self.digits)
+        if self.key == Result.LEFT_OUT:
+            headings["reason"] = Heading(_("Reason"))
+        if self.main:
+            headings["notes"] = Heading(_("Notes"))
+        return headings
+
+    @cached_property
+    def _orders(self) -> dict[str, Any]:
+        orders: dict[str, Any] = {"name": F(f"{self.method.rated}__name")}
+        for column in self.columns:
+            if column.key in ("rank", "segment", "audience", self.method.score):
+                orders[column.key] = F("score" if column.key == self.method.score else column.key)
+            elif column.labels:
+                steps = [When(**{f"summary__{column.key}": code}, then=at) for at, code in enumerate(column.labels)]
+                orders[column.key] = Case(*steps)
+            elif column.key not in TEXT_KEYS:
+                orders[column.key] = stored_number(column.key)
+        if self.previous:
+            orders |= {"change": F("score") - F("score_before"), "places_gained": F("rank_before") - F("rank")}
+        return orders
+
+    def _ordered(self, sort: str) -> QuerySet[Result]:
+        usual = ["audience", "segment", F("rank").asc(nulls_last=True), "pk"]
+        order = self._orders.get(sort.removeprefix("-"))
+        if order is not None:
+            usual.insert(0, order.desc(nulls_last=True) if sort.startswith("-") else order.asc(nulls_last=True))
+        return self._with_previous(self.results).order_by(*usual)
+
+    def _with_previous(self, results: QuerySet[Result]) -> QuerySet[Result]:
+        if not self.previous:
+            return results
+        rated = self.method.rated
+        same = Result.objects.filter(
+            run=self.previous, table=Result.RESULTS, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
+        )
+        # A place in another segment is no measure of this one.
+        rivals = same.filter(segment=OuterRef("segment")) if "segment" in self._keys else same
+        return results.annotate(score_before=Subquery(same.values("score")), rank_before=Subquery(rivals.values("rank")))
+
+    @cached_property
+    def _keys(self) -> set[str]:
+        return {column.key for column in self.columns}
+
+    def _all_rows(self, ordered: QuerySet[Result]) -> Iterator[Cells]:
+        """In batches, as the explanations of thousands of branches would fill the memory."""
+        batch = []
+        for result in ordered.select_related("branch__region", "bank").iterator(chunk_size=1000):
+            batch.append(result)
+            if len(batch) == 1000:
+                yield from self._rows(batch)
+                batch = []
+        yield from self._rows(batch)
+
+    def _rows(self, results: Sequence[Result]) -> list[Cells]:
+        cells = [self._cells(result, row) for result, row in zip(results, self.edition.rows(results), strict=True)]
+        return [[row[key] for key in self._headings] for row in cells]
+
+    def _cells(self, result: Any, row: Row) -> dict[str, Any]:
+        cells = {column.key: self._cell(column, row) for column in self.columns} | {
+            "name": subject_cell(self.edition, result),
+            "code": row.get(self.method.rated),
+            "home": result.branch.region.name if result.branch and result.branch.region else None,
+            "reason": self.edition.say(row.get("reason")),
+            "notes": notes_cell([self.edition.say(note) for note in row.get("notes", [])]),
+        }
+        if self.previous:
+            change = None if None in (result.score, result.score_before) else result.score - result.score_before
+            gained = None if None in (result.rank, result.rank_before) else result.rank_before - result.rank
+            cells["change"] = change_cell(change, self.digits, lower_is_better=self.method.lower_is_better)
+            cells["places_gained"] = change_cell(gained, 0)
+        return cells
+
+    def _cell(self, column: Column, row: Row) -> Any:
+        value = row.get(column.key)
+        if value is None:
+            return None
+        if column.labels:
+            return self.edition.say(column.labels.get(value, value))
+        if isinstance(value, bool):
+            return _("Yes") if value else _("No")
+        if column.key in TEXT_KEYS:
+            words: dict[str, Any] = {"figure": self.edition.figure, "period": period_name, "region": self._region}
+            return words.get(column.key, str)(value)
+        if column.key in self.bands:
+            low, high = self.bands[column.key]
+            return Cell(value, aside=span(row.get(low), row.get(high), column.digits))
+        return value
+
+    def _region(self, code: str) -> str:
+        return self._regions.get(code, code)
+
+    @cached_property
+    def _regions(self) -> dict[str, str]:
+        return dict(Region.objects.values_list("code", "name"))

@@ -1,0 +1,82 @@
+"""The search box and the filters above a table."""
+
+import re
+from dataclasses import dataclass
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from branches.models import Branch, Region
+from branches.models.network import BranchQuerySet
+from scoring.models.results import ResultQuerySet
+from scoring.portal.visit import Visit
+
+APOSTROPHES = "'’ʼ`"
+
+
+@dataclass(frozen=True)
+class Filter:
+    name: str
+    title: str
+    options: list[tuple[str, str]]
+    chosen: str
+
+
+def matching(text: str, prefix: str = "") -> Q:
+    """Names and codes that hold every word. Each letter is spelt in both cases, as SQLite folds only Latin ones."""
+
+    def either(letter: str) -> str:
+        forms = APOSTROPHES if letter in APOSTROPHES else letter.lower() + letter.upper()
+        return f"[{forms}]" if letter.isalpha() or letter in APOSTROPHES else re.escape(letter)
+
+    found = Q()
+    for word in text.replace("\0", "")[:100].split():
+        pattern = "".join(map(either, word))
+        found &= Q(**{f"{prefix}name__regex": pattern}) | Q(**{f"{prefix}code__regex": pattern})
+    return found
+
+
+class Selection:
+    """Offers only what the user may see. A value that is not on offer selects nothing, whether it exists or not."""
+
+    def __init__(self, visit: Visit, rated: str = "branch") -> None:
+        self.visit, self.rated = visit, rated
+        self.search = visit.request.GET.get("q", "").strip()
+        self.filters: list[Filter] = []
+        self.region = self.segment = self.audience = ""
+        if rated == "branch":
+            regions = Region.objects.restrict(visit.user)
+            self.region = self.offer("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
+        if rated == "branch" and "kpi" in visit.runs:
+            found = sorted(visit.results("kpi").values_list("segment", flat=True).distinct())
+            self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
+
+    def offer(self, name: str, title: str, options: list[tuple[str, str]]) -> str:
+        chosen = self.visit.request.GET.get(name, "")
+        if len(options) > 1 or chosen:
+            self.filters.append(Filter(name, title, options, chosen))
+        return chosen if not chosen or chosen in dict(options) else "0"
+
+    @property
+    def narrows(self) -> bool:
+        """Whether it leaves out any branch or bank."""
+        return bool(self.search or self.region or self.segment)
+
+    def branches(self) -> BranchQuerySet:
+        branches = Branch.objects.restrict(self.visit.user).filter(matching(self.search))
+        if self.region:
+            branches = branches.filter(region=int(self.region))
+        if self.segment:
+            branches = branches.filter(pk__in=self.visit.results("kpi").filter(segment=self.segment).values("branch"))
+        return branches
+
+    def apply(self, results: ResultQuerySet) -> ResultQuerySet:
+        if self.audience:
+            results = results.filter(audience=self.audience)
+        if self.rated == "bank":
+            return results.filter(matching(self.search, "bank__"))
+        return results.filter(branch__in=self.branches()) if self.narrows else results
+
+
+def segment_name(segment: int | None) -> str:
+    return _("Segment %(number)s") % {"number": segment}

@@ -1,0 +1,181 @@
+"""One reader's view of one period: what they may see, and the page or file that they get."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Max
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.formats import get_format
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_page, signed_in
+from branches.models import Bank, Branch, ReportingPeriod
+from branches.models.access import sees_whole_network
+from branches.tables.export import to_csv
+from branches.wording import figure_names, say
+from scoring.methods.contract import Row
+from scoring.methods.registry import METHODS
+from scoring.models import Result, Run
+from scoring.models.results import ResultQuerySet
+from scoring.portal.blocks import Section, tables_in
+from scoring.portal.period_switch import chosen_period
+
+TREND_PERIODS = 12
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    tone: str = "info"
+    link: str = ""
+
+
+class Edition:
+    """A period's current results, as far as one user may see them."""
+
+    def __init__(self, user: User, period: ReportingPeriod | None) -> None:
+        self.user, self.period = user, period
+        self.whole_network = sees_whole_network(user)
+        self.code = period.code if period else ""
+        self.past = [str(period.period.shifted(-steps)) for steps in range(TREND_PERIODS)][::-1] if period else []
+        self._runs = {
+            (run.method, run.period_id): run
+            for run in Run.objects.current().filter(period__in=self.past).select_related("methodology")
+        }
+        self.runs = {key: self._runs[key, self.code] for key in METHODS if (key, self.code) in self._runs}
+
+    def previous_run(self, method: str) -> Run | None:
+        return self._runs.get((method, self.past[-2]))
+
+    def trend_runs(self, method: str) -> list[Run]:
+        """Oldest first, up to this period."""
+        return [self._runs[method, code] for code in self.past if (method, code) in self._runs]
+
+    def settings(self, method: str) -> Any:
+        """Those by which the shown results were calculated, not the newest."""
+        methodology = self.runs[method].methodology
+        assert methodology is not None
+        return methodology.configured()
+
+    def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
+        return Result.objects.restrict(self.user).filter(run=self.runs[method], table=table)
+
+    def rows(self, results: Iterable[Result]) -> list[Row]:
+        return Result.rows_for(self.user, results)
+
+    @cached_property
+    def figures(self) -> dict[str, str]:
+        return figure_names()
+
+    def figure(self, code: str) -> str:
+        return self.figures.get(code, code)
+
+    def say(self, message: Any) -> str:
+        return say(message, self.figures)
+
+    def link(self, name: str, *arguments: Any) -> str:
+        return f"{reverse(name, args=arguments)}?period={self.code}"
+
+    def card_link(self, subject: Branch | Bank) -> str:
+        return self.link("scoring:bank" if isinstance(subject, Bank) else "scoring:branch", subject.pk)
+
+    def run_link(self, run: Run | None) -> str:
+        """Empty for those who may not open runs."""
+        permitted = run is not None and self.user.has_perm("scoring.view_run")
+        return reverse("admin:scoring_run_change", args=[run.pk]) if run and permitted else ""
+
+    @cached_property
+    def overtaking(self) -> dict[str, Run]:
+        """For each method, its latest run if that has given no results."""
+        latest = Run.objects.filter(period=self.code).order_by().values("method").annotate(latest=Max("pk"))
+        runs = Run.objects.filter(pk__in=latest.values("latest")).exclude(status=Run.Status.SUCCEEDED)
+        return {run.method: run for run in runs}
+
+    def staleness(self, method: str) -> str:
+        """Why the method's results are not the last word, if they are not."""
+        run = self.overtaking.get(method)
+        if run is None:
+            return ""
+        if run.is_active:
+            if method in self.runs:
+                return _("A newer calculation is under way, so these results may change.")
+            return _("The first calculation is under way.")
+        outcome = {
+            Run.Status.REFUSED.value: _("The latest data could not be rated."),
+            Run.Status.FAILED.value: _("The latest calculation failed."),
+            Run.Status.CANCELLED.value: _("The latest calculation was cancelled."),
+        }[run.status]
+        sentences = [outcome, _("These results are from an earlier one.") if method in self.runs else ""]
+        # The reason may name any branch.
+        if run.status == Run.Status.REFUSED and self.run_link(run):
+            sentences.insert(1, self.say(run.error))
+        return " ".join(filter(None, sentences))
+
+
+class Visit(Edition):
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__(signed_in(request), chosen_period(request))
+        self.request = request
+
+    def here(self, **changes: Any) -> str:
+        """This page's address with some parameters changed. It names the period, which another tab may switch."""
+        query = self.request.GET.copy()
+        for name, value in {"period": self.code, **changes}.items():
+            query.setlist(name, [str(value)] if value else [])
+        return f"?{query.urlencode()}"
+
+    def notices(self, methods: Collection[str]) -> list[Notice]:
+        notices = []
+        if self.period and self.period.closed_at:
+            notices.append(Notice(_("This period is closed: its figures and results are final."), "closed"))
+        alike: dict[str, list[str]] = {}
+        for key in methods:
+            if text := self.staleness(key):
+                alike.setdefault(text, []).append(key)
+        for text, keys in alike.items():
+            run, titles = self.overtaking[keys[0]], ", ".join(self.say(METHODS[key].title) for key in keys)
+            link = self.run_link(run) if len(keys) == 1 else ""
+            notices.append(Notice(f"{titles}. {text}", "info" if run.is_active else "warning", link))
+        return notices
+
+    def respond(
+        self, template: str, title: str, sections: Sequence[Section], methods: Collection[str], **context: Any
+    ) -> HttpResponse:
+        """The page; or one of its tables, as a file for ``?export=KEY`` and as bare HTML for ``?table=KEY``."""
+        query = self.request.GET
+        if key := query.get("export") or query.get("table"):
+            table = tables_in(sections).get(key)
+            if table is None:
+                raise Http404
+            if "export" not in query:
+                return render(self.request, "scoring/portal/blocks/grid.html", {"table": table})
+            header = [heading.title for heading in table.headings]
+            content = to_csv(header, table.values(), decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
+            name = " - ".join(dict.fromkeys([title, table.title, self.code]))
+            return download(content, f"{name}.csv", "text/csv; charset=utf-8")
+        kept = [(name, value) for name in query for value in query.getlist(name)]
+        return portal_page(
+            self.request,
+            f"scoring/portal/{template}.html",
+            title=title,
+            period=self.period,
+            periods=ReportingPeriod.objects.all(),
+            kept=[(name, value) for name, value in kept if name != "period" and not name.endswith("page")],
+            here=self.here(),
+            notices=self.notices(methods),
+            sections=[section for section in sections if section.blocks],
+            **context,
+        )
+
+
+def download(content: bytes, name: str, content_type: str) -> HttpResponse:
+    name = "".join(" " if letter in '\\/:*?"<>|' or not letter.isprintable() else letter for letter in name)
+    response = HttpResponse(content, content_type=content_type)
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
+    return response
