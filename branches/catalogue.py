@@ -113,6 +113,11 @@ CATALOGUE: tuple[FigureSpec, ...] = (
          "Place by income", "Місце за доходами", "Місце за непроцентними доходами", "Место по доходам"),
     ),
     *_figures(
+        "branch", "ratio", "stock",
+        ("perceived_quality", "Perceived quality (clients)", "Сприйнята якість (клієнти)", "Сприйнята якість",
+         "Воспринимаемое качество"),
+    ),
+    *_figures(
         "region", "money", "stock",
         ("market_funds", "Market: client funds", "Ринок: кошти клієнтів", "Кошти ринку", "Кошти клієнтів на ринку",
          "Рынок: средства клиентов", "Средства рынка"),

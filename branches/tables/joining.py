@@ -15,6 +15,8 @@ def join(pieces: list[pd.DataFrame], findings: Findings) -> pd.DataFrame:
     who = _identities(frame)
     _report_duplicates(frame, who, findings)
     _unify(frame, "code", who)
+    if (uncoded := frame["code"] == "").any():
+        frame["name"] = frame["name"].where(~uncoded, frame["name"].groupby(who).transform("first"))
     _unify(frame, "region", _folded(frame["region"]))
 
     group = frame.groupby([who, frame["period"]], sort=False).ngroup()

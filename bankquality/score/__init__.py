@@ -1,0 +1,83 @@
+"""``bankquality score METHOD FILE``: rate a file with no database or server. See docs/command-line.md."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from bankquality.score.files import load
+from bankquality.score.options import parse, profile_of, settings_of
+from bankquality.score.report import Report
+from branches.messages import BadInput, Message
+from scoring.methods.contract import Progress
+from scoring.methods.registry import METHODS
+
+
+def main(argv: list[str]) -> int:
+    try:
+        _score(parse(argv))
+    except BadInput as error:
+        _clear_progress()
+        print(f"bankquality score: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # The output went to `head` or the like, and Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        _clear_progress()
+        return 130
+    return 0
+
+
+def _score(options: Namespace) -> None:
+    method = METHODS[options.method]
+    settings = settings_of(method, options)
+    target = Path(options.output) if options.output else None
+    suffix = target.suffix.lower().lstrip(".") if target else ""
+    form = options.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
+    if form == "xlsx" and not target and sys.stdout.isatty():
+        raise BadInput(Message("A workbook cannot be shown in a terminal. Add --output FILE.xlsx."))
+    inputs = [name for name in (options.file, options.market, options.settings, options.profile) if name]
+    if target and target.exists() and any(Path(name).exists() and target.samefile(name) for name in inputs):
+        raise BadInput(Message("--output would overwrite an input file. Choose another name."))
+
+    loaded = load(method, settings, options, profile_of(options), _progress("Reading"))
+    try:
+        rating = method.rate(
+            loaded.facts, settings, loaded.periods, explain=not options.scores_only, progress=_progress("Rating")
+        )
+    except BadInput as error:
+        raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *loaded.warnings[:10]]))) from None
+    _clear_progress()
+    report = Report.of(method, settings, rating, loaded.names, loaded.notes)
+
+    if form == "csv":
+        content = report.csv(decimal_comma=options.decimal_comma, for_excel=target is not None)
+        print(*report.remarks(), sep="\n", end="\n" if report.remarks() else "", file=sys.stderr)
+    elif form == "table":
+        content = report.text().encode("utf-8" if target else sys.stdout.encoding, "replace")
+    else:
+        content = report.json() if form == "json" else report.xlsx()
+    if target:
+        try:
+            target.write_bytes(content)
+        except OSError as error:
+            raise BadInput(
+                Message("Cannot write %(file)s: %(cause)s.", file=str(target), cause=error.strerror)
+            ) from None
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+
+
+def _progress(stage: str) -> Progress:
+    def show(share: float) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{stage:8}{share:5.0%}", end="", file=sys.stderr, flush=True)
+
+    return show
+
+
+def _clear_progress() -> None:
+    if sys.stderr.isatty():
+        print("\r" + " " * 14, end="\r", file=sys.stderr, flush=True)

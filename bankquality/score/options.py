@@ -1,0 +1,134 @@
+"""The command's flags. Those of a method come from its entry in the registry."""
+
+import sys
+import tomllib
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from pathlib import Path
+from typing import Any, Literal, NoReturn, get_args, get_origin
+
+from branches.messages import BadInput, Message
+from branches.tables import limits
+from branches.tables.decoding import decode
+from branches.tables.profiles import SHIPPED, Profile, Role
+from branches.tables.reading import Findings
+from scoring.methods.contract import Method
+from scoring.methods.registry import METHODS
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BadInput(Message("%(cause)s. See: %(command)s --help", cause=message, command=self.prog))
+
+
+def parse(argv: list[str]) -> Namespace:
+    parser = _Parser(prog="bankquality score", description="Rate a file, with no database or server.")
+    methods = parser.add_subparsers(dest="method", metavar="METHOD", required=True)
+    for method in METHODS.values():
+        command = methods.add_parser(method.key, help=method.title, description=method.title, allow_abbrev=False)
+        command.set_defaults(market=None)
+        command.add_argument("file", metavar="FILE", help="a CSV, XLSX, XLS or ODS file, or - for standard input")
+        _add_method_options(command, method)
+        _add_common_options(command)
+    return parser.parse_args(argv)
+
+
+def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
+    add = command.add_argument_group("the method").add_argument
+    add("--period", help="rate this period only, or name the period of a file that names none")
+    add("--settings", metavar="FILE.toml", help="a methodology; flags win over it")
+    if method.needs(method.configure({})).market:
+        add("--market", metavar="FILE", required=True, help="the market's figures, a row per region and period")
+    for flag, name in method.options.items():
+        field = method.settings.model_fields[name]
+        about: dict[str, Any] = {"dest": f"setting_{name}", "help": (field.description or "").replace("%", "%%")}
+        if field.annotation is bool:
+            add(flag, action=BooleanOptionalAction, **about)
+        elif get_origin(field.annotation) in (list, tuple):
+            add(flag, metavar="A,B", type=_items, **about)
+        elif get_origin(field.annotation) is Literal:
+            add(flag, metavar="|".join(map(str, get_args(field.annotation))), **about)
+        else:
+            add(flag, metavar="N" if field.annotation in (int, float) else "NAME", **about)
+
+
+def _add_common_options(command: ArgumentParser) -> None:
+    add = command.add_argument_group("the output").add_argument
+    add("--format", choices=("table", "json", "csv", "xlsx"), help="by default that of --output's ending, or table")
+    add("--output", metavar="FILE", help="write here instead of to standard output")
+    add("--decimal-comma", action="store_true", help="write CSV with semicolons and decimal commas")
+    add("--scores-only", action="store_true", help="faster: no advice, bands or intervals")
+
+    add = command.add_argument_group("reading the file").add_argument
+    add("--profile", metavar="NAME|FILE", help=f"a TOML or JSON profile, or one built in: {', '.join(SHIPPED)}")
+    add("--id", metavar="COLUMN", help="the header of the column of codes")
+    add(
+        "--column",
+        metavar="HEADER=FIGURE",
+        action="append",
+        default=[],
+        help="what a column holds: a figure, a role, or ignore",
+    )
+    add("--sheet", metavar="NAME", action="append", default=[], help="read only the sheets named")
+    add("--skip", metavar="CODE", action="append", default=[], help="leave out the row with this code or name")
+    add("--keep", metavar="CODE", action="append", default=[], help="read this row although it looks like a total")
+    add("--decimal", choices=(".", ","), metavar=".|,", help="the decimal mark, where 1,234 is ambiguous")
+    add("--date-order", choices=("dmy", "mdy"), help="where 01/02/2024 is ambiguous")
+    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251")
+    add("--percent", choices=("points", "fraction"), help="whether 1.5 under a header with %% is 1.5%% or 150%%")
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def content_of(name: str) -> bytes:
+    """At most one byte beyond the limit, which is enough for the reader to refuse."""
+    try:
+        if name == "-":
+            return sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+        with Path(name).open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)
+    except OSError as error:
+        raise BadInput(Message("Cannot read %(file)s: %(cause)s.", file=name, cause=error.strerror)) from None
+
+
+def _text_of(name: str) -> str:
+    text = decode(content_of(name), "", Findings())
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def settings_of(method: Method[Any], options: Namespace) -> Any:
+    values: dict[str, Any] = {}
+    if options.settings:
+        try:
+            values = tomllib.loads(_text_of(options.settings))
+        except tomllib.TOMLDecodeError as error:
+            raise BadInput(
+                Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))
+            ) from None
+    flags = {name: getattr(options, f"setting_{name}") for name in method.options.values()}
+    return method.configure(values | {name: value for name, value in flags.items() if value is not None})
+
+
+def profile_of(options: Namespace) -> Profile:
+    profile = Profile()
+    if options.profile in SHIPPED or (
+        options.profile and options.profile.isalnum() and not Path(options.profile).exists()
+    ):
+        profile = Profile.shipped(options.profile)
+    elif options.profile:
+        profile = Profile.from_text(_text_of(options.profile))
+    rules = []
+    for text in options.column:
+        header, _, meaning = (part.strip() for part in text.rpartition("="))
+        if not header or not meaning:
+            raise BadInput(Message("Write --column as HEADER=FIGURE, not “%(text)s”.", text=text))
+        rules.append({"header": header, "role" if meaning in get_args(Role) else "figure": meaning})
+    answers = {name: getattr(options, name) for name in ("decimal", "date_order", "encoding", "percent")}
+    return profile.changed(
+        columns=(*rules, *profile.columns),
+        sheets=options.sheet or profile.sheets,
+        skip=(*profile.skip, *options.skip),
+        keep=(*profile.keep, *options.keep),
+        **{name: value for name, value in answers.items() if value},
+    )

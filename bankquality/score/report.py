@@ -1,0 +1,169 @@
+"""A rating as a table for the terminal, JSON, CSV or a workbook."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from branches.messages import Message
+from branches.tables.export import Sheet, to_csv, to_xlsx
+from scoring.methods.contract import Column, Method, Rating, Row
+
+NAMES_LISTED = 12
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+
+
+@dataclass(frozen=True)
+class Report:
+    method: Method[Any]
+    columns: list[Column]
+    results: list[Row]
+    left_out: list[Row]
+    notes: list[str]
+    tables: dict[str, list[Row]]
+
+    @classmethod
+    def of(cls, method: Method[Any], settings: Any, rating: Rating, names: dict[str, str], notes: list[str]) -> Self:
+        key = method.rated
+
+        def named(rows: list[Row]) -> list[Row]:
+            return [
+                {key: row[key], "name": names.get(row[key]), **row} if names and key in row else row for row in rows
+            ]
+
+        who = Column(key, Message("Bank") if key == "bank" else Message("Branch"))
+        columns = [who, Column("name", Message("Name")), Column("period", Message("Period")), *method.columns(settings)]
+        tables = {name: named(rows) for name, rows in rating.tables.items()}
+        return cls(method, columns, named(rating.results), named(rating.left_out), [*rating.notes, *notes], tables)
+
+    def json(self) -> bytes:
+        """A line per row: as readable as indenting, and several times faster to write."""
+        lists = {"results": self.results, "left_out": self.left_out, "notes": self.notes, **self.tables}
+        encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+        parts = [
+            f"{encode(name)}: [" + ",".join(f"\n  {encode(row)}" for row in rows) + ("\n]" if rows else "]")
+            for name, rows in lists.items()
+        ]
+        return ("{\n" + ",\n".join(parts) + "\n}\n").encode(errors="replace")
+
+    def csv(self, *, decimal_comma: bool, for_excel: bool) -> bytes:
+        header, rows = self._flat()
+        return to_csv(header, rows, decimal_comma=decimal_comma, for_excel=for_excel)
+
+    def xlsx(self) -> bytes:
+        sheets = [
+            Sheet(
+                title,
+                [column.title for column in columns],
+                [[_worded(row, column) for column in columns] for row in rows],
+                title if title != "Results" else self.method.title,
+                [column.digits for column in columns],
+            )
+            for title, columns, rows in self._shown()
+        ]
+        sheets.insert(1, Sheet("Details", *self._flat()))
+        if self.left_out:
+            keys = list(dict.fromkeys(key for row in self.left_out for key in row))
+            rows = [[row.get(key) for key in keys] for row in self.left_out]
+            sheets.append(Sheet("Left out", [key.capitalize() for key in keys], rows))
+        if self.notes:
+            sheets.append(Sheet("Notes", ["Note"], [[note] for note in self.notes]))
+        return to_xlsx(sheets)
+
+    def text(self) -> str:
+        blocks = [
+            [title if title != "Results" else self.method.title, "", *_aligned(columns, rows)]
+            for title, columns, rows in self._shown()
+        ]
+        about_rows = self._grouped((row, note) for row in self.results for note in row.get("notes", ()))
+        blocks += [self._left_out(), _listed("Notes", [*about_rows, *self.notes])]
+        return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+    def remarks(self) -> list[str]:
+        """What a CSV has no place for."""
+        return [*self._left_out(), *_listed("Notes", self.notes)]
+
+    def _left_out(self) -> list[str]:
+        return _listed(f"Left out: {len(self.left_out)}", self._grouped((row, row["reason"]) for row in self.left_out))
+
+    def _grouped(self, sentences: Iterable[tuple[Row, str]]) -> list[str]:
+        """Each sentence once a period, after those whom it concerns."""
+        groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for row, sentence in sentences:
+            who = row.get("respondent") or row.get(self.method.rated) or "the whole bank"
+            groups[row.get("period") or "", sentence].append(str(who))
+        return [
+            ", ".join(who[:NAMES_LISTED])
+            + (f" and {len(who) - NAMES_LISTED} more" if len(who) > NAMES_LISTED else "")
+            + (f" ({period})" if period else "")
+            + f": {sentence}"
+            for (period, sentence), who in groups.items()
+        ]
+
+    def _shown(self) -> Iterator[tuple[str, list[Column], list[Row]]]:
+        """Each table that is fit to show, without its empty columns."""
+        others = (
+            (name.capitalize(), columns, self.tables.get(name, [])) for name, columns in self.method.tables.items()
+        )
+        for title, columns, rows in (("Results", self.columns, self.results), *(other for other in others if other[2])):
+            filled = [column for column in columns if any(row.get(column.key) is not None for row in rows)]
+            yield title, filled or list(columns), rows
+
+    def _flat(self) -> tuple[list[str], list[list[Any]]]:
+        first = [column.key for column in self.columns if any(column.key in row for row in self.results)]
+        keys = dict.fromkeys([*first, *(key for row in self.results for key in row)])
+        flat = dict(column for key in keys for column in _spread(key, [row.get(key) for row in self.results]))
+        return list(flat), [list(row) for row in zip(*flat.values(), strict=True)]
+
+
+def _spread(key: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
+    """A key's values as columns: ``targets.staff`` for what every row has, one column of text for the likes of peers."""
+    given = [value for value in values if value not in (None, {}, [])]
+    if any(isinstance(value, dict) for value in given):
+        if all(value.keys() == given[0].keys() for value in given) and key != "peers":
+            for inner in given[0]:
+                yield from _spread(f"{key}.{inner}", [value[inner] if value else None for value in values])
+        elif all(isinstance(item, int | float) for value in given for item in value.values()):
+            yield key, ["; ".join(f"{name}: {item:.6g}" for name, item in (value or {}).items()) for value in values]
+    elif any(isinstance(value, list) for value in values):
+        if key == "notes" or (given and all(isinstance(item, str) for value in given for item in value)):
+            yield key, [" ".join(value or ()) for value in values]
+    elif not any(isinstance(value, dict) for value in values):
+        yield key, values
+
+
+def _worded(row: Row, column: Column) -> Any:
+    value = row.get(column.key)
+    value = column.labels.get(value, value) if column.labels else value
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _aligned(columns: Sequence[Column], rows: list[Row]) -> list[str]:
+    laid_out = []
+    for column in columns:
+        values = [_worded(row, column) for row in rows]
+        digits = "g" if column.digits is None else f",.{column.digits}f"
+        cells = [
+            "–"
+            if value is None
+            else format(value, f"z{digits}")
+            if isinstance(value, float)
+            else _CONTROL.sub(" ", str(value))
+            for value in values
+        ]
+        width = max([*map(len, cells), *map(len, column.title.split()), (len(column.title) + 1) // 2])
+        # A long title takes two lines.
+        above, below = "", str(column.title)
+        while len(below) > width and " " in below:
+            word, below = below.split(" ", 1)
+            above = f"{above} {word}".strip()
+        width = max(width, len(above))
+        pad = str.ljust if any(isinstance(value, str) for value in values) else str.rjust
+        laid_out.append([pad(cell, width) for cell in (above, below, "-" * width, *cells)])
+    return [line for cells in zip(*laid_out, strict=True) if (line := "  ".join(cells).rstrip())]
+
+
+def _listed(title: str, lines: list[str]) -> list[str]:
+    return [title, *(f"- {_CONTROL.sub(' ', line)}" for line in lines)] if lines else []
