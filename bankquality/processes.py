@@ -15,7 +15,8 @@ from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
 CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "bankquality"]
-WORKER = [*CELERY, "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+# Threads, since neither an open SQLite file nor Windows allows a fork. A worker that crashes is started again here.
+WORKER = [*CELERY, "worker", "--pool", "threads", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 COMMANDS = [
     [*WORKER, "--queues", "quick", "--concurrency", "2", "--hostname", "quick@%h"],
     [*WORKER, "--queues", "long", "--concurrency", "1", "--hostname", "long@%h"],

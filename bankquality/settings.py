@@ -74,6 +74,8 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 CELERY_BROKER_URL = env.str("REDIS_URL", default="") or f"sqla+sqlite:///{HOME / 'broker.sqlite3'}"
+TICK_SECONDS = env.float("BANKQUALITY_TICK_SECONDS", default=30)
+SILENCE_SECONDS = env.float("BANKQUALITY_SILENCE_SECONDS", default=45)
 
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.apps import apps
 from django.contrib.auth.management import create_permissions
-from django.contrib.auth.models import Group, Permission
+from django.contrib.auth.models import Group, Permission, User
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -33,3 +33,18 @@ def grant_roles(**kwargs: Any) -> None:
         create_permissions(config, verbosity=0)
     for role, granted in PERMISSIONS.items():
         Group.objects.get_or_create(name=role.value)[0].permissions.set(Permission.objects.filter(granted))
+
+
+def role_of(user: User) -> Role | None:
+    """The widest role that the user has. A superuser is an administrator."""
+    names = {group.name for group in user.groups.all()}
+    return Role.ADMINISTRATOR if user.is_superuser else next((role for role in Role if role in names), None)
+
+
+def give_role(*, user: User, role: Role) -> None:
+    """Make this the user's only source of rights, and let them sign in."""
+    user.is_staff = True
+    user.is_superuser = user.is_superuser and role == Role.ADMINISTRATOR
+    user.save(update_fields=["is_staff", "is_superuser"])
+    user.groups.set([Group.objects.get(name=role.value)])
+    user.user_permissions.clear()

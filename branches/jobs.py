@@ -11,9 +11,11 @@ from typing import Any
 
 from celery import current_app
 from django.apps import apps
+from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F
 from django.utils import timezone
+from kombu.exceptions import ChannelError
 
 from branches.messages import BadInput, Message, pack
 from branches.models.jobs import Interrupted, Job, TryLater
@@ -22,8 +24,8 @@ log = logging.getLogger(__name__)
 Status = Job.Status
 
 HEARTBEAT_SECONDS = 1.0
-SILENCE = timedelta(seconds=45)
-"""A running job without a heartbeat for this long has lost its worker."""
+SOON = timedelta(seconds=5)
+"""A job due within this time is sent at once, and its worker waits. A later one is left to the tick."""
 BROKER_PAUSE_SECONDS = 10
 """After a failed send, a process leaves the broker alone for this long, so that requests do not each wait for it."""
 _broker_paused_until = 0.0
@@ -40,11 +42,10 @@ def send(job: Job) -> None:
 
 def _ring(job: Job) -> None:
     global _broker_paused_until
-    if time.monotonic() < _broker_paused_until:
+    if time.monotonic() < _broker_paused_until or job.due_at > timezone.now() + SOON:
         return
-    eta = job.due_at if job.due_at > timezone.now() else None
     try:
-        current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue, eta=eta)
+        current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue)
     except Exception as error:
         _broker_paused_until = time.monotonic() + BROKER_PAUSE_SECONDS
         log.warning("The broker is unavailable (%s). Queued work will start when it returns.", error)
@@ -67,10 +68,18 @@ def restart(job: Job, **fields: Any) -> bool:
     return True
 
 
+def wait_until_due(kind: type[Job], pk: int) -> None:
+    """Let a burst of changes end before its job starts."""
+    now = timezone.now()
+    early = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__range=(now, now + SOON))
+    if due_at := early.values_list("due_at", flat=True).first():
+        time.sleep((due_at - now).total_seconds())
+
+
 def perform(kind: type[Job], pk: int) -> None:
     """Claim a queued job and do it. A second delivery finds nothing to claim."""
     now, claim = timezone.now(), uuid.uuid4()
-    queued = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__lte=now + timedelta(seconds=5))
+    queued = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__lte=now + SOON)
     queued.update(
         status=Status.RUNNING, claim=claim, attempts=F("attempts") + 1, progress=0, started_at=now, beat_at=now
     )
@@ -103,15 +112,34 @@ def perform(kind: type[Job], pk: int) -> None:
 def resend_due() -> None:
     """Send again what is still queued, and take back what has lost its worker."""
     now = timezone.now()
+    waiting: dict[str, list[Job]] = {}
     for kind in kinds():
-        for job in kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now).order_by("pk"):
-            send(job)
-        for job in kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=now - SILENCE):
+        queued = kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now)
+        waiting.setdefault(kind.queue, []).extend(queued.only("due_at").order_by("pk"))
+    for queue, due in waiting.items():
+        # While the broker holds a message for each, more would only pile up behind a busy or absent worker.
+        if due and _backlog(queue) < len(due):
+            for job in due:
+                send(job)
+
+    silent_since = now - timedelta(seconds=settings.SILENCE_SECONDS)
+    for kind in kinds():
+        lost = kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=silent_since)
+        for job in lost.only("attempts", "claim"):
+            log.warning("%s %s lost its worker in attempt %s", kind._meta.label, job.pk, job.attempts)
             message = Message(
                 "The worker stopped during this job, perhaps for lack of memory. Attempts made: %(count)s.",
                 count=job.attempts,
             )
             _try_again(job, message, seconds=0)
+
+
+def _backlog(queue: str) -> int:
+    with current_app.connection_for_write() as broker:
+        try:
+            return broker.default_channel.queue_declare(queue, passive=True).message_count
+        except ChannelError:  # Redis keeps no empty queue
+            return 0
 
 
 def _end(job: Job, status: str, message: Message) -> None:

@@ -8,7 +8,9 @@ from branches import jobs, signals
 
 @shared_task(name="branches.perform", soft_time_limit=3 * 3600, time_limit=3 * 3600 + 60)
 def perform(label: str, pk: int) -> None:
-    jobs.perform(apps.get_model(label), pk)
+    kind = apps.get_model(label)
+    jobs.wait_until_due(kind, pk)
+    jobs.perform(kind, pk)
 
 
 @shared_task(name="branches.tick", time_limit=600)

@@ -1,1 +1,1 @@
-from branches.admin import network  # noqa: F401
+from branches.admin import changes, network, users  # noqa: F401

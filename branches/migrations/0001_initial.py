@@ -99,34 +99,18 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Change",
+            name="Pulse",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now, verbose_name="when")),
-                ("target_key", models.CharField(max_length=200)),
-                ("target_name", models.CharField(max_length=300, verbose_name="what")),
-                ("message", models.JSONField(verbose_name="change")),
-                (
-                    "by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                        verbose_name="who",
-                    ),
-                ),
-                (
-                    "target_type",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contenttypes.contenttype"
-                    ),
-                ),
+                ("service", models.CharField(max_length=20)),
+                ("host", models.CharField(max_length=255)),
+                ("at", models.DateTimeField()),
             ],
             options={
-                "verbose_name": "change",
-                "verbose_name_plural": "change log",
-                "ordering": ["-pk"],
+                "default_permissions": (),
+                "constraints": [
+                    models.UniqueConstraint(fields=("service", "host"), name="one_pulse_per_service_and_host")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -318,6 +302,39 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Change",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now, verbose_name="when")),
+                ("target_key", models.CharField(max_length=200)),
+                ("target_name", models.CharField(max_length=300, verbose_name="what")),
+                ("message", models.JSONField(verbose_name="change")),
+                (
+                    "by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="who",
+                    ),
+                ),
+                (
+                    "target_type",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contenttypes.contenttype"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "change",
+                "verbose_name_plural": "change log",
+                "ordering": ["-pk"],
+                "default_permissions": ["view"],
+                "indexes": [models.Index(fields=["target_type", "target_key"], name="branches_ch_target__1e6d27_idx")],
+            },
         ),
         migrations.AddConstraint(
             model_name="branch",

@@ -4,6 +4,7 @@ from branches.models.figures import Figure, Report, Subject
 from branches.models.jobs import Job
 from branches.models.network import Bank, Branch, Region
 from branches.models.periods import ReportingPeriod
+from branches.models.services import Pulse
 from branches.models.uploads import Upload
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Change",
     "Figure",
     "Job",
+    "Pulse",
     "Region",
     "Report",
     "ReportingPeriod",

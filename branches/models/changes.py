@@ -19,6 +19,8 @@ class Change(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+        default_permissions = ["view"]
+        indexes = [models.Index(fields=["target_type", "target_key"])]
         verbose_name = _("change")
         verbose_name_plural = _("change log")
 
@@ -26,11 +28,12 @@ class Change(models.Model):
         return self.target_name
 
     @classmethod
-    def record(cls, target: models.Model, message: Message, *, by: User | None) -> None:
+    def record(cls, target: models.Model, message: Message, *, by: User | None, name: str | None = None) -> None:
+        """``name`` stands in for a target whose own name must stay out of the log."""
         cls.objects.create(
             by=by,
             target_type=ContentType.objects.get_for_model(target),
             target_key=str(target.pk),
-            target_name=str(target)[:300],
+            target_name=(name or str(target))[:300],
             message=pack(message),
         )
