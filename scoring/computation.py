@@ -3,7 +3,7 @@
 from typing import Any
 
 from branches.closing import ensure_open
-from branches.messages import Message, pack
+from branches.messages import BadInput, Message, pack
 from branches.models import Bank, Branch
 from branches.periods import Period
 from branches.signals import facts_changed
@@ -26,7 +26,9 @@ def compute(run: Run) -> None:
         return
 
     run.report(0.1)
-    rating = rate(method, facts, settings, period, progress=lambda share: run.report(0.1 + 0.8 * share))
+    rating = rate(
+        method, facts, settings, period, refuse=run.was_asked_for, progress=lambda share: run.report(0.1 + 0.8 * share)
+    )
     results = _results(run, method, rating)
     with run.finishing():
         ensure_open([period], enclosing=False)
@@ -41,12 +43,26 @@ def compute(run: Run) -> None:
 
 
 def rate(
-    method: Method[Any], facts: Facts, settings: Any, period: Period, *, progress: Progress = no_progress
+    method: Method[Any],
+    facts: Facts,
+    settings: Any,
+    period: Period,
+    *,
+    refuse: bool = False,
+    progress: Progress = no_progress,
 ) -> Rating:
-    """A period's rating. One without facts is empty, so that undoing the only upload takes its results away."""
-    if not has_facts(facts, period):
-        return Rating([], notes=[Message("There is no data for this rating in this period.")])
-    return method.rate(facts, settings, [period], progress=progress)
+    """A period's rating. If the facts do not suffice it is empty and says why, or with ``refuse`` raises BadInput.
+
+    The empty rating is what takes results away when the upload that they rested on is undone.
+    """
+    try:
+        if not has_facts(facts, period):
+            raise BadInput(Message("There is no data for this rating in this period."))
+        return method.rate(facts, settings, [period], progress=progress)
+    except BadInput as refusal:
+        if refuse:
+            raise
+        return Rating([], notes=[refusal.message])
 
 
 def tables(rating: Rating) -> dict[str, list[Row]]:
@@ -56,7 +72,7 @@ def tables(rating: Rating) -> dict[str, list[Row]]:
 
 def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int]) -> bool:
     """Whether nobody asked for this run, and it would only repeat the current one or rate an empty period."""
-    if run.trigger not in (Run.Trigger.DATA, Run.Trigger.METHODOLOGY):
+    if run.was_asked_for:
         return False
     others = Run.objects.filter(method=run.method, period=run.period).exclude(pk=run.pk)
     last = others.exclude(status=Run.Status.QUEUED, attempts=0).order_by("-pk").first()

@@ -86,7 +86,7 @@ def _reads(method: Method[Any], settings: Any, subject: str, figures: Collection
 
 def _queue(method: str, period: ReportingPeriod, trigger: str, by: User | None) -> Run:
     waiting = Run.objects.filter(method=method, period=period, status=Run.Status.QUEUED, attempts=0)
-    asked = trigger in (Run.Trigger.REQUEST, Run.Trigger.SCHEDULE)
+    asked = trigger in Run.ASKED_FOR
     while True:
         # The update locks the waiting run: no worker can claim it and read the facts before this transaction ends.
         if waiting.update(**{"trigger": trigger, "started_by": by} if asked else {"progress": 0}):

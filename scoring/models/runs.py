@@ -34,6 +34,7 @@ class Run(Job):
         SCHEDULE = "schedule", _("Quarterly recalculation")
         REQUEST = "request", _("On request")
 
+    ASKED_FOR = (Trigger.REQUEST, Trigger.SCHEDULE)
     queue = "long"
 
     method = models.CharField(_("method"), max_length=30, choices=method_choices)
@@ -70,6 +71,11 @@ class Run(Job):
         from scoring.computation import compute
 
         compute(self)
+
+    @property
+    def was_asked_for(self) -> bool:
+        """Somebody waits for it, as opposed to a run that merely follows a change."""
+        return self.trigger in self.ASKED_FOR
 
     @property
     def input_hash(self) -> str | None:
