@@ -1,3 +1,25 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from scoring.admin import comparison, experts, fitting, methodologies, periods, rules, runs, tuning
+
+urlpatterns = [
+    path("runs/<int:pk>/cancel/", runs.cancel, name="cancel-run"),
+    path("runs/<int:pk>/retry/", runs.retry, name="retry-run"),
+    path("runs/<int:pk>/verify/", runs.verify, name="verify-run"),
+    path("runs/<int:pk>/compare/", comparison.compare, name="compare-runs"),
+    path("periods/<slug:code>/recalculate/", periods.recalculate, name="recalculate-period"),
+    path("periods/<slug:code>/close/", periods.close, name="close-period"),
+    path("periods/<slug:code>/reopen/", periods.reopen, name="reopen-period"),
+    path("methodologies/<slug:key>/", methodologies.in_force, name="methodology"),
+    path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
+    path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
+    path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
+    path("methodologies/sales/fit/", fitting.fit, name="fit-sales"),
+    path("methodologies/stability/rules/", rules.edit, name="stability-rules"),
+    path("methodologies/stability/tune/", tuning.start, name="tune"),
+    path("methodologies/stability/tune/scores.xlsx", tuning.blank_scores, name="blank-scores"),
+    path("methodologies/stability/tune/<int:pk>/", tuning.result, name="tuning"),
+    path("methodologies/stability/tune/<int:pk>/cancel/", tuning.cancel, name="cancel-tuning"),
+    path("expert-weights/", experts.ask, name="ask-experts"),
+    path("expert-weights/<int:pk>/", experts.adopt, name="adopt-weights"),
+]

@@ -1,5 +1,7 @@
 from scoring.models.methodologies import Methodology
 from scoring.models.results import Result
 from scoring.models.runs import Run, Snapshot
+from scoring.models.tunings import Tuning
+from scoring.models.verifications import Verification
 
-__all__ = ["Methodology", "Result", "Run", "Snapshot"]
+__all__ = ["Methodology", "Result", "Run", "Snapshot", "Tuning", "Verification"]

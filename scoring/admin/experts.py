@@ -1,0 +1,82 @@
+"""Ask experts for weights, and adopt their answer."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
+
+from branches.admin.base import portal_view, signed_in
+from branches.wording import number, say
+from scoring.admin.pages import list_crumb, page, refusal_shown
+from scoring.admin.saving import offer
+from scoring.expert_weights import TARGETS, ask_experts
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+from surveys.models import Campaign
+from surveys.weights import panel_weights
+
+SIGNIFICANCE = 0.05
+
+
+class AskForm(forms.Form):
+    target = forms.ChoiceField(
+        label=_("What the experts rank"),
+        choices=lambda: [(key, say(target.title)) for key, target in TARGETS.items()],
+        widget=UnfoldAdminSelectWidget,
+    )
+    name = forms.CharField(
+        label=_("Name of the campaign"),
+        max_length=200,
+        widget=UnfoldAdminTextInputWidget,
+        help_text=_("The experts see it as the title."),
+    )
+
+
+@portal_view("surveys.add_campaign")
+def ask(request: HttpRequest) -> HttpResponse:
+    form = AskForm(request.POST or None, initial={"target": request.GET.get("target")})
+    if form.is_valid():
+        with refusal_shown(request):
+            campaign = ask_experts(**form.cleaned_data, by=signed_in(request))
+            return redirect("admin:surveys_campaign_change", campaign.pk)
+    earlier = Campaign.objects.filter(questionnaire__target__in=TARGETS).select_related("questionnaire")
+    counted = earlier.annotate(answers=Count("responses", filter=Q(responses__excluded_at=None))).order_by("-pk")
+    return page(
+        request,
+        "experts_ask",
+        title=_("Weights from experts"),
+        trail=[list_crumb(Methodology)],
+        form=form,
+        campaigns=[(campaign, TARGETS[campaign.questionnaire.target].title) for campaign in counted],
+    )
+
+
+@portal_view("scoring.add_methodology")
+def adopt(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_object_or_404(Campaign, pk=pk, questionnaire__target__in=TARGETS)
+    target = TARGETS[campaign.questionnaire.target]
+    current = Methodology.objects.current(target.method)
+    context: dict[str, Any] = {"proposed": None}
+    with refusal_shown(request):
+        panel, settings = panel_weights(campaign), current.configured()
+        proposed = target.adopting(settings, panel.weights)
+        before, after = target.weights(settings), target.weights(METHODS[target.method].configure(proposed))
+        rows = [(name, 100 * before[code], 100 * after[code]) for code, name in target.names(settings).items()]
+        comment = _("Weights from the campaign “%(name)s”. Experts: %(count)s. Kendall’s W: %(w)s.") % {
+            "name": campaign,
+            "count": panel.respondents,
+            "w": number(panel.agreement.w if panel.agreement else None, 2),
+        }
+        context = {
+            "proposed": proposed,
+            "comment": comment,
+            "panel": panel,
+            "agreed": panel.agreement and panel.agreement.p_value < SIGNIFICANCE,
+            "rows": sorted(rows, key=lambda row: -row[2]),
+        }
+    title = _("Adopt the experts’ weights")
+    return offer(request, "experts_adopt", title=title, current=current, campaign=campaign, target=target, **context)

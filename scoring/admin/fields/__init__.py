@@ -1,0 +1,1 @@
+"""A method's settings as form fields and in words, derived from its settings class."""

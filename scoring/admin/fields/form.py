@@ -1,0 +1,105 @@
+"""A methodology as a form, as a description, and as a list of differences from another."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from branches.messages import BadInput, Message
+from branches.wording import say
+from scoring.admin.fields.derivation import hints_of, shape_of
+from scoring.admin.fields.shapes import Entries, Group, Rows, Shape
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+from scoring.numerals import written
+
+
+def values_of(methodology: Methodology) -> dict[str, Any]:
+    """With defaults for any setting that the program has gained since this version was saved."""
+    return methodology.configured().model_dump(mode="json")
+
+
+def differences(shape: Group, before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """Each setting that differs, with both of its values, all in words."""
+    return [(" › ".join(titles), was, now) for titles, was, now in shape.differences(before, after, ())]
+
+
+def description(methodology: Methodology) -> list[dict[str, Any]]:
+    """Sections of settings, each with its ``words`` or, if it has parts, its table."""
+    shape, values = shape_of(METHODS[methodology.method]), values_of(methodology)
+    return _sections(methodology, {key: _described(member, values[key]) for key, member in shape.members.items()})
+
+
+def _described(shape: Shape, value: Any) -> dict[str, Any]:
+    if isinstance(shape, Group):
+        return {"shape": shape, "rows": [[each.title, each.words(value[key])] for key, each in shape.members.items()]}
+    if isinstance(shape, Rows) and isinstance(shape.item, Group) and value:
+        columns = shape.item.members
+        rows = [[column.words(row[key]) for key, column in columns.items()] for row in shape.items(value)]
+        return {"shape": shape, "header": [column.title for column in columns.values()], "rows": rows}
+    return {"shape": shape, "words": shape.words(value)}
+
+
+def _sections(methodology: Methodology, parts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    sections: list[dict[str, Any]] = []
+    for key, part in parts.items():
+        heading = hints_of(METHODS[methodology.method].settings, key).get("heading")
+        if heading or not sections:
+            sections.append({"heading": say(heading) or _("Settings"), "parts": []})
+        sections[-1]["parts"].append(part)
+    return sections
+
+
+class SettingsForm:
+    """Edits one version. Settings that it does not show are carried over."""
+
+    def __init__(self, methodology: Methodology, posted: QueryDict | None = None) -> None:
+        self.methodology, self.method = methodology, METHODS[methodology.method]
+        whole = shape_of(self.method)
+        shown = {key: each for key, each in whole.members.items() if not self._has_own_page(key)}
+        self.shape, self.entries = replace(whole, members=shown), Entries()
+        self.shape.fill(self.entries, "", values_of(methodology))
+        if posted is not None:
+            self.entries.texts = dict(posted.lists())
+
+    def _has_own_page(self, key: str) -> bool:
+        return bool(hints_of(self.method.settings, key).get("own_page"))
+
+    def sections(self) -> list[dict[str, Any]]:
+        parts = {key: member.shown(self.entries, key) for key, member in self.shape.members.items()}
+        return _sections(self.methodology, parts)
+
+    def settings(self) -> dict[str, Any]:
+        """Raises BadInput. What is wrong with a single field is then shown beside it."""
+        entries = self.entries
+        values = values_of(self.methodology) | self.shape.read(entries, "", ())
+        try:
+            if not entries.errors:
+                return self.method.settings.model_validate(values).model_dump(mode="json")
+        except ValidationError as failure:
+            for error in failure.errors():
+                place = error["loc"]
+                while place not in entries.names:
+                    place = place[:-1]
+                if not place:
+                    raise BadInput(Message("Not saved. %(causes)s", causes=_cause(error))) from None
+                entries.errors.setdefault(entries.names[place], say(_cause(error)))
+        raise BadInput(Message("Not saved. Correct the fields that are marked below."))
+
+
+def _cause(error: ErrorDetails) -> Message:
+    context = error.get("ctx", {})
+    if isinstance(context.get("error"), BadInput):
+        return context["error"].message
+    limit = next((written(context[key]) for key in ("ge", "gt", "le", "lt") if key in context), "")
+    return {
+        "greater_than_equal": Message("Enter %(limit)s or more.", limit=limit),
+        "greater_than": Message("Enter more than %(limit)s.", limit=limit),
+        "less_than_equal": Message("Enter %(limit)s or less.", limit=limit),
+        "less_than": Message("Enter less than %(limit)s.", limit=limit),
+        "missing": Message("Fill this in."),
+    }.get(error["type"], Message("This value is not allowed here."))

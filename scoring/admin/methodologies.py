@@ -1,0 +1,94 @@
+"""Methodologies: what is in force, its form, and its history."""
+
+from itertools import pairwise
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_view
+from scoring.admin.fields.derivation import shape_of
+from scoring.admin.fields.form import SettingsForm, description, differences, values_of
+from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page, refusal_shown
+from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
+from scoring.methodologies import as_toml
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+
+
+@admin.register(Methodology)
+class MethodologyAdmin(RecordAdmin):
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        in_force = [Methodology.objects.current(key) for key in METHODS]
+        return page(request, "methodologies", title=_("Methodologies"), trail=[], in_force=in_force)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        version = self.viewed(request, object_id)
+        earlier = Methodology.objects.filter(method=version.method, version__lt=version.version).first()
+        return page(
+            request,
+            "version",
+            title=_("Version %(version)s") % {"version": version.version},
+            trail=trail_to(version),
+            version=version,
+            current=Methodology.objects.current(version.method),
+            changes=earlier and differences(shape_of(METHODS[version.method]), values_of(earlier), values_of(version)),
+            sections=description(version),
+        )
+
+
+@portal_view("scoring.view_methodology")
+def in_force(request: HttpRequest, key: str) -> HttpResponse:
+    shape, current = shape_of(method_or_404(key)), Methodology.objects.current(key)
+    versions = list(Methodology.objects.filter(method=key).select_related("created_by"))
+    changes = [differences(shape, older, newer) for newer, older in pairwise(map(values_of, versions))]
+    return page(
+        request,
+        "methodology",
+        title=current.get_method_display(),
+        trail=[list_crumb(Methodology)],
+        version=current,
+        sections=description(current),
+        history=zip(versions, [*changes, []], strict=True),
+    )
+
+
+@portal_view("scoring.add_methodology")
+def edit(request: HttpRequest, key: str) -> HttpResponse:
+    seen = version_seen(request, method_or_404(key).key)
+    form = SettingsForm(seen, request.POST if request.method == "POST" else None)
+    if request.method == "POST":
+        with refusal_shown(request):
+            return save(request, seen, form.settings())
+    context = saving_context(request, seen)
+    return page(request, "edit", title=_("Edit"), trail=trail_to(seen), sections=form.sections(), **context)
+
+
+@portal_view("scoring.add_methodology")
+def restore(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(Methodology, pk=pk)
+    return offer(
+        request,
+        "offer",
+        title=_("Restore version %(version)s") % {"version": version.version},
+        current=Methodology.objects.current(version.method),
+        proposed=values_of(version),
+        comment=_("Restored version %(version)s.") % {"version": version.version},
+    )
+
+
+@portal_view("scoring.view_methodology")
+def download(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(Methodology, pk=pk)
+    name = f"{version.method}-v{version.version}.toml"
+    return HttpResponse(
+        as_toml(version.configured(), f"{version}\nbankquality score {version.method} FILE --settings {name}"),
+        content_type="application/toml; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, name)},
+    )

@@ -1,0 +1,73 @@
+"""What the analyst's pages share."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.text import capfirst
+
+from branches.admin.base import PortalAdmin, portal_page
+from branches.messages import BadInput
+from branches.models import Bank, Branch, Region
+from branches.wording import say
+from scoring.methods.contract import Method
+from scoring.methods.registry import METHODS
+
+Crumb = tuple[Any, str]
+
+
+class RecordAdmin(PortalAdmin):
+    """Rows that are a record of what happened: Django's forms may not add, change or delete them."""
+
+    change_list_template = "scoring/admin/list.html"
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def viewed(self, request: HttpRequest, key: str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        if found := self.get_object(request, key):
+            return found
+        raise Http404
+
+
+def page(request: HttpRequest, name: str, *, title: str, trail: list[Crumb], **context: Any) -> HttpResponse:
+    """``trail`` leads to this page, as (words, address) pairs."""
+    return portal_page(request, f"scoring/admin/{name}.html", title=title, trail=trail, **context)
+
+
+def list_crumb(model: Any) -> Crumb:
+    meta = model._meta
+    return capfirst(meta.verbose_name_plural), reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
+
+
+def method_or_404(key: str) -> Method[Any]:
+    if key not in METHODS:
+        raise Http404
+    return METHODS[key]
+
+
+@contextmanager
+def refusal_shown(request: HttpRequest) -> Iterator[None]:
+    """Leave the block at BadInput, and put its message at the top of the next page."""
+    try:
+        yield
+    except BadInput as refusal:
+        messages.error(request, say(refusal.message))
+
+
+def names_of(subject: str, codes: Collection[str]) -> dict[str, str]:
+    """By code. One that has been given another code since keeps the old one for a name."""
+    model = Bank if subject == "bank" else Region if subject == "region" else Branch
+    return {code: code for code in codes} | dict(model.objects.filter(code__in=codes).values_list("code", "name"))

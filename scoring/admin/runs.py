@@ -1,0 +1,136 @@
+"""The list of runs, a run's page, and what can be done to it."""
+
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.template.loader import render_to_string
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from branches import jobs
+from branches.admin.base import portal_view, signed_in
+from branches.messages import Message
+from branches.models import Change
+from branches.wording import figure_names, number, say
+from scoring import audit
+from scoring.admin.pages import RecordAdmin, list_crumb, page, refusal_shown
+from scoring.models import Result, Run, Verification
+from scoring.runs import request_run
+
+
+def duration(run: Run) -> str:
+    if not (run.started_at and run.finished_at):
+        return "—"
+    return _("%(seconds)s s") % {"seconds": number((run.finished_at - run.started_at).total_seconds(), 1)}
+
+
+@admin.register(Run)
+class RunAdmin(RecordAdmin):
+    list_display = ["run_number", "method", "period", "state", "standing", "cause", "created_at", "took"]
+    list_display_links = ["run_number", "method"]
+    list_filter = ["method", "status", "period", "trigger"]
+    list_select_related = ["period", "started_by"]
+    list_per_page = 50
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
+        later = Run.objects.filter(method=OuterRef("method"), period=OuterRef("period"), pk__gt=OuterRef("pk"))
+        replaced = later.filter(status=Run.Status.SUCCEEDED)
+        return super().get_queryset(request).annotate(replaced=Exists(replaced), overtaken=Exists(later))
+
+    @admin.display(description=_("run"), ordering="pk")
+    def run_number(self, run: Run) -> str:
+        return _("No. %(number)s") % {"number": run.pk}
+
+    @admin.display(description=_("status"), ordering="status")
+    def state(self, run: Run) -> str:
+        return render_to_string("scoring/admin/status.html", {"job": run})
+
+    @admin.display(description=_("results"))
+    def standing(self, run: Any) -> str:
+        if run.status != Run.Status.SUCCEEDED:
+            return "—"
+        return str(_("Replaced") if run.replaced else _("In force, overtaken") if run.overtaken else _("In force"))
+
+    @admin.display(description=_("cause"), ordering="trigger")
+    def cause(self, run: Run) -> str:
+        return f"{run.get_trigger_display()} ({run.started_by})" if run.started_by else run.get_trigger_display()
+
+    @admin.display(description=_("time taken"))
+    def took(self, run: Run) -> str:
+        return duration(run)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        live = Run.objects.filter(status__in=Run.ACTIVE).exists()
+        return super().changelist_view(request, {"live": live, "title": _("Runs")})
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            run = self.viewed(request, object_id)
+        except Http404:
+            # A run that new data queued removes itself if it would only repeat the results in force.
+            messages.info(request, _("There is no such run. One that would have changed nothing is not kept."))
+            response = redirect("admin:scoring_run_changelist")
+            return HttpResponse(headers={"HX-Redirect": response.url}) if "HX-Request" in request.headers else response
+        siblings = Run.objects.filter(method=run.method, period=run.period)
+        done = run.status == Run.Status.SUCCEEDED
+        verification = run.verifications.first()
+        campaigns = []
+        if done:
+            with refusal_shown(request):
+                campaigns = audit.campaigns_behind(run)
+        names = figure_names()
+        return page(
+            request,
+            "run",
+            title=_("Run %(number)s: %(name)s") % {"number": run.pk, "name": run},
+            trail=[list_crumb(Run)],
+            run=run,
+            done=done,
+            live=run.is_active or (verification and verification.is_active),
+            took=duration(run),
+            notes=[say(note, names) for note in run.notes],
+            current=siblings.current().first(),
+            newest=siblings.first(),
+            earlier=siblings.filter(status=Run.Status.SUCCEEDED, pk__lt=run.pk).first(),
+            rated=run.results.filter(table=Result.RESULTS).count(),
+            left_out=run.results.filter(table=Result.LEFT_OUT).count(),
+            uploads=run.uploads.select_related("uploaded_by").only(
+                "name", "applied_at", "undone_at", "uploaded_by__username"
+            ),
+            campaigns=campaigns,
+            quality_run=audit.quality_run_behind(run),
+            verification=verification,
+        )
+
+
+@portal_view("scoring.change_run")
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    run = Run.objects.filter(pk=pk).first()
+    if run and jobs.cancel(run):
+        Change.record(run, Message("Cancelled run %(number)s.", number=pk), by=signed_in(request))
+        messages.success(request, _("The run is cancelled. The results in force stay as they were."))
+    else:
+        messages.info(request, _("The run had already ended."))
+    return redirect("admin:scoring_run_change", pk)
+
+
+@portal_view("scoring.add_run")
+@require_POST
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    with refusal_shown(request):
+        run = request_run(method=run.method, period=run.period.period, by=signed_in(request))
+    return redirect("admin:scoring_run_change", run.pk)
+
+
+@portal_view("scoring.add_verification")
+@require_POST
+def verify(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk, status=Run.Status.SUCCEEDED)
+    if not run.verifications.filter(status__in=Run.ACTIVE).exists():
+        jobs.send(Verification.objects.create(run=run, started_by=signed_in(request)))
+    return redirect("admin:scoring_run_change", pk)

@@ -1,0 +1,87 @@
+"""The last step of every page that makes a new version of a methodology."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from branches.admin.base import signed_in
+from branches.messages import BadInput, Message
+from branches.models import ReportingPeriod
+from scoring.admin.fields.derivation import shape_of
+from scoring.admin.fields.form import differences, values_of
+from scoring.admin.pages import Crumb, list_crumb, page, refusal_shown
+from scoring.methodologies import save_over
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+
+
+def trail_to(methodology: Methodology) -> list[Crumb]:
+    own = reverse("scoring:methodology", args=[methodology.method])
+    return [list_crumb(Methodology), (methodology.get_method_display(), own)]
+
+
+def version_seen(request: HttpRequest, method: str) -> Methodology:
+    """The version that a posted form was opened on, or else the one in force."""
+    if request.method != "POST":
+        return Methodology.objects.current(method)
+    version = request.POST.get("seen-version", "")
+    return get_object_or_404(Methodology, method=method, version=int(version) if version.isdecimal() else 0)
+
+
+def save(request: HttpRequest, seen: Methodology, settings: Mapping[str, Any]) -> HttpResponse:
+    """Raises BadInput."""
+    if not request.user.has_perm("scoring.add_methodology"):
+        raise PermissionDenied
+    comment = request.POST.get("save-comment", "").replace("\0", "").strip()
+    saved = save_over(seen=seen, settings=settings, by=signed_in(request), comment=comment)
+    if saved == seen:
+        messages.info(request, _("Nothing was changed, so there is no new version."))
+    else:
+        done = _("Saved as version %(version)s. The open periods are being rated again.")
+        messages.success(request, done % {"version": saved.version})
+    return redirect("scoring:methodology", seen.method)
+
+
+def saving_context(request: HttpRequest, seen: Methodology, comment: str = "") -> dict[str, Any]:
+    """What ``saving.html`` needs."""
+    current = Methodology.objects.current(seen.method)
+    meanwhile = []
+    if current != seen:
+        meanwhile = differences(shape_of(METHODS[seen.method]), values_of(seen), values_of(current))
+    return {
+        "seen": seen,
+        "newer": current if current != seen else None,
+        "meanwhile": meanwhile,
+        "comment": request.POST.get("save-comment", comment),
+        "open_periods": ReportingPeriod.objects.filter(closed_at=None),
+    }
+
+
+def offer(
+    request: HttpRequest,
+    name: str,
+    *,
+    current: Methodology,
+    proposed: Mapping[str, Any] | None,
+    comment: str = "",
+    **context: Any,
+) -> HttpResponse:
+    """A page that shows what ``proposed`` would change, and saves exactly what it showed."""
+    if proposed is not None:
+        fingerprint = hashlib.sha256(json.dumps(proposed, sort_keys=True).encode()).hexdigest()
+        if request.method == "POST":
+            with refusal_shown(request):
+                if version_seen(request, current.method) != current or request.POST.get("fingerprint") != fingerprint:
+                    raise BadInput(Message("Not saved: something changed while you were looking. Check this again."))
+                return save(request, current, proposed)
+        changes = differences(shape_of(METHODS[current.method]), values_of(current), proposed)
+        context |= saving_context(request, current, comment) | {"changes": changes, "fingerprint": fingerprint}
+    return page(request, name, trail=trail_to(current), current=current, **context)
