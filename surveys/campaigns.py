@@ -136,6 +136,23 @@ def invite(*, campaign: Campaign, people: Sequence[Invitee], by: User | None = N
     return invitations
 
 
+@transaction.atomic
+def change_invitation(*, invitation: Invitation, person: Invitee) -> None:
+    """All but the weight, which `set_weight` changes. A new address counts as not yet mailed."""
+    campaign = locked(invitation.campaign)
+    stored, wanted = Invitation.objects.get(pk=invitation.pk), prepare_invitation(campaign, person)
+    if stored.is_answered and stored.branch != wanted.branch:
+        raise BadInput(Message("The branch cannot change once the person has answered."))
+    others = campaign.invitations.filter(link=None, branch=wanted.branch).exclude(pk=stored.pk)
+    if identity(wanted) in map(identity, others):
+        raise BadInput(Message("This person is already invited."))
+    if stored.email != wanted.email:
+        stored.letters.all().delete()
+    Invitation.objects.filter(pk=stored.pk).update(
+        name=wanted.name, email=wanted.email, language=wanted.language, branch=wanted.branch
+    )
+
+
 def prepare_invitation(campaign: Campaign, person: Invitee) -> Invitation:
     """Checked, and not saved."""
     if not (person.name.strip() or person.email.strip()):

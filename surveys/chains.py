@@ -18,6 +18,11 @@ _WORD = re.compile(r"[^\W\d_]+\s*\d+|[^\s,;]+")
 _LOOKALIKES = str.maketrans("ЗАВСЕНІКМОРТХ", "ZABCEHIKMOPTX")
 
 
+def standard_code(word: str) -> str:
+    """In Latin capitals without spaces, so that ``з 1`` typed on a Ukrainian keyboard is ``Z1``."""
+    return "".join(unicodedata.normalize("NFKC", word).upper().translate(_LOOKALIKES).split())
+
+
 class Chain(NamedTuple):
     """``items`` index a scale's codes, best first. ``signs[i]`` stands between ``items[i]`` and ``items[i + 1]``."""
 
@@ -102,7 +107,7 @@ class Scale:
         raise BadChain(message, start, start + len(part.rstrip()))
 
     def _find(self, word: str) -> int | None:
-        return self._index.get("".join(unicodedata.normalize("NFKC", word).upper().translate(_LOOKALIKES).split()))
+        return self._index.get(standard_code(word))
 
     def _item(self, part: str, start: int, earlier: list[int]) -> int:
         item = self._index.get(part.strip().upper())

@@ -18,7 +18,7 @@ from surveys.models import Campaign, Invitation, Questionnaire, Response
 from surveys.models.campaigns import HEAVIEST, LIGHTEST, new_token
 
 CHAINS = ("expected", "perceived", "warm_up", "ranking")
-_ERASED = "erased:"
+ERASED = "erased:"
 
 
 @dataclass(frozen=True)
@@ -168,7 +168,7 @@ def _text_mistake(text: object, longest: int = profiles.LONGEST) -> Message | No
 
 def _spellings(reference: str) -> list[str]:
     """A reference may be a name, so erasure replaces it by a hash, which still keeps a second import out."""
-    return [reference, _ERASED + salted_hmac("surveys.reference", reference).hexdigest()] if reference else []
+    return [reference, ERASED + salted_hmac("surveys.reference", reference).hexdigest()] if reference else []
 
 
 def _hold(response: Response) -> Campaign:

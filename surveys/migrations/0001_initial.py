@@ -491,14 +491,6 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
-            model_name="indicator",
-            constraint=models.UniqueConstraint(fields=("questionnaire", "code"), name="indicator_code_once"),
-        ),
-        migrations.AddConstraint(
-            model_name="criterion",
-            constraint=models.UniqueConstraint(fields=("questionnaire", "code"), name="criterion_code_once"),
-        ),
-        migrations.AddConstraint(
             model_name="campaign",
             constraint=models.CheckConstraint(
                 condition=models.Q(("closes_on__gte", models.F("opens_on"))),

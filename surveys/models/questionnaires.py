@@ -114,7 +114,6 @@ class Indicator(Item):
     class Meta(Item.Meta):
         verbose_name = _("indicator")
         verbose_name_plural = _("indicators")
-        constraints = [models.UniqueConstraint(name="indicator_code_once", fields=["questionnaire", "code"])]
 
 
 class Criterion(Item):
@@ -126,7 +125,6 @@ class Criterion(Item):
     class Meta(Item.Meta):
         verbose_name = _("criterion")
         verbose_name_plural = _("criteria")
-        constraints = [models.UniqueConstraint(name="criterion_code_once", fields=["questionnaire", "code"])]
 
     def outline(self) -> dict[str, Any]:
         return super().outline() | {"key": self.key or self.code, "indicators": self.indicator_codes.split()}

@@ -1,0 +1,1 @@
+from surveys.admin import campaigns, people, questionnaires, responses  # noqa: F401

@@ -1,0 +1,78 @@
+import pytest
+
+from branches.tables.export import to_csv, to_xlsx
+from surveys.campaigns import create_campaign
+from surveys.models import Invitation, Response
+from surveys.responses import Answer, exclude_response, submit_answer
+from surveys.sheets import answers_sheet, import_paper_answers, import_people
+from tests.surveys.samples import EXPECTED, PERCEIVED, PERIOD, answer
+
+TYPED = "з1 >> з2 > з3 >= з4 > з5 > з6 > з7 > з8"
+
+
+def problems(table):
+    return [(problem.row, problem.column) for problem in table.found.errors]
+
+
+def test_experts_are_read_from_a_list_as_a_bank_keeps_it(campaign, branch):
+    content = (
+        "Список експертів\n\nПІБ;E-mail;Відділення;Вага;Мова\n"
+        "Експерт Перший;a@bank.example;львів, центр;1,5;українська\nЕксперт Другий;;007;;\n"
+    ).encode("cp1251")
+    assert [import_people(campaign=campaign, content=content).added for _ in range(2)] == [2, 0]
+    assert list(Invitation.objects.order_by("pk").values_list("name", "email", "branch", "weight", "language")) == [
+        ("Експерт Перший", "a@bank.example", branch.pk, 1.5, "uk"),
+        ("Експерт Другий", "", branch.pk, 1, ""),
+    ]
+
+
+def test_every_bad_person_is_named_and_nobody_is_invited(campaign, branch):
+    content = (
+        "name,email,branch,weight\nA,a@bank.example,,\nB,nonsense,,\nC,c@bank.example,Львів центр,\n"
+        "D,d@bank.example,,heavy\nE,A@bank.example,,\n"
+    )
+    table = import_people(campaign=campaign, content=content.encode())
+    assert problems(table) == [(3, ""), (4, "C"), (5, "D"), (6, "")]
+    assert "Is it Львів, центр?" in table.found.errors[1].message
+    assert not Invitation.objects.exists()
+
+
+def test_paper_answers_are_imported_once(campaign, branch):
+    content = f"Номер анкети;Відділення;Очікуване;Сприйняте;Стать;Вік\n1;007;{TYPED};{PERCEIVED};ж;41\n"
+    content += f"2;007;{TYPED};{PERCEIVED};Чоловіча;22-25\n"
+    assert [import_paper_answers(campaign=campaign, content=content.encode()).added for _ in range(2)] == [2, 0]
+    assert list(Response.objects.order_by("pk").values_list("expected", "profile")) == [
+        (EXPECTED, {"sex": "female", "age": "41-50"}),
+        (EXPECTED, {"sex": "male", "age": "22-25"}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "column"),
+    [
+        (f"2,,,{EXPECTED},Z1 < Z2", "E"),
+        (f"2,Nowhere,,{EXPECTED},{PERCEIVED}", "B"),
+        (f"2,,2024-Q4,{EXPECTED},{PERCEIVED}", "C"),
+        (f"1,,,{EXPECTED},{PERCEIVED}", "A"),
+        (f",,,{EXPECTED},{PERCEIVED}", "A"),
+    ],
+)
+def test_a_bad_cell_is_named_and_nothing_is_stored(campaign, row, column):
+    content = f"respondent,branch,period,expected,perceived\n1,,1 кв. 2025,{EXPECTED},{PERCEIVED}\n{row}\n"
+    assert problems(import_paper_answers(campaign=campaign, content=content.encode())) == [(3, column)]
+    assert not Response.objects.exists()
+
+
+@pytest.mark.parametrize("write", [lambda sheet: to_xlsx([sheet]), lambda sheet: to_csv(sheet.header, sheet.rows)])
+def test_an_export_imports_elsewhere_and_doubles_nothing_at_home(invitation, write):
+    campaign, original = invitation.campaign, answer(invitation, profile={"city": "=1+1", "age": "over 60"})
+    spoilt, _ = submit_answer(campaign=campaign, answer=Answer(PERCEIVED, PERCEIVED))
+    exclude_response(response=spoilt, reason="A test form")
+    content = write(answers_sheet(campaign))
+    home = import_paper_answers(campaign=campaign, content=content)
+    assert (home.found.ok, len(home.found.rows), home.added) == (True, 2, 0)
+    other = create_campaign(name="Other", period=PERIOD)
+    assert import_paper_answers(campaign=other, content=content).added == 1
+    copy = other.responses.get()
+    for name in ("expected", "perceived", "profile", "weight", "branch"):
+        assert getattr(copy, name) == getattr(original, name)
