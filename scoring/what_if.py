@@ -9,12 +9,13 @@ import pandas as pd
 
 from branches.messages import BadInput, Message
 from branches.models import Bank, Branch
-from branches.models.access import Viewer
+from branches.models.access import Viewer, sees_whole_network
 from branches.periods import Period
 from scoring import snapshots
 from scoring.methods.contract import Facts, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run, Snapshot
+from scoring.models.results import in_small_segment
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
         next((row for row in table if row[rating.rated] == code), None)
         for table in (supposed.results, supposed.left_out)
     )
+    if after and in_small_segment(after) and not sees_whole_network(user):
+        raise BadInput(Message("The segment is so small that trying other figures would reveal those of other branches."))
     single = after and {key: value for key, value in after.items() if not isinstance(value, dict | list)}
     return WhatIf(run, before, single, left_out["reason"] if left_out else None)
 

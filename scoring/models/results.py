@@ -68,7 +68,7 @@ class Result(models.Model):
         """The rows of ``results``, which `restrict` has chosen, less what they tell of others that ``user`` may not know.
 
         A peer outside the user's part of the network keeps its code and loses its share, since the targets divided by
-        that share are its figures.
+        that share are its figures. A small segment's best and median are withheld, with all that they follow from.
         """
         rows = [result.row for result in results]
         if not user.has_perm("surveys.view_response"):
@@ -81,9 +81,13 @@ class Result(models.Model):
         for row in rows:
             if row.get("peers"):
                 row["peers"] = {code: share if code in visible else None for code, share in row["peers"].items()}
-            if row.get("segment") and row.get("segment_size", 0) < FEWEST_TO_HIDE_AMONG:
-                _withhold(row, ("best", "median"))
+            if in_small_segment(row):
+                _withhold(row, ("best", "median", "target", "effect"))
         return rows
+
+
+def in_small_segment(row: Row) -> bool:
+    return row.get("segment_size", FEWEST_TO_HIDE_AMONG) < FEWEST_TO_HIDE_AMONG
 
 
 def _withhold(found: object, keys: tuple[str, ...]) -> None:

@@ -54,6 +54,8 @@ class Table:
     rows: Sequence[Cells]
     note: str = ""
     wide: bool = True
+    brief: bool = False
+    """A short list, of which several fit in a row."""
     page: Page[Any] | None = None
     page_links: tuple[str, str] = ("", "")
     all_rows: Callable[[], Iterable[Cells]] | None = None
@@ -107,6 +109,7 @@ class Prose:
 
     parts: Sequence[tuple[str, Sequence[str]]]
     wide: bool = False
+    narrow: bool = False
 
 
 @dataclass(frozen=True)

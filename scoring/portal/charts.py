@@ -18,6 +18,9 @@ BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#2b83c6", "#e69f00", "#009e73", "#c
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
 SYMBOLS = ("circle", "diamond", "square", "x", "cross", "circle-open")
 GREY, GRID = "#7c8698", "rgba(124,134,152,0.2)"
+# Orange to blue, light enough throughout for dark figures.
+SHADES = [[0, "#f0a35e"], [0.25, "#fad9b5"], [0.5, "#eef0f2"], [0.75, "#bcdaf0"], [1, "#6fb0e0"]]
+HEAT_MARGIN = {"l": 10, "r": 10, "t": 50, "b": 45}
 MOST_POINTS = 300
 
 
@@ -133,8 +136,7 @@ def dots(names: Sequence[str], series: Sequence[Series], unit: str, digits: int,
         }
         for index, each in enumerate(series)
     ]
-    height = 100 + len(names) * (36 if len(names) < 10 else 24)
-    return figure(traces, height, xaxis=axis(unit), yaxis=names_axis(names))
+    return figure(traces, rows_height(len(names)), xaxis=axis(unit), yaxis=names_axis(names))
 
 
 def lines(periods: Sequence[str], series: Sequence[Series], unit: str, digits: int, height: int = 280) -> Figure:
@@ -148,3 +150,43 @@ def lines(periods: Sequence[str], series: Sequence[Series], unit: str, digits: i
     ticks = {"tickvals": labelled, "ticktext": [wrapped(periods[at], 11) for at in labelled], "tickangle": 0}
     time = axis(range=[-0.5, len(periods) - 0.5], showgrid=False, zeroline=False, **ticks)
     return figure(traces, height, xaxis=time, yaxis=axis(unit))
+
+
+def heat_map(
+    names: Sequence[str],
+    columns: Sequence[str],
+    shades: Sequence[Values],
+    texts: Sequence[Sequence[str]],
+    limits: tuple[float, float],
+    row_height: int = 22,
+) -> Figure:
+    """Each cell shows its text, on a colour from orange at the lower limit to blue at the upper."""
+    trace = {
+        "type": "heatmap",
+        "z": shades,
+        "zmin": limits[0],
+        "zmax": limits[1],
+        "text": texts,
+        "texttemplate": "%{text}",
+        "textfont": {"color": "#111827", "size": 11},
+        "hovertext": [
+            [hover(name, f"{column}: {text}") for column, text in zip(columns, row, strict=True)]
+            for name, row in zip(names, texts, strict=True)
+        ],
+        "colorscale": SHADES,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    ticks = {"tickvals": list(range(len(columns))), "ticktext": [wrapped(column, 11) for column in columns]}
+    across = axis(side="top", showgrid=False, zeroline=False, tickfont={"size": 10}, **ticks)
+    down = names_axis(names, showgrid=False)
+    return figure([trace], heat_height(len(names), row_height), xaxis=across, yaxis=down, margin=HEAT_MARGIN)
+
+
+def heat_height(rows: int, row_height: int = 22) -> int:
+    return 105 + row_height * rows
+
+
+def rows_height(rows: int) -> int:
+    return 100 + rows * (34 if rows < 10 else 24)

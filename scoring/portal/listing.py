@@ -34,6 +34,12 @@ def score_column(edition: Edition, method: str) -> Column:
     return next(column for column in columns if column.key == METHODS[method].score)
 
 
+def label(edition: Edition, method: str, key: str, value: Any) -> str:
+    """A coded value of a result in words; nothing if it has none."""
+    columns = METHODS[method].columns(edition.settings(method))
+    return next((edition.say(column.labels.get(value)) for column in columns if column.key == key), "")
+
+
 def subject_cell(edition: Edition, result: Result) -> Cell:
     if subject := result.branch or result.bank:
         region = result.branch.region if result.branch else None

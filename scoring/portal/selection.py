@@ -20,6 +20,7 @@ class Filter:
     title: str
     options: list[tuple[str, str]]
     chosen: str
+    optional: bool = True
 
 
 def matching(text: str, prefix: str = "") -> Q:
@@ -51,9 +52,9 @@ class Selection:
             found = sorted(visit.results("kpi").values_list("segment", flat=True).distinct())
             self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
 
-    def offer(self, name: str, title: str, options: list[tuple[str, str]]) -> str:
+    def offer(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
         chosen = self.visit.request.GET.get(name, "")
-        if len(options) > 1 or chosen:
+        if len(options) > 1 or chosen or always:
             self.filters.append(Filter(name, title, options, chosen))
         return chosen if not chosen or chosen in dict(options) else "0"
 

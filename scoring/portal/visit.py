@@ -18,7 +18,7 @@ from branches.admin.base import portal_page, signed_in
 from branches.models import Bank, Branch, ReportingPeriod
 from branches.models.access import sees_whole_network
 from branches.tables.export import to_csv
-from branches.wording import figure_names, say
+from branches.wording import figure_names, period_name, say
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
@@ -43,15 +43,32 @@ class Edition:
         self.user, self.period = user, period
         self.whole_network = sees_whole_network(user)
         self.code = period.code if period else ""
+        self.quarters = period.period.quarters if period else []
         self.past = [str(period.period.shifted(-steps)) for steps in range(TREND_PERIODS)][::-1] if period else []
         self._runs = {
             (run.method, run.period_id): run
             for run in Run.objects.current().filter(period__in=self.past).select_related("methodology")
         }
         self.runs = {key: self._runs[key, self.code] for key in METHODS if (key, self.code) in self._runs}
+        self._settings: dict[str, Any] = {}
 
     def previous_run(self, method: str) -> Run | None:
         return self._runs.get((method, self.past[-2]))
+
+    @property
+    def previous_name(self) -> str:
+        return period_name(self.past[-2])
+
+    def comparison(self, method: str) -> str:
+        """What the changes are measured against."""
+        previous = self.previous_run(method)
+        if previous is None:
+            return ""
+        if previous.methodology_id == self.runs[method].methodology_id:
+            return _("Changes are against %(period)s.") % {"period": self.previous_name}
+        return _("Changes are against %(period)s, which was rated by another version of the methodology.") % {
+            "period": self.previous_name
+        }
 
     def trend_runs(self, method: str) -> list[Run]:
         """Oldest first, up to this period."""
@@ -59,9 +76,11 @@ class Edition:
 
     def settings(self, method: str) -> Any:
         """Those by which the shown results were calculated, not the newest."""
-        methodology = self.runs[method].methodology
-        assert methodology is not None
-        return methodology.configured()
+        if method not in self._settings:
+            methodology = self.trend_runs(method)[-1].methodology
+            assert methodology is not None
+            self._settings[method] = methodology.configured()
+        return self._settings[method]
 
     def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
         return Result.objects.restrict(self.user).filter(run=self.runs[method], table=table)

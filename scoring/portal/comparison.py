@@ -1,0 +1,60 @@
+"""Two to four branches beside each other."""
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_view
+from branches.models import Branch
+from scoring.methods.registry import METHODS
+from scoring.portal.blocks import Block, Cell, Cells, Heading, Section, Table, numeric
+from scoring.portal.listing import score_column
+from scoring.portal.ratings import rated
+from scoring.portal.selection import matching
+from scoring.portal.trends import trend
+from scoring.portal.visit import Visit
+
+MOST, OFFERED = 4, 12
+
+
+@portal_view("scoring.view_result")
+def comparison_page(request: HttpRequest) -> HttpResponse:
+    visit, visible = Visit(request), Branch.objects.restrict(request.user).select_related("region")
+    asked = [int(pk) for pk in dict.fromkeys(request.GET.getlist("branch")) if pk.isdecimal() and len(pk) < 10]
+    found = visible.in_bulk(asked[:MOST])
+    chosen = [found[pk] for pk in asked[:MOST] if pk in found]
+
+    def address(branches: list[Branch]) -> str:
+        return f"?period={visit.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
+
+    search = request.GET.get("q", "").strip()
+    others = visible.filter(matching(search)).exclude(pk__in=found)[: OFFERED + 1] if len(chosen) < MOST else []
+    methods = [key for key in visit.runs if METHODS[key].rated == "branch"]
+    blocks: list[Block] = []
+    if chosen and methods:
+        headings = [Heading(_("Rating")), *(numeric(branch.name) for branch in chosen)]
+        rows = [row for key in methods for row in _rows(visit, key, chosen)]
+        blocks = [Table("comparison", _("Ratings"), headings, rows)]
+        blocks += [chart for key in methods for chart in trend(visit, key, chosen, visit.say(METHODS[key].title))]
+    return visit.respond(
+        "comparison",
+        _("Compare branches"),
+        [Section("", blocks)],
+        [key for key, method in METHODS.items() if method.rated == "branch"],
+        chosen=[(each, visit.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
+        offered=[(branch, address([*chosen, branch])) for branch in list(others)[:OFFERED]],
+        more=len(others) > OFFERED,
+        full=len(chosen) == MOST,
+        search=search,
+    )
+
+
+def _rows(visit: Visit, method: str, branches: list[Branch]) -> list[Cells]:
+    found = {(each.audience, each.subject): each for each in rated(visit, method, branches)}
+    measure, rows = visit.say(score_column(visit, method).title), []
+    for audience in dict.fromkeys(audience for audience, _subject in found):
+        title = ", ".join(filter(None, [visit.say(METHODS[method].title), audience]))
+        theirs = [found.get((audience, branch.pk)) for branch in branches]
+        scores = [each and Cell(each.row[METHODS[method].score], each.score, each.verdict) for each in theirs]
+        ranks = [each and Cell(each.row["rank"], each.place, each.band) for each in theirs]
+        rows += [[f"{title}: {measure}", *scores], [f"{title}: {_('Rank')}", *ranks]]
+    return list(rows)

@@ -1,0 +1,104 @@
+"""Stability of banks: the fuzzy score beside the index, and the ratios against their ideals."""
+
+from django.utils.translation import gettext as _
+
+from branches.wording import number
+from scoring.methods.contract import Row
+from scoring.methods.stability import LEVELS, RATIOS
+from scoring.portal import charts
+from scoring.portal.blocks import Chart, Heading, Section, Table, numeric, percent, signed
+from scoring.portal.scene import Explanation, Presentation, Scene, joined
+from scoring.portal.trends import trend
+from scoring.portal.visit import Edition
+
+
+def how_to_read() -> str:
+    return _(
+        "Six balance-sheet ratios are set against their ideals. Kromonov’s index adds them up, and the score judges them "
+        "by rules, from 0 to 100: higher is safer. Low coverage means that no rule fits the bank well."
+    )
+
+
+def sections(scene: Scene) -> list[Section]:
+    if not scene.page:
+        return [Section("", [scene.table])]
+    banks = [result.bank for result in scene.shown[: len(charts.COLOURS)] if result.bank]
+    note = _("The first banks in the table.") if len(banks) < len(scene.shown) else ""
+    return [Section("", [_scores(scene), _ratios(scene), scene.table, *trend(scene.visit, "stability", banks, note)])]
+
+
+def _scores(scene: Scene) -> Chart:
+    measures = {"score": _("Score"), "kromonov": _("Kromonov’s index")}
+    table = Table(
+        "scores",
+        _("Fuzzy score beside Kromonov’s index"),
+        [Heading(_("Bank")), *(numeric(title, 2) for title in measures.values())],
+        [[name, *(row[key] for key in measures)] for name, row in scene.page],
+        scene.page_note,
+    )
+    series = [charts.Series(title, [row[key] for _name, row in scene.page]) for key, title in measures.items()]
+    return Chart(table, charts.bars([name.value for name, _row in scene.page], series, _("Points"), 2))
+
+
+def _shares(row: Row, ideals: list[float]) -> list[float | None]:
+    return [None if row[key] is None else row[key] / ideal for key, ideal in zip(RATIOS, ideals, strict=True)]
+
+
+def _ratios(scene: Scene) -> Chart:
+    titles = [scene.visit.say(words) for words in RATIOS.values()]
+    names, shares = [name for name, _row in scene.page], [_shares(row, scene.settings.ideals) for _name, row in scene.page]
+    table = Table(
+        "ratios",
+        _("Ratios as a percentage of the ideal"),
+        [Heading(_("Bank")), *(numeric(title, 0) for title in titles)],
+        [[name, *(share and 100 * share for share in row)] for name, row in zip(names, shares, strict=True)],
+        joined(_("Orange is far from the ideal, and blue close to it."), scene.page_note),
+    )
+    texts = [[percent(share) for share in row] for row in shares]
+    return Chart(table, charts.heat_map([name.value for name in names], titles, shares, texts, (0, 1), row_height=32))
+
+
+def explain(edition: Edition, row: Row) -> Explanation:
+    def named(found: Row) -> str:
+        return edition.say(RATIOS[found["figure"]])
+
+    why = [
+        joined(edition.say(rule["text"]), _("It fits at %(share)s.") % {"share": percent(rule["strength"])})
+        for rule in row["rules"]
+    ]
+    to_change = [_("No single ratio would raise the score.")]
+    if advice := row["advice"]:
+        to_change = [
+            _("Raising “%(ratio)s” to %(target)s gains most: the score would be %(score)s, at the level “%(level)s”.")
+            % {
+                "ratio": named(advice),
+                "target": number(advice["target"], 3),
+                "score": number(advice["score"], 2),
+                "level": edition.say(LEVELS[advice["level"]]),
+            }
+        ]
+    moved = [
+        _("%(ratio)s: from %(previous)s to %(current)s, which moved the score by %(effect)s.")
+        % {
+            "ratio": named(move),
+            "previous": number(move["previous"], 3),
+            "current": number(move["current"], 3),
+            "effect": signed(move["effect"], 2),
+        }
+        for move in row["moved"]
+    ]
+    titles, ideals = [edition.say(words) for words in RATIOS.values()], edition.settings("stability").ideals
+    shares = [share and 100 * share for share in _shares(row, ideals)]
+    of_ideal = _("Of the ideal, %")
+    table = Table(
+        "ratios",
+        _("Ratios against the ideal"),
+        [Heading(_("Ratio")), numeric(_("Value"), 3), numeric(_("Ideal")), numeric(of_ideal, 0)],
+        list(zip(titles, (row[key] for key in RATIOS), ideals, shares, strict=True)),
+        _("Kromonov’s index of these ratios: %(index)s.") % {"index": number(row["kromonov"], 2)},
+    )
+    figure = charts.bars(titles, [charts.Series(of_ideal, shares)], of_ideal, 0, shapes=[charts.rule("x", 100)])
+    return Explanation(why, to_change, moved, [Chart(table, figure)])
+
+
+PRESENTATION = Presentation("account_balance", how_to_read, sections, explain, "level")

@@ -1,0 +1,87 @@
+"""The overview's lower part: what is missing, who has answered, and what is being calculated."""
+
+from django.db.models import Count, Q
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from branches import jobs
+from branches.models import Branch
+from scoring.methods.registry import METHODS
+from scoring.models import Result, Run
+from scoring.portal.blocks import Cell, Cells, Heading, Table, numeric
+from scoring.portal.visit import Visit
+from surveys.models import Campaign, Invitation, Response
+
+LISTED = 8
+
+
+def link_if(visit: Visit, permission: str, name: str, *arguments: object) -> str:
+    return reverse(name, args=arguments) if visit.user.has_perm(permission) else ""
+
+
+def links(visit: Visit) -> list[tuple[str, str]]:
+    completeness = link_if(visit, "branches.view_upload", "scoring:completeness")
+    return [
+        (_("Which figures are missing"), completeness and f"{completeness}?period={visit.code}"),
+        (_("All runs"), link_if(visit, "scoring.view_run", "admin:scoring_run_changelist")),
+    ]
+
+
+def tables(visit: Visit) -> list[Table]:
+    return [table for table in (_left_out(visit), _responses(visit), _running(visit)) if table.rows]
+
+
+def _left_out(visit: Visit) -> Table:
+    results = Result.objects.restrict(visit.user).filter(run__in=visit.runs.values(), table=Result.LEFT_OUT)
+    counts = dict(results.values_list("run").annotate(Count("pk")))
+    rows = [
+        [Cell(visit.say(METHODS[key].title), link=f"{visit.link('scoring:method', key)}#left_out"), counts[run.pk]]
+        for key, run in visit.runs.items()
+        if run.pk in counts
+    ]
+    note = _("Left out of a rating for lack of figures, or for another reason that its page gives.")
+    return Table("missing", _("Missing data"), [Heading(_("Rating")), numeric(_("Left out"), 0)], rows, note, wide=False)
+
+
+def _responses(visit: Visit) -> Table:
+    """Counts only, and for a manager only those about their own branches."""
+    campaigns = Campaign.objects.filter(period__in=[visit.code, *map(str, visit.quarters)])
+    campaigns = campaigns.filter(questionnaire__purpose="quality")
+    invitations = Invitation.objects.filter(campaign__in=campaigns, link=None)
+    responses = Response.objects.filter(campaign__in=campaigns)
+    if not visit.whole_network:
+        about, visible = Coalesce("branch", "campaign__branch"), Branch.objects.restrict(visit.user).values("pk")
+        invitations = invitations.alias(about=about).filter(about__in=visible)
+        responses = responses.alias(about=about).filter(about__in=visible)
+    answered = Count("pk", filter=Q(response__isnull=False))
+    counted = invitations.order_by().values_list("campaign").annotate(Count("pk"), answered=answered)
+    invited = {campaign: (sent, returned) for campaign, sent, returned in counted}
+    answers = dict(responses.order_by().values_list("campaign").annotate(Count("pk")))
+    rows = []
+    for campaign in campaigns if visit.whole_network else campaigns.filter(pk__in={*invited, *answers}):
+        sent, returned = invited.get(campaign.pk, (None, 0))
+        link = link_if(visit, "surveys.view_campaign", "admin:surveys_campaign_change", campaign.pk)
+        name = Cell(campaign.name, aside=campaign.get_audience_display(), link=link)
+        rows.append([name, answers.get(campaign.pk, 0), sent, 100 * returned / sent if sent else None])
+    headings = [Heading(_("Campaign")), numeric(_("Answers"), 0), numeric(_("Invited"), 0)]
+    headings.append(numeric(_("Response rate, %"), 0))
+    return Table("responses", _("Response rates"), headings, rows[:LISTED], wide=False, all_rows=lambda: rows)
+
+
+def _running(visit: Visit) -> Table:
+    active = list(Run.objects.filter(status__in=Run.ACTIVE).select_related("period").order_by("-status", "pk"))
+    rows: list[Cells] = [
+        [Cell(str(run), link=visit.run_link(run)), run.get_status_display(), 100 * run.progress]
+        for run in active[:LISTED]
+    ]
+    if len(active) > LISTED:
+        rows.append([_("Further runs: %(count)s") % {"count": len(active) - LISTED}, "", ""])
+    for kind in jobs.kinds():
+        options = kind._meta
+        if kind is not Run and visit.user.has_perm(f"{options.app_label}.view_{options.model_name}"):
+            count = kind._default_manager.filter(status__in=kind.ACTIVE).count()
+            rows += [[f"{capfirst(options.verbose_name_plural)}: {count}", "", ""]] if count else []
+    headings = [Heading(_("Job")), Heading(_("Status")), numeric(_("Done, %"), 0)]
+    return Table("jobs", _("Running jobs"), headings, rows, wide=False)

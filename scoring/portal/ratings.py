@@ -1,0 +1,71 @@
+"""The ratings of a few branches or of a bank in one period, each with its place and its change."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from branches.models import Bank, Branch
+from branches.wording import number
+from scoring.methods.contract import Row
+from scoring.methods.registry import METHODS
+from scoring.models import Result
+from scoring.portal.blocks import Cell, change_cell, span
+from scoring.portal.listing import label, score_column
+from scoring.portal.methods import presentation
+from scoring.portal.visit import Edition
+
+
+@dataclass(frozen=True)
+class Rated:
+    """One result, in words."""
+
+    row: Row
+    subject: int
+    audience: str
+    score: str
+    change: Cell | None
+    verdict: str
+    place: str
+    band: str
+
+
+def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> list[Rated]:
+    if method not in edition.runs:
+        return []
+    rating = METHODS[method]
+    theirs = Result.objects.restrict(edition.user).filter(table=Result.RESULTS, **{f"{rating.rated}__in": subjects})
+    results = list(theirs.filter(run=edition.runs[method]).order_by("audience"))
+    earlier = theirs.filter(run=edition.previous_run(method)).values_list(rating.rated, "audience", "score")
+    before = {(subject, audience): score for subject, audience, score in earlier}
+    # A place is a place in the whole network. Only the number of places is taken from the others' rows.
+    everyone = Result.objects.filter(run=edition.runs[method], table=Result.RESULTS).values_list("audience", "segment")
+    last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
+    digits, verdict, found = score_column(edition, method).digits or 0, presentation(method).verdict, []
+    for result, row in zip(results, edition.rows(results), strict=True):
+        subject = getattr(result, f"{rating.rated}_id")
+        then = before.get((subject, result.audience))
+        change = None if then is None or result.score is None else result.score - then
+        place = {"rank": number(result.rank), "last": number(last[result.audience, result.segment])}
+        found.append(
+            Rated(
+                row,
+                subject,
+                label(edition, method, "audience", result.audience),
+                number(result.score, digits),
+                None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
+                label(edition, method, verdict, row.get(verdict)),
+                (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
+                % place,
+                _band(row, rating.score, digits),
+            )
+        )
+    return found
+
+
+def _band(row: Row, score: str, digits: int) -> str:
+    if ranks := span(row.get("rank_low"), row.get("rank_high"), 0):
+        return _("With other weights: %(ranks)s") % {"ranks": ranks}
+    interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
+    return _("Interval: %(interval)s") % {"interval": interval} if interval else ""

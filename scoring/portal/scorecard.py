@@ -1,0 +1,90 @@
+"""All the ratings of one branch or bank, and a few branches beside each other."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_view
+from branches.models import Bank, Branch
+from scoring.methods.registry import METHODS
+from scoring.models import Result
+from scoring.portal.blocks import Block, Prose, Section, Tile, Tiles
+from scoring.portal.listing import score_column
+from scoring.portal.methods import presentation
+from scoring.portal.ratings import Rated, rated
+from scoring.portal.trends import trend
+from scoring.portal.visit import Visit
+
+
+@portal_view("scoring.view_result")
+def branch_page(request: HttpRequest, pk: int) -> HttpResponse:
+    branch = get_object_or_404(Branch.objects.restrict(request.user).select_related("region"), pk=pk)
+    about = [branch.region.name] if branch.region else []
+    about.append(_("Code %(code)s") % {"code": branch.code})
+    if branch.opened_on:
+        about.append(_("Opened: %(day)s") % {"day": date_format(branch.opened_on)})
+    if branch.closed_on:
+        about.append(_("Closed: %(day)s") % {"day": date_format(branch.closed_on)})
+    return _scorecard(Visit(request), branch, "branch", about)
+
+
+@portal_view("scoring.view_result")
+def bank_page(request: HttpRequest, pk: int) -> HttpResponse:
+    bank = get_object_or_404(Bank, pk=pk)
+    return _scorecard(Visit(request), bank, "bank", [_("Code %(code)s") % {"code": bank.code}])
+
+
+def _scorecard(visit: Visit, subject: Branch | Bank, kind: str, about: list[str]) -> HttpResponse:
+    methods = [key for key, method in METHODS.items() if method.rated == kind]
+    tiles, sections = [], []
+    for key in methods:
+        title, found = visit.say(METHODS[key].title), rated(visit, key, [subject])
+        link = visit.link("scoring:method", key) + (f"&of={subject.pk}" if key == "quality" else "")
+        tiles += [_tile(visit, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
+        links = [(_("The whole rating"), link), (_("Open the run"), visit.run_link(visit.runs.get(key)))]
+        sections.append(Section(title, _blocks(visit, key, subject, found), links))
+    if visit.runs.keys() & set(methods):
+        about.append(_("Arrows show the change on %(period)s") % {"period": visit.previous_name})
+    return visit.respond(
+        "scorecard",
+        subject.name,
+        [Section("", [Tiles(tiles)]), *sections],
+        methods,
+        about=about,
+        what_if=visit.link(f"scoring:{kind}-what-if", subject.pk),
+        compare=f"{visit.link('scoring:compare')}&branch={subject.pk}" if kind == "branch" else "",
+    )
+
+
+def _tile(visit: Visit, method: str, found: Rated, link: str) -> Tile:
+    caption = " · ".join(filter(None, [found.audience, visit.say(score_column(visit, method).title)]))
+    lines = [line for line in (found.verdict, found.place, found.band) if line]
+    return Tile(visit.say(METHODS[method].title), found.score, caption, found.change, lines, link)
+
+
+def _blocks(visit: Visit, method: str, subject: Branch | Bank, found: list[Rated]) -> list[Block]:
+    history = trend(visit, method, [subject])
+    if not found:
+        return [*_why_not(visit, method, subject), *history]
+    pairs: list[list[Block]] = []
+    for each in found:
+        told, prefix = presentation(method).explain(visit, each.row), f"{each.audience}. " if each.audience else ""
+        parts = [
+            (prefix + _("Why"), told.why),
+            (_("What to change"), told.to_change),
+            (_("What moved most"), told.moved),
+            (_("Notes"), [visit.say(note) for note in each.row.get("notes", [])]),
+        ]
+        pairs.append([Prose(parts), *told.blocks])
+    if len(pairs) == 1:
+        return [pairs[0][0], *history, *pairs[0][1:]]
+    return [*(block for pair in pairs for block in pair), *history]
+
+
+def _why_not(visit: Visit, method: str, subject: Branch | Bank) -> list[Block]:
+    if method not in visit.runs:
+        return []
+    left_out = visit.results(method, Result.LEFT_OUT).filter(**{METHODS[method].rated: subject})
+    reasons = list(dict.fromkeys(visit.say(row["reason"]) for row in visit.rows(left_out)))
+    return [Prose([(_("Left out, and why"), reasons)])] if reasons else []

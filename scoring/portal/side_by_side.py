@@ -1,0 +1,119 @@
+"""Every branch's standing under each method. They measure different things, so nothing is added up."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_view
+from branches.models import Branch
+from branches.models.network import BranchQuerySet
+from scoring.methods.registry import METHODS
+from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
+from scoring.portal.listing import label, page_of, sortable
+from scoring.portal.selection import Selection
+from scoring.portal.standings import standings
+from scoring.portal.visit import Edition, Visit
+
+QUARTER = 0.25
+FEWEST_RIVALS = 5
+"""Among fewer, the top and the bottom quarter mean nothing."""
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Frames with a row for each rated branch, in order of name, and a column for each method and audience."""
+
+    edition: Edition
+    titles: dict[str, str]
+    ranks: pd.DataFrame
+    standing: pd.DataFrame
+    telling: pd.DataFrame
+    """The standings among enough rivals."""
+
+    @classmethod
+    def of(cls, edition: Edition, branches: BranchQuerySet) -> "SideBySide":
+        titles, parts = {}, {}
+        for key, run in edition.runs.items():
+            if METHODS[key].rated == "branch":
+                for audience, part in standings(edition, run).groupby("audience"):
+                    name = f"{key}_{audience}".rstrip("_")
+                    words = [edition.say(METHODS[key].title), label(edition, key, "audience", audience)]
+                    titles[name], parts[name] = ", ".join(filter(None, words)), part.set_index("subject")
+        order = pd.Index(list(branches.values_list("pk", flat=True)), dtype=int)
+        ranks, standing, rivals = (
+            pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)
+            for column in ("rank", "standing", "rivals")
+        )
+        rated = ranks.notna().any(axis=1)
+        return cls(edition, titles, ranks[rated], standing[rated], standing.where(rivals >= FEWEST_RIVALS)[rated])
+
+    @property
+    def spread(self) -> pd.Series:
+        """From the best standing to the worst, where one is in the top quarter and the other in the bottom one."""
+        best, worst = self.telling.max(axis=1), self.telling.min(axis=1)
+        return (best - worst).where((best >= 1 - QUARTER) & (worst <= QUARTER))
+
+    def headings(self) -> dict[str, Heading]:
+        headings = {"name": Heading(_("Branch"))}
+        headings |= {"code": Heading(_("Code"), file_only=True), "region": Heading(_("Region"), file_only=True)}
+        for name, title in self.titles.items():
+            headings[name] = numeric(title, 0)
+            ahead = _("%(rating)s: ahead of, %%") % {"rating": title}
+            headings[f"{name}_standing"] = Heading(ahead, 0, file_only=True)
+        return headings | {"spread": Heading(_("Sharp disagreement"))}
+
+    def rows(self, keys: list[int]) -> Iterator[Cells]:
+        branches = Branch.objects.select_related("region").in_bulk(keys)
+        frames = (frame.loc[keys].to_numpy().tolist() for frame in (self.ranks, self.standing, self.telling, self.spread))
+        titles = list(self.titles.values())
+        for pk, ranks, standing, telling, spread in zip(keys, *frames, strict=True):
+            branch = branches[pk]
+            region = branch.region.name if branch.region else ""
+            cells: list[object] = [Cell(branch.name, aside=region, link=self.edition.card_link(branch)), branch.code, region]
+            for rank, share, told in zip(ranks, standing, telling, strict=True):
+                tone = "top" if told >= 1 - QUARTER else "bottom" if told <= QUARTER else "middle"
+                aside = _("ahead of %(share)s") % {"share": percent(share)} if pd.notna(told) else ""
+                cells += [Cell(int(rank), aside=aside, tone=tone), 100 * share] if pd.notna(rank) else [None, None]
+            yield [*cells, _disagreement(titles, telling) if pd.notna(spread) else ""]
+
+
+def _disagreement(titles: list[str], standing: list[float]) -> Cell:
+    known = sorted((share, title) for share, title in zip(standing, titles, strict=True) if pd.notna(share))
+    text = _("Strong in “%(best)s”, weak in “%(worst)s”") % {"best": known[-1][1], "worst": known[0][1]}
+    return Cell(text, tone="flag")
+
+
+@portal_view("scoring.view_result")
+def side_by_side_page(request: HttpRequest) -> HttpResponse:
+    visit = Visit(request)
+    selection = Selection(visit)
+    only_sharp = selection.offer("sharp", _("All branches"), [("1", _("Only sharp disagreements"))], always=True)
+    found = SideBySide.of(visit, selection.branches())
+    orders = dict(found.ranks.items()) | {"spread": -found.spread}
+    orders["name"] = pd.Series(range(len(found.ranks)), found.ranks.index)
+    sort = request.GET.get("standings_sort", "")
+    order = orders.get(sort.removeprefix("-"), orders["name"])
+    if only_sharp:
+        order = order[found.spread.notna()]
+    keys = order.sort_values(ascending=not sort.startswith("-"), kind="stable").index.tolist()
+    page, links = page_of(visit, "standings", keys)
+    table = Table(
+        "standings",
+        _("Rank under each method"),
+        sortable(visit, "standings", found.headings(), map(str, orders)),
+        list(found.rows(list(page))),
+        _("Blue is the top quarter, and orange the bottom one. KPI ranks are within a segment."),
+        page=page,
+        page_links=links,
+        all_rows=lambda: found.rows(keys),
+    )
+    how_to_read = _(
+        "The methods ask different questions, so their ranks are not blended into one. A branch is flagged when one "
+        "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or close it."
+    )
+    methods = [key for key, method in METHODS.items() if method.rated == "branch"]
+    sections = [Section("", [table])] if found.titles else []
+    return visit.respond("method", _("Side by side"), sections, methods, how_to_read=how_to_read, selection=selection)

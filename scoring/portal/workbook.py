@@ -1,0 +1,89 @@
+"""A whole period as one workbook."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from branches.admin.base import portal_view
+from branches.models import Branch
+from branches.tables.export import Sheet, to_xlsx
+from scoring.methods.registry import METHODS
+from scoring.models import Result
+from scoring.portal.blocks import Cells, Heading, Table
+from scoring.portal.listing import Listing
+from scoring.portal.side_by_side import SideBySide
+from scoring.portal.visit import Edition, Visit, download
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+@portal_view("scoring.view_result")
+def workbook_file(request: HttpRequest) -> HttpResponse:
+    visit = Visit(request)
+    if visit.period is None:
+        raise Http404
+    return download(workbook(visit), f"bankquality-{visit.code}.xlsx", XLSX)
+
+
+def workbook(edition: Edition) -> bytes:
+    """A sheet for each method, then the further tables, who was left out, and where it all came from."""
+    tables = [Listing(edition, key).whole(edition.say(METHODS[key].title)) for key in edition.runs]
+    standings = SideBySide.of(edition, Branch.objects.restrict(edition.user))
+    headings, rows = list(standings.headings().values()), list(standings.rows(standings.ranks.index.tolist()))
+    further = [Table("standings", _("Side by side"), headings, rows)]
+    titles = {
+        ("quality", "network"): _("Quality of the whole network"),
+        ("dea", "savings"): _("Possible savings"),
+        ("kpi", "annual"): _("Annual rating"),
+        ("kpi", "segments"): _("Market segments"),
+    }
+    further += [Listing(edition, *key).whole(title) for key, title in titles.items() if key[0] in edition.runs]
+    further.append(_left_out(edition))
+    return to_xlsx(
+        Sheet(
+            table.title,
+            [heading.title for heading in table.headings],
+            table.values(),
+            f"{table.title}, {edition.period}",
+            [heading.digits for heading in table.headings],
+        )
+        for table in [*tables, *(table for table in further if table.rows), _provenance(edition)]
+    )
+
+
+def _left_out(edition: Edition) -> Table:
+    rows: list[Cells] = []
+    for key in edition.runs:
+        left_out = Listing(edition, key, Result.LEFT_OUT).whole("")
+        rows += [[edition.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows]
+    return Table("left_out", _("Left out"), list(map(Heading, (_("Rating"), _("Name"), _("Code"), _("Reason")))), rows)
+
+
+def _provenance(edition: Edition) -> Table:
+    assert edition.period is not None
+    whole = _("This workbook")
+    rows: list[Cells] = [
+        [whole, _("Exported at"), timezone.localtime()],
+        [whole, _("Exported by"), edition.user.get_full_name() or edition.user.username],
+        [whole, _("Branches"), _("The whole network") if edition.whole_network else _("Only those that this user sees")],
+        [whole, _("Period"), _("Closed") if edition.period.closed_at else _("Open: its results may still change")],
+    ]
+    for key, method in METHODS.items():
+        run = edition.runs.get(key)
+        facts: list[tuple[str, object]] = [] if run else [(_("Status"), _("Not rated"))]
+        if staleness := edition.staleness(key):
+            facts.append((_("Warning"), staleness))
+        if run and run.methodology:
+            facts += [
+                (_("Run"), run.pk),
+                (_("Calculated at"), timezone.localtime(run.finished_at)),
+                (_("Cause"), run.get_trigger_display()),
+                (_("Methodology version"), run.methodology.version),
+                (_("Program version"), run.program_version),
+                (_("Hash of the input (SHA-256)"), run.input_hash),
+                *((_("Note"), edition.say(note)) for note in run.notes),
+            ]
+            if edition.user.has_perm("branches.view_upload"):
+                facts += [(_("Uploaded file"), name) for name in run.uploads.order_by("pk").values_list("name", flat=True)]
+        rows += [[edition.say(method.title), *fact] for fact in facts]
+    return Table("provenance", _("Provenance"), [Heading(_("Rating")), Heading(_("Item")), Heading(_("Value"))], rows)
