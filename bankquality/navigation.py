@@ -6,42 +6,72 @@ from django.http import HttpRequest
 from django.urls import NoReverseMatch, reverse
 from django.utils.translation import gettext as _
 
+from branches.wording import say
+from scoring.methods.registry import METHODS
+from scoring.portal.methods import presentation
+
+Entry = tuple[str, str, str, str]
+"""Title, icon, the permission that it needs, and its address."""
+
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     sections = {
+        _("Ratings"): [
+            _rating(_("Overview"), "dashboard", "admin:index"),
+            *(
+                _rating(say(method.title), presentation(key).icon, "scoring:method", key)
+                for key, method in METHODS.items()
+            ),
+            _rating(_("Side by side"), "table_chart", "scoring:side-by-side"),
+            _rating(_("Compare branches"), "compare_arrows", "scoring:compare"),
+        ],
         _("Figures"): [
-            (_("Uploads"), "upload_file", "branches.upload"),
-            (_("Periods"), "calendar_month", "branches.reportingperiod"),
-            (_("Figure catalogue"), "list_alt", "branches.figure"),
+            _list(_("Uploads"), "upload_file", "branches.upload"),
+            (_("Missing figures"), "rule", "branches.view_upload", _address("scoring:completeness")),
+            _list(_("Periods"), "calendar_month", "branches.reportingperiod"),
+            _list(_("Figure catalogue"), "list_alt", "branches.figure"),
         ],
         _("Surveys"): [
-            (_("Campaigns"), "campaign", "surveys.campaign"),
-            (_("Questionnaires"), "quiz", "surveys.questionnaire"),
+            _list(_("Campaigns"), "campaign", "surveys.campaign"),
+            _list(_("Questionnaires"), "quiz", "surveys.questionnaire"),
         ],
         _("Calculation"): [
-            (_("Methodologies"), "tune", "scoring.methodology"),
-            (_("Runs"), "play_circle", "scoring.run"),
+            _list(_("Methodologies"), "tune", "scoring.methodology"),
+            _list(_("Runs"), "play_circle", "scoring.run"),
         ],
         _("Network"): [
-            (_("Branches"), "store", "branches.branch"),
-            (_("Regions"), "map", "branches.region"),
-            (_("Banks"), "account_balance", "branches.bank"),
+            _list(_("Branches"), "store", "branches.branch"),
+            _list(_("Regions"), "map", "branches.region"),
+            _list(_("Banks"), "account_balance", "branches.bank"),
         ],
         _("Administration"): [
-            (_("Users"), "group", "auth.user"),
-            (_("Change log"), "history", "branches.change"),
+            _list(_("Users"), "group", "auth.user"),
+            _list(_("Change log"), "history", "branches.change"),
         ],
     }
     groups = []
     for title, entries in sections.items():
-        items = []
-        for name, icon, label in entries:
-            app, model = label.split(".")
-            if request.user.has_perm(f"{app}.view_{model}"):
-                try:
-                    items.append({"title": name, "icon": icon, "link": reverse(f"admin:{app}_{model}_changelist")})
-                except NoReverseMatch:
-                    continue
+        items = [
+            {"title": name, "icon": icon, "link": link}
+            for name, icon, permission, link in entries
+            if link and request.user.has_perm(permission)
+        ]
         if items:
             groups.append({"title": title, "items": items})
     return groups
+
+
+def _rating(title: str, icon: str, name: str, *arguments: str) -> Entry:
+    return title, icon, "scoring.view_result", reverse(name, args=arguments)
+
+
+def _list(title: str, icon: str, label: str) -> Entry:
+    app, model = label.split(".")
+    return title, icon, f"{app}.view_{model}", _address(f"admin:{app}_{model}_changelist")
+
+
+def _address(name: str) -> str:
+    try:
+        return reverse(name)
+    except NoReverseMatch:
+        return ""

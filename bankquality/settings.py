@@ -118,6 +118,22 @@ UNFOLD = {
     "SITE_SUBHEADER": _("Branch ratings"),
     "SITE_SYMBOL": "account_balance",
     "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": f"{STATIC_URL}scoring/portal/favicon.svg"}],
+    "COLORS": {
+        "primary": {
+            "50": "#f1f6fb",
+            "100": "#e0ecf7",
+            "200": "#c2d9ee",
+            "300": "#97bee1",
+            "400": "#74aadb",
+            "500": "#5594cf",
+            "600": "#1f5c99",
+            "700": "#1a4c7f",
+            "800": "#183f68",
+            "900": "#173555",
+            "950": "#0f2238",
+        }
+    },
     "SHOW_LANGUAGES": True,
     "SIDEBAR": {"navigation": "bankquality.navigation.sidebar"},
 }

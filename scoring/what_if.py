@@ -79,7 +79,9 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
         for table in (supposed.results, supposed.left_out)
     )
     if after and in_small_segment(after) and not sees_whole_network(user):
-        raise BadInput(Message("The segment is so small that trying other figures would reveal those of other branches."))
+        raise BadInput(
+            Message("The segment is so small that trying other figures would reveal those of other branches.")
+        )
     single = after and {key: value for key, value in after.items() if not isinstance(value, dict | list)}
     return WhatIf(run, before, single, left_out["reason"] if left_out else None)
 

@@ -167,7 +167,9 @@ class Listing:
         )
         # A place in another segment is no measure of this one.
         rivals = same.filter(segment=OuterRef("segment")) if "segment" in self._keys else same
-        return results.annotate(score_before=Subquery(same.values("score")), rank_before=Subquery(rivals.values("rank")))
+        return results.annotate(
+            score_before=Subquery(same.values("score")), rank_before=Subquery(rivals.values("rank"))
+        )
 
     @cached_property
     def _keys(self) -> set[str]:

@@ -2,7 +2,6 @@
 
 from django.db.models import Count, Q
 from django.db.models.functions import Coalesce
-from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -17,15 +16,11 @@ from surveys.models import Campaign, Invitation, Response
 LISTED = 8
 
 
-def link_if(visit: Visit, permission: str, name: str, *arguments: object) -> str:
-    return reverse(name, args=arguments) if visit.user.has_perm(permission) else ""
-
-
 def links(visit: Visit) -> list[tuple[str, str]]:
-    completeness = link_if(visit, "branches.view_upload", "scoring:completeness")
+    completeness = visit.link_if("branches.view_upload", "scoring:completeness")
     return [
         (_("Which figures are missing"), completeness and f"{completeness}?period={visit.code}"),
-        (_("All runs"), link_if(visit, "scoring.view_run", "admin:scoring_run_changelist")),
+        (_("All runs"), visit.link_if("scoring.view_run", "admin:scoring_run_changelist")),
     ]
 
 
@@ -42,7 +37,9 @@ def _left_out(visit: Visit) -> Table:
         if run.pk in counts
     ]
     note = _("Left out of a rating for lack of figures, or for another reason that its page gives.")
-    return Table("missing", _("Missing data"), [Heading(_("Rating")), numeric(_("Left out"), 0)], rows, note, wide=False)
+    return Table(
+        "missing", _("Missing data"), [Heading(_("Rating")), numeric(_("Left out"), 0)], rows, note, wide=False
+    )
 
 
 def _responses(visit: Visit) -> Table:
@@ -62,7 +59,7 @@ def _responses(visit: Visit) -> Table:
     rows = []
     for campaign in campaigns if visit.whole_network else campaigns.filter(pk__in={*invited, *answers}):
         sent, returned = invited.get(campaign.pk, (None, 0))
-        link = link_if(visit, "surveys.view_campaign", "admin:surveys_campaign_change", campaign.pk)
+        link = visit.link_if("surveys.view_campaign", "admin:surveys_campaign_change", campaign.pk)
         name = Cell(campaign.name, aside=campaign.get_audience_display(), link=link)
         rows.append([name, answers.get(campaign.pk, 0), sent, 100 * returned / sent if sent else None])
     headings = [Heading(_("Campaign")), numeric(_("Answers"), 0), numeric(_("Invited"), 0)]

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import pandas as pd
+from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
 from branches.models import Bank, Branch
 from branches.wording import number
 from scoring.methods.registry import METHODS
@@ -30,16 +29,18 @@ class Field:
     frame: pd.DataFrame
 
 
-@portal_view("scoring.view_result")
+@admin.site.admin_view
 def overview_page(request: HttpRequest) -> HttpResponse:
+    if not request.user.has_perm("scoring.view_result"):
+        return admin.site.index(request)  # signing in leads here, also for someone who has no role yet
     visit = Visit(request)
     work = Section(_("Data and calculation"), operations.tables(visit), operations.links(visit))
     if not Result.objects.filter(table=Result.RESULTS).exists():
         steps = {
-            "upload": operations.link_if(visit, "branches.add_upload", "admin:branches_upload_add"),
-            "campaign": operations.link_if(visit, "surveys.add_campaign", "admin:surveys_campaign_add"),
-            "methodology": operations.link_if(visit, "scoring.view_methodology", "admin:scoring_methodology_changelist"),
-            "runs": operations.link_if(visit, "scoring.view_run", "admin:scoring_run_changelist"),
+            "upload": visit.link_if("branches.add_upload", "admin:branches_upload_add"),
+            "campaign": visit.link_if("surveys.add_campaign", "admin:surveys_campaign_add"),
+            "methodology": visit.link_if("scoring.view_methodology", "admin:scoring_methodology_changelist"),
+            "runs": visit.link_if("scoring.view_run", "admin:scoring_run_changelist"),
         }
         return visit.respond("first_steps", _("Overview"), [work], METHODS, steps=steps)
 
@@ -53,7 +54,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         METHODS,
         whole_network=visit.whole_network,
         previous=visit.previous_name,
-        workbook=f"{reverse('scoring:workbook')}?period={visit.code}",
+        workbook=visit.link("scoring:workbook"),
     )
 
 
@@ -84,7 +85,9 @@ def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
         return _whole_bank_tile(visit, key) or Tile(title, "—", _("Not rated"), link=link)
     caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": visit.say(column.title)}]))
     digits, count = column.digits or 0, {"count": number(len(scores))}
-    change = change_cell(float(changes.mean()), digits, lower_is_better=method.lower_is_better) if len(changes) else None
+    change = (
+        change_cell(float(changes.mean()), digits, lower_is_better=method.lower_is_better) if len(changes) else None
+    )
     rated = (_("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")) % count
     return Tile(title, number(float(scores.mean()), digits), caption, change, [rated], link)
 

@@ -67,12 +67,18 @@ class SideBySide:
 
     def rows(self, keys: list[int]) -> Iterator[Cells]:
         branches = Branch.objects.select_related("region").in_bulk(keys)
-        frames = (frame.loc[keys].to_numpy().tolist() for frame in (self.ranks, self.standing, self.telling, self.spread))
+        frames = (
+            frame.loc[keys].to_numpy().tolist() for frame in (self.ranks, self.standing, self.telling, self.spread)
+        )
         titles = list(self.titles.values())
         for pk, ranks, standing, telling, spread in zip(keys, *frames, strict=True):
             branch = branches[pk]
             region = branch.region.name if branch.region else ""
-            cells: list[object] = [Cell(branch.name, aside=region, link=self.edition.card_link(branch)), branch.code, region]
+            cells: list[object] = [
+                Cell(branch.name, aside=region, link=self.edition.card_link(branch)),
+                branch.code,
+                region,
+            ]
             for rank, share, told in zip(ranks, standing, telling, strict=True):
                 tone = "top" if told >= 1 - QUARTER else "bottom" if told <= QUARTER else "middle"
                 aside = _("ahead of %(share)s") % {"share": percent(share)} if pd.notna(told) else ""

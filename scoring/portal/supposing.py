@@ -99,7 +99,11 @@ def _outcome(visit: Visit, key: str, code: str, figures: dict[str, float]) -> Ce
     rows = [found.before or {}, found.after or {}]
     before, after = (row.get(method.score) for row in rows)
     scores = [
-        Cell(row.get(method.score), number(row.get(method.score), column.digits), label(visit, key, verdict, row.get(verdict)))
+        Cell(
+            row.get(method.score),
+            number(row.get(method.score), column.digits),
+            label(visit, key, verdict, row.get(verdict)),
+        )
         for row in rows
     ]
     change = None if before is None or after is None else after - before

@@ -2,10 +2,10 @@ from django.urls import path
 
 from scoring.portal.comparison import comparison_page
 from scoring.portal.method_page import method_page
+from scoring.portal.overview import overview_page
 from scoring.portal.scorecard import bank_page, branch_page
 from scoring.portal.side_by_side import side_by_side_page
 from scoring.portal.supposing import what_if_page
-from scoring.portal.overview import overview_page
 from scoring.portal.workbook import workbook_file
 
 urlpatterns = [

@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
+from django.urls import NoReverseMatch, reverse
 from django.utils.formats import get_format
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -104,10 +104,15 @@ class Edition:
     def card_link(self, subject: Branch | Bank) -> str:
         return self.link("scoring:bank" if isinstance(subject, Bank) else "scoring:branch", subject.pk)
 
+    def link_if(self, permission: str, name: str, *arguments: Any) -> str:
+        """Empty for a user without the permission."""
+        try:
+            return reverse(name, args=arguments) if self.user.has_perm(permission) else ""
+        except NoReverseMatch:
+            return ""
+
     def run_link(self, run: Run | None) -> str:
-        """Empty for those who may not open runs."""
-        permitted = run is not None and self.user.has_perm("scoring.view_run")
-        return reverse("admin:scoring_run_change", args=[run.pk]) if run and permitted else ""
+        return self.link_if("scoring.view_run", "admin:scoring_run_change", run.pk) if run else ""
 
     @cached_property
     def overtaking(self) -> dict[str, Run]:
@@ -132,7 +137,7 @@ class Edition:
         }[run.status]
         sentences = [outcome, _("These results are from an earlier one.") if method in self.runs else ""]
         # The reason may name any branch.
-        if run.status == Run.Status.REFUSED and self.run_link(run):
+        if run.status == Run.Status.REFUSED and self.user.has_perm("scoring.view_run"):
             sentences.insert(1, self.say(run.error))
         return " ".join(filter(None, sentences))
 

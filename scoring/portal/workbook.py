@@ -55,7 +55,9 @@ def _left_out(edition: Edition) -> Table:
     rows: list[Cells] = []
     for key in edition.runs:
         left_out = Listing(edition, key, Result.LEFT_OUT).whole("")
-        rows += [[edition.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows]
+        rows += [
+            [edition.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows
+        ]
     return Table("left_out", _("Left out"), list(map(Heading, (_("Rating"), _("Name"), _("Code"), _("Reason")))), rows)
 
 
@@ -65,7 +67,11 @@ def _provenance(edition: Edition) -> Table:
     rows: list[Cells] = [
         [whole, _("Exported at"), timezone.localtime()],
         [whole, _("Exported by"), edition.user.get_full_name() or edition.user.username],
-        [whole, _("Branches"), _("The whole network") if edition.whole_network else _("Only those that this user sees")],
+        [
+            whole,
+            _("Branches"),
+            _("The whole network") if edition.whole_network else _("Only those that this user sees"),
+        ],
         [whole, _("Period"), _("Closed") if edition.period.closed_at else _("Open: its results may still change")],
     ]
     for key, method in METHODS.items():
@@ -84,6 +90,8 @@ def _provenance(edition: Edition) -> Table:
                 *((_("Note"), edition.say(note)) for note in run.notes),
             ]
             if edition.user.has_perm("branches.view_upload"):
-                facts += [(_("Uploaded file"), name) for name in run.uploads.order_by("pk").values_list("name", flat=True)]
+                facts += [
+                    (_("Uploaded file"), name) for name in run.uploads.order_by("pk").values_list("name", flat=True)
+                ]
         rows += [[edition.say(method.title), *fact] for fact in facts]
     return Table("provenance", _("Provenance"), [Heading(_("Rating")), Heading(_("Item")), Heading(_("Value"))], rows)

@@ -141,7 +141,10 @@ def explain(edition: Edition, row: Row) -> Explanation:
     shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
     peers = list(Branch.objects.filter(code__in=shares))
     if row["score"] < 1:
-        why = [_("A mix of other branches does better, so its efficiency is %(share)s.") % {"share": percent(row["score"], 1)}]
+        why = [
+            _("A mix of other branches does better, so its efficiency is %(share)s.")
+            % {"share": percent(row["score"], 1)}
+        ]
     else:
         why = [_("No mix of other branches does better with the same resources.")]
     if row["peer_count"]:

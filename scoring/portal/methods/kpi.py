@@ -127,7 +127,9 @@ def explain(edition: Edition, row: Row) -> Explanation:
         (
             _("%(indicator)s: now %(value)s. Matching the segment’s best would cut the distance to %(distance)s.")
             if each["target"] is None
-            else _("%(indicator)s: from %(value)s to the segment’s best, %(target)s, would cut the distance to %(distance)s.")
+            else _(
+                "%(indicator)s: from %(value)s to the segment’s best, %(target)s, would cut the distance to %(distance)s."
+            )
         )
         % {
             "indicator": named(each),
@@ -153,7 +155,9 @@ def explain(edition: Edition, row: Row) -> Explanation:
         for each in row["indicators"]
     ]
     withheld = all(each["best"] is None for each in row["indicators"])
-    note = _("The segment is so small that its best and median would reveal other branches’ figures.") if withheld else ""
+    note = (
+        _("The segment is so small that its best and median would reveal other branches’ figures.") if withheld else ""
+    )
     return Explanation(why, to_change, moved, [Table("indicators", _("Indicators"), headings, rows, note)])
 
 

@@ -31,7 +31,9 @@ def panels(edition: Edition, rows: list[Row]) -> list[Panel]:
     outlines = {row["questionnaire"]: row for row in edition.rows(edition.results("quality", "questionnaires"))}
 
     def names(row: Row, items: str, key: str) -> dict[str, str]:
-        return {item[key]: in_language(item["name_en"], item["name_uk"]) for item in outlines[row["questionnaire"]][items]}
+        return {
+            item[key]: in_language(item["name_en"], item["name_uk"]) for item in outlines[row["questionnaire"]][items]
+        }
 
     return [
         Panel(
@@ -59,7 +61,10 @@ def criteria_chart(panel: Panel) -> Chart:
         [[name, *(each[key] for key in measures)] for name, each in zip(names, found, strict=True)],
         _("The line is the gap’s interval. Where it does not reach the expected level, the gap is hardly chance."),
     )
-    ends = [[None if each[end] is None else each["expected"] + each[end] for each in found] for end in ("gap_low", "gap_high")]
+    ends = [
+        [None if each[end] is None else each["expected"] + each[end] for each in found]
+        for end in ("gap_low", "gap_high")
+    ]
     expected, perceived = ([each[side] for each in found] for side in _sides())
     series = [charts.Series(measures["expected"], expected), charts.Series(measures["perceived"], perceived, *ends)]
     return Chart(table, charts.dots(names, series, _("Level, from 0 to 1"), 3, dodge=0.2))
@@ -81,7 +86,11 @@ def membership_chart(panel: Panel) -> Chart:
         colour = charts.look(index)["color"]
         traces.append(
             {"name": charts.plain(title), "x": across, "y": up, "hovertext": texts, "mode": "lines", "fill": "toself"}
-            | {"hoveron": "points", "fillcolor": f"{colour}33", "line": {"color": colour, "dash": ("solid", "dot")[index]}}
+            | {
+                "hoveron": "points",
+                "fillcolor": f"{colour}33",
+                "line": {"color": colour, "dash": ("solid", "dot")[index]},
+            }
         )
     corners = [numeric(title, 3) for title in (_("Left foot"), _("Peak"), _("Right foot"))]
     table = panel.table(

@@ -30,9 +30,11 @@ def sections(scene: Scene) -> list[Section]:
         return [branches]
     detailed = [panel for panel in found if panel.row["indicators"]]
     pictures = [*map(criteria_chart, found), *map(membership_chart, found), *map(indicators_chart, detailed)]
-    return [Section(title, [_summary(scene.visit, found), *pictures[: len(found)]]), branches, Section(
-        _("%(subject)s: in detail") % {"subject": title}, pictures[len(found) :]
-    )]
+    return [
+        Section(title, [_summary(scene.visit, found), *pictures[: len(found)]]),
+        branches,
+        Section(_("%(subject)s: in detail") % {"subject": title}, pictures[len(found) :]),
+    ]
 
 
 def _subject(scene: Scene) -> tuple[str, list[Row]]:
@@ -51,7 +53,9 @@ def _subject(scene: Scene) -> tuple[str, list[Row]]:
         return "", []
     chosen = asked if asked in options else next(iter(options))
     if len(options) > 1:
-        selection.filters.append(Filter("of", _("Whose answers the pictures show"), list(options.items()), chosen, False))
+        selection.filters.append(
+            Filter("of", _("Whose answers the pictures show"), list(options.items()), chosen, False)
+        )
     if chosen == "network":
         results = visit.results("quality", "network")
     else:
@@ -133,7 +137,9 @@ def explain(edition: Edition, row: Row) -> Explanation:
         why.append(sentence % {"interval": span(row["gap_low"], row["gap_high"], 3)})
     below, to_change = row["below_expectation"], []
     if below["criteria"]:
-        items = "; ".join(f"{panel.criteria[each['criterion']]} ({number(each['gap'], 3)})" for each in below["criteria"])
+        items = "; ".join(
+            f"{panel.criteria[each['criterion']]} ({number(each['gap'], 3)})" for each in below["criteria"]
+        )
         to_change.append(_("Criteria furthest below expectation: %(criteria)s.") % {"criteria": items})
     if below["indicators"]:
         items = "; ".join(panel.indicators[each["indicator"]] for each in below["indicators"])

@@ -13,7 +13,6 @@ from scoring.portal.scene import Explanation, Presentation, Scene, joined
 from scoring.portal.visit import Edition
 
 
-
 def how_to_read() -> str:
     return _(
         "Each product’s sales are set against its plan, and the score weighs them together: higher is better. "
@@ -121,7 +120,9 @@ def explain(edition: Edition, row: Row) -> Explanation:
         for each in row["products"]
     ]
     note = _("Each amount of extra sales is enough on its own. A dash means that this product alone cannot do it.")
-    return Explanation(why, [_advice(edition, row)], moved, [Table("products", _("Products"), headings, products, note)])
+    return Explanation(
+        why, [_advice(edition, row)], moved, [Table("products", _("Products"), headings, products, note)]
+    )
 
 
 def _of_plan(edition: Edition, product: Row) -> dict[str, str]:

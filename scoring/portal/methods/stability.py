@@ -46,7 +46,10 @@ def _shares(row: Row, ideals: list[float]) -> list[float | None]:
 
 def _ratios(scene: Scene) -> Chart:
     titles = [scene.visit.say(words) for words in RATIOS.values()]
-    names, shares = [name for name, _row in scene.page], [_shares(row, scene.settings.ideals) for _name, row in scene.page]
+    names, shares = (
+        [name for name, _row in scene.page],
+        [_shares(row, scene.settings.ideals) for _name, row in scene.page],
+    )
     table = Table(
         "ratios",
         _("Ratios as a percentage of the ideal"),
