@@ -44,7 +44,7 @@ def figures_used(run: Run, code: str) -> dict[str, float | None]:
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
     """Rate the input of the current run again, by its methodology, with ``figures`` of one branch or bank replaced.
 
-    Raises DoesNotExist alike for a branch that there is not and one that ``user`` may not see, and BadInput for the rest.
+    Raises DoesNotExist alike for an unknown branch and for one that ``user`` may not see, and otherwise BadInput.
     """
     rating = METHODS[method]
     subject = (Bank.objects.all() if rating.rated == "bank" else Branch.objects.restrict(user)).get(code=code)

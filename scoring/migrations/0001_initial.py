@@ -341,12 +341,14 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="result",
             index=models.Index(
-                fields=["run", "table", "audience", "segment", "rank", "score", "branch"], name="result_by_run"
+                fields=["run", "table", "audience", "segment", "rank", "score", "branch", "bank"], name="result_by_run"
             ),
         ),
         migrations.AddIndex(
             model_name="result",
-            index=models.Index(fields=["branch", "run", "table", "audience", "score", "rank"], name="result_by_branch"),
+            index=models.Index(
+                fields=["branch", "run", "table", "audience", "score", "rank", "segment"], name="result_by_branch"
+            ),
         ),
         migrations.AddIndex(
             model_name="run",

@@ -50,9 +50,11 @@ class Result(models.Model):
         # Each holds all that a ranking or a trend needs, so that these never read the rows themselves.
         indexes = [
             models.Index(
-                name="result_by_run", fields=["run", "table", "audience", "segment", "rank", "score", "branch"]
+                name="result_by_run", fields=["run", "table", "audience", "segment", "rank", "score", "branch", "bank"]
             ),
-            models.Index(name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank"]),
+            models.Index(
+                name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank", "segment"]
+            ),
         ]
 
     def __str__(self) -> str:
@@ -65,7 +67,7 @@ class Result(models.Model):
 
     @staticmethod
     def rows_for(user: Viewer, results: Iterable["Result"]) -> list[Row]:
-        """The rows of ``results``, which `restrict` has chosen, less what they tell of others that ``user`` may not know.
+        """The rows of ``results``, which `restrict` has chosen, less what ``user`` may not know of others.
 
         A peer outside the user's part of the network keeps its code and loses its share, since the targets divided by
         that share are its figures. A small segment's best and median are withheld, with all that they follow from.

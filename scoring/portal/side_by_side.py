@@ -118,7 +118,8 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     )
     how_to_read = _(
         "The methods ask different questions, so their ranks are not blended into one. A branch is flagged when one "
-        "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or close it."
+        "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or "
+        "close it."
     )
     methods = [key for key, method in METHODS.items() if method.rated == "branch"]
     sections = [Section("", [table])] if found.titles else []

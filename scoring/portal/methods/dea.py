@@ -46,8 +46,12 @@ def sections(scene: Scene) -> list[Section]:
     if rows := scene.visit.rows(savings):
         headings = [Heading(_("Figure")), numeric(_("Used")), numeric(_("Possible saving")), numeric(_("Share, %"), 1)]
         cells = [
-            [scene.visit.figure(row["figure"]), amount_cell(row["actual"]), amount_cell(row["saving"])]
-            + [None if row["share"] is None else 100 * row["share"]]
+            [
+                scene.visit.figure(row["figure"]),
+                amount_cell(row["actual"]),
+                amount_cell(row["saving"]),
+                row["share"] and 100 * row["share"],
+            ]
             for row in rows
         ]
         note = _("If every branch of the whole network met its targets.")

@@ -21,7 +21,8 @@ BILLION = 1e9
 def how_to_read() -> str:
     return _(
         "Branches compete only within a segment of regions with similar markets. The distance is how far a branch is "
-        "from one that leads its segment in everything: smaller is better. The range under a rank allows for other weights."
+        "from one that leads its segment in everything: smaller is better. "
+        "The range under a rank allows for other weights."
     )
 
 
@@ -128,7 +129,8 @@ def explain(edition: Edition, row: Row) -> Explanation:
             _("%(indicator)s: now %(value)s. Matching the segment’s best would cut the distance to %(distance)s.")
             if each["target"] is None
             else _(
-                "%(indicator)s: from %(value)s to the segment’s best, %(target)s, would cut the distance to %(distance)s."
+                "%(indicator)s: from %(value)s to the segment’s best, %(target)s, "
+                "would cut the distance to %(distance)s."
             )
         )
         % {
@@ -150,8 +152,14 @@ def explain(edition: Edition, row: Row) -> Explanation:
     headings = [Heading(_("Indicator")), Heading(_("Group")), numeric(_("Value")), numeric(_("Points"), 2)]
     headings += [numeric(_("Segment’s median")), numeric(_("Segment’s best"))]
     rows = [
-        [named(each), edition.say(GROUPS[each["group"]]), amount_cell(each["value"]), each["scaled"]]
-        + [amount_cell(each["median"]), amount_cell(each["best"])]
+        [
+            named(each),
+            edition.say(GROUPS[each["group"]]),
+            amount_cell(each["value"]),
+            each["scaled"],
+            amount_cell(each["median"]),
+            amount_cell(each["best"]),
+        ]
         for each in row["indicators"]
     ]
     withheld = all(each["best"] is None for each in row["indicators"])

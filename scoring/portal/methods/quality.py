@@ -17,8 +17,8 @@ SIGNIFICANT = 0.05
 
 def how_to_read() -> str:
     return _(
-        "The gap is the perceived level of service less the expected one: below zero, people get less than they expect. "
-        "Compare gaps, and mind the interval under each; a level is not a percentage of satisfied people."
+        "The gap is the perceived level of service less the expected one: below zero, people get less than they "
+        "expect. Compare gaps, and mind the interval under each; a level is not a percentage of satisfied people."
     )
 
 

@@ -14,8 +14,8 @@ from scoring.portal.visit import Edition
 
 def how_to_read() -> str:
     return _(
-        "Six balance-sheet ratios are set against their ideals. Kromonov’s index adds them up, and the score judges them "
-        "by rules, from 0 to 100: higher is safer. Low coverage means that no rule fits the bank well."
+        "Six balance-sheet ratios are set against their ideals. Kromonov’s index adds them up, and the score judges "
+        "them by rules, from 0 to 100: higher is safer. Low coverage means that no rule fits the bank well."
     )
 
 

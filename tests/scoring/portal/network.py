@@ -1,0 +1,71 @@
+"""A synthetic network put straight into the database, and rated by the code that a worker runs."""
+
+import numpy as np
+from django.utils import timezone
+
+from bankquality.demo.network import synthetic_network
+from branches import jobs
+from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Upload
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology, Run
+from surveys.campaigns import create_campaign
+from surveys.models import Response
+
+
+def store(quarters, branches):
+    """Figures for every quarter. Nothing is rated yet."""
+    network = synthetic_network(quarters, branches)
+    regions = {name: Region.objects.get_or_create(code=name, name=name)[0] for name in network.market["region"]}
+    Branch.objects.bulk_create(
+        (
+            Branch(code=row.branch, name=row.name, region=regions[row.region], opened_on=row.opened_on)
+            for row in network.reports.drop_duplicates("branch").itertuples()
+        ),
+        ignore_conflicts=True,
+    )
+    for row in network.balances.drop_duplicates("bank").itertuples():
+        Bank.objects.get_or_create(code=row.bank, name=row.name)
+    for quarter in quarters:
+        ReportingPeriod.objects.of(quarter)
+    for model, table in ((Branch, network.reports), (Region, network.market), (Bank, network.balances)):
+        subject, keys = model._meta.model_name, dict(model.objects.values_list("code", "pk"))
+        upload = Upload.objects.create(name=f"synthetic-{subject}.csv", status="succeeded", applied_at=timezone.now())
+        numbers = table.select_dtypes("number").to_dict("records")
+        Report.objects.bulk_create(
+            Report(
+                upload=upload,
+                period_id=period,
+                figures={code: value for code, value in figures.items() if value == value},
+                **{f"{subject}_id": keys[name]},
+            )
+            for name, period, figures in zip(table[subject], table["period"], numbers, strict=True)
+        )
+    dea = METHODS["dea"].configure({"malmquist": True}).model_dump(mode="json")
+    Methodology.objects.get_or_create(method="dea", version=1, defaults={"settings": dea})
+
+
+def answer(quarter, audience, each=4):
+    """A campaign with ``each`` answers about every branch, and as many about the bank."""
+    campaign = create_campaign(name=f"Survey of {audience}", period=quarter, audience=audience)
+    rng = np.random.default_rng([quarter.year, quarter.number, ord(audience[0])])
+    codes = list(campaign.questionnaire.scale("expected").codes)
+
+    def chain():
+        first, *rest = rng.permutation(codes)
+        signs = rng.choice(["≥", ">", ">>"], len(rest))
+        return " ".join([first, *(f"{sign} {code}" for sign, code in zip(signs, rest, strict=True))])
+
+    chains = [chain() for _ in range(200)]
+    Response.objects.bulk_create(
+        Response(campaign=campaign, branch_id=pk, source="import", expected=chains[one], perceived=chains[other])
+        for pk in [None, *Branch.objects.values_list("pk", flat=True)]
+        for one, other in rng.integers(len(chains), size=(each, 2))
+    )
+    return campaign
+
+
+def rate(period, methods=METHODS):
+    for method in methods:
+        run = Run.objects.create(method=method, period=ReportingPeriod.objects.of(period), trigger="request")
+        jobs.perform(Run, run.pk)
+    Run.objects.filter(status="queued").delete()
