@@ -44,6 +44,11 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+FILE_UPLOAD_HANDLERS = [
+    "branches.uploads.limits.SizeLimit",
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "django.core.files.uploadhandler.TemporaryFileUploadHandler",
+]
 ROOT_URLCONF = "bankquality.urls"
 WSGI_APPLICATION = "bankquality.wsgi.application"
 TEMPLATES = [

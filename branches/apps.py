@@ -9,6 +9,8 @@ class BranchesConfig(AppConfig):
 
     def ready(self) -> None:
         from branches import access, figures
+        from branches.uploads import profiles
 
         post_migrate.connect(figures.add_catalogue, sender=self)
+        post_migrate.connect(profiles.add_built_in, sender=self)
         post_migrate.connect(access.grant_roles, sender=self)

@@ -1,33 +1,77 @@
 """The figures in force."""
 
-from collections.abc import Collection
-from dataclasses import asdict
+from collections.abc import Collection, Iterable
+from itertools import islice
 from typing import Any
 
 import pandas as pd
+from django.db.models import TextField
+from django.db.models.functions import Cast
+from pydantic_core import from_json
 
-from branches.catalogue import CATALOGUE
-from branches.models import Figure, Report
+from branches.catalogue import CATALOGUE, FigureSpec
+from branches.models import Figure, Report, Upload
 from branches.periods import Period
+from branches.tables.derive import with_derived
+
+COMPUTED = ("perceived_quality",)
+"""Figures of the catalogue that come from a rating, not from a file."""
 
 
 def add_catalogue(**kwargs: Any) -> None:
     """After each migration, add the shipped figures that are not there yet. An analyst's edits stay."""
-    shipped = [Figure(**asdict(spec) | {"aliases": "\n".join(spec.aliases)}) for spec in CATALOGUE]
-    Figure.objects.bulk_create(shipped, ignore_conflicts=True)
+    Figure.objects.bulk_create(map(Figure.from_spec, CATALOGUE), ignore_conflicts=True)
+
+
+def catalogue() -> list[FigureSpec]:
+    return [figure.spec for figure in Figure.objects.order_by("pk")]
 
 
 def stored(*, subject: str, periods: Collection[Period], codes: Collection[str]) -> tuple[pd.DataFrame, set[int]]:
     """A row for each subject and period that has any of the figures, and the uploads that these values came from.
 
     The columns are the subject's code under the subject's name, ``period``, and the figures, NaN where missing.
+    What was not uploaded for a half-year or a year is derived from its quarters.
     """
-    reports = Report.objects.in_force().filter(period__in=map(str, periods), **{f"{subject}__isnull": False})
-    found: dict[tuple[str, str], dict[str, tuple[float, int]]] = {}
-    for code, period, upload, figures in reports.values_list(f"{subject}__code", "period", "upload", "figures"):
-        if values := {figure: (figures[figure], upload) for figure in codes if figure in figures}:
-            found.setdefault((code, period), {}).update(values)
-    keys = pd.DataFrame(list(found), columns=[subject, "period"], dtype=str)
-    rows = [{figure: value for figure, (value, _) in row.items()} for row in found.values()]
-    uploads = {upload for row in found.values() for _, upload in row.values()}
-    return keys.join(pd.DataFrame(rows, columns=list(codes), dtype=float)), uploads
+    codes = list(dict.fromkeys(codes))
+    wanted = set(map(str, periods))
+    values, sources = uploaded(subject, wanted | {str(part) for period in periods for part in period.quarters}, codes)
+    rows = values.reset_index()
+    if any(period.kind != "quarter" for period in periods):
+        rows = with_derived(rows, periods, catalogue(), key=subject)
+    rows = rows[rows["period"].isin(wanted) & rows[codes].notna().any(axis=1)].reset_index(drop=True)
+
+    of_period = sources.index.get_level_values("period")
+    used = [sources[of_period.isin(wanted)]]
+    for period in periods:
+        if period.kind != "quarter":
+            whole = rows[rows["period"] == str(period)].set_index(subject)[codes]
+            own = values[of_period == str(period)].droplevel("period").reindex(whole.index)
+            parts = sources[of_period.isin(list(map(str, period.quarters)))].droplevel("period")
+            derived = (whole.notna() & own.isna()).reindex(parts.index, fill_value=False)
+            used.append(parts.where(derived.to_numpy(bool)))
+    uploads = {upload for part in used for upload in pd.unique(part.to_numpy(float).ravel()) if pd.notna(upload)}
+    return rows.astype({subject: str, "period": str}), set(map(int, uploads))
+
+
+def uploaded(subject: str, periods: Iterable[str], codes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The latest value of each figure, and its upload: two frames, indexed by the subject's code and ``period``."""
+    in_force = Upload.objects.in_force().filter(subject=subject).values_list("pk", "figures")
+    order = {pk: at for at, (pk, figures) in enumerate(in_force) if not set(codes).isdisjoint(figures)}
+    reports = (
+        Report.objects.filter(upload__in=order, period__in=list(periods))
+        .values_list(f"{subject}__code", "period", "upload", Cast("figures", TextField()))
+        .iterator(10_000)
+    )
+    keys, blocks = [], [pd.DataFrame(columns=codes, dtype=float)]
+    while batch := list(islice(reports, 10_000)):
+        keys += [report[:3] for report in batch]
+        # One call for the whole batch is several times quicker than one for each report.
+        figures = from_json(f"[{','.join(report[3] for report in batch)}]")
+        blocks.append(pd.DataFrame(figures, columns=codes, dtype=float))
+    who = pd.DataFrame(keys, columns=[subject, "period", "upload"]).astype({subject: str, "period": str, "upload": int})
+    who = who.iloc[who["upload"].map(order).argsort(kind="stable")]
+    values = pd.concat(blocks, ignore_index=True).reindex(who.index)
+    sources = values.notna().mul(who["upload"], axis=0).where(values.notna())
+    groups = [who[subject], who["period"]]
+    return values.groupby(groups).last(), sources.groupby(groups).last()

@@ -4,7 +4,6 @@ from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
-from django.db.models import Q
 
 from branches import figures
 from branches.models import Branch
@@ -46,7 +45,7 @@ def has_facts(facts: Facts, period: Period) -> bool:
 
 def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
     """Add each branch's region and age, and an empty row for a working branch that reported nothing."""
-    working = Branch.objects.exclude(Q(opened_on__gt=period.end) | Q(closed_on__lt=period.end))
+    working = Branch.objects.working(period)
     expected = pd.DataFrame({"branch": list(working.values_list("code", flat=True))}, dtype=str)
     network = pd.DataFrame(
         [

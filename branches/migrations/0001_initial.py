@@ -24,6 +24,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(max_length=300, verbose_name="name")),
+                (
+                    "withdrawn",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Added by mistake, so no figures are expected. Undoing the upload that added it sets this.",
+                        verbose_name="withdrawn",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "bank",
@@ -80,6 +88,168 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Original",
+            fields=[
+                ("checksum", models.CharField(help_text="SHA-256", max_length=64, primary_key=True, serialize=False)),
+                ("content", models.BinaryField()),
+            ],
+            options={
+                "verbose_name": "original file",
+                "verbose_name_plural": "original files",
+                "default_permissions": ["view"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Queued"),
+                            ("running", "Running"),
+                            ("succeeded", "Done"),
+                            ("refused", "Refused"),
+                            ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("progress", models.FloatField(default=0, editable=False, verbose_name="progress")),
+                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False, verbose_name="attempts")),
+                ("error", models.JSONField(editable=False, null=True, verbose_name="reason")),
+                ("claim", models.UUIDField(editable=False, null=True)),
+                (
+                    "created_at",
+                    models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="created at"),
+                ),
+                ("due_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("started_at", models.DateTimeField(editable=False, null=True, verbose_name="started at")),
+                ("beat_at", models.DateTimeField(editable=False, null=True)),
+                ("finished_at", models.DateTimeField(editable=False, null=True, verbose_name="finished at")),
+                ("name", models.CharField(max_length=255, verbose_name="file")),
+                ("size", models.PositiveBigIntegerField(verbose_name="size")),
+                (
+                    "period",
+                    models.CharField(
+                        blank=True, help_text="For the rows that name none.", max_length=7, verbose_name="period"
+                    ),
+                ),
+                ("profile", models.JSONField(default=dict)),
+                ("profile_name", models.CharField(blank=True, max_length=100, verbose_name="profile")),
+                (
+                    "matches",
+                    models.JSONField(
+                        default=dict, help_text="By subject: a label in the file, and the code that it means."
+                    ),
+                ),
+                (
+                    "new_figures",
+                    models.JSONField(default=list, help_text="Added to the catalogue when the file is applied."),
+                ),
+                ("create_figures", models.BooleanField(default=False)),
+                ("create_branches", models.BooleanField(default=False)),
+                (
+                    "keep_details",
+                    models.BooleanField(default=False, help_text="Only fill in blank names, regions and dates."),
+                ),
+                (
+                    "verdict",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("checking", "Checking"),
+                            ("needs_answers", "Needs your answers"),
+                            ("refused", "Refused"),
+                            ("ready", "Ready to apply"),
+                            ("applying", "Applying"),
+                            ("applied", "Applied"),
+                            ("undone", "Undone"),
+                            ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                (
+                    "digest",
+                    models.CharField(
+                        blank=True, help_text="Of everything that applying it would change.", max_length=64
+                    ),
+                ),
+                (
+                    "subject",
+                    models.CharField(
+                        blank=True,
+                        choices=[("branch", "Branch reports"), ("region", "Market figures"), ("bank", "Bank balances")],
+                        max_length=10,
+                        verbose_name="contents",
+                    ),
+                ),
+                ("periods", models.JSONField(default=list, verbose_name="periods")),
+                ("figures", models.JSONField(default=list)),
+                (
+                    "details",
+                    models.JSONField(default=list, help_text="Which of name, region and opened_on the file gives."),
+                ),
+                ("rows", models.PositiveIntegerField(default=0, verbose_name="rows")),
+                ("apply", models.BooleanField(default=False, help_text="Apply it if the check finds no fault.")),
+                (
+                    "approved",
+                    models.CharField(blank=True, help_text="The digest that the analyst saw, if any.", max_length=64),
+                ),
+                ("applied_at", models.DateTimeField(null=True, verbose_name="applied at")),
+                ("undone_at", models.DateTimeField(null=True, verbose_name="undone at")),
+                (
+                    "applied_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="applied by",
+                    ),
+                ),
+                (
+                    "original",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="uploads", to="branches.original"
+                    ),
+                ),
+                (
+                    "undone_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="undone by",
+                    ),
+                ),
+                (
+                    "uploaded_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="uploaded by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "upload",
+                "verbose_name_plural": "uploads",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Region",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -96,6 +266,64 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "regions",
                 "ordering": ["name", "code"],
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="SavedProfile",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, unique=True, verbose_name="name")),
+                (
+                    "rules",
+                    models.JSONField(
+                        editable=False, help_text="Null while a built-in profile is unchanged.", null=True
+                    ),
+                ),
+                ("matches", models.JSONField(default=dict, editable=False, help_text="As on an upload.")),
+                ("changed_at", models.DateTimeField(auto_now=True, verbose_name="changed at")),
+            ],
+            options={
+                "verbose_name": "upload profile",
+                "verbose_name_plural": "upload profiles",
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Preview",
+            fields=[
+                (
+                    "upload",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="branches.upload",
+                    ),
+                ),
+                ("findings", models.JSONField()),
+            ],
+            options={
+                "default_permissions": [],
+            },
+        ),
+        migrations.CreateModel(
+            name="Amendment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.PositiveBigIntegerField(help_text="Of a row of the upload's subject.")),
+                ("field", models.CharField(max_length=20)),
+                ("old", models.JSONField(null=True)),
+                ("new", models.JSONField(null=True)),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="amendments", to="branches.upload"
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": [],
             },
         ),
         migrations.CreateModel(
@@ -124,6 +352,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("name", models.CharField(max_length=300, verbose_name="name")),
+                (
+                    "withdrawn",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Added by mistake, so no figures are expected. Undoing the upload that added it sets this.",
+                        verbose_name="withdrawn",
+                    ),
+                ),
                 ("opened_on", models.DateField(blank=True, null=True, verbose_name="opened on")),
                 (
                     "closed_on",
@@ -179,83 +415,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Scope",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("whole_network", models.BooleanField(default=False, verbose_name="whole network")),
-                ("branches", models.ManyToManyField(blank=True, to="branches.branch", verbose_name="branches")),
-                ("regions", models.ManyToManyField(blank=True, to="branches.region", verbose_name="regions")),
-                (
-                    "user",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="scope",
-                        to=settings.AUTH_USER_MODEL,
-                        verbose_name="user",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "visible branches",
-                "verbose_name_plural": "visible branches",
-                "permissions": [("view_network", "Can see the whole network")],
-            },
-        ),
-        migrations.CreateModel(
-            name="Upload",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("queued", "Queued"),
-                            ("running", "Running"),
-                            ("succeeded", "Done"),
-                            ("refused", "Refused"),
-                            ("failed", "Failed"),
-                            ("cancelled", "Cancelled"),
-                        ],
-                        db_index=True,
-                        default="queued",
-                        editable=False,
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                ("progress", models.FloatField(default=0, editable=False, verbose_name="progress")),
-                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False, verbose_name="attempts")),
-                ("error", models.JSONField(editable=False, null=True, verbose_name="reason")),
-                ("claim", models.UUIDField(editable=False, null=True)),
-                (
-                    "created_at",
-                    models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="created at"),
-                ),
-                ("due_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("started_at", models.DateTimeField(editable=False, null=True, verbose_name="started at")),
-                ("beat_at", models.DateTimeField(editable=False, null=True)),
-                ("finished_at", models.DateTimeField(editable=False, null=True, verbose_name="finished at")),
-                ("name", models.CharField(max_length=255, verbose_name="file")),
-                ("applied_at", models.DateTimeField(null=True, verbose_name="applied at")),
-                ("undone_at", models.DateTimeField(null=True, verbose_name="undone at")),
-                (
-                    "uploaded_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                        verbose_name="uploaded by",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "upload",
-                "verbose_name_plural": "uploads",
-                "ordering": ["-pk"],
-            },
-        ),
-        migrations.CreateModel(
             name="Report",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -288,6 +447,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "upload",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="reports", to="branches.upload"
+                    ),
+                ),
+                (
                     "period",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -295,13 +460,30 @@ class Migration(migrations.Migration):
                         to="branches.reportingperiod",
                     ),
                 ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Scope",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("whole_network", models.BooleanField(default=False, verbose_name="whole network")),
+                ("branches", models.ManyToManyField(blank=True, to="branches.branch", verbose_name="branches")),
+                ("regions", models.ManyToManyField(blank=True, to="branches.region", verbose_name="regions")),
                 (
-                    "upload",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="reports", to="branches.upload"
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="scope",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="user",
                     ),
                 ),
             ],
+            options={
+                "verbose_name": "visible branches",
+                "verbose_name_plural": "visible branches",
+                "permissions": [("view_network", "Can see the whole network")],
+            },
         ),
         migrations.CreateModel(
             name="Change",

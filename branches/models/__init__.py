@@ -5,18 +5,22 @@ from branches.models.jobs import Job
 from branches.models.network import Bank, Branch, Region
 from branches.models.periods import ReportingPeriod
 from branches.models.services import Pulse
-from branches.models.uploads import Upload
+from branches.models.uploads import Amendment, Original, Preview, SavedProfile, Upload
 
 __all__ = [
+    "Amendment",
     "Bank",
     "Branch",
     "Change",
     "Figure",
     "Job",
+    "Original",
+    "Preview",
     "Pulse",
     "Region",
     "Report",
     "ReportingPeriod",
+    "SavedProfile",
     "Scope",
     "Subject",
     "Upload",

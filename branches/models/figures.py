@@ -1,9 +1,12 @@
 """The catalogue of figures, and their reported values."""
 
+from typing import Any
+
 from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from branches.catalogue import CATALOGUE, FigureSpec
 from branches.models.access import ScopedQuerySet
 
 
@@ -38,6 +41,19 @@ class Figure(models.Model):
 
     def __str__(self) -> str:
         return self.name_uk if self.name_uk and get_language() == "uk" else self.name
+
+    @classmethod
+    def from_spec(cls, spec: FigureSpec) -> "Figure":
+        return cls(**vars(spec) | {"aliases": "\n".join(spec.aliases)})
+
+    @property
+    def spec(self) -> FigureSpec:
+        fields: dict[str, Any] = {name: getattr(self, name) for name in ("name", "name_uk", "unit", "kind", "subject")}
+        return FigureSpec(self.code, aliases=tuple(filter(None, map(str.strip, self.aliases.splitlines()))), **fields)
+
+    @property
+    def built_in(self) -> bool:
+        return any(spec.code == self.code for spec in CATALOGUE)
 
 
 class ReportQuerySet(ScopedQuerySet["Report"]):

@@ -1,11 +1,12 @@
 """The bank's regions and branches, and the banks rated for stability."""
 
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
+from branches.periods import Period
 
 
 class Named(models.Model):
@@ -18,6 +19,17 @@ class Named(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Rated(Named):
+    withdrawn = models.BooleanField(
+        _("withdrawn"),
+        default=False,
+        help_text=_("Added by mistake, so no figures are expected. Undoing the upload that added it sets this."),
+    )
+
+    class Meta(Named.Meta):
+        abstract = True
 
 
 class RegionQuerySet(models.QuerySet["Region"]):
@@ -38,8 +50,14 @@ class Region(Named):
 class BranchQuerySet(ScopedQuerySet["Branch"]):
     branch_field = "pk"
 
+    def working(self, period: Period) -> Self:
+        """Those from which the period's figures are expected."""
+        return self.exclude(
+            models.Q(withdrawn=True) | models.Q(opened_on__gt=period.end) | models.Q(closed_on__lt=period.end)
+        )
 
-class Branch(Named):
+
+class Branch(Rated):
     region = models.ForeignKey(
         Region, models.PROTECT, null=True, blank=True, related_name="branches", verbose_name=_("region")
     )
@@ -62,7 +80,11 @@ class Branch(Named):
         ]
 
 
-class Bank(Named):
+class Bank(Rated):
     class Meta(Named.Meta):
         verbose_name = _("bank")
         verbose_name_plural = _("banks")
+
+
+MODELS: dict[str, Any] = {"branch": Branch, "region": Region, "bank": Bank}
+"""The model of each subject."""

@@ -1,0 +1,7 @@
+"""From a file to stored figures: receive, check in a worker, correct, apply, undo."""
+
+from branches.uploads.actions import apply, correct, discard, receive
+from branches.uploads.profiles import save_profile
+from branches.uploads.undoing import undo
+
+__all__ = ["apply", "correct", "discard", "receive", "save_profile", "undo"]

@@ -1,0 +1,206 @@
+"""Everything that applying a file would do, worked out without writing anything."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from branches import figures
+from branches.catalogue import FigureSpec
+from branches.closing import ensure_open
+from branches.messages import BadInput, Message
+from branches.models import Original, SavedProfile, Upload
+from branches.periods import Period
+from branches.tables.figures import read_figures
+from branches.tables.profiles import SHIPPED, Profile
+from branches.tables.reading import Problem, Reading
+from branches.uploads.columns import adopt, adoptable
+from branches.uploads.comparing import LISTED, Comparison, compare
+from branches.uploads.matching import Network, match
+
+State = Upload.State
+SKIPPED_LISTED, SAMPLE = 5000, 8
+
+
+@dataclass
+class Check:
+    reading: Reading
+    new_figures: list[FigureSpec]
+    network: Network | None = None
+    comparison: Comparison | None = None
+    asked: list[Problem] = field(default_factory=list)
+    """The errors that an answer settles, with no change to the file."""
+    lacks_period: bool = False
+
+    @property
+    def periods(self) -> list[Period]:
+        found = (Period.parse(code) for code in self.reading.frame["period"].unique() if code)
+        return sorted(found, key=lambda period: (period.end, period.months))
+
+    @property
+    def verdict(self) -> Upload.State:
+        if self.reading.errors:
+            return State.REFUSED
+        return State.NEEDS_ANSWERS if self.asked or self.reading.questions else State.READY
+
+    @property
+    def problems(self) -> list[Problem]:
+        questions = [Problem("error", question.message) for question in self.reading.questions]
+        return [*self.reading.errors, *questions, *self.asked, *self.reading.warnings]
+
+    def digest(self) -> str:
+        """Equal for two checks that would make the same changes to the same stored values."""
+        if not self.network or not self.comparison:
+            return ""
+        frame, network = self.reading.frame, self.network
+        said = [self.reading.subject, self.reading.figures, network.codes.tolist(), frame["period"].tolist()]
+        said += [network.added, network.amended, [entry["label"] for entry in network.unknown]]
+        digest = hashlib.sha256(json.dumps([said, list(map(asdict, self.new_figures))]).encode())
+        new = frame[self.reading.figures].to_numpy(float)
+        for values in new, np.where(np.isnan(new), np.nan, self.comparison.old):
+            digest.update(np.isnan(values).tobytes() + np.nan_to_num(values).tobytes())
+        return digest.hexdigest()
+
+    def findings(self) -> dict[str, Any]:
+        """The preview as data. Long lists are cut short; ``counts`` has their full lengths."""
+        reading = self.reading
+        network = self.network or Network(reading.frame["code"])
+        head = reading.frame.head(SAMPLE)
+        counts = dict.fromkeys(("new", "changed", "same", "kept"), 0) | (
+            self.comparison.counts if self.comparison else {}
+        )
+        return {
+            "problems": [vars(problem) | {"row": problem.row and int(problem.row)} for problem in self.problems],
+            "questions": [vars(question) for question in reading.questions],
+            "lacks_period": self.lacks_period,
+            "profile": reading.profile.to_dict(),
+            "sheets": reading.sheets,
+            "columns": [vars(column) for column in reading.columns],
+            "new_figures": [vars(spec) for spec in self.new_figures],
+            "skipped": [
+                vars(row) for row in sorted(reading.skipped, key=lambda row: row.kind == "blank")[:SKIPPED_LISTED]
+            ],
+            "unknown": network.unknown[:LISTED],
+            "amended": network.amended[:LISTED],
+            "changed": self.comparison.changed if self.comparison else [],
+            "sample": {
+                "figures": reading.figures,
+                "rows": head[["code", "name", "period", *reading.figures]]
+                .astype(object)
+                .where(head.notna(), None)
+                .to_numpy()
+                .tolist(),
+            },
+            "counts": counts
+            | {
+                "subjects": int(network.codes.nunique()),
+                "skipped": len(reading.skipped),
+                "unknown": len(network.unknown),
+                "amended": len(network.amended),
+            },
+        }
+
+
+def check(upload: Upload) -> Check:
+    reading, new_figures = _read(upload)
+    found = Check(reading, new_figures)
+    _note_repeats(upload, found)
+    if reading.frame.empty:
+        if reading.columns and not any(column.figure for column in reading.columns):
+            found.asked, reading.problems = reading.errors, reading.warnings
+        return found
+    _check_periods(found)
+    for column in reading.columns:
+        if column.figure in figures.COMPUTED:
+            message = Message("%(figure)s comes from the surveys. Ignore this column.", figure=column.figure)
+            reading.error(message, column.sheet, None, column.letter)
+        elif column.role == "unknown" and column.numeric:
+            message = Message("“%(header)s” is not a known figure, so it is not read.", header=column.header)
+            reading.warn(message, column.sheet, None, column.letter)
+
+    found.network = network = match(reading, upload)
+    if not upload.create_branches:
+        unknown = Reading()
+        unknown.report(map(_unknown, network.unknown), len(network.unknown))
+        found.asked += unknown.problems
+    upload.report(0.7)
+    found.comparison = compare(reading, network.codes)
+    if not (network.added or network.amended or reading.frame[reading.figures].notna().any(axis=None)) and reading.ok:
+        reading.error(Message("Every figure in the file is blank."))
+    return found
+
+
+def _read(upload: Upload) -> tuple[Reading, list[FigureSpec]]:
+    catalogue = figures.catalogue()
+    codes = {spec.code for spec in catalogue}
+    added = [spec for spec in pending_figures(upload.new_figures) if spec.code not in codes]
+    profile = Profile.from_dict(upload.profile)
+    read = partial(
+        read_figures,
+        bytes(Original.objects.get(pk=upload.original_id).content),
+        period=Period.parse(upload.period) if upload.period else None,
+        progress=lambda share: upload.report(0.6 * share),
+    )
+    reading = read(catalogue=catalogue + added, profile=profile)
+    # The reader recognises a workbook by the shipped profile, but the analyst's version of it must prevail.
+    for saved in SavedProfile.objects.filter(name__in=SHIPPED, rules__isnull=False) if not profile.columns else ():
+        if reading.profile.columns == Profile.shipped(saved.name).columns:
+            reading = read(catalogue=catalogue + added, profile=saved.profile.changed(**profile.to_dict()))
+    if upload.create_figures and (chosen := adoptable(reading.columns, dated=bool(upload.period))):
+        profile, adopted = adopt(chosen, reading.columns, reading.profile, catalogue + added, reading.subject)
+        added += adopted
+        reading = read(catalogue=catalogue + added, profile=profile)
+    ruled = {rule.figure for rule in reading.profile.columns} | {column.figure for column in reading.columns}
+    for spec in catalogue + added:
+        if spec.subject != reading.subject and spec.code in reading.figures:
+            reading.error(Message("%(figure)s belongs in a file of its own.", figure=spec.code))
+    return reading, [spec for spec in added if spec.code in ruled]
+
+
+def pending_figures(stored: list[dict[str, Any]]) -> list[FigureSpec]:
+    return [replace(spec := FigureSpec(**fields), aliases=tuple(spec.aliases)) for fields in stored]
+
+
+def _check_periods(found: Check) -> None:
+    reading = found.reading
+    if reading.ok and (reading.frame["period"] == "").any():
+        found.lacks_period = True
+        found.asked.append(Problem("error", Message("The file does not say which period it is for. Give the period.")))
+    for period in found.periods:
+        if period.start > timezone.localdate():
+            reading.warn(Message("The period %(period)s has not begun yet.", period=str(period)))
+    try:
+        with transaction.atomic():
+            ensure_open(found.periods)
+    except BadInput as closed:
+        reading.error(closed.message)
+
+
+def _note_repeats(upload: Upload, found: Check) -> None:
+    periods = list(map(str, found.periods))
+    for earlier in Upload.objects.in_force().filter(original=upload.original_id).reverse()[:3]:
+        values = {"name": earlier.name, "date": timezone.localdate(earlier.applied_at).isoformat()}
+        found.reading.warn(
+            Message("The same file was applied on %(date)s as “%(name)s”.", **values)
+            if earlier.periods == periods
+            else Message(
+                "The same file was applied on %(date)s as “%(name)s”, for %(period)s.", period=earlier.periods, **values
+            )
+        )
+
+
+def _unknown(entry: dict[str, Any]) -> Problem:
+    label = entry["label"]
+    message = {
+        "branch": Message("There is no branch “%(label)s”.", label=label),
+        "region": Message("There is no region “%(label)s”.", label=label),
+        "bank": Message("There is no bank “%(label)s”.", label=label),
+    }[entry["subject"]]
+    if near := [" ".join(dict.fromkeys((each["code"], each["name"]))) for each in entry["suggestions"]]:
+        message = Message("%(cause)s Did you mean %(names)s?", cause=message, names=near)
+    return Problem("error", message, entry["sheet"], entry["row"])

@@ -1,0 +1,107 @@
+"""Turning what an analyst says of a column into a profile's rules and new figures."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from branches.catalogue import FigureSpec, Subject
+from branches.tables.headers import dissect
+from branches.tables.names import header_key
+from branches.tables.profiles import ColumnRule, Profile
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, ColumnReading
+
+RESERVED = {*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience", "upload"}
+"""Names of other columns of the tables that figures stand in."""
+
+
+def header_keys(spec: FigureSpec) -> set[str]:
+    """The headers by which a column is taken for this figure."""
+    return {header_key(text) for text in (spec.code, spec.name, spec.name_uk, *spec.aliases)} - {""}
+
+
+def bare(header: str) -> str:
+    """A header without its period and unit: "Deposits" of "2010 Deposits, UAH"."""
+    whole, words = dissect(header), header.split()[:30]
+    if not whole.key or not (whole.period or whole.has_unit):
+        return header
+    for length in range(1, len(words)):
+        for start in range(len(words) - length + 1):
+            text = " ".join(words[start : start + length]).strip(",;:")
+            part = dissect(text)
+            if (part.key, part.plan) == (whole.key, whole.plan) and not (part.period or part.has_unit):
+                return text
+    return header
+
+
+def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnReading], **said: Any) -> Profile:
+    """``profile`` with the column's ``role``, ``figure``, ``scale`` or ``period`` as ``said``, and the rest as it was.
+
+    The figure of a column that names its period also goes to its like of other periods, this year's and the next's.
+    """
+    sheet = column.sheet if len({other.sheet for other in columns}) > 1 else ""
+    exact = {"sheet": sheet, "header": column.header, "letter": column.letter}
+    general = {"sheet": sheet, "header": bare(column.header), "letter": ""}
+    own, shared = (
+        next((rule for rule in profile.columns if rule.model_dump(include=set(where)) == where), None)
+        for where in (exact, general)
+    )
+    earlier = own or shared
+    values = {"role": column.role, "figure": column.figure}
+    values |= earlier.model_dump(include={"scale", "period"}) if earlier else {}
+    spreads = dissect(column.header).period and said.get("figure") and not (own or said.keys() & {"scale", "period"})
+    if spreads and general["header"] != column.header:
+        others = [rule for rule in profile.columns if rule is not shared]
+        rule = ColumnRule.model_validate(general | values | said)
+        # After the rules about single columns, which must win; before those that it may overrule.
+        single = [other for other in others if other.letter]
+        return profile.changed(columns=(*single, rule, *(other for other in others if not other.letter)))
+    return profile.corrected(ColumnRule.model_validate(exact | values | said))
+
+
+def adoptable(columns: Sequence[ColumnReading], *, dated: bool) -> list[ColumnReading]:
+    """The unknown columns of numbers. If only headers give periods, a column without one is a postcode or the like."""
+    found = [column for column in columns if column.role == "unknown" and column.numeric and column.header]
+    if not dated and any(column.period for column in columns) and all(column.role != "period" for column in columns):
+        return [column for column in found if column.period]
+    return found
+
+
+def adopt(
+    chosen: Sequence[ColumnReading],
+    columns: Sequence[ColumnReading],
+    profile: Profile,
+    catalogue: Collection[FigureSpec],
+    subject: Subject,
+) -> tuple[Profile, list[FigureSpec]]:
+    """A new figure for each chosen column, or for each set that differs only in period, and the rules to read them."""
+    taken = {header_key(word) for word in RESERVED}.union(*map(header_keys, catalogue))
+    codes = {spec.code for spec in catalogue}
+    seen: Counter[tuple[str, ...]] = Counter()
+    added: dict[tuple[object, ...], FigureSpec] = {}
+    for column in chosen:
+        heading = dissect(column.header)
+        kind = (heading.key, str(heading.unit), str(heading.plan))
+        seen[*kind, column.sheet, column.period] += 1
+        twin = seen[*kind, column.sheet, column.period]  # columns with one header must not be added up
+        if (key := (*kind, twin)) not in added:
+            name = _free_name(column, taken)
+            code = re.sub(r"\W+", "_", name).strip("_")[:90] or "figure"
+            while code in codes:
+                code += "_"
+            added[key] = FigureSpec(code, name, "", (), heading.unit or "money", _kind(heading.unit), subject)
+            taken |= header_keys(added[key])
+            codes.add(code)
+        profile = with_rule(profile, column, columns, role="figure", figure=added[key].code)
+    return profile, list(added.values())
+
+
+def _kind(unit: str | None) -> Any:
+    return "stock" if unit == "ratio" else "flow"
+
+
+def _free_name(column: ColumnReading, taken: set[str]) -> str:
+    """One that no other figure answers to, or later files would be misread."""
+    header = column.header[:180] or column.letter
+    names = (bare(header), *(f"{header if not column.period else bare(header)} ({n})" for n in range(2, 2000)))
+    return next(name for name in names if header_key(name) not in taken)

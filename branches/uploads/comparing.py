@@ -1,0 +1,107 @@
+"""A file's values beside the stored ones: what it would change, and what looks like a slip of units."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from branches import figures
+from branches.messages import Message
+from branches.periods import Period
+from branches.tables.reading import Problem, Reading
+
+LISTED = 500
+COLUMN_JUMP, CELL_JUMP = 30, 80
+"""Kopecks for hryvnias, the smallest slip, make 100 times. A whole column seldom moves as far as one branch can."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    old: NDArray[np.float64]
+    """The stored value of each of the file's rows and figures."""
+    counts: dict[str, int]
+    """How many values are ``new``, ``changed``, the ``same``, or blank in the file and so ``kept``."""
+    changed: list[dict[str, Any]]
+    """code, period, figure, old, new: the largest changes, by share."""
+
+
+def compare(reading: Reading, codes: pd.Series) -> Comparison:
+    frame, names = reading.frame, reading.figures
+    previous = {code: str(Period.parse(code).previous) for code in frame["period"].unique() if code}
+    stored, _ = figures.uploaded(reading.subject, {*previous, *previous.values()}, names)
+    index = pd.MultiIndex.from_arrays([codes, frame["period"]])
+    earlier = pd.MultiIndex.from_arrays([codes, frame["period"].map(previous).astype(str).fillna("")])
+    new, old = frame[names].to_numpy(float), stored.reindex(index).to_numpy(float)
+
+    # A value is judged by that of the period before; failing that, by the one that it replaces.
+    in_file = frame[names].set_axis(index)[~index.duplicated()].reindex(earlier).to_numpy(float)
+    before = np.where(np.isnan(in_file), stored.reindex(earlier).to_numpy(float), in_file)
+    _flag_jumps(reading, codes, new, np.where(np.isnan(before), old, before))
+
+    given, had = ~np.isnan(new), ~np.isnan(old)
+    differs = given & had & (new != old)
+    rows, columns = np.nonzero(differs)
+    share = abs(new[differs] - old[differs]) / np.maximum(abs(new[differs]), abs(old[differs]))
+    changed = [
+        {
+            "code": codes.iloc[rows[at]],
+            "period": frame["period"].iloc[rows[at]],
+            "figure": names[columns[at]],
+            "old": float(old[rows[at], columns[at]]),
+            "new": float(new[rows[at], columns[at]]),
+        }
+        for at in np.argsort(-share, kind="stable")[:LISTED]
+    ]
+    kinds = {"new": given & ~had, "changed": differs, "same": given & had & ~differs, "kept": ~given & had}
+    return Comparison(old, {kind: int(found.sum()) for kind, found in kinds.items()}, changed)
+
+
+def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], before: NDArray[np.float64]) -> None:
+    frame = reading.frame
+    with np.errstate(all="ignore"):
+        jumps = np.log(abs(new)) - np.log(abs(before))
+    jumps[~np.isfinite(jumps)] = np.nan
+
+    def where(figure: str, period: str) -> tuple[str, str]:
+        found = [column for column in reading.columns if column.figure == figure and column.period in ("", period)]
+        return (found[0].sheet, found[0].letter) if len(found) == 1 else ("", "")
+
+    wholesale = []
+    for period, rows in frame.groupby("period").indices.items():
+        block = pd.DataFrame(jumps[rows])
+        typical = block.median().where(block.count() >= 3)
+        for column in np.flatnonzero(typical.abs() >= np.log(COLUMN_JUMP)):
+            figure, times = reading.figures[column], float(f"{np.exp(min(abs(typical[column]), 700)):.2g}")
+            values = {"figure": figure, "period": period, "times": times}
+            message = (
+                Message(
+                    "%(figure)s in %(period)s is about %(times)s times larger than before. Check the unit.", **values
+                )
+                if typical[column] > 0
+                else Message(
+                    "%(figure)s in %(period)s is about %(times)s times smaller than before. Check the unit.", **values
+                )
+            )
+            sheet, letter = where(figure, period)
+            wholesale.append(Problem("warning", message, sheet, None, letter))
+            jumps[rows, column] = np.nan
+    reading.report(wholesale, len(wholesale))
+
+    def single(row: int, column: int) -> Problem:
+        figure, period = reading.figures[column], frame["period"].iloc[row]
+        message = Message(
+            "%(figure)s of “%(code)s” jumps from %(old)s to %(new)s in %(period)s. Check the unit.",
+            figure=figure,
+            code=codes.iloc[row],
+            old=float(before[row, column]),
+            new=float(new[row, column]),
+            period=period,
+        )
+        (sheet, letter), first = where(figure, period), frame["sheet"].iloc[row]
+        return Problem("warning", message, first, int(frame["row"].iloc[row]), letter if sheet == first else "")
+
+    rows, columns = np.nonzero(abs(jumps) >= np.log(CELL_JUMP))
+    largest = np.argsort(-abs(jumps[rows, columns]), kind="stable")
+    reading.report((single(rows[at], columns[at]) for at in largest), len(rows))

@@ -1,0 +1,117 @@
+"""Writing a checked file, inside the job's one transaction."""
+
+from collections import defaultdict
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.contrib.contenttypes.models import ContentType
+from django.db.models import Max
+from django.utils import timezone
+
+from branches.closing import ensure_open
+from branches.messages import Message
+from branches.models import Amendment, Change, Figure, Region, Report, ReportingPeriod, Upload
+from branches.models.network import MODELS
+from branches.periods import Period
+from branches.signals import facts_changed
+from branches.uploads.checking import Check
+from branches.uploads.matching import Network
+
+BATCH = 2000
+
+
+def take_turn() -> None:
+    """Until this transaction ends, no other applies or undoes an upload. Any one row that always exists would do."""
+    ContentType.objects.select_for_update(no_key=True).get(pk=ContentType.objects.get_for_model(Upload).pk)
+
+
+def store(upload: Upload, found: Check) -> None:
+    assert found.network
+    assert found.comparison
+    reading, periods, by = found.reading, found.periods, upload.applied_by
+    for period in periods:
+        ReportingPeriod.objects.of(period)
+    ensure_open(periods)
+    for spec in found.new_figures:
+        figure = Figure.from_spec(spec)
+        figure.save()
+        Change.record(figure, Message("Added by the upload “%(name)s”.", name=upload.name), by=by)
+    amendments = _amend_network(upload, reading.subject, found.network)
+    _add_reports(upload, found, found.network)
+
+    # The order of applying decides which value holds, so it must not hang on the workers' clocks.
+    last = Upload.objects.aggregate(last=Max("applied_at"))["last"]
+    now = max(timezone.now(), last + timedelta(microseconds=1)) if last else timezone.now()
+    Upload.objects.filter(pk=upload.pk).update(applied_at=now)
+    _list_longer_periods(periods)
+    counts = found.comparison.counts
+    message = Message(
+        "Applied the upload. New values: %(new)s. Changed values: %(changed)s. Changes to the network: %(network)s.",
+        new=counts["new"],
+        changed=counts["changed"],
+        network=len(amendments),
+    )
+    Change.record(upload, message, by=by)
+    announce(reading.subject, periods, reading.figures, {each.field for each in amendments}, by)
+
+
+def announce(subject: str, periods: list[Period], codes: list[str], amended: set[str], by: User | None) -> None:
+    facts_changed.send(Upload, subject=subject, periods=periods, figures=codes, by=by)
+    if subject == "branch" and amended - {"name"}:
+        # Which branches there are, where and since when, bears on every period.
+        facts_changed.send(Upload, subject=subject, periods=None, figures=None, by=by)
+
+
+def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amendment]:
+    model = MODELS[subject]
+    if subject == "branch":
+        labels = [entry["label"] for entry in network.unknown if entry["subject"] == "region"]
+        Region.objects.bulk_create([Region(code=label, name=label) for label in labels], BATCH)
+    regions = dict(Region.objects.values_list("code", "pk"))
+
+    def column(field: str, value: str) -> tuple[str, Any]:
+        return ("region_id", regions.get(value)) if field == "region" else (field, value or None)
+
+    keys = dict(model.objects.values_list("code", "pk"))
+    edits: dict[int, dict[str, Any]] = defaultdict(dict)
+    fresh = []
+    for code, details in network.added.items():
+        fields = dict(column(*detail) for detail in details.items())
+        if code in keys:  # withdrawn, and now back with nothing of its mistaken past
+            blank = {"region_id": None, "opened_on": None, "closed_on": None} if subject == "branch" else {}
+            edits[keys[code]] = blank | fields | {"withdrawn": False}
+        else:
+            fresh.append(model(code=code, **fields))
+    keys |= {row.code: row.pk for row in model.objects.bulk_create(fresh, BATCH)}
+    added = network.added if subject != "region" else ()
+    amendments = [Amendment(upload=upload, key=keys[code], field="withdrawn", old=True, new=False) for code in added]
+    for change in network.amended:
+        (field, old), (_, new) = (column(change["field"], change[side]) for side in ("old", "new"))
+        edits[keys[change["code"]]][field] = new
+        amendments.append(Amendment(upload=upload, key=keys[change["code"]], field=field, old=old, new=new))
+    for key, fields in edits.items():
+        model.objects.filter(pk=key).update(**fields)
+    return Amendment.objects.bulk_create(amendments, BATCH)
+
+
+def _add_reports(upload: Upload, found: Check, network: Network) -> None:
+    frame, names, subject = found.reading.frame, found.reading.figures, found.reading.subject
+    keys = dict(MODELS[subject].objects.values_list("code", "pk"))
+    rows = zip(network.codes.tolist(), frame["period"].tolist(), frame[names].to_numpy(float), strict=True)
+    reports = (
+        Report(upload_id=upload.pk, period_id=period, figures=given, **{f"{subject}_id": keys[code]})
+        for code, period, values in rows
+        if (given := {name: value for name, value in zip(names, values.tolist(), strict=True) if value == value})
+    )
+    while batch := list(islice(reports, BATCH)):
+        Report.objects.bulk_create(batch)
+
+
+def _list_longer_periods(periods: list[Period]) -> None:
+    """A half-year or a year is rated from the moment that all its quarters have figures."""
+    reported = {code for codes in Upload.objects.in_force().values_list("periods", flat=True) for code in codes}
+    for longer in sorted({longer for period in periods for longer in period.enclosing}):
+        if reported.issuperset(map(str, longer.quarters)):
+            ReportingPeriod.objects.of(longer)

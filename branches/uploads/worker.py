@@ -1,0 +1,72 @@
+"""The job of an upload: check the file and, if asked, apply it."""
+
+from typing import Any
+
+from branches.messages import Message, pack
+from branches.models import Figure, Preview, Upload
+from branches.models.jobs import TryLater
+from branches.uploads import storing
+from branches.uploads.checking import Check, State, check
+from branches.uploads.limits import memory_cap
+from branches.uploads.matching import DETAILS, known
+
+ATTEMPTS = 10
+
+
+class Overtaken(Exception):
+    """Stored figures or the network changed while the file was being checked."""
+
+
+def process(upload: Upload) -> None:
+    """The slow check runs outside the transaction, which then makes sure that what it read still holds."""
+    Preview.objects.filter(upload__in=upload.held()).delete()
+    for _ in range(ATTEMPTS):
+        try:
+            _attempt(upload)
+        except Overtaken:
+            continue
+        return
+    raise TryLater(Message("Other uploads are being applied."), seconds=5)
+
+
+def _attempt(upload: Upload) -> None:
+    before = {subject: _basis(subject) for subject in ("branch", "region", "bank")} if upload.apply else {}
+    with memory_cap():
+        found = check(upload)
+        fields = _summary(found)
+    ready = found.verdict == State.READY
+    outdated = upload.approved not in ("", fields["digest"])
+    applying = upload.apply and ready and not outdated
+    if not ready:
+        fields |= {"status": Upload.Status.REFUSED, "error": pack(found.problems[0].located)}
+    if not applying:
+        fields |= {"apply": False, "approved": "", "applied_by": None}
+    findings = pack(found.findings() | {"outdated": outdated})
+    upload.report(0.8)
+    with upload.finishing(**fields):
+        if applying:
+            storing.take_turn()
+            if _basis(found.reading.subject) != before[found.reading.subject]:
+                raise Overtaken
+            storing.store(upload, found)
+        Preview.objects.update_or_create(upload=upload, defaults={"findings": findings})
+
+
+def _basis(subject: str) -> list[object]:
+    """What the check of a file about this subject reads from the database."""
+    uploads = Upload.objects.in_force().filter(subject=subject).values_list("pk", flat=True)
+    regions = known("region") if subject == "branch" else None
+    return [list(uploads), known(subject), regions, list(Figure.objects.values_list())]
+
+
+def _summary(found: Check) -> dict[str, Any]:
+    reading = found.reading
+    return {
+        "verdict": found.verdict,
+        "digest": found.digest(),
+        "subject": reading.subject if reading.columns else "",
+        "periods": list(map(str, found.periods)),
+        "figures": reading.figures,
+        "details": [name for name in DETAILS if (reading.frame[name] != "").any()],
+        "rows": len(reading.frame),
+    }
