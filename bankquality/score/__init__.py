@@ -5,10 +5,12 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from bankquality.score.files import load
+from bankquality.score.answers import load_answers
+from bankquality.score.figures import load_figures
 from bankquality.score.options import parse, profile_of, settings_of
 from bankquality.score.report import Report
 from branches.messages import BadInput, Message
+from branches.tables.dates import parse_period
 from scoring.methods.contract import Progress
 from scoring.methods.registry import METHODS
 
@@ -41,7 +43,11 @@ def _score(options: Namespace) -> None:
     if target and target.exists() and any(Path(name).exists() and target.samefile(name) for name in inputs):
         raise BadInput(Message("--output would overwrite an input file. Choose another name."))
 
-    loaded = load(method, settings, options, profile_of(options), _progress("Reading"))
+    profile, asked = profile_of(options), parse_period(options.period) if options.period else None
+    if method.subject == "respondent":
+        loaded = load_answers(options, profile, asked)
+    else:
+        loaded = load_figures(method, settings, options, profile, asked, _progress("Reading"))
     try:
         rating = method.rate(
             loaded.facts, settings, loaded.periods, explain=not options.scores_only, progress=_progress("Rating")

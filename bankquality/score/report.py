@@ -119,7 +119,7 @@ class Report:
 
 
 def _spread(key: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
-    """A key's values as columns: ``targets.staff`` for what every row has, one column of text for the likes of peers."""
+    """A key's values as columns: ``targets.staff`` for what every row has, and one of text for the peers."""
     given = [value for value in values if value not in (None, {}, [])]
     if any(isinstance(value, dict) for value in given):
         if all(value.keys() == given[0].keys() for value in given) and key != "peers":

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
 from branches.messages import Message
 from branches.periods import Period
 from branches.tables.columns import Column
-from branches.tables.dates import period_of_titles, plain
+from branches.tables.dates import cut_period, period_of_titles, plain
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import scales_of_titles
 from branches.tables.layout import Table
-from branches.tables.names import fold
+from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
@@ -80,98 +80,120 @@ def misaligned(grid: Grid, row: list[Cell], width: int, named: int, needed: int)
     return None
 
 
-def _without_stars(text: str) -> str:
-    return text.rstrip("* ") or text
+def total_row(label: str, sheet: str = "", number: int | None = None) -> Skipped:
+    return Skipped("total", Message("A total: “%(text)s”.", text=shortened(label)), sheet, number, label)
+
+
+class _Sorter:
+    """Goes down a table once, and says of each row why it is to be skipped, if it is."""
+
+    def __init__(self, table: Table, columns: list[Column], profile: Profile) -> None:
+        rows = table.grid.rows
+        where = {column.role: column.index for column in reversed(columns)}
+        self.code_at, self.name_at = where.get("code"), where.get("name")
+        self.groups = [column.index for column in columns if column.role in ("region", "period")]
+        self.figures = [column.index for column in columns if column.figure]
+        self.used = [column.index for column in columns if column.role not in ("unknown", "ignore")]
+        self.headers = [self._used(rows[at]) for at in range(table.header_rows.start, table.body)]
+        self.header_starts = {cells[0] for cells in self.headers}
+        self.skip, self.keep = ({fold(label) for label in labels} for labels in (profile.skip, profile.keep))
+        self.end = next((at for at in range(len(rows), table.body, -1) if rows[at - 1]), table.body)
+        self.last = next((at for at in range(self.end, table.body, -1) if self._has_figures(rows[at - 1])), self.end)
+        self.in_footer = False
+        first = (row for row in rows[table.body : table.body + 50] if self._has_figures(row))
+        self.numbered = any(as_text(cell_at(row, self.code_at)).isdecimal() for row in first)
+
+    def _used(self, row: list[Cell]) -> list[Cell]:
+        return [cell_at(row, index) for index in self.used]
+
+    def _has_figures(self, row: list[Cell]) -> bool:
+        return any(is_number(cell_at(row, index)) for index in self.figures)
+
+    def who(self, row: list[Cell]) -> tuple[str, str]:
+        """The code and the name, without the stars that point to footnotes."""
+        code, name = (tidy(as_text(cell_at(row, index))) for index in (self.code_at, self.name_at))
+        if code.endswith("*") and (self.name_at is None or code.rstrip("* ").isdecimal()):
+            code = code.rstrip("* ") or code
+        return "" if is_missing(code) and not code.isalpha() else code, name.rstrip("* ") or name
+
+    def listed(self, labels: set[str], *texts: str) -> bool:
+        return bool(labels) and any(text and fold(text) in labels for text in texts)
+
+    def reason(self, number: int, row: list[Cell], code: str, name: str) -> Skipped | None:
+        if not row:
+            self.in_footer |= number > self.last
+            return Skipped("blank", Message("It is blank."))
+        label = code or name or next(as_text(cell) for cell in row if cell != "")
+        if self.listed(self.skip, label, name):
+            return Skipped("profile", Message("The profile leaves out “%(text)s”.", text=shortened(label)), label=label)
+        if self.listed(self.keep, label, name) and (code or name):
+            return None
+        if cell_at(row, self.used[0]) in self.header_starts and self._used(row) in self.headers:
+            return Skipped("header", Message("It repeats the header."))
+        with_figures = self._has_figures(row)
+        if NOTE.match(label) and (
+            not with_figures or (number >= self.last and label.endswith(":") and not total_in(label))
+        ):
+            return Skipped("note", Message("A note: “%(text)s”.", text=shortened(label)), label=label)
+        if not with_figures and self._is_aside(row, code, name):
+            return Skipped("label", Message("A label or a note: “%(text)s”.", text=shortened(label)), label=label)
+        total = total_in(label)
+        grouped = any(total_in(as_text(cell_at(row, index))) == "surely" for index in self.groups)
+        if total == "surely" or grouped or (total and self.code_at is not None and not code):
+            self.in_footer |= number >= self.last
+            return total_row(label)
+        return None
+
+    def _is_aside(self, row: list[Cell], code: str, name: str) -> bool:
+        """Whether a row without figures is a group's label or a signature, and not a branch that reported nothing."""
+        marks = [cell for index in self.figures if (cell := cell_at(row, index)) != ""]
+        if len({cell for cell in row if cell != ""}) == 1:
+            like_a_code = " " not in code and (len(code) <= 2 or any(letter.isdigit() for letter in code))
+            return not (code and like_a_code and (_section(code) is None or (self.numbered and code.isdecimal())))
+        if not code and not name:
+            return self.in_footer or all(map(is_missing, marks))
+        if not marks and not code and self.numbered:
+            return True
+        return self.in_footer and not (marks and all(map(is_missing, marks)))
+
+
+def _section(label: str) -> Period | date | None:
+    """The period of a label that says nothing else."""
+    found, rest = cut_period(label[:100])
+    return None if rest.strip(" .:*") else found
 
 
 def read_body(table: Table, columns: list[Column], profile: Profile, findings: Findings) -> Body:
-    grid, body = table.grid, Body()
-    where = {column.role: column.index for column in reversed(columns)}
-    code_at, name_at = where.get("code"), where.get("name")
-    others = [column.index for column in columns if column.role in ("region", "period")]
-    figures = [column.index for column in columns if column.figure]
-    used = [column.index for column in columns if column.role not in ("unknown", "ignore")]
-    fill_merged(table, [index for index in used if index not in figures])
-    named = max(column.index for column in columns if column.header or column.index in used) + 1
-    headers = [[cell_at(grid.rows[at], index) for index in used] for at in range(table.header_rows.start, table.body)]
-    skip, keep = ({fold(label) for label in labels} for labels in (profile.skip, profile.keep))
-
-    def has_figures(row: list[Cell]) -> bool:
-        return any(is_number(cell_at(row, index)) for index in figures)
-
-    end = next((at for at in range(len(grid.rows), table.body, -1) if grid.rows[at - 1]), table.body)
-    last_figures = next((at for at in range(end, table.body, -1) if has_figures(grid.rows[at - 1])), end)
+    grid, body, sorter = table.grid, Body(), _Sorter(table, columns, profile)
+    fill_merged(table, [index for index in sorter.used if index not in sorter.figures])
+    named = max(column.index for column in columns if column.header or column.index in sorter.used) + 1
     section: Period | date | None = None
-    shifted, asides = [], []
-    after_gap = False
-    for number, row in enumerate(grid.rows[table.body : end], table.body + 1):
-        if not row:
-            findings.skipped.append(Skipped("blank", Message("It is blank."), grid.name, number))
-            after_gap = after_gap or number > last_figures
-            continue
-        code, name = as_text(cell_at(row, code_at)), _without_stars(as_text(cell_at(row, name_at)))
-        if code.endswith("*") and (name_at is None or code.rstrip("* ").isdecimal()):
-            code = _without_stars(code)
-        if code and is_missing(code) and not code.isalpha():
-            code = ""
-        label = code or name or next(as_text(cell) for cell in row if cell != "")
-        keys = {fold(code), fold(name), fold(label)} - {""} if skip or keep else set()
-        totals = [total_in(code or label), total_in(name)]
-        grouped = any(total_in(as_text(cell_at(row, index))) == "surely" for index in others)
-        uncoded = code_at is not None and not code
-        with_figures = has_figures(row)
-        text = shortened(label) if not with_figures or keys or any(totals) or grouped else ""
-
-        skipped: Skipped | None = None
-        if keys & skip:
-            skipped = Skipped("profile", Message("The profile leaves out “%(text)s”.", text=text), label=label)
-        elif keys & keep:
-            pass
-        elif totals[0] == "surely" or grouped or (any(totals) and (uncoded or not with_figures)):
-            skipped = total_row(label)
-            after_gap = after_gap or number >= last_figures
-        elif cell_at(row, used[0]) in (line[0] for line in headers) and [cell_at(row, at) for at in used] in headers:
-            skipped = Skipped("header", Message("It repeats the header."))
-        elif NOTE.match(label) and (not with_figures or (number >= last_figures and label.endswith(":"))):
-            skipped = Skipped("note", Message("A note: “%(text)s”.", text=text), label=label)
-        elif not with_figures and _is_aside(row, code, name, figures, after_gap):
-            skipped = Skipped("label", Message("A label or a note: “%(text)s”.", text=text), label=label)
-        if skipped:
-            findings.skipped.append(Skipped(skipped.kind, skipped.reason, grid.name, number, skipped.label))
-            if skipped.kind in ("label", "note"):
-                section = (
-                    period_of_titles([label]) if skipped.kind == "label" or label.endswith(":") else None
-                ) or section
-                asides += [(number, label)]
-        elif problem := misaligned(grid, row, len(columns), named, used[-1] + 1):
+    asides: list[str] = []
+    shifted = []
+    for number, row in enumerate(grid.rows[table.body : sorter.end], table.body + 1):
+        code, name = sorter.who(row)
+        if skipped := sorter.reason(number, row, code, name):
+            findings.skipped.append(replace(skipped, sheet=grid.name, row=number))
+            if skipped.kind == "header":
+                # Another report starts here, and the lines above it are its title.
+                section = period_of_titles(asides) or section
+            elif skipped.kind in ("label", "note"):
+                asides.append(skipped.label)
+                section = _section(skipped.label) or section
+                if scales_of_titles([skipped.label]) - {column.scale for column in columns}:
+                    message = Message("This line names a unit that was not applied. Check the columns’ scales.")
+                    findings.warn(message, grid.name, number)
+        elif problem := misaligned(grid, row, len(columns), named, sorter.used[-1] + 1):
             shifted.append(Problem("error", problem, grid.name, number))
         else:
-            if (any(totals) or uncoded or not (code or name)) and not keys & keep:
+            doubtful = total_in(code) or total_in(name) or not (code if sorter.code_at is not None else name)
+            if doubtful and not sorter.listed(sorter.keep, code, name):
                 body.suspects.append(len(body.rows))
             body.rows.append(row)
             body.numbers.append(number)
             body.codes.append(code)
             body.names.append(name)
             body.sections.append(section)
+            asides.clear()
     findings.report(shifted, len(shifted))
-    for number, label in asides:
-        if scales_of_titles([label]) - {column.scale for column in columns}:
-            message = Message("This line names a unit that was not applied. Check the columns' scales.")
-            findings.warn(message, grid.name, number)
     return body
-
-
-def total_row(label: str, sheet: str = "", number: int | None = None) -> Skipped:
-    return Skipped("total", Message("A total: “%(text)s”.", text=shortened(label)), sheet, number, label)
-
-
-def _is_aside(row: list[Cell], code: str, name: str, figures: list[int], after_gap: bool) -> bool:
-    """Whether a row without figures is a group's label or a signature, rather than a branch that reported nothing."""
-    filled = {cell for cell in row if cell != ""}
-    if len(filled) == 1:
-        like_a_code = " " not in code and (len(code) <= 2 or any(letter.isdigit() for letter in code))
-        return not (code and like_a_code and period_of_titles([code]) is None)
-    marks = [cell for index in figures if (cell := cell_at(row, index)) != ""]
-    if not code and not name:
-        return all(map(is_missing, marks)) or after_gap
-    return after_gap and not (marks and all(map(is_missing, marks)))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import SequenceMatcher
 from typing import Literal
@@ -74,9 +74,14 @@ class Column:
     samples: list[Cell]
     role: Role | Literal["unknown"] = "unknown"
     figure: FigureSpec | None = None
-    rule: ColumnRule | None = None
+    rules: list[ColumnRule] = field(default_factory=list)
+    """All that fit; the first one counts."""
     scale: float = 1.0
     period: Period | date | None = None
+
+    @property
+    def rule(self) -> ColumnRule | None:
+        return self.rules[0] if self.rules else None
 
     @property
     def letter(self) -> str:
@@ -118,9 +123,10 @@ class Vocabulary:
         for start in range(len(parts)):
             text = " ".join(parts[start:])
             spec = self.figures.get(text) or self._by_key.get(header_key(text))
-            if spec and whole.plan == dissect(text).plan and not start:
+            if spec and not start and ("%" not in text or "%" in spec.name + spec.name_uk):
                 return spec
-            spec = spec or self._by_key.get(dissect(text).key) or self._by_key.get(dissect(text).key + "plan")
+            keys = (dissect(text).key, dissect(text).bare, dissect(text).key + "plan")
+            spec = spec or next((self._by_key[key] for key in keys if key in self._by_key), None)
             if spec is None:
                 continue
             if whole.plan and not spec.code.endswith("_plan"):
@@ -131,13 +137,11 @@ class Vocabulary:
             return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
         return None
 
-    def ruled(self, table: Table, columns: list[Column], findings: Findings) -> list[ColumnRule]:
-        """Give the columns their rules, the earlier rule winning. Returns the rules that found a column."""
-        used = []
+    def apply_rules(self, table: Table, columns: list[Column], findings: Findings) -> None:
         keys = [_keys(table.headers[column.index]) for column in columns]
         claimed = set().union(*self._rule_keys)
         for rule, wanted in zip(self.profile.columns, self._rule_keys, strict=True):
-            if rule.sheet and table.grid.name and header_key(rule.sheet) != header_key(table.grid.name):
+            if not applies(rule, table):
                 continue
             found = [column for column in columns if wanted & keys[column.index][0]]
             found = found or [column for column in columns if wanted & keys[column.index][1]]
@@ -154,16 +158,18 @@ class Vocabulary:
                     message = Message("“%(header)s” is read as “%(rule)s”.", header=column.header, rule=rule.header)
                     findings.warn(message, table.grid.name, None, column.letter)
             for column in found:
-                column.rule = column.rule or rule
-            used += [rule] if found else []
-        return used
+                column.rules.append(rule)
+
+
+def applies(rule: ColumnRule, table: Table) -> bool:
+    return not (rule.sheet and table.grid.name) or header_key(rule.sheet) == header_key(table.grid.name)
 
 
 def heading_of(parts: Sequence[str]) -> Heading:
     """Of a header of several lines, the lowest that gives a unit decides it."""
     whole = dissect(" ".join(parts))
     unit = next((heading for part in reversed(parts) if (heading := dissect(part)).has_unit), whole)
-    return Heading(whole.key, unit.unit, unit.scale, whole.period, whole.plan)
+    return replace(whole, unit=unit.unit, scale=unit.scale)
 
 
 def _keys(parts: Sequence[str]) -> tuple[set[str], set[str]]:
@@ -175,11 +181,11 @@ def _keys(parts: Sequence[str]) -> tuple[set[str], set[str]]:
 
 
 def _nearly(keys: set[str], wanted: set[str]) -> bool:
-    """Whether a header is a misprint of a wanted one."""
+    """Whether a header is a wanted one with a misprint, or with the number of a footnote."""
     return any(
         abs(len(key) - len(other)) <= 2
-        and re.findall(r"\d", key) == re.findall(r"\d", other)
-        and SequenceMatcher(None, key, other).ratio() >= 0.96
+        and re.findall(r"\d", re.sub(r"(?<=\D{8})\d$", "", key)) == re.findall(r"\d", other)
+        and SequenceMatcher(None, key.rstrip("123456789"), other).ratio() >= 0.96
         for key in keys
         for other in wanted
     )
@@ -266,14 +272,10 @@ def _find_labels(
             column.role = role
     # Beside a column of codes, one headed just "Branch" holds the names.
     nouns = {header_key(noun) for noun in _NOUNS[subject][0].split("|")}
-    for _, index, _ in found:
-        column = columns[index]
-        if header_key(table.headers[index][-1]) in nouns and all(other.role != "name" for other in columns):
-            spare = [columns[at] for _, at, role in found if role == "code" and columns[at].role == "unknown"]
-            if column.role == "unknown":
-                column.role = "name"
-            elif spare and not column.numeric and header_key(spare[0].header) == "id":
-                column.role, spare[0].role = "name", "code"
+    for column in free:
+        unnamed = column.role == "unknown" and all(other.role != "name" for other in columns)
+        if unnamed and column.header and header_key(table.headers[column.index][-1]) in nouns:
+            column.role = "name"
 
 
 def _holds_years(column: Column) -> bool:

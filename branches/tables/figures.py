@@ -1,5 +1,6 @@
 """Reading a file of figures about branches, regions or banks."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import date
 
@@ -91,26 +92,34 @@ def _understand(
     if not sheets:
         raise BadInput(Message("No table was found. It needs a row of headers, with the rows of figures below."))
     reading.subject = subject or profile.subject or detect_subject((sheet.table for sheet in sheets), vocabulary)
-    used = set()
     for sheet in sheets:
-        used.update(vocabulary.ruled(sheet.table, sheet.columns, reading))
+        vocabulary.apply_rules(sheet.table, sheet.columns, reading)
         understand(sheet.table, sheet.columns, reading.subject, vocabulary, reading)
-
-    summed = {rule.figure for rule in used if rule.figure and not rule.period}
-    for rule in profile.columns:
-        if rule in used or rule.optional or rule.role == "ignore":
-            continue
-        header = rule.header or rule.letter
-        if rule.header == id_column:
-            headers = list(dict.fromkeys(shortened(column.header) for sheet in sheets for column in sheet.columns))
-            reading.error(
-                Message("There is no column “%(header)s”. There are: %(headers)s.", header=header, headers=headers[:30])
-            )
-        else:
-            # A sum that lacks a term would be wrong without looking it.
-            report = reading.error if profile.only_listed or rule.figure in summed else reading.warn
-            report(Message("The profile expects a column “%(header)s”, and there is none.", header=header))
+    _report_idle_rules(sheets, id_column, reading)
     return sheets
+
+
+def _report_idle_rules(sheets: list[SheetReading], id_column: str | None, reading: Reading) -> None:
+    columns = [column for sheet in sheets for column in sheet.columns]
+    for rule in reading.profile.columns:
+        header, found = rule.header or rule.letter, any(rule in column.rules for column in columns)
+        if rule.optional or rule.role == "ignore":
+            continue
+        if short := [sheet for sheet in sheets if sheet.lacks_term(rule)]:
+            message = Message(
+                "The profile adds a column “%(header)s” into %(figure)s, and there is none.",
+                header=header,
+                figure=rule.figure,
+            )
+            reading.error(message, short[0].name)
+        elif not found and rule.header == id_column:
+            headers = list(dict.fromkeys(shortened(column.header) for column in columns))[:30]
+            reading.error(
+                Message("There is no column “%(header)s”. There are: %(headers)s.", header=header, headers=headers)
+            )
+        elif not found:
+            report = reading.error if reading.profile.only_listed else reading.warn
+            report(Message("The profile expects a column “%(header)s”, and there is none.", header=header))
 
 
 def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, progress: Callable[[float], None]) -> None:
@@ -161,8 +170,21 @@ def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
         dated = all(column.period for column in sheet.figures) or all(sheet.body.sections)
         dated |= any(column.samples for column in sheet.having("period"))
         own.append(None if dated else titled or (of_columns.pop() if len(of_columns) == 1 else None))
-    named = {(closed_by(found) or found) if isinstance(found, date) else found for found in own if found}
-    common = named.pop() if len(named) == 1 else None
+    named = Counter((closed_by(found) or found) if isinstance(found, date) else found for found in own if found)
+    figures = [code for sheet in sheets for code in {column.figure for column in sheet.figures}]
+    if len(named) > 1 and len(figures) == len(set(figures)):
+        # No figure is on two sheets, so they look like parts of one report, and one title like a leftover.
+        report = (
+            calendar.findings.warn if calendar.given or not calendar.profile.only_listed else calendar.findings.error
+        )
+        report(
+            Message(
+                "The sheets name different periods: %(codes)s. If they are for one, name it.",
+                codes=list(map(str, named)),
+            )
+        )
+        own, named = ([None] * len(own), Counter()) if calendar.given else (own, named)
+    common = next(iter(named)) if len(named) == 1 else None
     if calendar.given and isinstance(common, Period) and common != calendar.given:
         calendar.findings.warn(
             Message(

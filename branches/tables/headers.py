@@ -26,17 +26,24 @@ _SCALES = {
 _MONEY = re.compile(
     rf"(?:(?<![^\W_])(?:in|of|у|в) )?(?:(?:(?<![^\W_])|(?<=\bk)|(?<=тис)|(?<=млн))(?:{_CURRENCY})(?![^\W_])|[₴$€£])"
 )
-_COUNT = _words(r"шт(?:ук)?|од(?:иниць)?|ед(?:иниц)?|осiб|чол(?:овiк)?|чел(?:овек)?|pcs|units|persons|people|fte")
+_COUNT = _words(
+    r"шт(?:ук)?|од(?:иниць)?|ед(?:иниц)?|(?<!их )осiб|чол(?:овiк)?|чел(?:овек)?|pcs|units|persons|people|fte"
+)
 _PERCENT = re.compile(r"(?:\b(?:in|у|в) )?(?:%|\bper ?cent\b|\bвiдсотк(?:и|ах|iв)\b)")
 _PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")
-_ACTUAL = _words(r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|усього|всього|разом|всего|итого|total")
+_ACTUAL = _words(
+    r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|за (?:звiтний )?(?:квартал|перiод|период)|for the (?:quarter|period)"
+    r"|на кiнець (?:перiоду|кварталу)|на конец (?:периода|квартала)|(?:at )?end of (?:period|quarter)"
+)
+_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а|amount")
 
 
 @dataclass(frozen=True)
 class Heading:
-    """``key`` is the `header_key` of what remains when the rest is taken out."""
+    """``key`` is the `header_key` of what remains when the rest is taken out; ``bare`` also lacks "total"."""
 
     key: str
+    bare: str
     unit: Unit | None = None
     scale: float = 1.0
     period: Period | date | None = None
@@ -49,7 +56,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def dissect(header: str) -> Heading:
-    period, text = cut_period(re.sub("[¹²³⁰⁴-⁹]", "", header[:500]))
+    period, text = cut_period(re.sub("[¹²³⁰⁴-⁹]", "", header[:500]).replace("_", " "))
     text, money = _MONEY.subn(" ¤ ", text)
     text, scale = " ".join(text.split()), 1.0
     for size, pattern in _SCALES.items():
@@ -59,7 +66,8 @@ def dissect(header: str) -> Heading:
     text, percent = _PERCENT.subn(" ", text)
     text, plan = _PLAN.subn(" ", text)
     unit: Unit | None = "ratio" if percent else "money" if money else "count" if count else None
-    return Heading(header_key(_ACTUAL.sub(" ", text)), unit, scale, period, bool(plan))
+    text = _ACTUAL.sub(" ", text)
+    return Heading(header_key(text), header_key(_WHOLE.sub(" ", text)), unit, scale, period, bool(plan))
 
 
 def scales_of_titles(titles: Iterable[str]) -> set[float]:
@@ -69,7 +77,7 @@ def scales_of_titles(titles: Iterable[str]) -> set[float]:
         heading = dissect(title)
         amount = re.search(r"(?<![\d.])\d{1,3}(?:[.,]\d+)? ?(?:тис|тыс|млн|млрд|thous|mill|bill|mln)", plain(title))
         stated = (
-            heading.unit == "money" or not heading.key or re.search(r"\b(?:in|у|в) (?:th|mi|ти|ты|мл)", plain(title))
+            heading.unit == "money" or not heading.bare or re.search(r"\b(?:in|у|в) (?:th|mi|ти|ты|мл)", plain(title))
         )
         if heading.scale != 1 and stated and not amount:
             scales.add(heading.scale)

@@ -91,14 +91,17 @@ def _likeliest_header(grid: Grid, knows: Knows) -> int | None:
         if figures and wide and best[0] >= 2 and best[1] >= usual / 2:
             break
         known = sum(bool(knows(text)) for text in texts.values() if not is_number(text))
-        if (known >= 2 or (wide and not figures)) and (known, len(texts)) > best:
+        if (known >= 2 or (not figures and (wide or (known and usual == 2 == len(grid.rows[at]))))) and (
+            known,
+            len(texts),
+        ) > best:
             best, found = (known, len(texts)), at
     return found
 
 
 def _is_qualifier(text: str) -> bool:
     """A unit, a period, "plan" or "actual", and nothing else."""
-    return not dissect(text).key or bool(
+    return not dissect(text).bare or bool(
         re.fullmatch(r"(?i)(?:q[1-4]|h[12]|[1-4iіv]{1,3}[- ]?(?:кв|півр)\w*\.?)", text)
     )
 
@@ -171,15 +174,18 @@ def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: l
     """1, 2, 3… or А, Б, 1, 2… A short one could as well be a branch, so the rows below must speak against that."""
     texts = [text.strip("().") or text for text in _texts(row).values()]
     lettered = next((at for at, text in enumerate(texts) if text not in ("AА", "BБ", "CВ", "DГ", "")[min(at, 4)]), 0)
-    numbers = [int(text) for text in texts[lettered:] if text.isdecimal() and len(text) < 6]
+    numbers = sorted(int(text) for text in texts[lettered:] if text.isdecimal() and len(text) < 6)
     if len(texts) < 3 or not numbers or numbers[0] > 1 + lettered or len(numbers) < 0.8 * len(texts[lettered:]):
         return False
     if sum(second - first == 1 for first, second in pairwise(numbers)) < 0.8 * (len(numbers) - 1):
         return False
+    in_order = [text for text in texts if text.isdecimal()] == list(map(str, numbers))
     for column in labels:
         own = as_text(cell_at(row, column))
         others = [text for other in following if (text := as_text(cell_at(other, column)))]
         alike = [text for text in others if (text.isdecimal() if own.isdecimal() else len(text) == 1)]
-        if len(alike) < len(others) / 2 or (len(labels) == 1 and own in others):
+        if len(alike) < len(others) / 2 or (
+            in_order and len(labels) == 1 and own in others and len(set(others)) == len(others)
+        ):
             return True
-    return len(numbers) >= 6 and not lettered
+    return in_order and len(numbers) == len(texts) >= 6

@@ -11,13 +11,18 @@ T = TypeVar("T")
 # A Latin i stands in for the Ukrainian one on keyboards and in code pages that lack it.
 _SAME = str.maketrans("іё‐‑‒–—−", "iе------")
 _QUOTES = re.compile("['\"`´ʼʹʻ‘’‛′“”„«»]")
-_UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060\ufeff]")
 _NOT_A_WORD = re.compile(r"[\W_]")
+
+
+def tidy(name: str) -> str:
+    """The name as it looks: single plain spaces, nothing invisible, and each accented letter one character."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name)).split())
 
 
 def fold(name: str) -> str:
     """The same text for names that differ only in case, spacing, or the kind of apostrophe, quote or dash."""
-    return _UNSEEN.sub("", unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold()).translate(_SAME)
+    return tidy(unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold()).replace(" ", "").translate(_SAME)
 
 
 def header_key(header: str) -> str:
@@ -43,13 +48,16 @@ class Directory(Generic[T]):
     def find(self, code: str, name: str = "") -> T | None:
         """The one thing that a file's row means, if there is exactly one.
 
-        A lone ``code`` is also tried as a name, since a column headed "Branch" may hold either. A row with both an
-        unknown code and a name is not matched by the name: names repeat, and a new branch would overwrite an old one.
+        A lone ``code`` is also tried as a name, since a column headed "Branch" may hold either. Names repeat, so a row
+        with an unknown code is matched by its name only if the codes do not contradict that: the known thing has none
+        but its name, or Excel has dropped the leading zeros.
         """
         if code and code in self._exact:
             return self._exact[code]
         if code and name:
-            found = self._codes.get(fold(code), [])
+            compatible = [*self._unpadded.get(fold(code).lstrip("0"), []), *self._codes.get(fold(name), [])]
+            namesakes = [thing for thing in self._names.get(fold(name), []) if thing in compatible]
+            found = self._codes.get(fold(code)) or namesakes
         else:
             first, second = (self._codes, self._names) if code else (self._names, self._codes)
             found = first.get(fold(code or name)) or second.get(fold(code or name), [])

@@ -8,13 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from branches.messages import Message
+from branches.periods import Period
 from branches.tables import totals
 from branches.tables.body import Body, total_in, total_row
-from branches.tables.columns import Column
+from branches.tables.columns import Column, applies
 from branches.tables.grid import as_text, shortened
+from branches.tables.headers import dissect
 from branches.tables.layout import Table
-from branches.tables.names import fold
+from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing
+from branches.tables.profiles import ColumnRule
 from branches.tables.reading import Findings, Problem
 from branches.tables.timing import Calendar
 
@@ -40,6 +43,14 @@ class SheetReading:
     def having(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]
 
+    def lacks_term(self, rule: ColumnRule) -> bool:
+        """Whether the rule's figure is summed here without the rule's column. That would be wrong, and not look it."""
+        own = Period.parse(rule.period) if rule.period else dissect(rule.header).period
+        terms = [column for column in self.figures if column.rule and column.rule.figure == rule.figure]
+        matched = {column.period or column.heading.period for column in self.columns if rule in column.rules}
+        needed = {column.period or column.heading.period for column in terms}
+        return applies(rule, self.table) and bool((needed & {own} if own else needed) - matched)
+
     def frames(self, calendar: Calendar) -> list[pd.DataFrame]:
         """A frame for each period that columns name, and one for the other columns."""
         body, findings = self.body, calendar.findings
@@ -47,7 +58,7 @@ class SheetReading:
         labels = pd.DataFrame({"code": body.codes, "name": body.names}, dtype=str)
         labels["region"] = labels["opened_on"] = ""
         for column in self.having("region")[:1]:
-            regions = (as_text(cell) for cell in body.cells(column.index))
+            regions = (tidy(as_text(cell)) for cell in body.cells(column.index))
             labels["region"] = ["" if is_missing(text) and not text.isalpha() else text for text in regions]
         for column in self.having("opened_on")[:1]:
             labels["opened_on"] = calendar.opening_dates(self.name, body, column)
@@ -118,8 +129,11 @@ class SheetReading:
         worded[body.suspects] = [bool(total_in(f"{body.codes[at]} {body.names[at]}")) for at in body.suspects]
         for _ in range(3):  # subtotals first, then the totals of what is left
             rows = values[kept]
-            adds_up = totals.sums_its_neighbours(rows) | totals.sums_the_others(rows)
-            kept[kept] = ~(suspect[kept] & (adds_up | (worded[kept] & totals.tops_the_others(rows))))
+            named = totals.sums_its_neighbours(rows, fewest=1) | totals.tops_the_others(rows)
+            adds_up = totals.sums_its_neighbours(rows) | totals.sums_the_others(rows) | (worded[kept] & named)
+            kept[kept] = ~(suspect[kept] & adds_up)
+            if not kept.any():
+                break
         nameless, doubtful, coded = [], [], any(body.codes)
         for at in body.suspects:
             label, number = body.codes[at] or body.names[at], body.numbers[at]

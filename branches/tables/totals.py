@@ -21,8 +21,8 @@ def sums_the_others(values: Values) -> NDArray[np.bool_]:
     return _agree(values, values.sum(axis=0) - values, 0.05 if len(values) > 30 else 0.001)
 
 
-def sums_its_neighbours(values: Values, tolerance: float = 0.001) -> NDArray[np.bool_]:
-    """Rows that equal a run of two or more rows just above or just below them."""
+def sums_its_neighbours(values: Values, tolerance: float = 0.001, fewest: int = 2) -> NDArray[np.bool_]:
+    """Rows that equal a run of at least ``fewest`` rows just above or just below them."""
     found = np.zeros(len(values), bool)
     values = np.nan_to_num(values)
     for step in 1, -1:
@@ -31,7 +31,7 @@ def sums_its_neighbours(values: Values, tolerance: float = 0.001) -> NDArray[np.
         # The run's start is looked up in the column of largest amounts whose running sum never falls.
         key = int(np.argmax(running[-1] * (rows >= 0).all(axis=0)))
         start = np.searchsorted(running[:, key], running[:-1, key] - rows[:, key] * (1 + tolerance))
-        at = np.flatnonzero(start <= np.arange(len(rows)) - 2)
+        at = np.flatnonzero(start <= np.arange(len(rows)) - fewest)
         at = at[np.abs(running[at, key] - running[start[at], key] - rows[at, key]) <= tolerance * rows[at, key]]
         found[::step][at] |= _agree(rows[at], running[at] - running[start[at]], tolerance)
     return found

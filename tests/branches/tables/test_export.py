@@ -1,0 +1,60 @@
+import io
+from datetime import date
+
+import openpyxl
+import pytest
+
+from branches.tables.export import Sheet, to_csv, to_xlsx
+from branches.tables.records import read_records
+from tests.branches.tables.samples import cells, read
+
+TEXTS = [
+    "007",
+    "=1+1",
+    "+380",
+    "-5",
+    "@x",
+    "'=x",
+    "'t Hoekje",
+    '="a"',
+    "1-2",
+    "1E5",
+    "<b>x</b>",
+    'a;"b",c',
+    "http://x.test",
+]
+NUMBERS = [1.234, -1234.5, 1e-7, 1e15, 0, 12, None, 0.1 + 0.2, 5.0, 999.999, 3, 4, 2]
+ROWS = [list(row) for row in zip(TEXTS, NUMBERS, strict=True)]
+HEADER = ["branch", "profit"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [to_csv(HEADER, ROWS), to_csv(HEADER, ROWS, decimal_comma=True), to_xlsx([Sheet("Data", HEADER, ROWS, "Title")])],
+    ids=["CSV", "CSV with decimal commas", "XLSX"],
+)
+def test_what_is_exported_reads_back_unchanged(content):
+    assert cells(read(content), "code", "profit") == [
+        [text, number and pytest.approx(number, rel=1e-15)] for text, number in ROWS
+    ]
+    assert [record.cells["branch"] for record in read_records(content, {"branch": ()}).rows] == TEXTS
+
+
+def test_csv_as_excel_needs_it():
+    rows = [["007", -1.5], ["=A1", float("nan")], ["Київ", 1.234]]
+    assert to_csv(HEADER, rows, decimal_comma=True).decode() == (
+        '\ufeffbranch;profit\r\n"=""007""";-1,5\r\n\'=A1;\r\nКиїв;1,2340\r\n'
+    )
+    assert to_csv(HEADER, rows[:2], for_excel=False) == b"branch,profit\r\n007,-1.5\r\n'=A1,\r\n"
+
+
+def test_a_workbook_is_formatted_and_its_text_is_text():
+    rows = [["=1+1", 1234.5678, date(2025, 3, 31)], ["A rather long name of a branch", float("inf"), None]]
+    sheets = [Sheet("a/b" * 20, ["=x", "Score", "Day"], rows, "=Title", [None, 2])] * 2
+    book = openpyxl.load_workbook(io.BytesIO(to_xlsx(sheets)))
+    page = book.active
+    assert len(set(book.sheetnames)) == 2
+    assert [page[cell].data_type for cell in ("A1", "A3", "A4", "B4", "C4")] == ["s", "s", "s", "n", "d"]
+    assert (page["B4"].value, page["B4"].number_format, page["B5"].value) == (1234.5678, "#,##0.00", None)
+    assert page.freeze_panes == "B4"
+    assert page.column_dimensions["A"].width > 30
