@@ -1,0 +1,111 @@
+"""Put the synthetic network into the database, the way that analysts and respondents would."""
+
+from collections.abc import Sequence
+from datetime import datetime, time, timedelta
+
+import numpy as np
+import pandas as pd
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from bankquality.demo.answers import synthetic_chain
+from bankquality.demo.network import synthetic_network
+from branches.access import Role, give_role
+from branches.models import Branch, Region, Scope
+from branches.periods import Period
+from branches.uploads import receive
+from branches.wording import period_name
+from scoring.methods import sales
+from scoring.methods.contract import Facts
+from scoring.runs import revise_methodology
+from surveys.campaigns import Invitee, create_campaign, create_links, invite
+from surveys.models import Audience, Campaign
+from surveys.responses import Answer, import_answers
+
+USERS = {
+    "admin": (Role.ADMINISTRATOR, "everything"),
+    "analyst": (Role.ANALYST, "uploads, surveys and methodologies"),
+    "manager": (Role.MANAGER, "reads the whole network"),
+    "regional": (Role.MANAGER, "reads one region"),
+}
+
+
+def last_quarters(count: int = 9) -> list[Period]:
+    running = Period.containing(timezone.localdate())
+    return [running.shifted(step) for step in range(-count, 0)]
+
+
+@transaction.atomic
+def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -> None:
+    """Store the users, network and answers, and queue the uploads. Workers do the rest."""
+    network = synthetic_network(quarters, branches)
+    roster = network.reports.drop_duplicates("branch")
+    regions = {name: Region.objects.create(code=name, name=name) for name in roster["region"].unique()}
+    Branch.objects.bulk_create(
+        Branch(code=row.branch, name=row.name, region=regions[row.region], opened_on=row.opened_on)
+        for row in roster.itertuples()
+    )
+    for name, (role, _) in USERS.items():
+        user = User.objects.create_user(name, f"{name}@bank.example", password)
+        give_role(user=user, role=role)
+        if role == Role.MANAGER:
+            scope = Scope.objects.create(user=user, whole_network=name == "manager")
+            scope.regions.set([] if scope.whole_network else [regions.get("Lviv region") or Region.objects.get()])
+    analyst = User.objects.get(username="analyst")
+
+    fit = sales.fit_classifiers(Facts(network.reports), sales.METHOD.configure({}), quarters)
+    comment = "Levels fitted to the synthetic network’s own history."
+    revise_methodology(method="sales", settings=fit.settings.model_dump(), by=analyst, comment=comment)
+    for name, table in {"market": network.market, "banks": network.balances, "branches": network.reports}.items():
+        content = table.to_csv(index=False).encode()
+        receive(content=content, name=f"synthetic-{name}.csv", by=analyst, apply=True, create_branches=True)
+    for seed, audience in enumerate(Audience):
+        _survey(np.random.default_rng(seed), audience, network.skill, analyst)
+
+
+def _survey(rng: np.random.Generator, audience: Audience, skill: pd.DataFrame, analyst: User) -> None:
+    """A campaign for each quarter. The last stays open, with links to try."""
+    branches = Branch.objects.in_bulk(field_name="code")
+    tastes: dict[str, np.ndarray] = {}
+    for code, skills in skill.iterrows():
+        period, is_last = Period.parse(code), code == skill.index[-1]
+        campaign = create_campaign(
+            name=f"{audience.label}, {period_name(period)} (synthetic)",
+            period=period,
+            audience=audience,
+            opens_on=period.start,
+            closes_on=None if is_last else period.end,
+            by=analyst,
+        )
+        scale = campaign.questionnaire.scale("expected")
+        wishes = tastes.setdefault("everyone", rng.normal(0, 1, len(scale.codes)))
+        answers = []
+        for branch, level in skills.items():
+            if (branches[branch].opened_on or period.start) > period.end:
+                continue
+            strengths = tastes.setdefault(branch, 0.6 * wishes + rng.normal(0, 0.8, len(wishes)))
+            for _ in range(rng.integers(10, 13) if audience == Audience.EXPERTS else rng.integers(8, 25)):
+                manner, day = rng.normal(0.3, 0.25), period.start + timedelta(int(rng.integers(period.days)))
+                answers.append(
+                    Answer(
+                        expected=synthetic_chain(rng, scale, wishes, manner),
+                        perceived=synthetic_chain(rng, scale, strengths, manner - 0.2 + 0.28 * level),
+                        branch=branches[branch],
+                        submitted_at=timezone.make_aware(datetime.combine(day, time(12))),
+                    )
+                )
+        import_answers(campaign=campaign, answers=answers, by=analyst)
+        if is_last:
+            _open(campaign, list(branches.values())[:5])
+
+
+def _open(campaign: Campaign, branches: Sequence[Branch]) -> None:
+    if campaign.audience == Audience.CLIENTS:
+        create_links(campaign=campaign)
+        return
+    people = [
+        Invitee(f"Synthetic expert {number}", f"expert{number}@bank.example", branch)
+        for number, branch in enumerate(branches, 1)
+    ]
+    invite(campaign=campaign, people=people)
