@@ -14,6 +14,7 @@ from branches.models import Branch, Change, ReportingPeriod
 from branches.periods import Period
 from branches.signals import facts_changed
 from surveys.models import Audience, BranchLink, Campaign, Invitation, Questionnaire, Response
+from surveys.models.campaigns import HEAVIEST, LIGHTEST
 from surveys.questionnaires import shipped_questionnaire
 
 
@@ -51,6 +52,12 @@ def validate(row: models.Model) -> None:
             for text in texts
         ]
         raise BadInput(Message("Not saved. %(causes)s", causes=" ".join(causes))) from None
+
+
+def weight_mistake(weight: float) -> Message | None:
+    if LIGHTEST <= weight <= HEAVIEST:
+        return None
+    return Message("A weight must be from %(least)s to %(most)s.", least=LIGHTEST, most=HEAVIEST)
 
 
 def branch_within(campaign: Campaign, branch: Branch | None) -> Branch | None:
@@ -157,6 +164,8 @@ def prepare_invitation(campaign: Campaign, person: Invitee) -> Invitation:
     """Checked, and not saved."""
     if not (person.name.strip() or person.email.strip()):
         raise BadInput(Message("Give a name or an email address."))
+    if cause := weight_mistake(person.weight):
+        raise BadInput(cause)
     invitation = Invitation(
         campaign=campaign,
         name=" ".join(person.name.split()),

@@ -12,10 +12,10 @@ from django.utils.crypto import salted_hmac
 from branches.messages import BadInput, Message
 from branches.models import Branch, Change
 from surveys import profiles
-from surveys.campaigns import announce, branch_within, locked
+from surveys.campaigns import announce, branch_within, locked, weight_mistake
 from surveys.chains import BadChain, Scale
 from surveys.models import Campaign, Invitation, Questionnaire, Response
-from surveys.models.campaigns import HEAVIEST, LIGHTEST, new_token
+from surveys.models.campaigns import new_token
 
 CHAINS = ("expected", "perceived", "warm_up", "ranking")
 ERASED = "erased:"
@@ -136,7 +136,7 @@ def _fill_person(response: Response, answer: Answer, invitations: Mapping[int, I
     except BadInput as error:
         causes["branch"] = error.message
     response.weight, response.reference = person.weight, answer.reference.strip()
-    if cause := _weight_mistake(response.weight):
+    if cause := weight_mistake(response.weight):
         causes["weight"] = cause
     if cause := _text_mistake(response.reference):
         causes["reference"] = cause
@@ -152,12 +152,6 @@ def _fill_person(response: Response, answer: Answer, invitations: Mapping[int, I
         elif choices and value not in choices:
             causes[name] = Message("“%(text)s” is not one of: %(choices)s.", text=value, choices=[*choices])
     return causes
-
-
-def _weight_mistake(weight: float) -> Message | None:
-    if LIGHTEST <= weight <= HEAVIEST:
-        return None
-    return Message("A weight must be from %(least)s to %(most)s.", least=LIGHTEST, most=HEAVIEST)
 
 
 def _text_mistake(text: object, longest: int = profiles.LONGEST) -> Message | None:
@@ -205,7 +199,7 @@ def restore_response(*, response: Response, by: User | None = None) -> None:
 @transaction.atomic
 def set_weight(*, person: Invitation | Response, weight: float, by: User | None = None) -> None:
     """Of an invited person, whether or not they have answered, or of any answer."""
-    if cause := _weight_mistake(weight):
+    if cause := weight_mistake(weight):
         raise BadInput(cause)
     campaign = locked(person.campaign)
     person.refresh_from_db()

@@ -32,7 +32,7 @@ PEOPLE_COLUMNS = {
     "language": ("мова", "язык"),
 }
 ANSWER_COLUMNS = {
-    "respondent": ("form", "form number", "респондент", "анкета", "номер анкети", "№ анкети", "експерт", "эксперт"),
+    "respondent": ("form", "form number", "респондент", "номер анкети", "№ анкети", "експерт", "эксперт"),
     "branch": _BRANCH,
     "weight": _WEIGHT,
     "period": ("період", "период"),
@@ -207,7 +207,7 @@ def answers_sheet(campaign: Campaign) -> Sheet:
             campaign.period_id,
             each.branch and each.branch.code,
             campaign.audience,
-            campaign.questionnaire.shipped_as,
+            campaign.questionnaire.shipped_as or f"own-{campaign.questionnaire_id}",
             each.weight,
             *(getattr(each, name) for name in chains),
             each.exclusion_reason,

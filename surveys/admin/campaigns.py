@@ -89,10 +89,16 @@ class CampaignAdmin(SurveyAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Campaign | None = None) -> list[str]:
         return fixed_terms(obj) if obj else []
 
+    def has_delete_permission(self, request: HttpRequest, obj: Campaign | None = None) -> bool:
+        return super().has_delete_permission(request) and not (obj and obj.responses.exists())
+
     def save_model(self, request: HttpRequest, obj: Campaign, form: Any, change: bool) -> None:
         terms = dict(form.cleaned_data)
         terms |= {"period": terms.pop("rated_period"), "by": signed_in(request)}
         obj.pk = (change_campaign(campaign=obj, **terms) if change else create_campaign(**terms)).pk
+
+    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> None:
+        """`create_campaign` has logged it."""
 
     def response_post_save_add(self, request: HttpRequest, obj: Campaign) -> Any:
         return redirect(page_of(obj))

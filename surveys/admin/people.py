@@ -14,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 
 from branches.admin.base import signed_in
-from branches.messages import BadInput
+from branches.messages import BadInput, Message
+from branches.models import Change
 from branches.wording import number, say
 from surveys.admin.base import SurveyAdmin, badge, copy_button, page_of
 from surveys.campaigns import Invitee, change_invitation, identity, invite, prepare_invitation
@@ -102,6 +103,7 @@ class InvitationForm(forms.ModelForm):
 
 @admin.register(Invitation)
 class InvitationAdmin(SurveyAdmin):
+    confidential = True
     form = InvitationForm
     list_display = [person, "campaign", "branch", weight, progress, mail, link]
     list_filter = [("campaign", RelatedDropdownFilter), ProgressFilter]
@@ -174,5 +176,6 @@ class BranchLinkAdmin(SurveyAdmin):
             return self.ask_first(request, chosen, title=str(_("Replace the link")), warning=str(warning))
         for row in chosen:
             BranchLink.objects.filter(pk=row.pk).update(token=new_token())
+            Change.record(row, Message("Replaced the anonymous link."), by=signed_in(request))
         messages.success(request, _("Replaced. Print new posters."))
         return None

@@ -40,6 +40,7 @@ class CountedFilter(admin.SimpleListFilter):
 
 @admin.register(Response)
 class ResponseAdmin(SurveyAdmin):
+    confidential = True
     list_display = ["respondent", "campaign", "branch", "source", "submitted_at", weight, "counted"]
     list_filter = [
         ("campaign", RelatedDropdownFilter),
@@ -64,6 +65,9 @@ class ResponseAdmin(SurveyAdmin):
 
     def save_model(self, request: HttpRequest, obj: Response, form: Any, change: bool) -> None:
         set_weight(person=obj, weight=obj.weight, by=signed_in(request))
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> None:
+        """`set_weight` has logged it."""
 
     @admin.display(description=_("respondent"))
     def respondent(self, response: Response) -> Any:

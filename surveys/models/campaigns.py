@@ -155,7 +155,7 @@ class Invitation(models.Model):
     link = models.ForeignKey(BranchLink, models.CASCADE, null=True, editable=False, related_name="visits")
     device = models.CharField(max_length=64, blank=True, editable=False)
     network = models.CharField(max_length=64, blank=True, editable=False)
-    """Keyed hashes of an anonymous visitor's cookie and address, kept only as long as the throttle needs them."""
+    """Keyed hashes of an anonymous visitor's cookie and address, dropped a day after the answer."""
 
     class Meta:
         ordering = ["name", "pk"]

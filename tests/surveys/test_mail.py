@@ -61,7 +61,7 @@ def test_a_letter_carries_the_persons_own_link_in_their_language(post, campaign,
     work()
     ((addresses, letter),) = post.received
     assert (addresses, letter["Bcc"]) == (["a@bank.example"], None)
-    assert letter["Subject"] == "Поділіться своєю думкою: R&D Bcc: x@bank.example"
+    assert letter["Subject"].strip() == "Поділіться своєю думкою: R&D Bcc: x@bank.example"
     assert f"https://ratings.bank.example/s/{invited.token}/" in letter.get_content()
     assert "Експерт О'Один" in letter.get_content()
 

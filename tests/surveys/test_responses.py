@@ -138,6 +138,8 @@ def test_a_person_is_invited_once_for_a_branch(invitation, branch):
     people = [Invitee("E. One", "ONE@bank.example", branch), Invitee("E. One", "one@bank.example")]
     again, elsewhere = invite(campaign=invitation.campaign, people=people)
     assert again == invitation != elsewhere
+    with pytest.raises(BadInput, match="weight must be"):
+        invite(campaign=invitation.campaign, people=[Invitee("X", weight=float("nan"))])
     with pytest.raises(BadInput, match="valid email"):
         invite(campaign=invitation.campaign, people=[Invitee("X", "x@bank.example\nBcc: y@bank.example")])
 

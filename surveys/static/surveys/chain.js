@@ -29,7 +29,7 @@
     byId("reading").hidden = !signs.length;
     byId("sentences").textContent = signs
       .map((sign, at) => phrase("sentence", { ...pairAt(at), words: settings.signs[sign].words }))
-      .join(" ");
+      .join("\n");
   }
 
   function control(action, symbol, item, usable, onClick) {

@@ -50,7 +50,7 @@
     if (!request) return;
     // An older draft that is still on its way must not land after the form.
     event.preventDefault();
-    request.then(() => setTimeout(() => form.requestSubmit(event.submitter)));
+    request.then(() => setTimeout(() => (event.submitter ?? form.querySelector(".primary")).click()));
   });
 
   function flush() {
