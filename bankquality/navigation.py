@@ -46,6 +46,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ],
         _("Administration"): [
             _list(_("Users"), "group", "auth.user"),
+            _list(_("API tokens"), "key", "branches.token"),
             _list(_("Change log"), "history", "branches.change"),
         ],
     }

@@ -24,6 +24,10 @@ INSTALLED_APPS = [
     "scoring",
     "surveys",
     "branches",
+    "rest_framework",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "unfold",
     "unfold.contrib.filters",
     "django.contrib.admin",
@@ -115,6 +119,36 @@ LOGGING = {
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": env.str("BANKQUALITY_LOG_LEVEL", default="WARNING")},
     "loggers": {"waitress.queue": {"level": "ERROR"}},
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "branches.api.policies.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["branches.api.policies.RolePermission"],
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": f"{env.int('BANKQUALITY_API_RATE', default=1200)}/minute"},
+    "NUM_PROXIES": TRUSTED_PROXIES,
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "branches.api.policies.Pages",
+    "DEFAULT_SCHEMA_CLASS": "branches.api.schema.Schema",
+    "EXCEPTION_HANDLER": "branches.api.errors.handle",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "bankquality",
+    "DESCRIPTION": "Push figures and answers, and pull ratings.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "CampaignState": "surveys.models.Campaign.State",
+        "UploadState": "branches.models.Upload.State",
+    },
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
 UNFOLD = {

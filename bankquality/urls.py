@@ -9,6 +9,7 @@ urlpatterns = [
     path("healthz", healthz),
     path("i18n/", include("django.conf.urls.i18n")),
     path("s/", include("surveys.urls")),
+    path("api/v1/", include("bankquality.api")),
     path("admin/", include("scoring.urls")),
     path("admin/", admin.site.urls),
 ]

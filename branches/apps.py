@@ -9,8 +9,11 @@ class BranchesConfig(AppConfig):
 
     def ready(self) -> None:
         from branches import access, figures
+        from branches.api import receipts
+        from branches.signals import tick
         from branches.uploads import profiles
 
         post_migrate.connect(figures.add_catalogue, sender=self)
         post_migrate.connect(profiles.add_built_in, sender=self)
         post_migrate.connect(access.grant_roles, sender=self)
+        tick.connect(receipts.forget_old)

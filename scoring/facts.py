@@ -10,6 +10,7 @@ from branches.models import Branch
 from branches.periods import Period
 from scoring.methods.contract import Facts, Method
 from scoring.models import Result
+from surveys.answers import answers
 
 PERCEIVED_QUALITY = "perceived_quality"
 """A figure that nobody uploads: the level that a branch's clients perceive, from the current quality rating."""
@@ -19,8 +20,6 @@ def gather(method: Method[Any], settings: Any, period: Period) -> tuple[Facts, s
     """The facts of a period and its history, and the uploads that they came from."""
     periods = {period, *method.history(settings, period)}
     if method.subject == "respondent":
-        from surveys.answers import answers
-
         rows, questionnaires = answers(periods)
         return Facts(rows, questionnaires=questionnaires), set()
 
@@ -39,7 +38,10 @@ def gather(method: Method[Any], settings: Any, period: Period) -> tuple[Facts, s
 
 def has_facts(facts: Facts, period: Period) -> bool:
     """Whether anything at all was reported or answered within the period."""
-    within = facts.rows["period"].isin([str(period), *map(str, period.quarters)])
+    parts = {
+        part for quarter in period.quarters for part in (quarter, *quarter.enclosing) if part.months <= period.months
+    }
+    within = facts.rows["period"].isin(list(map(str, parts)))
     return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
 
 

@@ -5,6 +5,7 @@ from branches.models.jobs import Job
 from branches.models.network import Bank, Branch, Region
 from branches.models.periods import ReportingPeriod
 from branches.models.services import Pulse
+from branches.models.tokens import Receipt, Token
 from branches.models.uploads import Amendment, Original, Preview, SavedProfile, Upload
 
 __all__ = [
@@ -17,11 +18,13 @@ __all__ = [
     "Original",
     "Preview",
     "Pulse",
+    "Receipt",
     "Region",
     "Report",
     "ReportingPeriod",
     "SavedProfile",
     "Scope",
     "Subject",
+    "Token",
     "Upload",
 ]

@@ -1,13 +1,8 @@
-"""The methods, in the order in which pages list them. Each one's module defines ``METHOD``."""
+"""The methods, in the order in which pages list them."""
 
-from importlib import import_module
 from typing import Any
 
+from scoring.methods import dea, kpi, quality, sales, stability
 from scoring.methods.contract import Method
 
-METHODS: dict[str, Method[Any]] = {}
-for _key in ("quality", "sales", "dea", "kpi", "stability"):
-    try:
-        METHODS[_key] = import_module(f"scoring.methods.{_key}").METHOD
-    except (ModuleNotFoundError, AttributeError):
-        continue
+METHODS: dict[str, Method[Any]] = {module.METHOD.key: module.METHOD for module in (quality, sales, dea, kpi, stability)}

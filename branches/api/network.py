@@ -1,0 +1,112 @@
+"""Branches, regions, banks and the figure catalogue in the REST API. Each is addressed by its code."""
+
+from typing import Any
+
+import django_filters
+from django.db import transaction
+from rest_framework import mixins
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from branches.api.base import CodeField, Resource, RowSerializer
+from branches.messages import Message
+from branches.models import Bank, Branch, Change, Figure, Region
+from branches.signals import facts_changed
+
+
+class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
+    lookup_field = "code"
+    lookup_value_regex = ".+"
+
+    def create(self, request: Request) -> Response:
+        return self.reply(self._save(self.queryset.model()), 201)
+
+    def partial_update(self, request: Request, code: str) -> Response:
+        return self.reply(self._save(self.get_object()))
+
+    @transaction.atomic
+    def _save(self, row: Any) -> Any:
+        is_new = row.pk is None
+        sent = self.sent(self.serializer_class, instance=None if is_new else row, partial=not is_new)
+        changed = {name: value for name, value in sent.items() if getattr(row, name) != value}
+        lines = [
+            Message(
+                "%(field)s: %(old)s → %(new)s", field=name, old=str(getattr(row, name) or "—"), new=str(value or "—")
+            )
+            for name, value in changed.items()
+        ]
+        for name, value in changed.items():
+            setattr(row, name, value)
+        row.full_clean()
+        row.save()
+        if is_new:
+            Change.record(row, Message("Added. %(changes)s", changes=lines), by=self.user)
+        elif changed:
+            Change.record(row, Message("Changed. %(changes)s", changes=lines), by=self.user)
+        if isinstance(row, Branch) and changed.keys() - {"name"}:
+            facts_changed.send(Branch, subject="branch", periods=None, figures=None, by=self.user)
+        return row
+
+
+class BranchSerializer(RowSerializer):
+    region = CodeField(queryset=Region.objects.all(), required=False, allow_null=True)
+
+    class Meta:
+        model = Branch
+        fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
+
+
+class NameFilter(django_filters.FilterSet):
+    name = django_filters.CharFilter(lookup_expr="contains")
+
+
+class BranchFilter(NameFilter):
+    region = django_filters.CharFilter("region__code")
+
+
+class Branches(Coded):
+    queryset = Branch.objects.select_related("region").order_by("code")
+    serializer_class = BranchSerializer
+    filterset_class = BranchFilter
+
+
+class RegionSerializer(RowSerializer):
+    class Meta:
+        model = Region
+        fields = ["code", "name"]
+
+
+class Regions(Coded):
+    queryset = Region.objects.order_by("code")
+    serializer_class = RegionSerializer
+    filterset_class = NameFilter
+
+
+class BankSerializer(RowSerializer):
+    class Meta:
+        model = Bank
+        fields = ["code", "name", "withdrawn"]
+
+
+class Banks(Coded):
+    queryset = Bank.objects.order_by("code")
+    serializer_class = BankSerializer
+    filterset_class = NameFilter
+
+
+class FigureSerializer(RowSerializer):
+    class Meta:
+        model = Figure
+        exclude = ["id"]
+
+
+class FigureFilter(django_filters.FilterSet):
+    class Meta:
+        model = Figure
+        fields = ["subject"]
+
+
+class Figures(Coded):
+    queryset = Figure.objects.all()
+    serializer_class = FigureSerializer
+    filterset_class = FigureFilter

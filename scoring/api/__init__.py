@@ -1,0 +1,1 @@
+"""Periods, methodologies, runs and results in the REST API."""

@@ -1,0 +1,55 @@
+import django_filters
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from rest_framework import mixins, serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from branches.api.base import Resource, RowSerializer
+from branches.models import Figure
+from scoring.methodologies import save_over
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+
+
+class MethodologySerializer(RowSerializer):
+    method = serializers.ChoiceField(list(METHODS))
+    settings = serializers.DictField(help_text="On creation, those left out keep their current values.")
+    created_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Methodology
+        fields = ["id", "method", "version", "settings", "comment", "created_at", "created_by"]
+        read_only_fields = ["version", "created_at"]
+        validators: list[object] = []
+
+
+class MethodologyFilter(django_filters.FilterSet):
+    class Meta:
+        model = Methodology
+        fields = ["method"]
+
+
+class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
+    queryset = Methodology.objects.select_related("created_by")
+    serializer_class = MethodologySerializer
+    filterset_class = MethodologyFilter
+
+    def get_queryset(self) -> QuerySet[Methodology]:
+        for method in METHODS:
+            Methodology.objects.current(method)  # the first version is stored on first use
+        return super().get_queryset()
+
+    def create(self, request: Request) -> Response:
+        """Adds a version, and rates every open period by it."""
+        sent = self.sent(MethodologySerializer)
+        method, current = METHODS[sent["method"]], Methodology.objects.current(sent["method"])
+        settings = current.settings | sent["settings"]
+        needs = method.needs(method.configure(settings))
+        if unknown := {*needs.required, *needs.optional} - set(Figure.objects.values_list("code", flat=True)):
+            cause = _("These figures are not in the catalogue: %(codes)s.") % {"codes": ", ".join(sorted(unknown))}
+            raise ValidationError({"settings": cause})
+        return self.reply(
+            save_over(seen=current, settings=settings, by=self.user, comment=sent.get("comment", "")), 201
+        )

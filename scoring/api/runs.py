@@ -1,0 +1,54 @@
+import django_filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from branches import jobs
+from branches.api.base import JobSerializer, PeriodField, Resource, SentenceField, StrictSerializer
+from scoring.methods.registry import METHODS
+from scoring.models import Run
+from scoring.runs import request_run
+
+
+class NewRunSerializer(StrictSerializer):
+    method = serializers.ChoiceField(list(METHODS))
+    period = PeriodField()
+
+
+class RunSerializer(JobSerializer, NewRunSerializer):
+    started_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
+    input_hash = serializers.CharField(read_only=True, allow_null=True)
+    notes = serializers.ListField(child=SentenceField(), read_only=True)
+
+    class Meta:
+        model = Run
+        fields = [*JobSerializer.Meta.fields, "method", "period", "trigger", "started_by", "methodology"]
+        fields += ["input_hash", "uploads", "program_version", "notes"]
+
+
+class RunFilter(django_filters.FilterSet):
+    period = django_filters.CharFilter()
+
+    class Meta:
+        model = Run
+        fields = ["method", "status"]
+
+
+class Runs(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
+    queryset = Run.objects.select_related("period", "started_by").prefetch_related("uploads")
+    serializer_class = RunSerializer
+    filterset_class = RunFilter
+
+    @extend_schema(request=NewRunSerializer, responses={202: RunSerializer})
+    def create(self, request: Request) -> Response:
+        """Queues a run, or gives the one that is waiting. Poll it until it is neither `queued` nor `running`."""
+        return self.reply(request_run(by=self.user, **self.sent(NewRunSerializer)), 202)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """A run that has ended stays as it is."""
+        jobs.cancel(self.get_object())
+        return self.reply(self.get_object())
