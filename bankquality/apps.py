@@ -5,4 +5,7 @@ class ProjectConfig(AppConfig):
     name = "bankquality"
 
     def ready(self) -> None:
-        from bankquality import celery  # noqa: F401  (makes it the app that tasks are sent through)
+        from bankquality import celery, upkeep  # noqa: F401  (importing makes it the app that sends tasks)
+        from branches.signals import tick
+
+        tick.connect(upkeep.clear_expired)

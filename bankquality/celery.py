@@ -1,6 +1,8 @@
 """The Celery app: ``celery -A bankquality worker`` and ``celery -A bankquality beat``."""
 
 import os
+import threading
+import time
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
@@ -17,6 +19,13 @@ def _pulse(names: Iterable[str]) -> None:
 
     services.pulse(names)
     connection.close()  # a worker forks, and its children must not share a connection
+
+
+def _end_with(parent: int) -> None:
+    """A `serve` that is killed cannot stop its workers, so they stop by themselves."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
 
 
 class WorkerPulse(bootsteps.StartStopStep):
@@ -68,7 +77,7 @@ app.conf.update(
     beat_schedule={"tick": {"task": "branches.tick", "schedule": settings.TICK_SECONDS, "options": {"expires": 600}}},
     beat_scheduler="bankquality.celery:Scheduler",
 )
-if settings.CELERY_BROKER_URL.startswith("sqla+"):
+if settings.BROKER_FILE:
     from kombu.transport.sqlalchemy import Transport
 
     Transport.polling_interval = 0.2  # as a transport option it would be passed to SQLAlchemy, which rejects it
@@ -82,3 +91,5 @@ else:
         worker_prefetch_multiplier=1,
     )
 app.set_default()
+if os.name == "posix" and (_parent := os.environ.pop("BANKQUALITY_PARENT", "")):
+    threading.Thread(target=_end_with, args=(int(_parent),), daemon=True).start()

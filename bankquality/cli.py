@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 
 from bankquality.home import home
 
@@ -15,6 +16,8 @@ usage: bankquality COMMAND [options]
   recalculate PERIOD   compute every rating of a period again
   verify RUN           recompute a run from the input it had, and compare
   token USERNAME       print a new API token
+  backup PATH          write everything to one file; restore PATH reads it back
+  status               say whether the workers and the scheduler are alive
   help                 list every command
 
 Each command explains itself with --help."""
@@ -34,7 +37,13 @@ def main() -> int:
         for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "BANKQUALITY_PRODUCTION", "BANKQUALITY_URL"):
             os.environ.pop(name, None)
     os.environ["DJANGO_SETTINGS_MODULE"] = "bankquality.settings"
+    from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
+    try:
+        import_module("bankquality.settings")
+    except ImproperlyConfigured as mistakes:
+        print(mistakes, file=sys.stderr)
+        return 1
     execute_from_command_line(["bankquality", *sys.argv[1:]])
     return 0

@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -13,11 +14,9 @@ def home() -> Path:
 def kept_secret(path: Path, length: int = 48) -> str:
     """The secret in ``path``, generated on first use. Processes that start together agree on it."""
     if not path.exists():
-        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
-            draft.write(secrets.token_urlsafe(length))
-            draft.flush()
-            try:
-                os.link(draft.name, path)
-            except FileExistsError:
-                return path.read_text().strip()
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder, suppress(FileExistsError):
+            draft = Path(folder, path.name)
+            draft.touch(0o600)
+            draft.write_text(secrets.token_urlsafe(length))
+            os.link(draft, path)
     return path.read_text().strip()

@@ -2,17 +2,22 @@
 
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
+from django.db import DatabaseError
 from waitress import create_server
+
+from bankquality import startup
+from bankquality.celery import app
 
 CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "bankquality"]
 # Threads, since neither an open SQLite file nor Windows allows a fork. A worker that crashes is started again here.
@@ -28,12 +33,28 @@ COMMANDS = [
 def running(host: str, port: int) -> Iterator[str]:
     """Migrate, and run everything until the block ends or Ctrl-C is pressed. Gives the portal's address."""
     try:
-        server = create_server(get_wsgi_application(), host=host, port=port, threads=8)
+        server = create_server(
+            get_wsgi_application(),
+            host=host,
+            port=port,
+            threads=8,
+            connection_limit=480,  # Windows can watch 512 sockets
+            asyncore_use_poll=True,
+            clear_untrusted_proxy_headers=not settings.TRUSTED_PROXIES,
+        )
     except OSError as error:
         raise CommandError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another with --port.") from None
     address = f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{getattr(server, 'effective_port', port)}"
-    settings.SITE_URL = os.environ.setdefault("BANKQUALITY_URL", address).rstrip("/")
-    call_command("migrate", verbosity=0)
+    if not settings.PRODUCTION and not startup.text("BANKQUALITY_URL"):
+        settings.SITE_URL = os.environ["BANKQUALITY_URL"] = address
+        if host not in ("127.0.0.1", "localhost"):
+            print("Set BANKQUALITY_URL to the address under which other machines reach the portal.", flush=True)
+    try:
+        call_command("migrate", verbosity=0)
+    except DatabaseError as error:
+        raise CommandError(f"Cannot open the database: {error}") from None
+    if settings.BROKER_FILE:
+        _create_broker()
 
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)
@@ -57,9 +78,19 @@ def wait() -> None:
         time.sleep(3600)
 
 
+def _create_broker() -> None:
+    """Once, before the processes that would each try to."""
+    with app.connection_for_write() as broker:
+        for queue in app.conf.task_queues:
+            broker.default_channel.queue_declare(queue)
+    with closing(sqlite3.connect(settings.BROKER_FILE or "")) as file:
+        file.execute("PRAGMA journal_mode=WAL")
+
+
 def _keep_alive(command: list[str], stopping: threading.Event) -> None:
+    environment = os.environ | {"C_FORCE_ROOT": "1", "BANKQUALITY_PARENT": str(os.getpid())}
     while not stopping.is_set():
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, env=os.environ | {"C_FORCE_ROOT": "1"})
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment)
         while not stopping.wait(1) and process.poll() is None:
             pass
         process.terminate()

@@ -1,23 +1,36 @@
 """Settings, from the environment. With none set, everything lives in BANKQUALITY_HOME."""
 
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.utils.translation import gettext_lazy as _
 
+from bankquality import startup
 from bankquality.home import home, kept_secret
+from bankquality.startup import flag, number, text
 
-env = environ.Env()
+PRODUCTION = flag("BANKQUALITY_PRODUCTION")
+startup.check(as_server=PRODUCTION)
 HOME = home()
 HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 
-DEBUG = env.bool("BANKQUALITY_DEBUG", default=False)
-SECRET_KEY = env.str("SECRET_KEY", default="") or kept_secret(HOME / "secret-key")
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
-SITE_URL = env.str("BANKQUALITY_URL", default="http://127.0.0.1:8000").rstrip("/")
-TRUSTED_PROXIES = env.int("BANKQUALITY_PROXIES", default=0)
+DEBUG = flag("BANKQUALITY_DEBUG")
+SECRET_KEY = text("SECRET_KEY") or kept_secret(HOME / "secret-key")
+SITE_URL = text("BANKQUALITY_URL").rstrip("/") or (
+    f"https://{startup.hosts()[0].lstrip('.')}" if PRODUCTION else "http://127.0.0.1:8000"
+)
+_site = urlsplit(SITE_URL)
+ALLOWED_HOSTS = startup.hosts() or ["127.0.0.1", "localhost", "[::1]", str(_site.hostname)]
+CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"] if text("BANKQUALITY_URL") else []
+TRUSTED_PROXIES = number("BANKQUALITY_PROXIES", int(PRODUCTION), 0, 10)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = PRODUCTION
+SECURE_HSTS_SECONDS = 180 * 24 * 3600 if PRODUCTION else 0
 
 INSTALLED_APPS = [
     "bankquality",
@@ -28,6 +41,7 @@ INSTALLED_APPS = [
     "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
+    "axes",
     "unfold",
     "unfold.contrib.filters",
     "django.contrib.admin",
@@ -38,6 +52,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
 ]
 MIDDLEWARE = [
+    "bankquality.health.healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -47,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 FILE_UPLOAD_HANDLERS = [
     "branches.uploads.limits.SizeLimit",
@@ -54,7 +70,6 @@ FILE_UPLOAD_HANDLERS = [
     "django.core.files.uploadhandler.TemporaryFileUploadHandler",
 ]
 ROOT_URLCONF = "bankquality.urls"
-WSGI_APPLICATION = "bankquality.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -70,8 +85,12 @@ TEMPLATES = [
 ]
 
 DATABASES: dict[str, dict[str, Any]]
-if env.str("DATABASE_URL", default=""):
-    DATABASES = {"default": env.db("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+if text("DATABASE_URL"):
+    _database = environ.Env.db_url_config(text("DATABASE_URL"))
+    # Without these, a connection that the network has silently dropped would hang for a quarter of an hour or more.
+    _timeouts = {"connect_timeout": 10, "keepalives_idle": 20, "keepalives_interval": 5, "tcp_user_timeout": 40_000}
+    _database["OPTIONS"] = _timeouts | _database.get("OPTIONS", {})
+    DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 else:
     DATABASES = {
         "default": {
@@ -82,10 +101,23 @@ else:
         }
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-CELERY_BROKER_URL = env.str("REDIS_URL", default="") or f"sqla+sqlite:///{HOME / 'broker.sqlite3'}"
-TICK_SECONDS = env.float("BANKQUALITY_TICK_SECONDS", default=30)
-SILENCE_SECONDS = env.float("BANKQUALITY_SILENCE_SECONDS", default=45)
+BROKER_FILE = None if text("REDIS_URL") else HOME / "broker.sqlite3"
+CELERY_BROKER_URL = f"sqla+sqlite:///{BROKER_FILE.as_posix()}" if BROKER_FILE else text("REDIS_URL")
+TICK_SECONDS = number("BANKQUALITY_TICK_SECONDS", 30, 1, 300)
+SILENCE_SECONDS = number("BANKQUALITY_SILENCE_SECONDS", 45, 3, 3600)
+RECALCULATE_AFTER_DAYS = number("BANKQUALITY_RECALCULATE_AFTER_DAYS", 15, 1, 365)
 
+AUTHENTICATION_BACKENDS = ["bankquality.signin.Throttle", "django.contrib.auth.backends.ModelBackend"]
+# By name and address together: a branch shares one address, and nobody should lock out a colleague from afar.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_CLIENT_IP_CALLABLE = "branches.clients.client_address"
+AXES_LOCKOUT_TEMPLATE = "429.html"
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+SESSION_COOKIE_AGE = 12 * 3600
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
 AUTH_PASSWORD_VALIDATORS = [
@@ -93,17 +125,17 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 
-if env.str("EMAIL_URL", default=""):
-    vars().update(env.email("EMAIL_URL"))
+if text("EMAIL_URL"):
+    vars().update(environ.Env.email_url_config(text("EMAIL_URL")))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = HOME / "mail"
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default="bankquality@localhost")
+DEFAULT_FROM_EMAIL = text("EMAIL_FROM", "bankquality@localhost")
 
-LANGUAGE_CODE = env.str("BANKQUALITY_LANGUAGE", default="en")
+LANGUAGE_CODE = text("BANKQUALITY_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("uk", "Українська")]
-TIME_ZONE = env.str("BANKQUALITY_TIME_ZONE", default="Europe/Kyiv")
+TIME_ZONE = text("BANKQUALITY_TIME_ZONE", "Europe/Kyiv")
 
 # Static files are served straight from the installed packages, so there is nothing to collect.
 STATIC_URL = "/static/"
@@ -115,10 +147,12 @@ STATICFILES_DIRS = [("plotly", Path(str(_plotly.origin)).parent / "package_data"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {"class": "bankquality.logs.Discreet", "format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": env.str("BANKQUALITY_LOG_LEVEL", default="WARNING")},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "root": {"handlers": ["console"], "level": text("BANKQUALITY_LOG_LEVEL", "WARNING").upper()},
+    "loggers": {"django": {"handlers": []}, "waitress.queue": {"level": "ERROR"}},
 }
 
 REST_FRAMEWORK = {
@@ -128,7 +162,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["branches.api.policies.RolePermission"],
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": f"{env.int('BANKQUALITY_API_RATE', default=1200)}/minute"},
+    "DEFAULT_THROTTLE_RATES": {"user": f"{number('BANKQUALITY_API_RATE', 1200, 1, 1_000_000)}/minute"},
     "NUM_PROXIES": TRUSTED_PROXIES,
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],

@@ -2,11 +2,8 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from bankquality.health import healthz
-
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
-    path("healthz", healthz),
     path("i18n/", include("django.conf.urls.i18n")),
     path("s/", include("surveys.urls")),
     path("api/v1/", include("bankquality.api")),

@@ -110,7 +110,8 @@ def perform(kind: type[Job], pk: int) -> None:
 
 
 def resend_due() -> None:
-    """Send again what is still queued, and take back what has lost its worker."""
+    """Take back what has lost its worker, and send again what is still queued."""
+    take_back_lost()
     now = timezone.now()
     waiting: dict[str, list[Job]] = {}
     for kind in kinds():
@@ -122,7 +123,9 @@ def resend_due() -> None:
             for job in due:
                 send(job)
 
-    silent_since = now - timedelta(seconds=settings.SILENCE_SECONDS)
+
+def take_back_lost() -> None:
+    silent_since = timezone.now() - timedelta(seconds=settings.SILENCE_SECONDS)
     for kind in kinds():
         lost = kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=silent_since)
         for job in lost.only("attempts", "claim"):

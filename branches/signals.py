@@ -9,4 +9,4 @@ facts_changed = Signal()
 ``figures`` codes; None means all. ``by`` is the user, or None."""
 
 tick = Signal()
-"""Sent by a worker about once a minute. A receiver does what the database says is due, and is safe to run twice."""
+"""Sent by a worker about twice a minute. A receiver does what the database says is due, and is safe to run twice."""

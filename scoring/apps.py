@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-from branches.signals import facts_changed
+from branches.signals import facts_changed, tick
 
 
 class ScoringConfig(AppConfig):
@@ -9,6 +9,7 @@ class ScoringConfig(AppConfig):
     verbose_name = _("Ratings")
 
     def ready(self) -> None:
-        from scoring import runs
+        from scoring import quarterly, runs
 
         facts_changed.connect(runs.queue_affected)
+        tick.connect(quarterly.on_tick)

@@ -5,10 +5,11 @@ import os
 import shutil
 import tempfile
 
+for name in list(os.environ):
+    if name.startswith(("BANKQUALITY_", "EMAIL_")) or name in ("REDIS_URL", "SECRET_KEY", "ALLOWED_HOSTS"):
+        del os.environ[name]
 os.environ["BANKQUALITY_HOME"] = tempfile.mkdtemp(prefix="bankquality-tests-")
 atexit.register(shutil.rmtree, os.environ["BANKQUALITY_HOME"], ignore_errors=True)
-for name in ("REDIS_URL", "EMAIL_URL", "BANKQUALITY_PRODUCTION", "BANKQUALITY_URL", "BANKQUALITY_LANGUAGE"):
-    os.environ.pop(name, None)
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright keeps an event loop in the main thread
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

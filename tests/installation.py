@@ -5,12 +5,14 @@ import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 import urllib.request
 from pathlib import Path
 
+import psycopg
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -43,6 +45,7 @@ class Installation:
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.home / "output.log"
         self.env = os.environ | {"BANKQUALITY_HOME": str(home), "DATABASE_URL": ""} | environment
+        self.env.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
 
     def __enter__(self):
         return self
@@ -52,17 +55,27 @@ class Installation:
         if self.log.exists():
             print(self.log.read_text())
 
-    def run(self, *arguments):
-        """The output of `bankquality ARGUMENTS`."""
+    def run(self, *arguments, fails=False):
+        """The output of `bankquality ARGUMENTS`, or its complaint if it is meant to fail."""
         command = [sys.executable, "-m", "bankquality", *map(str, arguments)]
         done = subprocess.run(command, env=self.env, cwd=ROOT, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+        assert done.returncode == int(fails), done.stdout + done.stderr
+        return done.stderr if fails else done.stdout
 
     def shell(self, code):
         """Run Python with the models imported; what it prints last is read as JSON."""
         lines = self.run("shell", "--verbosity", "0", "--command", code).splitlines()
         return json.loads(lines[-1]) if lines else None
+
+    def query(self, sql):
+        """Rows straight from the database, which is far quicker than shell()."""
+        if url := self.env["DATABASE_URL"]:
+            connection = psycopg.connect(url, autocommit=True)
+        else:
+            connection = sqlite3.connect(self.home / "bankquality.sqlite3", timeout=60, isolation_level=None)
+        with contextlib.closing(connection):
+            cursor = connection.execute(sql)
+            return cursor.fetchall() if cursor.description else []
 
     def start(self, command="serve"):
         with self.log.open("a") as log:

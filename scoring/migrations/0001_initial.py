@@ -54,6 +54,80 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Recalculation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("scheduled", models.BooleanField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("awaits_mail", models.BooleanField(help_text="Its announcements are yet to be queued.")),
+                (
+                    "period",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="recalculations",
+                        to="branches.reportingperiod",
+                    ),
+                ),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Announcement",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("queued", "Queued"),
+                            ("running", "Running"),
+                            ("succeeded", "Done"),
+                            ("refused", "Refused"),
+                            ("failed", "Failed"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        db_index=True,
+                        default="queued",
+                        editable=False,
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                ("progress", models.FloatField(default=0, editable=False, verbose_name="progress")),
+                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False, verbose_name="attempts")),
+                ("error", models.JSONField(editable=False, null=True, verbose_name="reason")),
+                ("claim", models.UUIDField(editable=False, null=True)),
+                (
+                    "created_at",
+                    models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name="created at"),
+                ),
+                ("due_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("started_at", models.DateTimeField(editable=False, null=True, verbose_name="started at")),
+                ("beat_at", models.DateTimeField(editable=False, null=True)),
+                ("finished_at", models.DateTimeField(editable=False, null=True, verbose_name="finished at")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "recalculation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="announcements",
+                        to="scoring.recalculation",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "quarterly mail",
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="Run",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -199,6 +273,11 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "results",
             },
         ),
+        migrations.AddField(
+            model_name="recalculation",
+            name="runs",
+            field=models.ManyToManyField(related_name="+", to="scoring.run"),
+        ),
         migrations.CreateModel(
             name="Tuning",
             fields=[
@@ -338,6 +417,10 @@ class Migration(migrations.Migration):
             model_name="methodology",
             constraint=models.UniqueConstraint(fields=("method", "version"), name="one_methodology_per_version"),
         ),
+        migrations.AddConstraint(
+            model_name="announcement",
+            constraint=models.UniqueConstraint(fields=("recalculation", "user"), name="one_announcement_per_user"),
+        ),
         migrations.AddIndex(
             model_name="result",
             index=models.Index(
@@ -348,6 +431,12 @@ class Migration(migrations.Migration):
             model_name="result",
             index=models.Index(
                 fields=["branch", "run", "table", "audience", "score", "rank", "segment"], name="result_by_branch"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="recalculation",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("scheduled", True)), fields=("period",), name="scheduled_once"
             ),
         ),
         migrations.AddIndex(

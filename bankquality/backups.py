@@ -1,0 +1,122 @@
+"""The whole installation as one ZIP file. Uploaded files are in the database, so there is little else to keep."""
+
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import tempfile
+import zipfile
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management import CommandError, call_command
+from django.db import DatabaseError, connection
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+
+from branches.models import Bank, Branch, Pulse, ReportingPeriod, Upload
+from scoring import VERSION
+
+ABOUT, DATABASE, SECRET = "backup.json", "database", "secret-key"
+
+
+def back_up(path: Path) -> None:
+    """A consistent copy, taken while everything runs. Only its owner can read the file."""
+    if path.exists():
+        raise CommandError(f"{path} exists. Choose another name.")
+    if not (migrations := sorted(MigrationRecorder(connection).applied_migrations())):
+        raise CommandError("The database is empty. Check BANKQUALITY_HOME or DATABASE_URL.")
+    about = {"database": connection.vendor, "version": VERSION, "at": timezone.now().isoformat()}
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        dump, draft = Path(folder, DATABASE), Path(folder, "draft.zip")
+        if connection.vendor == "sqlite":
+            _copy_sqlite(connection.settings_dict["NAME"], dump)
+        else:
+            _postgresql("pg_dump", "--format=custom", f"--file={dump}")
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(ABOUT, json.dumps(about | {"migrations": migrations}))
+            archive.write(dump, DATABASE)
+            if (settings.HOME / SECRET).exists():
+                archive.write(settings.HOME / SECRET, SECRET)
+        draft.chmod(0o600)
+        draft.replace(path)
+
+
+def restore(path: Path, *, replace: bool) -> None:
+    """Put the backup in the database's place: all of it or, if anything fails, none."""
+    with tempfile.TemporaryDirectory(dir=settings.HOME) as name:
+        folder = Path(name)
+        _unpack(path, folder)
+        if not replace and _holds_data():
+            raise CommandError("This installation holds data. Add --replace to overwrite it with the backup.")
+        connection.close()
+        if connection.vendor == "sqlite":
+            _restore_sqlite(folder / DATABASE, Path(connection.settings_dict["NAME"]))
+        else:
+            options = ["--clean", "--if-exists", "--single-transaction", "--no-owner", "--no-privileges"]
+            _postgresql("pg_restore", *options, str(folder / DATABASE))
+        if (folder / SECRET).exists():
+            (folder / SECRET).chmod(0o600)
+            (folder / SECRET).replace(settings.HOME / SECRET)
+    call_command("migrate", verbosity=0)
+    Pulse.objects.all().delete()
+
+
+def _unpack(path: Path, folder: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            about = json.loads(archive.read(ABOUT))
+            archive.extractall(folder, {DATABASE} | ({SECRET} & set(archive.namelist())))
+            vendor, migrations = about["database"], set(map(tuple, about["migrations"]))
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError):
+        raise CommandError(f"{path} is damaged, or is not a backup of bankquality. Nothing was changed.") from None
+    if vendor != connection.vendor:
+        raise CommandError(f"The backup is of a {vendor} database, and this installation uses {connection.vendor}.")
+    if migrations - set(MigrationLoader(None).disk_migrations):
+        raise CommandError(f"The backup is from a later version, {about['version']}. Upgrade, then restore.")
+
+
+def _holds_data() -> bool:
+    try:
+        tables = connection.introspection.table_names()
+        kinds = (User, Branch, Bank, ReportingPeriod, Upload)
+        return any(kind._meta.db_table in tables and kind._default_manager.exists() for kind in kinds)
+    except DatabaseError as error:
+        raise CommandError(f"The database cannot be read ({error}). If it is damaged, add --replace.") from None
+
+
+def _copy_sqlite(source: Path, target: Path) -> None:
+    with closing(sqlite3.connect(source, timeout=60)) as origin, closing(sqlite3.connect(target)) as copy:
+        origin.backup(copy)
+
+
+def _restore_sqlite(dump: Path, target: Path) -> None:
+    try:
+        _copy_sqlite(dump, target)
+    except sqlite3.DatabaseError as error:
+        if not error.sqlite_errorname.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
+            raise CommandError(f"The backup could not be restored: {error}.") from None
+        for damaged in list(target.parent.glob(f"{target.name}*")):
+            damaged.replace(damaged.with_name(f"damaged-{damaged.name}"))
+        _copy_sqlite(dump, target)
+
+
+def _postgresql(program: str, *arguments: str) -> None:
+    if not shutil.which(program):
+        raise CommandError(f"{program} is not on PATH. Install PostgreSQL's client, in the server's version.")
+    command, password = connection.client.settings_to_cmd_args_env(connection.settings_dict, [])
+    *_, name = command
+    done = subprocess.run(
+        [program, *command[1:-1], "--no-password", f"--dbname={name}", *arguments],
+        env=os.environ | (password or {}),
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        raise CommandError(f"{program} failed: {done.stderr.strip()}")

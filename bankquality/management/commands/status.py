@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from branches import services
+
+
+class Command(BaseCommand):
+    help = "Say whether the workers and the scheduler are alive, and exit with 1 if one is not."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--service", choices=list(services.WARNINGS), help="only this one, on this machine")
+
+    def handle(self, *args: Any, service: str | None, **options: Any) -> None:
+        asked = [service] if service else list(services.WARNINGS)
+        silent = [name for name in services.silent(here=bool(service)) if name in asked]
+        for name in asked:
+            self.stdout.write(f"{name}: {'silent' if name in silent else 'alive'}")
+        if silent:
+            raise CommandError(" ".join(services.WARNINGS[name] for name in silent))
