@@ -2,11 +2,13 @@
 
 from typing import Any, Self
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
 from branches.periods import Period
+from branches.tables.names import fold
 
 
 class Named(models.Model):
@@ -19,6 +21,23 @@ class Named(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        codes = dict(type(self)._default_manager.values_list("pk", "code"))
+        before = codes.pop(self.pk, None)
+        if self.code == before:
+            return
+        if before is not None and self.code_is_fixed:
+            raise ValidationError({"code": _("The code cannot change: figures or ratings already refer to it.")})
+        if alike := [code for code in codes.values() if code != self.code and fold(code) == fold(self.code)]:
+            message = _("Files could not tell this code from “%(code)s”.")
+            raise ValidationError({"code": message % {"code": alike[0]}})
+
+    @property
+    def code_is_fixed(self) -> bool:
+        """Whether anything refers to it. Kept results, methodologies and profiles do so by code."""
+        relations = (relation for relation in self._meta.related_objects if relation.one_to_many)
+        return any(each.related_model._default_manager.filter(**{each.field.name: self}).exists() for each in relations)
 
 
 class Rated(Named):

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from bankquality.demo.network import synthetic_network
 from branches import jobs
-from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Upload
+from branches.models import Bank, Branch, Original, Region, Report, ReportingPeriod, Upload
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.campaigns import create_campaign
@@ -29,7 +29,15 @@ def store(quarters, branches):
         ReportingPeriod.objects.of(quarter)
     for model, table in ((Branch, network.reports), (Region, network.market), (Bank, network.balances)):
         subject, keys = model._meta.model_name, dict(model.objects.values_list("code", "pk"))
-        upload = Upload.objects.create(name=f"synthetic-{subject}.csv", status="succeeded", applied_at=timezone.now())
+        upload = Upload.objects.create(
+            name=f"synthetic-{subject}.csv",
+            size=0,
+            original=Original.objects.get_or_create(checksum="", defaults={"content": b""})[0],
+            subject=subject,
+            figures=list(table.select_dtypes("number")),
+            status="succeeded",
+            applied_at=timezone.now(),
+        )
         numbers = table.select_dtypes("number").to_dict("records")
         Report.objects.bulk_create(
             Report(
