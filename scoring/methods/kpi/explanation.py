@@ -58,7 +58,7 @@ def _advice(values: Floats, rated: Distance, settings: KpiSettings) -> list[list
     codes, best = list(INDICATORS), rated.best.tolist()
     return [
         [
-            {"indicator": codes[column], "value": value, "target": best[column], "distance": after, "gain": gain}
+            {"indicator": codes[column], "value": value, "best": best[column], "distance": after, "gain": gain}
             for column, value, after, gain in zip(*row, strict=True)
             if gain > TOLERANCE
         ]

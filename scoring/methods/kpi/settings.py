@@ -123,7 +123,7 @@ class KpiSettings(Settings):
         description=Message("How much less each further place earns before scaling."),
     )
     band_spread: Spread = 0.5
-    band_draws: Draws = 1000
+    band_draws: Draws = 500
     band_share: Share = 0.9
     seed: Seed = 0
 

@@ -1,7 +1,7 @@
 """The methodology of the sales rating."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -119,7 +119,7 @@ class SalesSettings(Settings):
         description=Message("Eight scores: where confidence in each level starts and ends fading into the next."),
     )
     band_spread: Spread = 0.5
-    band_draws: Draws = 1000
+    band_draws: Draws = 500
     band_share: Share = 0.9
     seed: Seed = 0
 

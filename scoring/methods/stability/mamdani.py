@@ -44,7 +44,7 @@ class Model:
     @cached_property
     def grid(self) -> Floats:
         """Midpoints of cells on [0, 100], fine enough for a centroid within 0.01."""
-        cells = int(np.ceil(100 / min(0.25, self.output_widths.min() / 32)))
+        cells = int(np.ceil(100 / min(0.25, self.output_widths.min() / 16)))
         return (np.arange(cells) + 0.5) * 100 / cells
 
     @cached_property

@@ -8,7 +8,7 @@ import numpy as np
 from branches.messages import BadInput, Message
 from scoring.methods.stability import tuned
 from scoring.methods.stability.mamdani import Model, nearest
-from scoring.methods.stability.settings import LEVELS, RATIOS, TERMS, Level, Rule, StabilitySettings
+from scoring.methods.stability.settings import LEVELS, NO_RULES, RATIOS, TERMS, Level, Rule, StabilitySettings
 
 _PUBLISHED: dict[Level, str] = {
     "low": "LLLLLM LLLLLH LLLLHM",
@@ -39,7 +39,7 @@ def rules_of(settings: StabilitySettings) -> list[Rule]:
         base = [] if settings.rules == "custom" else _complete(tuple(settings.weights))
     rules = [rule for rule in {rule.terms: rule for rule in base + settings.own_rules}.values() if rule.weight]
     if not rules:
-        raise BadInput(Message("The methodology needs at least one rule with a weight above zero."))
+        raise BadInput(NO_RULES)
     order = {level: number for number, level in enumerate(LEVELS)}
     return sorted(rules, key=lambda rule: (order[rule.level], rule.terms))
 

@@ -36,6 +36,7 @@ RULE_BASES = {
     "tuned": Message("Complete, tuned to Kromonov’s index"),
     "custom": Message("Only the rules listed here"),
 }
+NO_RULES = Message("The methodology needs at least one rule with a weight above zero.")
 NARROWEST_INPUT, NARROWEST_OUTPUT = 0.03, 2.0
 
 
@@ -177,6 +178,8 @@ class StabilitySettings(Settings):
         for names in ([rule.terms for rule in self.own_rules], [str(terms.ratio) for terms in self.input_terms]):
             if len(set(names)) < len(names):
                 raise BadInput(Message("“%(name)s” is listed more than once.", name=max(names, key=names.count)))
+        if self.rules == "custom" and not any(rule.weight for rule in self.own_rules):
+            raise BadInput(NO_RULES)
         return self
 
     def shares(self, ratios: Floats) -> Floats:

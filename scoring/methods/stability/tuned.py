@@ -1,6 +1,20 @@
-"""The terms of the `tuned` rule base: the result of `tuning.tune` with its defaults."""
+"""The terms of the `tuned` rule base: what `tuning.tune` returns with its defaults."""
 
-INPUT_CENTRES = [[0, 0.5, 1]] * 6
-INPUT_WIDTHS = [[0.17] * 3] * 6
-OUTPUT_CENTRES = [0, 20, 40, 60, 80, 100]
-OUTPUT_WIDTHS = [8.49] * 6
+INPUT_CENTRES = [
+    [0.1191, 0.5143, 0.9316],
+    [0.1931, 0.4574, 0.7883],
+    [0.0478, 0.5432, 0.9961],
+    [0.1237, 0.4642, 0.8054],
+    [0.095, 0.541, 0.9993],
+    [0.1773, 0.5204, 0.9662],
+]
+INPUT_WIDTHS = [
+    [0.2472, 0.1686, 0.2805],
+    [0.2722, 0.1282, 0.2487],
+    [0.3297, 0.1999, 0.323],
+    [0.2812, 0.1719, 0.2706],
+    [0.3088, 0.1717, 0.3501],
+    [0.2448, 0.1969, 0.3431],
+]
+OUTPUT_CENTRES = [0.0675, 17.0455, 38.1246, 58.852, 82.9302, 98.39]
+OUTPUT_WIDTHS = [4.4071, 2.0061, 2.1204, 2.3133, 2.0062, 3.1759]

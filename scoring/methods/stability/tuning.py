@@ -41,8 +41,8 @@ def tune(
     scores: ArrayLike | None = None,
     *,
     rule_weights: bool = False,
-    samples: int = 8000,
-    steps: int = 40,
+    samples: int = 4000,
+    steps: int = 30,
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Tuning:
@@ -50,7 +50,7 @@ def tune(
 
     ``ratios`` is (banks, 6); without it, ``samples`` banks are drawn uniformly between zero and the ideal. ``scores``
     is (banks,); without it, the aim is Kromonov's index of the ratios capped at their ideals, which is all the model
-    sees. The defaults reproduce the `tuned` rule base.
+    sees. The solver takes up to ``steps`` from each of two starts. The defaults reproduce the `tuned` rule base.
     """
     settings = settings or StabilitySettings()
     random = np.random.default_rng(seed)
@@ -82,9 +82,11 @@ def tune(
 def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], steps: int, progress: Progress) -> Model:
     bounds = _bounds(start)
     low, high = (np.concatenate([bounds[part][side].ravel() for part in parts]) for side in (0, 1))
-    origin = (np.concatenate([getattr(start, part).ravel() for part in parts]) - low) / (high - low)
     edges = np.cumsum([getattr(start, part).size for part in parts])[:-1]
     taken = 0
+
+    def point_of(model: Model) -> Floats:
+        return (np.concatenate([getattr(model, part).ravel() for part in parts]) - low) / (high - low)
 
     def model_at(point: Floats) -> Model:
         values = zip(parts, np.split(low + point * (high - low), edges), strict=True)
@@ -92,7 +94,7 @@ def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], ste
 
     def residuals(point: Floats) -> Floats:
         nonlocal taken
-        progress(min(taken / steps, 1))
+        progress(min(taken / (2 * steps), 1))
         taken += 1
         return np.concatenate([model_at(point).infer(shares)[0] - aims, _RESTRAINT * (point - origin)])
 
@@ -102,8 +104,21 @@ def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], ste
         rows.append(_RESTRAINT * np.eye(len(low)))
         return sparse.vstack([sparse.csr_matrix(row) for row in rows]) if "rule_weights" in parts else np.vstack(rows)
 
-    # The solver crawls from a start that lies on a bound, as the outer centres and all rule weights do.
-    return model_at(least_squares(residuals, np.clip(origin, 0.02, 0.98), jacobian, (0, 1), max_nfev=steps).x)
+    # The error has many local minima. Broad outer terms with crisp outcomes interpolate between rules most evenly,
+    # and the solver does not find its way there from the standard terms, so that is a second place to start.
+    smooth = replace(
+        start,
+        input_centres=np.mean(bounds["input_centres"], axis=0),
+        input_widths=np.full(start.input_widths.shape, (0.27, 0.17, 0.27)),
+        output_widths=np.full(start.output_widths.shape, 3.0),
+    )
+    origin = point_of(start)
+    # It also crawls from a start that lies on a bound, as the outer centres and all rule weights do.
+    fits = [
+        least_squares(residuals, np.clip(point, 0.02, 0.98), jacobian, (0, 1), max_nfev=steps)
+        for point in (origin, point_of(smooth))
+    ]
+    return model_at(min(fits, key=lambda fit: fit.cost).x)
 
 
 def _bounds(model: Model) -> dict[str, tuple[Floats, Floats]]:
