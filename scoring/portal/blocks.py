@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, Literal
 
 from django.core.paginator import Page
 
 from branches.wording import number
+
+Width = Literal["wide", "broad", "half", "narrow", "brief"]
+"""How much of a row a block asks for, from all of it to a quarter."""
 
 INLINE_ROWS = 30
 """A chart's table with more rows is fetched when it is opened."""
@@ -53,24 +57,34 @@ class Table:
     headings: Sequence[Heading]
     rows: Sequence[Cells]
     note: str = ""
-    wide: bool = True
-    brief: bool = False
-    """A short list, of which several fit in a row."""
+    width: Width = "wide"
     page: Page[Any] | None = None
     page_links: tuple[str, str] = ("", "")
     all_rows: Callable[[], Iterable[Cells]] | None = None
 
+    @cached_property
+    def _shown(self) -> list[int]:
+        """A column of blanks, as that of notes often is, takes no room on a page."""
+        return [
+            at
+            for at, heading in enumerate(self.headings)
+            if not heading.file_only and any(_value(row[at]) != "" for row in self.rows)
+        ]
+
     def shown_headings(self) -> list[Heading]:
-        return [heading for heading in self.headings if not heading.file_only]
+        return [self.headings[at] for at in self._shown]
 
     def shown_rows(self) -> Iterator[list[tuple[Heading, Cell]]]:
         for row in self.rows:
-            pairs = zip(self.headings, row, strict=True)
-            yield [(heading, _written(heading, cell)) for heading, cell in pairs if not heading.file_only]
+            yield [(self.headings[at], _written(self.headings[at], row[at])) for at in self._shown]
 
     def values(self) -> Iterator[list[Any]]:
         for row in self.all_rows() if self.all_rows else self.rows:
-            yield [cell.value if isinstance(cell, Cell) else cell for cell in row]
+            yield [_value(cell) for cell in row]
+
+
+def _value(cell: Any) -> Any:
+    return cell.value if isinstance(cell, Cell) else cell
 
 
 def _written(heading: Heading, found: Any) -> Cell:
@@ -90,7 +104,7 @@ class Chart:
 
     table: Table
     figure: dict[str, Any]
-    wide: bool = False
+    width: Width = "half"
 
     @property
     def script_id(self) -> str:
@@ -108,8 +122,7 @@ class Prose:
     template: ClassVar = "scoring/portal/blocks/prose.html"
 
     parts: Sequence[tuple[str, Sequence[str]]]
-    wide: bool = False
-    narrow: bool = False
+    width: Width = "half"
 
 
 @dataclass(frozen=True)
@@ -127,7 +140,6 @@ class Tiles:
     template: ClassVar = "scoring/portal/blocks/tiles.html"
 
     tiles: Sequence[Tile]
-    wide: bool = True
 
 
 Block = Table | Chart | Prose | Tiles

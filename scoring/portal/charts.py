@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+import numpy as np
 from django.utils.formats import get_format
 
 from branches.wording import number
@@ -16,7 +17,7 @@ Values = Sequence[float | None]
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Greys are those that suit both themes.
 BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
-SYMBOLS = ("circle", "diamond", "square", "x", "cross", "circle-open")
+SYMBOLS = ("circle", "diamond", "square", "circle-open", "diamond-open", "square-open")
 GREY, GRID = "#7c8698", "rgba(124,134,152,0.2)"
 # Orange to blue, light enough throughout for dark figures.
 SHADES = [[0, "#f0a35e"], [0.25, "#fad9b5"], [0.5, "#eef0f2"], [0.75, "#bcdaf0"], [1, "#6fb0e0"]]
@@ -51,7 +52,11 @@ def hover(*lines: str) -> str:
 
 def look(index: int) -> dict[str, Any]:
     """The marker of the series with this number."""
-    return {"color": COLOURS[index % len(COLOURS)], "symbol": SYMBOLS[index % len(SYMBOLS)]}
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "symbol": SYMBOLS[index % len(SYMBOLS)],
+        "line": {"width": 2 * (index % len(SYMBOLS) > 2)},
+    }
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
@@ -64,6 +69,13 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "exponentformat": "none",
         "separatethousands": True,
     } | options
+
+
+def log_axis(title: str, values: Sequence[float]) -> dict[str, Any]:
+    """With round ticks over the range of ``values``: Plotly's own are bare digits between the powers of ten."""
+    steps = np.geomspace(min(values), max(values), 5) if values else []
+    ticks = sorted({float(f"{step:.2g}") for step in steps})
+    return axis(title, type="log", tickvals=ticks, ticktext=[number(tick) for tick in ticks])
 
 
 def names_axis(names: Sequence[str], **options: Any) -> dict[str, Any]:
@@ -83,7 +95,15 @@ def figure(traces: Sequence[dict[str, Any]], height: int = 320, **layout: Any) -
             "plot_bgcolor": "rgba(0,0,0,0)",
             "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
             "showlegend": len(traces) > 1,
-            "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
+            "legend": {
+                "orientation": "h",
+                "itemsizing": "constant",
+                "x": 0,
+                "xref": "container",
+                "y": 1,
+                "yref": "container",
+                "yanchor": "top",
+            },
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": "#1f2937", "bordercolor": "#1f2937", "font": {"color": "#fff"}, "align": "left"},
         }
@@ -179,8 +199,8 @@ def heat_map(
         "ygap": 2,
     }
     ticks = {"tickvals": list(range(len(columns))), "ticktext": [wrapped(column, 11) for column in columns]}
-    across = axis(side="top", showgrid=False, zeroline=False, tickfont={"size": 10}, **ticks)
-    down = names_axis(names, showgrid=False)
+    across = axis(side="top", ticks="", showgrid=False, zeroline=False, tickfont={"size": 10}, **ticks)
+    down = names_axis(names, ticks="", showgrid=False)
     return figure([trace], heat_height(len(names), row_height), xaxis=across, yaxis=down, margin=HEAT_MARGIN)
 
 

@@ -7,8 +7,9 @@ from branches.admin.base import portal_view
 from branches.models import Branch
 from scoring.methods.registry import METHODS
 from scoring.portal.blocks import Block, Cell, Cells, Heading, Section, Table, numeric
-from scoring.portal.listing import score_column
+from scoring.portal.listing import rating_name, score_column
 from scoring.portal.ratings import rated
+from scoring.portal.scene import joined
 from scoring.portal.selection import matching
 from scoring.portal.trends import trend
 from scoring.portal.visit import Visit
@@ -34,7 +35,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         headings = [Heading(_("Rating")), *(numeric(branch.name) for branch in chosen)]
         rows = [row for key in methods for row in _rows(visit, key, chosen)]
         blocks = [Table("comparison", _("Ratings"), headings, rows)]
-        blocks += [chart for key in methods for chart in trend(visit, key, chosen, visit.say(METHODS[key].title))]
+        blocks += [chart for key in methods for chart in trend(visit, key, chosen)]
     return visit.respond(
         "comparison",
         _("Compare branches"),
@@ -49,12 +50,13 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
 
 
 def _rows(visit: Visit, method: str, branches: list[Branch]) -> list[Cells]:
-    found = {(each.audience, each.subject): each for each in rated(visit, method, branches)}
-    measure, rows = visit.say(score_column(visit, method).title), []
+    found = {(each.row.get("audience") or "", each.subject): each for each in rated(visit, method, branches)}
+    measure, key = visit.say(score_column(visit, method).title), METHODS[method].score
+    rows: list[Cells] = []
     for audience in dict.fromkeys(audience for audience, _subject in found):
-        title = ", ".join(filter(None, [visit.say(METHODS[method].title), audience]))
-        theirs = [found.get((audience, branch.pk)) for branch in branches]
-        scores = [each and Cell(each.row[METHODS[method].score], each.score, each.verdict) for each in theirs]
+        title, theirs = rating_name(visit, method, audience), [found.get((audience, each.pk)) for each in branches]
+        scores = [each and Cell(each.row[key], each.score, joined(each.verdict, each.interval)) for each in theirs]
         ranks = [each and Cell(each.row["rank"], each.place, each.band) for each in theirs]
-        rows += [[f"{title}: {measure}", *scores], [f"{title}: {_('Rank')}", *ranks]]
-    return list(rows)
+        rows.append([Cell(f"{title}. {measure}", title, measure), *scores])
+        rows.append([Cell(f"{title}. {_('Rank')}", _("Rank"), tone="quiet"), *ranks])
+    return rows

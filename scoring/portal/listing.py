@@ -40,6 +40,12 @@ def label(edition: Edition, method: str, key: str, value: Any) -> str:
     return next((edition.say(column.labels.get(value)) for column in columns if column.key == key), "")
 
 
+def rating_name(edition: Edition, method: str, audience: str = "") -> str:
+    """Such as "Service quality (clients)"."""
+    title, words = edition.say(METHODS[method].title), label(edition, method, "audience", audience)
+    return f"{title} ({words.lower()})" if words else title
+
+
 def subject_cell(edition: Edition, result: Result) -> Cell:
     if subject := result.branch or result.bank:
         region = result.branch.region if result.branch else None

@@ -36,7 +36,20 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
     left_out = Listing(visit, method, Result.LEFT_OUT, selection.apply(visit.results(method, Result.LEFT_OUT)))
     absent = left_out.paged(visit, _("Left out, and why"))
     closing: list[Block] = [absent] if absent.rows else []
-    if run.notes:
-        closing.append(Prose([(_("Notes on this rating"), [visit.say(note) for note in run.notes])], wide=True))
-    context = {"how_to_read": shown.how_to_read(), "run": run, "run_link": visit.run_link(run), "selection": selection}
-    return visit.respond("method", title, [*sections, Section("", closing)], [method], **context)
+    notes: list[Block] = [Prose([(_("Notes on this rating"), list(map(visit.say, run.notes)))], "wide")]
+    if not visit.has_results(method):
+        # Its notes say why, and it may still have further tables, such as the annual rating.
+        rest = [block for section in sections for block in section.blocks if block is not table]
+        sections, notes = [Section("", [*notes, *rest] if run.notes else rest)], []
+    sections.append(Section("", [*closing, *notes] if run.notes else closing))
+    return visit.respond(
+        "method",
+        title,
+        sections,
+        [method],
+        how_to_read=shown.how_to_read(),
+        run=run,
+        run_link=visit.run_link(run),
+        selection=selection,
+        left_out=absent.page,
+    )

@@ -38,7 +38,7 @@ def _left_out(visit: Visit) -> Table:
     ]
     note = _("Left out of a rating for lack of figures, or for another reason that its page gives.")
     return Table(
-        "missing", _("Missing data"), [Heading(_("Rating")), numeric(_("Left out"), 0)], rows, note, wide=False
+        "missing", _("Missing data"), [Heading(_("Rating")), numeric(_("Left out"), 0)], rows, note, width="half"
     )
 
 
@@ -64,7 +64,7 @@ def _responses(visit: Visit) -> Table:
         rows.append([name, answers.get(campaign.pk, 0), sent, 100 * returned / sent if sent else None])
     headings = [Heading(_("Campaign")), numeric(_("Answers"), 0), numeric(_("Invited"), 0)]
     headings.append(numeric(_("Response rate, %"), 0))
-    return Table("responses", _("Response rates"), headings, rows[:LISTED], wide=False, all_rows=lambda: rows)
+    return Table("responses", _("Response rates"), headings, rows[:LISTED], width="half", all_rows=lambda: rows)
 
 
 def _running(visit: Visit) -> Table:
@@ -81,4 +81,4 @@ def _running(visit: Visit) -> Table:
             count = kind._default_manager.filter(status__in=kind.ACTIVE).count()
             rows += [[f"{capfirst(options.verbose_name_plural)}: {count}", "", ""]] if count else []
     headings = [Heading(_("Job")), Heading(_("Status")), numeric(_("Done, %"), 0)]
-    return Table("jobs", _("Running jobs"), headings, rows, wide=False)
+    return Table("jobs", _("Running jobs"), headings, rows, width="half")

@@ -13,7 +13,7 @@ from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal import operations
 from scoring.portal.blocks import Cell, Heading, Section, Table, Tile, Tiles, change_cell, numeric
-from scoring.portal.listing import label, score_column
+from scoring.portal.listing import label, rating_name, score_column
 from scoring.portal.standings import leading_audience, standings
 from scoring.portal.visit import Visit
 
@@ -64,7 +64,7 @@ def _field(visit: Visit, method: str) -> Field:
     frame = frame[frame["audience"] == audience].set_index("subject")
     frame["change"] = frame["score"] - _previous(visit, visit.previous_run(method), audience)
     order = frame.sort_index().sort_values(["standing", "score"], ascending=[False, METHODS[method].lower_is_better])
-    return Field(method, label(visit, method, "audience", audience), order)
+    return Field(method, audience, order)
 
 
 def _previous(visit: Visit, run: Run | None, audience: str) -> pd.Series:
@@ -79,7 +79,7 @@ def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
     title, link = visit.say(method.title), visit.link("scoring:method", key)
     if field is None:
         return Tile(title, "—", _("Not rated"), link=link)
-    column, audience = score_column(visit, key), field.audience
+    column, audience = score_column(visit, key), label(visit, key, "audience", field.audience)
     scores, changes = field.frame["score"], field.frame["change"].dropna()
     if scores.empty:
         return _whole_bank_tile(visit, key) or Tile(title, "—", _("Not rated"), link=link)
@@ -129,7 +129,15 @@ def _extremes(visit: Visit, field: Field) -> Section:
             rows.append([subject, moved if name in ("risers", "fallers") else score])
         measure = _("Change") if name in ("risers", "fallers") else visit.say(column.title)
         headings = [Heading(_("Bank") if method.rated == "bank" else _("Branch")), numeric(measure, digits)]
-        tables.append(Table(f"{field.method}_{name}", title, headings, rows, wide=False, brief=True))
-    title = ", ".join(filter(None, [visit.say(method.title), field.audience]))
+        note = _cut_tie(frame, keys) if name in ("leaders", "laggards") else ""
+        tables.append(Table(f"{field.method}_{name}", title, headings, rows, note, "brief"))
+    title = rating_name(visit, field.method, field.audience)
     links = [(_("The whole rating"), visit.link("scoring:method", field.method))]
     return Section(title, [table for table in tables if table.rows], links)
+
+
+def _cut_tie(frame: pd.DataFrame, listed: pd.Index) -> str:
+    """Says so if the list ends in the middle of a tie, which would favour some of those in it."""
+    place = frame[["segment", "rank"]]
+    tied = place.drop(listed).eq(place.loc[listed[-1]]).all(axis=1).sum() if len(listed) else 0
+    return _("Others with the same rank: %(count)s.") % {"count": number(int(tied))} if tied else ""

@@ -29,6 +29,7 @@ class Rated:
     verdict: str
     place: str
     band: str
+    interval: str
 
 
 def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> list[Rated]:
@@ -48,6 +49,8 @@ def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> l
         then = before.get((subject, result.audience))
         change = None if then is None or result.score is None else result.score - then
         place = {"rank": number(result.rank), "last": number(last[result.audience, result.segment])}
+        ranks = span(row.get("rank_low"), row.get("rank_high"), 0)
+        interval = span(row.get(f"{rating.score}_low"), row.get(f"{rating.score}_high"), digits)
         found.append(
             Rated(
                 row,
@@ -58,14 +61,8 @@ def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> l
                 label(edition, method, verdict, row.get(verdict)),
                 (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
                 % place,
-                _band(row, rating.score, digits),
+                ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},
+                interval and _("Interval: %(interval)s") % {"interval": interval},
             )
         )
     return found
-
-
-def _band(row: Row, score: str, digits: int) -> str:
-    if ranks := span(row.get("rank_low"), row.get("rank_high"), 0):
-        return _("With other weights: %(ranks)s") % {"ranks": ranks}
-    interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
-    return _("Interval: %(interval)s") % {"interval": interval} if interval else ""

@@ -59,7 +59,7 @@ def _scorecard(visit: Visit, subject: Branch | Bank, kind: str, about: list[str]
 
 def _tile(visit: Visit, method: str, found: Rated, link: str) -> Tile:
     caption = " · ".join(filter(None, [found.audience, visit.say(score_column(visit, method).title)]))
-    lines = [line for line in (found.verdict, found.place, found.band) if line]
+    lines = [line for line in (found.verdict, found.place, found.band, found.interval) if line]
     return Tile(visit.say(METHODS[method].title), found.score, caption, found.change, lines, link)
 
 
@@ -87,4 +87,6 @@ def _why_not(visit: Visit, method: str, subject: Branch | Bank) -> list[Block]:
         return []
     left_out = visit.results(method, Result.LEFT_OUT).filter(**{METHODS[method].rated: subject})
     reasons = list(dict.fromkeys(visit.say(row["reason"]) for row in visit.rows(left_out)))
-    return [Prose([(_("Left out, and why"), reasons)])] if reasons else []
+    if not reasons and not visit.has_results(method):
+        reasons = [visit.say(note) for note in visit.runs[method].notes]
+    return [Prose([(_("Why it is not rated"), reasons)])] if reasons else []

@@ -12,7 +12,7 @@ from branches.models import Branch
 from branches.models.network import BranchQuerySet
 from scoring.methods.registry import METHODS
 from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
-from scoring.portal.listing import label, page_of, sortable
+from scoring.portal.listing import page_of, rating_name, sortable
 from scoring.portal.selection import Selection
 from scoring.portal.standings import standings
 from scoring.portal.visit import Edition, Visit
@@ -40,8 +40,7 @@ class SideBySide:
             if METHODS[key].rated == "branch":
                 for audience, part in standings(edition, run).groupby("audience"):
                     name = f"{key}_{audience}".rstrip("_")
-                    words = [edition.say(METHODS[key].title), label(edition, key, "audience", audience)]
-                    titles[name], parts[name] = ", ".join(filter(None, words)), part.set_index("subject")
+                    titles[name], parts[name] = rating_name(edition, key, str(audience)), part.set_index("subject")
         order = pd.Index(list(branches.values_list("pk", flat=True)), dtype=int)
         ranks, standing, rivals = (
             pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)

@@ -14,6 +14,7 @@ from django.utils.formats import get_format
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
+from branches import services
 from branches.admin.base import portal_page, signed_in
 from branches.models import Bank, Branch, ReportingPeriod
 from branches.models.access import sees_whole_network
@@ -34,6 +35,7 @@ class Notice:
     text: str
     tone: str = "info"
     link: str = ""
+    printed: bool = True
 
 
 class Edition:
@@ -84,6 +86,10 @@ class Edition:
 
     def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
         return Result.objects.restrict(self.user).filter(run=self.runs[method], table=table)
+
+    def has_results(self, method: str) -> bool:
+        """Whether the run rated anyone at all. If not, its notes say why."""
+        return Result.objects.filter(run=self.runs[method], table=Result.RESULTS).exists()
 
     def rows(self, results: Iterable[Result]) -> list[Row]:
         return Result.rows_for(self.user, results)
@@ -156,6 +162,8 @@ class Visit(Edition):
 
     def notices(self, methods: Collection[str]) -> list[Notice]:
         notices = []
+        if silent := services.warnings():
+            notices.append(Notice(" ".join(map(self.say, silent)), "warning", printed=False))
         if self.period and self.period.closed_at:
             notices.append(Notice(_("This period is closed: its figures and results are final."), "closed"))
         alike: dict[str, list[str]] = {}

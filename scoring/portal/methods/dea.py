@@ -55,7 +55,7 @@ def sections(scene: Scene) -> list[Section]:
             for row in rows
         ]
         note = _("If every branch of the whole network met its targets.")
-        below.append(Table("savings", _("Possible savings"), headings, cells, note, wide=False))
+        below.append(Table("savings", _("Possible savings"), headings, cells, note, width="half"))
     return [Section("", [*_matrix(scene), scene.table, *below])]
 
 
@@ -65,7 +65,9 @@ def _matrix(scene: Scene) -> list[Block]:
     profit = visit.figure(settings.profit_figure)
     if not points:
         reason = _("The efficiency-profit matrix needs the figure “%(figure)s”, which these branches lack.")
-        return [Prose([(_("Efficiency and profit"), [reason % {"figure": profit}])], wide=True)] if scene.shown else []
+        return (
+            [Prose([(_("Efficiency and profit"), [reason % {"figure": profit}])], width="wide")] if scene.shown else []
+        )
     quadrants = {key: visit.say(words) for key, words in QUADRANTS.items()}
     table = Table(
         "matrix",
@@ -104,7 +106,7 @@ def _matrix(scene: Scene) -> list[Block]:
         "profit": amount(settings.profit_threshold),
     }
     advice = [(words, [visit.say(QUADRANT_ADVICE[key])]) for key, words in quadrants.items()]
-    return [Chart(table, figure), Prose([*advice, (_("Where the quadrants meet"), [lines])], narrow=True)]
+    return [Chart(table, figure, "broad"), Prose([*advice, (_("Where the quadrants meet"), [lines])], width="narrow")]
 
 
 def _productivity(scene: Scene) -> list[Block]:
@@ -192,7 +194,7 @@ def _targets(edition: Edition, row: Row) -> list[Table]:
         share = 100 * (target / actual - 1) if actual else None
         difference = Cell(share, "" if share is None else signed(share, 1))
         rows.append([edition.figure(code), amount_cell(actual), amount_cell(target), difference])
-    return [Table("targets", _("Targets"), headings, rows, wide=False)] if rows else []
+    return [Table("targets", _("Targets"), headings, rows, width="half")] if rows else []
 
 
 def _peers(edition: Edition, peers: list[Branch], shares: dict[str, float | None]) -> list[Table]:
@@ -203,7 +205,7 @@ def _peers(edition: Edition, peers: list[Branch], shares: dict[str, float | None
     ]
     note = _("The targets are these branches’ figures, each multiplied by its weight.")
     headings = [Heading(_("Branch")), numeric(_("Weight"), 3)]
-    return [Table("peers", _("Peers to learn from"), headings, rows, note, wide=False)] if rows else []
+    return [Table("peers", _("Peers to learn from"), headings, rows, note, width="half")] if rows else []
 
 
 PRESENTATION = Presentation("speed", how_to_read, sections, explain, "class")

@@ -50,7 +50,7 @@ def _segments(scene: Scene) -> list[Block]:
         for row in rows
     ]
     headings = [Heading(_("Region")), numeric(_("Segment"), 0), numeric(potential, 0), numeric(competition)]
-    traces = []
+    traces: list[dict[str, Any]] = []
     for segment in sorted({row["segment"] for row in rows}):
         within = [row for row in rows if row["segment"] == segment and row["potential"] and row["competition"]]
         traces.append(
@@ -63,8 +63,10 @@ def _segments(scene: Scene) -> list[Block]:
                 "marker": {**charts.look(segment - 1), "size": 11},
             }
         )
-    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
-    axes = {"xaxis": charts.axis(_("Market potential, billions"), **scale), "yaxis": charts.axis(competition, **scale)}
+    axes = {
+        f"{direction}axis": charts.log_axis(title, [value for trace in traces for value in trace[direction]])
+        for direction, title in (("x", _("Market potential, billions")), ("y", competition))
+    }
     note = _("Each dot is a region. Both scales are logarithmic.")
     return [Chart(Table("segments", _("Market segments"), headings, cells, note), charts.figure(traces, 420, **axes))]
 
@@ -91,7 +93,7 @@ def _space(scene: Scene) -> list[Block]:
                 "name": charts.plain(segment_name(segment)),
                 "mode": "markers",
                 "hovertext": [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
-                "marker": {**charts.look(segment - 1), "size": 2.5 if charts.look(segment - 1)["symbol"] == "x" else 4},
+                "marker": {**charts.look(segment - 1), "size": 4},
             }
         )
     ideal = charts.plain(_("Ideal"))

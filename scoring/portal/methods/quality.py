@@ -13,6 +13,8 @@ from scoring.portal.selection import Filter
 from scoring.portal.visit import Edition
 
 SIGNIFICANT = 0.05
+MODERATE, STRONG = 0.3, 0.7
+"""Kendall's W from which agreement is called so."""
 
 
 def how_to_read() -> str:
@@ -53,9 +55,8 @@ def _subject(scene: Scene) -> tuple[str, list[Row]]:
         return "", []
     chosen = asked if asked in options else next(iter(options))
     if len(options) > 1:
-        selection.filters.append(
-            Filter("of", _("Whose answers the pictures show"), list(options.items()), chosen, False)
-        )
+        offered = [(key, _("Pictures: %(subject)s") % {"subject": name}) for key, name in options.items()]
+        selection.filters.append(Filter("of", _("Whose answers the pictures show"), offered, chosen, False))
     if chosen == "network":
         results = visit.results("quality", "network")
     else:
@@ -68,7 +69,9 @@ def _subject(scene: Scene) -> tuple[str, list[Row]]:
 def _agreement(found: Row | None) -> Cell:
     if not found:
         return Cell(None)
-    verdict = _("they agree") if found["p_value"] < SIGNIFICANT else _("may be chance")
+    verdict = _("strong") if found["w"] >= STRONG else _("moderate") if found["w"] >= MODERATE else _("weak")
+    if found["p_value"] >= SIGNIFICANT:
+        verdict = _("may be chance")
     chance = f"p < {number(0.001)}" if found["p_value"] < 0.001 else f"p = {number(found['p_value'], 3)}"
     return Cell(found["w"], aside=f"{verdict}, {chance}")
 
@@ -120,7 +123,7 @@ def _both_audiences(scene: Scene) -> list[Block]:
     names = [Cell(branch.name, link=scene.visit.card_link(branch)) for branch in branches]
     note = joined(_("Gaps with their intervals, for branches that both have rated."), scene.page_note)
     table = Table("audiences", _("Experts beside clients"), headings, list(zip(names, *columns, strict=True)), note)
-    return [Chart(table, charts.dots([name.value for name in names], series, _("Gap"), 3, dodge=0.35), wide=True)]
+    return [Chart(table, charts.dots([name.value for name in names], series, _("Gap"), 3, dodge=0.35), width="wide")]
 
 
 def explain(edition: Edition, row: Row) -> Explanation:

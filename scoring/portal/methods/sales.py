@@ -37,7 +37,7 @@ def _heat_map(scene: Scene) -> Chart:
     )
     texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
     points, nodes = [[each["points"] for each in row] for row in sold], scene.settings.nodes
-    return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])))
+    return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "broad")
 
 
 def _confidence(edition: Edition, row: Row) -> str:
@@ -93,11 +93,12 @@ def _scale(scene: Scene) -> Chart:
 
 def explain(edition: Edition, row: Row) -> Explanation:
     why = [_("Confidence in the level: %(levels)s.") % {"levels": _confidence(edition, row)}]
-    weakest, *_rest, strongest = sorted(row["products"] * 2, key=lambda product: product["points"])
+    ordered = sorted(row["products"], key=lambda product: (product["points"], product["fulfilment"]))
+    weakest, strongest = ordered[0], ordered[-1]
     if strongest["points"] > weakest["points"]:
         why += [
-            _("The strongest product is “%(figure)s”, at %(share)s of plan.") % _of_plan(edition, strongest),
-            _("The weakest is “%(figure)s”, at %(share)s of plan.") % _of_plan(edition, weakest),
+            _("Most points come from “%(figure)s”, at %(share)s of plan.") % _of_plan(edition, strongest),
+            _("Fewest come from “%(figure)s”, at %(share)s of plan.") % _of_plan(edition, weakest),
         ]
     moved = [
         _("%(figure)s: from %(previous)s to %(current)s of plan, which moved the score by %(effect)s.")
@@ -133,9 +134,8 @@ def _advice(edition: Edition, row: Row) -> str:
     if not (advice := row["advice"]):
         return _("There is no higher level within reach. Keep sales as they are.")
     extra = "; ".join(f"{edition.figure(each['figure'])} +{number(each['extra'])}" for each in advice["sales"])
-    return _("To reach the level “%(level)s”, with a score of %(score)s, sell more: %(extra)s.") % {
+    return _("To reach the level “%(level)s”, sell more: %(extra)s.") % {
         "level": edition.say(LEVELS[advice["level"]]),
-        "score": number(advice["score"], 3),
         "extra": extra,
     }
 

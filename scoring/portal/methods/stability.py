@@ -58,7 +58,9 @@ def _ratios(scene: Scene) -> Chart:
         joined(_("Orange is far from the ideal, and blue close to it."), scene.page_note),
     )
     texts = [[percent(share) for share in row] for row in shares]
-    return Chart(table, charts.heat_map([name.value for name in names], titles, shares, texts, (0, 1), row_height=32))
+    return Chart(
+        table, charts.heat_map([name.value for name in names], titles, shares, texts, (0, 1), row_height=32), "broad"
+    )
 
 
 def explain(edition: Edition, row: Row) -> Explanation:

@@ -1,0 +1,128 @@
+"""How long each ratings page takes to serve on a large network: python -m benchmarks.portal [BRANCHES].
+
+It works in an installation of its own, on SQLite or in the empty PostgreSQL database that BENCHMARK_DATABASE_URL names.
+Only the last quarter is calculated. The eleven before it hold copies of its results, with the scores altered.
+"""
+
+import os
+import sys
+import tempfile
+import time
+
+QUARTERS, TARGET_MS, REPEATS = 12, 300, 3
+
+
+def build(branches):
+    from django.core.management import call_command
+    from django.db import connection
+    from django.utils import timezone
+
+    from branches.models import ReportingPeriod
+    from branches.periods import Period
+    from scoring.models import Run
+    from tests.scoring.portal import network
+
+    call_command("migrate", verbosity=0)
+    quarters = [Period.parse("2025-Q2").shifted(-steps) for steps in range(QUARTERS)][::-1]
+    network.store(quarters[-3:], branches)
+    for audience in ("experts", "clients"):
+        network.answer(quarters[-1], audience, each=3)
+    network.rate(quarters[-1])
+    copied = '"table", branch_id, bank_id, audience, segment, rank, summary, details'
+    for run in Run.objects.all():
+        assert run.status == Run.Status.SUCCEEDED, run.error
+        for quarter in quarters[:-1]:
+            earlier = Run.objects.create(
+                method=run.method,
+                period=ReportingPeriod.objects.of(quarter),
+                methodology=run.methodology,
+                snapshot=run.snapshot,
+                status=run.status,
+                finished_at=timezone.now(),
+            )
+            with connection.cursor() as cursor:
+                cursor.execute(
+                    f"INSERT INTO scoring_result (run_id, score, {copied}) "
+                    f"SELECT %s, score * (0.9 + id %% 97 / 500.0), {copied} FROM scoring_result WHERE run_id = %s",
+                    [earlier.pk, run.pk],
+                )
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")  # as the server would soon do by itself
+
+
+def clients():
+    from django.contrib.auth.models import Group, User
+    from django.test import Client
+
+    from branches.models import Branch, Scope
+
+    for name, whole_network in (("network", True), ("region", False)):
+        user = User.objects.get_or_create(username=name, is_staff=True)[0]
+        user.groups.add(Group.objects.get(name="manager"))
+        scope = Scope.objects.get_or_create(user=user, whole_network=whole_network)[0]
+        scope.regions.add(Branch.objects.earliest("pk").region)
+        client = Client(SERVER_NAME="localhost")
+        client.force_login(user)
+        yield client
+
+
+def pages():
+    from branches.models import Bank, Branch
+    from scoring.methods.registry import METHODS
+
+    first, *others = Branch.objects.order_by("pk").values_list("pk", flat=True)[:4]
+    return {
+        "overview": "",
+        **{key: f"ratings/{key}/" for key in METHODS},
+        "dea, by change, page 200": "ratings/dea/?results_sort=change&results_page=200",
+        "kpi, by a group's rating": "ratings/kpi/?results_sort=-market",
+        "sales, searched": "ratings/sales/?q=central",
+        "side by side": "ratings/side-by-side/",
+        "branch scorecard": f"ratings/branches/{first}/",
+        "what-if form": f"ratings/branches/{first}/what-if/",
+        "bank scorecard": f"ratings/banks/{Bank.objects.earliest('pk').pk}/",
+        "four branches compared": "ratings/compare/?" + "&".join(f"branch={pk}" for pk in (first, *others)),
+    }
+
+
+def served(client, address, repeats=REPEATS):
+    """The best of some times in milliseconds, by the clock and of this process's CPU, and the size in kilobytes."""
+    times = []
+    for _ in range(repeats):
+        start, cpu = time.perf_counter(), time.process_time()
+        response = client.get(f"/admin/{address}")
+        times.append((time.perf_counter() - start, time.process_time() - cpu))
+        assert response.status_code == 200, address
+    return *(1000 * min(each) for each in zip(*times, strict=True)), len(response.content) / 1000
+
+
+def report():
+    from branches.models import Branch
+
+    manager, regional = clients()
+    print(f"{Branch.objects.count():,} branches, {QUARTERS} quarters. Target: about {TARGET_MS} ms a page.")
+    print(f"{'':28}{'whole network':>30}{'one region':>30}")
+    for name, address in pages().items():
+        costs = ["{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*served(each, address)) for each in (manager, regional)]
+        print(f"{name:28}{costs[0]:>30}{costs[1]:>30}")
+    print("Without a target:")
+    for name, address in {
+        "what if, three methods": pages()["what-if form"] + "?new_staff=5&new_deposits_attracted=1000000",
+        "dea as CSV": "ratings/dea/?export=results",
+        "workbook": "ratings/workbook/",
+    }.items():
+        print(f"{name:28}{'{:.0f} ms ({:.0f} CPU), {:.0f} kB'.format(*served(manager, address, 1)):>30}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        database = os.environ.get("BENCHMARK_DATABASE_URL", "")
+        os.environ.update(
+            BANKQUALITY_HOME=home, DATABASE_URL=database, REDIS_URL="", DJANGO_SETTINGS_MODULE="bankquality.settings"
+        )
+        import django
+
+        django.setup()
+        build(int(sys.argv[1]) if sys.argv[1:] else 10_000)
+        report()
