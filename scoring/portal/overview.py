@@ -62,7 +62,7 @@ def _field(visit: Visit, method: str) -> Field:
     frame = standings(visit, visit.runs[method])
     audience = leading_audience(set(frame["audience"].unique()))
     frame = frame[frame["audience"] == audience].set_index("subject")
-    frame["change"] = frame["score"] - _previous(visit, visit.previous_run(method), audience)
+    frame["change"] = frame["score"] - _previous(visit, visit.previous_run(method), audience).reindex(frame.index)
     order = frame.sort_index().sort_values(["standing", "score"], ascending=[False, METHODS[method].lower_is_better])
     return Field(method, audience, order)
 

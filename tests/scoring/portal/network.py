@@ -6,10 +6,13 @@ from django.utils import timezone
 from bankquality.demo.network import synthetic_network
 from branches import jobs
 from branches.models import Bank, Branch, Original, Region, Report, ReportingPeriod, Upload
+from branches.periods import Period
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.campaigns import create_campaign
 from surveys.models import Response
+
+Q1, Q2 = Period.parse("2025-Q1"), Period.parse("2025-Q2")
 
 
 def store(quarters, branches):
@@ -77,3 +80,12 @@ def rate(period, methods=METHODS):
         run = Run.objects.create(method=method, period=ReportingPeriod.objects.of(period), trigger="request")
         jobs.perform(Run, run.pk)
     Run.objects.filter(status="queued").delete()
+
+
+def fill(branches):
+    """Two quarters rated by every method."""
+    store([Q1.previous, Q1, Q2], branches)
+    for quarter in (Q1, Q2):
+        for audience in ("experts", "clients"):
+            answer(quarter, audience)
+        rate(quarter)
