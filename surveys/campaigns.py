@@ -190,7 +190,7 @@ def create_links(*, campaign: Campaign, branches: Iterable[Branch] | None = None
     if campaign.audience != Audience.CLIENTS:
         raise BadInput(Message("Anonymous links are for campaigns among clients."))
     if branches is None:
-        working = Branch.objects.exclude(closed_on__lt=campaign.opens_on)
+        working = Branch.objects.filter(withdrawn=False).exclude(closed_on__lt=campaign.opens_on)
         branches = [campaign.branch] if campaign.branch else working
     links = [BranchLink(campaign=campaign, branch=branch_within(campaign, each) or each) for each in branches]
     BranchLink.objects.bulk_create(links, ignore_conflicts=True)

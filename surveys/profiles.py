@@ -39,8 +39,8 @@ _FOR_EXPERTS = ("organisation", "software", "vendor")
 
 
 class ProfileForm(forms.Form):
-    def __init__(self, audience: str, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+    def __init__(self, audience: str, given: Mapping[str, Any] | None) -> None:
+        super().__init__(given, label_suffix="")
         experts = audience == Audience.EXPERTS
         for name, label in QUESTIONS.items():
             if name in CHOICES:

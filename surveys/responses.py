@@ -206,10 +206,11 @@ def set_weight(*, person: Invitation | Response, weight: float, by: User | None 
     if person.weight != weight:
         message = Message("Changed the weight from %(old)s to %(new)s.", old=person.weight, new=weight)
         invitation, response = _both(person)
-        for row in filter(None, (invitation, response)):
-            row.weight = weight
-            row.save(update_fields=["weight"])
+        person.weight = weight
+        if invitation:
+            Invitation.objects.filter(pk=invitation.pk).update(weight=weight)
         if response:
+            Response.objects.filter(pk=response.pk).update(weight=weight)
             announce(campaign, by)
         Change.record(person, message, by=by)
 

@@ -62,7 +62,7 @@ class Table:
 
     def __init__(self, content: bytes, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
         self.found: Records = read_records(content, columns=columns, required=required)
-        self._branches = Directory((each.code, each.name, each) for each in Branch.objects.all())
+        self._branches = Directory((each.code, each.name, each) for each in Branch.objects.filter(withdrawn=False))
         self._unknown: dict[str, Message] = {}
         self.added = 0
 

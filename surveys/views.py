@@ -43,7 +43,7 @@ def respondent_page(model: type[Invitation | BranchLink], *, even_answered: bool
             link = model.objects.select_related("campaign__questionnaire", "branch").filter(token=token).first()
             chosen = request.GET.get("lang") if request.GET.get("lang") in dict(settings.LANGUAGES) else None
             preferred = "" if settings.LANGUAGE_COOKIE_NAME in request.COOKIES else getattr(link, "language", "")
-            language = chosen or preferred or translation.get_language()
+            language = str(chosen or preferred or translation.get_language())
             with translation.override(language):
                 response = _refusal(request, link, even_answered) or view(request, link, **kwargs)
             if chosen:

@@ -42,8 +42,8 @@ def create_weights_campaign(
         Indicator(questionnaire=questionnaire, code=f"Z{number}", key=key, name_en=english, name_uk=ukrainian)
         for number, (key, english, ukrainian) in enumerate(items, start=1)
     )
-    defaults = {"period": Period.containing(timezone.localdate()), "ask_profile": False, "ask_warm_up": False}
-    return create_campaign(name=name, questionnaire=questionnaire, by=by, **(defaults | terms))
+    terms = {"period": Period.containing(timezone.localdate()), "ask_profile": False, "ask_warm_up": False, **terms}
+    return create_campaign(name=name, questionnaire=questionnaire, by=by, **terms)
 
 
 def panel_weights(campaign: Campaign) -> PanelWeights:

@@ -117,15 +117,15 @@ def _import(
             if found.ok:
                 counts = {"added": table.added, "passed": len(found.rows) - table.added}
                 messages.success(request, _("Added: %(added)s. Already here or excluded: %(passed)s.") % counts)
-                unread = [each for each in found.skipped if each.kind not in ("blank", "header")]
-                for remark in [*found.warnings, *unread][:10]:
-                    messages.warning(request, say(remark.located))
+                unread = [each.located for each in found.skipped if each.kind not in ("blank", "header")]
+                for remark in ([each.located for each in found.warnings] + unread)[:10]:
+                    messages.warning(request, say(remark))
                 return redirect(page_of(campaign))
             errors = sorted(found.errors, key=lambda problem: (problem.sheet, problem.row or 0))
             problems = [problem.located for problem in errors] + [question.message for question in found.questions]
             context |= {"problems": problems[:PROBLEMS_SHOWN], "problem_count": len(problems)}
-    page = {"opts": Campaign._meta, "original": campaign, "form": form, "kind": blank.name}
-    return portal_page(request, "surveys/admin/import.html", **page, **context)
+    context |= {"opts": Campaign._meta, "original": campaign, "form": form, "kind": blank.name}
+    return portal_page(request, "surveys/admin/import.html", **context)
 
 
 @portal_view("surveys.add_invitation")
