@@ -71,13 +71,24 @@ def rank_band(
     positions = np.empty((count, len(trials)), dtype=np.int32)
     block = max(1, _CELLS_AT_ONCE // count)
     for start in range(0, len(trials), block):
-        keys = -score(trials[start : start + block])
-        order = np.argsort(keys, axis=1)
-        steps = np.diff(np.take_along_axis(keys, order, axis=1), axis=1, prepend=-np.inf) > TOLERANCE
-        reached = np.empty(keys.shape, dtype=np.int32)
-        np.put_along_axis(reached, order, np.maximum.accumulate(steps * np.arange(count), axis=1), axis=1)
-        positions[:, start : start + block] = reached.T
+        positions[:, start : start + block] = _positions(score(trials[start : start + block])).T
     positions.sort(axis=1)
     tail = round(len(trials) * (1 - share) / 2)
     best, worst = ladder[positions[:, tail]], ladder[positions[:, -1 - tail]]
     return np.minimum(best, ranks).tolist(), np.maximum(worst, ranks).tolist()
+
+
+def _positions(scores: Floats) -> NDArray[np.int32]:
+    """In each row of ``scores``, the number of branches that are better than each one by more than TOLERANCE.
+
+    Sorting is several times faster than argsort, so a branch's number rides in the last bits of its score. With
+    100,000 branches that moves a score by 3e-11 of itself.
+    """
+    numbers = np.arange(scores.shape[1])
+    last_bits = (1 << len(numbers).bit_length()) - 1
+    keys = ((-scores).view(np.int64) & ~last_bits | numbers).view(np.float64)
+    keys.sort(axis=1)
+    steps = np.diff(keys, axis=1, prepend=-np.inf) > TOLERANCE
+    positions = np.empty(keys.shape, dtype=np.int32)
+    np.put_along_axis(positions, keys.view(np.int64) & last_bits, np.maximum.accumulate(steps * numbers, axis=1), 1)
+    return positions

@@ -1,6 +1,7 @@
 """One period's figures out of the facts, and the reasons to leave a branch or a bank out."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -62,3 +63,9 @@ def plain(values: ArrayLike) -> list[Any]:
 def records(**columns: Sequence[Any]) -> list[Row]:
     """Columns of one length, turned into rows."""
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
+def listed(shown: NDArray[np.bool_], **columns: NDArray[Any]) -> list[list[Row]]:
+    """For each subject, a list with a row for every ``shown`` cell. Columns broadcast to the shape of ``shown``."""
+    rows = records(**{key: np.broadcast_to(cells, shown.shape)[shown].tolist() for key, cells in columns.items()})
+    return [rows[start:end] for start, end in pairwise([0, *shown.sum(axis=1).cumsum().tolist()])]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats
+from scoring.methods.figures import Floats, listed
 from scoring.methods.ranks import TOLERANCE
 
 LISTED = 3
@@ -22,12 +22,6 @@ def moved(key: str, names: Sequence[str], previous: Floats, current: Floats, eff
     changed = size > TOLERANCE
     effect = np.nan_to_num(effect)
     order = np.lexsort((-size, -np.abs(effect).round(9), ~changed))[:, :LISTED]
-    picked = (np.take_along_axis(part, order, axis=1).tolist() for part in (changed, previous, current, effect))
-    return [
-        [
-            {key: names[column], "previous": before, "current": now, "change": now - before, "effect": points}
-            for column, shown, before, now, points in zip(*row, strict=True)
-            if shown
-        ]
-        for row in zip(order.tolist(), *picked, strict=True)
-    ]
+    shown, before, now, points = (np.take_along_axis(part, order, 1) for part in (changed, previous, current, effect))
+    subjects = {key: np.array(names, dtype=object)[order]}
+    return listed(shown, **subjects, previous=before, current=now, change=now - before, effect=points)

@@ -53,7 +53,7 @@ METHOD = Method(
             _YEAR,
             _SEGMENT,
             Column("potential", Message("Market potential"), 0),
-            Column("competition", Message("Competition"), 12),
+            Column("outlets_per_billion", Message("Competition: outlets per billion"), 2),
             Column("overridden", Message("Set by hand"), labels=_YES_NO),
         ],
     },

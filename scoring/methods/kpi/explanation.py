@@ -5,7 +5,7 @@ import pandas as pd
 
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats, plain, records
+from scoring.methods.figures import Floats, listed, plain, records
 from scoring.methods.kpi.ideal import Distance, alike
 from scoring.methods.kpi.settings import GROUP_OF, INDICATORS, MEMBERSHIP, KpiSettings, within_groups
 from scoring.methods.movement import LISTED, moved
@@ -54,13 +54,12 @@ def _advice(values: Floats, rated: Distance, settings: KpiSettings) -> list[list
     now = rated.distances[:, None]
     then = np.where(rise > 0, np.sqrt(np.maximum(now**2 - gap**2 + (gap - rise) ** 2, 0)), now)
     order = np.argsort(then.round(9), axis=1, kind="stable")[:, :LISTED]
-    picked = (np.take_along_axis(part, order, axis=1).tolist() for part in (values, then, now - then))
-    codes, best = list(INDICATORS), rated.best.tolist()
-    return [
-        [
-            {"indicator": codes[column], "value": value, "best": best[column], "distance": after, "gain": gain}
-            for column, value, after, gain in zip(*row, strict=True)
-            if gain > TOLERANCE
-        ]
-        for row in zip(order.tolist(), *picked, strict=True)
-    ]
+    after = np.take_along_axis(then, order, axis=1)
+    return listed(
+        now - after > TOLERANCE,
+        indicator=np.array(list(INDICATORS), dtype=object)[order],
+        value=np.take_along_axis(values, order, axis=1),
+        best=rated.best[order],
+        distance=after,
+        gain=now - after,
+    )

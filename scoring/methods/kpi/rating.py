@@ -170,6 +170,7 @@ def _segment_rows(regions: pd.DataFrame, year: int) -> list[Row]:
         year=[year] * len(regions),
         potential=plain(regions["potential"]),
         competition=plain(regions["competition"]),
+        outlets_per_billion=plain(regions["competition"] * 1e9),
         segment=regions["segment"].tolist(),
         overridden=regions["overridden"].tolist(),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats
+from scoring.methods.figures import Floats, listed
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.sales.matrix import earned, fulfilment, level_numbers
 from scoring.methods.sales.settings import SalesSettings
@@ -25,16 +25,18 @@ def advise(actual: Floats, plan: Floats, settings: SalesSettings) -> tuple[Float
 
     single = np.isfinite(alone).any(axis=1)
     easiest = np.nan_to_num(alone / plan, nan=np.inf).argmin(axis=1)
-    extra = np.where(single[:, None] & (np.arange(plan.shape[1]) == easiest[:, None]), alone, 0)
+    extra = np.zeros(plan.shape)
+    extra[single, easiest[single]] = alone[single, easiest[single]]
     joint = ~single & (goal <= settings.nodes[-1])
     shares = _shares_together((actual / plan)[joint], goal[joint], settings)
     extra[joint] = _in_steps(shares * plan[joint], settings)
 
-    then, figures = fulfilment((actual + extra) / plan, settings), settings.figures
-    advice: list[Row | None] = []
-    for amounts, level, score in zip(extra.tolist(), then.levels, then.scores.tolist(), strict=True):
-        sales = [{"figure": name, "extra": amount} for name, amount in zip(figures, amounts, strict=True) if amount]
-        advice.append({"level": level, "score": score, "sales": sales} if sales else None)
+    then = fulfilment((actual + extra) / plan, settings)
+    sales_of_each = listed(extra > 0, figure=np.array(settings.figures, dtype=object), extra=extra)
+    advice: list[Row | None] = [
+        {"level": level, "score": score, "sales": sales} if sales else None
+        for level, score, sales in zip(then.levels, then.scores.tolist(), sales_of_each, strict=True)
+    ]
     return alone, advice
 
 
