@@ -33,7 +33,7 @@ STEPS = (
     Step(
         "warm_up",
         _("Warm-up: what matters to you"),
-        _("A short one for practice. Start with the side of the service that matters most to you."),
+        _("A short one for practice. Start with the aspect of the service that matters most to you."),
         WEIGHTIER,
     ),
     Step(

@@ -87,13 +87,10 @@ def _score(rows: pd.DataFrame, key: str, outline: Outline) -> Answers:
     mistakes: list[Message] = []
     sides = [Rankings.of(_chains(rows, side, outline, mistakes), len(outline.indicators)) for side in SIDES]
     if mistakes:
-        raise BadInput(
-            Message(
-                "Chains that cannot be read: %(count)s. %(causes)s",
-                count=len(mistakes),
-                causes=mistakes[:_SHOWN_MISTAKES],
-            )
-        )
+        listed = Message("Chains that cannot be read: %(count)s.", count=len(mistakes))
+        for mistake in mistakes[:_SHOWN_MISTAKES]:
+            listed = Message("%(lines)s\n%(line)s", lines=listed, line=mistake)
+        raise BadInput(listed)
     content = np.hstack([part for side in sides for part in (side.items, side.signs)])
     weight = rows["weight"].fillna(1).to_numpy()
     order = np.lexsort((weight, content.view(f"S{content.shape[1]}").ravel()))
