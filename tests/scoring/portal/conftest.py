@@ -1,9 +1,8 @@
 import pytest
 from django.db import transaction
-from django.utils import timezone
 
 from branches import services
-from branches.models import Branch, Region, Report, ReportingPeriod, Upload
+from branches.models import Branch, Region, Report, ReportingPeriod
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 from tests.scoring.portal import network
@@ -38,7 +37,7 @@ def three(db):
     }
     settings = METHODS["dea"].configure({"inputs": ["staff"], "outputs": ["loans_issued"]}).model_dump(mode="json")
     Methodology.objects.create(method="dea", version=1, settings=settings)
-    upload = Upload.objects.create(name="reports.csv", status="succeeded", applied_at=timezone.now())
+    upload = network.applied_upload("reports.csv", "branch", ["staff", "loans_issued", "profit"])
     for period, loans in ((Q1, (100, 50, 160)), (Q2, (100, 90, 120))):
         for branch, staff, issued in zip(branches.values(), (10, 10, 20), loans, strict=False):
             figures = {"staff": staff, "loans_issued": issued, "profit": 5000 * issued}

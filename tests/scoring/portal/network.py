@@ -15,6 +15,12 @@ from surveys.models import Response
 Q1, Q2 = Period.parse("2025-Q1"), Period.parse("2025-Q2")
 
 
+def applied_upload(name, subject, figures):
+    original = Original.objects.get_or_create(checksum="", defaults={"content": b""})[0]
+    state = {"status": "succeeded", "applied_at": timezone.now()}
+    return Upload.objects.create(name=name, size=0, original=original, subject=subject, figures=figures, **state)
+
+
 def store(quarters, branches):
     """Figures for every quarter. Nothing is rated yet."""
     network = synthetic_network(quarters, branches)
@@ -32,15 +38,7 @@ def store(quarters, branches):
         ReportingPeriod.objects.of(quarter)
     for model, table in ((Branch, network.reports), (Region, network.market), (Bank, network.balances)):
         subject, keys = model._meta.model_name, dict(model.objects.values_list("code", "pk"))
-        upload = Upload.objects.create(
-            name=f"synthetic-{subject}.csv",
-            size=0,
-            original=Original.objects.get_or_create(checksum="", defaults={"content": b""})[0],
-            subject=subject,
-            figures=list(table.select_dtypes("number")),
-            status="succeeded",
-            applied_at=timezone.now(),
-        )
+        upload = applied_upload(f"synthetic-{subject}.csv", subject, list(table.select_dtypes("number")))
         numbers = table.select_dtypes("number").to_dict("records")
         Report.objects.bulk_create(
             Report(
