@@ -84,7 +84,7 @@ class Result(models.Model):
             if row.get("peers"):
                 row["peers"] = {code: share if code in visible else None for code, share in row["peers"].items()}
             if in_small_segment(row):
-                _withhold(row, ("best", "median", "target", "effect"))
+                _withhold(row, ("best", "median", "effect"))
         return rows
 
 

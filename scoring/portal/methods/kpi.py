@@ -129,7 +129,7 @@ def explain(edition: Edition, row: Row) -> Explanation:
     to_change = [
         (
             _("%(indicator)s: now %(value)s. Matching the segment’s best would cut the distance to %(distance)s.")
-            if each["target"] is None
+            if each["best"] is None
             else _(
                 "%(indicator)s: from %(value)s to the segment’s best, %(target)s, "
                 "would cut the distance to %(distance)s."
@@ -138,7 +138,7 @@ def explain(edition: Edition, row: Row) -> Explanation:
         % {
             "indicator": named(each),
             "value": amount(each["value"]),
-            "target": amount(each["target"]),
+            "target": amount(each["best"]),
             "distance": number(each["distance"], 3),
         }
         for each in row["advice"]

@@ -86,7 +86,7 @@ def test_a_small_segments_best_and_median_are_withheld(client, make_user, analys
     (row,), (whole,) = (Result.rows_for(reader, [result]) for reader in (user, analyst))
     assert whole == result.row
     assert (row == whole) != small
-    assert all(each["target"] is None for each in row["advice"]) == small
+    assert all(each["best"] is None for each in row["advice"]) == small
     assert all(each["effect"] is None for each in row["moved"]) == small
     client.force_login(user)
     shown = exported(client, f"ratings/branches/{result.branch_id}/", "indicators")
