@@ -81,7 +81,7 @@ def rank_band(
 def _positions(scores: Floats) -> NDArray[np.int32]:
     """In each row of ``scores``, the number of branches that are better than each one by more than TOLERANCE.
 
-    Sorting is several times faster than argsort, so a branch's number rides in the last bits of its score. With
+    A plain sort spares argsort and a gather, so a branch's number rides in the last bits of its score. With
     100,000 branches that moves a score by 3e-11 of itself.
     """
     numbers = np.arange(scores.shape[1])
