@@ -79,9 +79,7 @@ def add_intervals(rows: list[Row], sample: Sample, progress: Progress) -> list[M
     put(rows, score_corrected=found.corrected, score_low=found.low, score_high=found.high)
     efficient = np.count_nonzero(sample.efficiency.scores == 1)
     if efficient == len(rows):
-        return [
-            Message("Every branch is efficient, so the bootstrap has no spread to draw from and gives no intervals.")
-        ]
+        return [Message("There are no intervals: every branch is efficient, so there is no spread to draw from.")]
     for row in rows:
         if row["score_low"] is None:
             row["notes"].append(Message("It has no interval: one of its bootstrap scores could not be proved."))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from branches.messages import BadInput, Message
 from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Technology
-from scoring.methods.dea.solver import solve
+from scoring.methods.dea.solver import reaches
 from scoring.methods.ranks import TOLERANCE
 
 Returns = Literal["crs", "vrs"]
@@ -36,9 +36,9 @@ class Model:
 
 @dataclass(frozen=True)
 class Network:
-    """``points`` has the rows of the programmes and a column per branch. It is ``figures`` divided by ``units``."""
+    """``figures`` has the inputs' rows, then the outputs', and a column per branch. Outputs' ``units`` are negative."""
 
-    points: Floats
+    figures: Floats
     units: Floats
     inputs: int
     model: Model
@@ -52,16 +52,19 @@ class Network:
         figures = np.ascontiguousarray(np.hstack([x, y]).T)
         means = figures.mean(axis=1)
         units = like.units if like else np.where(means > 0, means, 1) * np.repeat([1, -1], [x.shape[1], y.shape[1]])
-        points = figures / units[:, None]
-        if model.returns == "vrs":
-            points = np.vstack([points, np.ones(len(x))])
-        return cls(points, units, x.shape[1], model)
+        return cls(figures, units, x.shape[1], model)
 
     def __len__(self) -> int:
-        return self.points.shape[1]
+        return self.figures.shape[1]
 
-    def moved_to(self, points: Floats) -> "Network":
-        return replace(self, points=points)
+    def only(self, branches: Indices) -> "Network":
+        return replace(self, figures=self.figures.take(branches, axis=1))
+
+    @cached_property
+    def points(self) -> Floats:
+        """The branches as columns of a programme."""
+        points = self.figures / self.units[:, None]
+        return np.vstack([points, np.ones(len(self))]) if self.model.returns == "vrs" else points
 
     @cached_property
     def changeable(self) -> Flags:
@@ -120,8 +123,8 @@ class Network:
         return self.technology(kept)
 
     def _unbeaten(self, branches: Indices, peers: Indices) -> Indices:
-        programmes = self.moved_to(self.points.take(branches, axis=1)).radial(self.technology(peers))
-        return branches[~(self.scores(solve(programmes, second_opinion=False)) < 1)]
+        level = 1 if self.model.orientation == "input" else -1
+        return branches[~reaches(self.only(branches).radial(self.technology(peers)), level - 2 * TOLERANCE)]
 
 
 def _check(x: Floats, y: Floats, model: Model) -> None:

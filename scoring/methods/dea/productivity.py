@@ -34,7 +34,7 @@ def malmquist(
     earlier = Network.of(*before, model)
     later = Network.of(*after, model, like=earlier)
     rows = np.asarray(pairs, dtype=np.intp).reshape(-1, 2).T
-    both = earlier.moved_to(np.hstack([earlier.points[:, rows[0]], later.points[:, rows[1]]]))
+    both = replace(earlier, figures=np.hstack([earlier.only(rows[0]).figures, later.only(rows[1]).figures]))
     scores = np.array([both.scores(solve(both.radial(period.frontier))) for period in (earlier, later)])
     old_on_old, new_on_old, old_on_new, new_on_new = np.where(np.isinf(scores), np.nan, scores).reshape(4, len(rows[0]))
     index = np.sqrt(new_on_old / old_on_old * new_on_new / old_on_new)

@@ -50,8 +50,10 @@ class Technology:
         return self.columns.shape[1] - self.figures
 
     @property
-    def convex(self) -> bool:
-        return len(self.columns) > self.figures
+    def signs(self) -> Floats:
+        """Negative in the rows of outputs."""
+        row = np.arange(len(self.columns))[:, None]
+        return np.where((self.inputs <= row) & (row < self.figures), -1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,10 @@ class Programmes:
     def __len__(self) -> int:
         return self.limits.shape[1]
 
-    def __getitem__(self, chosen: slice | Indices) -> "Programmes":
+    def __getitem__(self, chosen: Indices) -> "Programmes":
         barred = None if self.barred is None else self.barred[chosen]
-        parts = (self.limits[:, chosen], self.direction[:, chosen], self.gains[:, chosen])
-        return Programmes(self.technology, *parts, barred)
+        limits, direction, gains = [part.take(chosen, axis=1) for part in (self.limits, self.direction, self.gains)]
+        return Programmes(self.technology, limits, direction, gains, barred)
 
     @cached_property
     def radial(self) -> bool:
@@ -114,6 +116,6 @@ class Answers:
         basis, proof = np.zeros((rows, count), np.intp), np.full(count, Proof.NONE, np.intp)
         return cls(np.full(count, np.nan), basis, amounts, prices, slacks, np.zeros(count, bool), proof)
 
-    def __setitem__(self, chosen: slice | Indices, other: "Answers") -> None:
+    def __setitem__(self, chosen: Indices, other: "Answers") -> None:
         for part in fields(self):
             getattr(self, part.name)[..., chosen] = getattr(other, part.name)

@@ -29,6 +29,11 @@ def prove(programmes: Programmes, answers: Answers) -> Flags:
     return priced & np.where(impossible, refuted, feasible & meets)
 
 
+def prove_feasible(programmes: Programmes, answers: Answers) -> Flags:
+    """Which answers can be reached, though there may be better ones."""
+    return np.isfinite(answers.t) & _check_amounts(programmes, answers, answers.t)
+
+
 def _check_amounts(programmes: Programmes, answers: Answers, t: Floats) -> Flags:
     technology, amounts = programmes.technology, answers.amounts
     limits = programmes.limits + t * programmes.direction

@@ -113,7 +113,7 @@ def _cautions(current: Sample) -> list[Message]:
     if zeros := [code for code, found in has_zero if found and code not in bounded]:
         notes.append(
             Message(
-                "A branch with none of an input is compared only with others that have none. This concerns: %(figures)s.",
+                "A branch with none of an input is compared only with others that have none: %(figures)s.",
                 figures=zeros,
             )
         )
@@ -125,7 +125,5 @@ def _why_none(facts: Facts, settings: DeaSettings, left_out: list[Row]) -> Messa
         return Message("There are no figures for this period.")
     if absent := [code for code in settings.figures if code not in facts.rows or facts.rows[code].isna().all()]:
         return Message("No branch has these figures: %(figures)s. Supply them, or choose others.", figures=absent)
-    first = left_out[0]
-    return Message(
-        "No branch can be rated. For example, %(branch)s: %(why)s", branch=first["branch"], why=first["reason"]
-    )
+    branch, reason = left_out[0]["branch"], left_out[0]["reason"]
+    return Message("No branch can be rated. For example, %(branch)s: %(reason)s", branch=branch, reason=reason)

@@ -1,6 +1,6 @@
 """How far the scores may flatter: Simar and Wilson's (1998, 2000) smoothed homogeneous bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,11 +50,12 @@ def bootstrap(
     mirrored = np.r_[known - 1, 1 - known]
     shrink = np.sqrt(1 + width**2 / mirrored.var())
     power = 1 if network.model.orientation == "input" else -1
+    scaled = network.scaled[: len(network.units), None]
     optimism = np.empty((len(network), replicates), np.float32)
     for replicate in range(replicates):
         drawn = 1 + np.abs(random.choice(mirrored, len(network)) + random.normal(0, width, len(network))) / shrink
         stretch = np.nan_to_num(drawn / distances, nan=1) ** power
-        world = network.moved_to(network.points * np.where(network.scaled[:, None], stretch, 1))
+        world = replace(network, figures=network.figures * np.where(scaled, stretch, 1))
         peers = world.technology(np.arange(len(world))) if len(world) <= FEW_BRANCHES else world.frontier
         optimism[:, replicate] = np.maximum(distances - 1 / network.scores(solve(network.radial(peers))), 0)
         progress((replicate + 1) / replicates)

@@ -89,7 +89,7 @@ def radial(network: Network, slacks: bool = True) -> Efficiency:
 def super_scores(network: Network, scores: Floats) -> Floats:
     """Only efficient branches gain by their own absence. It can expose any other branch, so all are possible peers."""
     efficient, result = np.flatnonzero(scores == 1), scores.copy()
-    leaders = network.moved_to(network.points[:, efficient])
+    leaders = network.only(efficient)
     result[efficient] = network.scores(solve(leaders.radial(network.technology(np.arange(len(network))), efficient)))
     return result
 
@@ -162,10 +162,11 @@ def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats,
     peers = csr_array((shares, (np.r_[branch, themselves], np.r_[frontier.peers[column], themselves])), (count, count))
 
     # A target is the peers' mix. Under bounds on weights that mix may trade one figure for another.
-    mix = (peers @ network.points.T).T
-    as_now = np.abs(mix - network.points) <= 2 * TOLERANCE * np.abs(network.points)
-    targets = np.where(proved, np.where(as_now | ~network.changeable[:, None], network.points, mix), np.nan)
-    return slacks[:figures].T * np.abs(network.units), np.abs(targets[:figures].T * network.units), peers
+    actual = network.figures.T
+    mix = peers @ actual
+    as_now = (np.abs(mix - actual) <= 2 * TOLERANCE * actual) | ~network.changeable[:figures]
+    targets = np.where(proved[:, None], np.where(as_now, actual, mix), np.nan)
+    return slacks[:figures].T * np.abs(network.units), targets, peers
 
 
 def _weights(network: Network, programmes: Programmes, answers: Answers) -> tuple[Floats, Floats]:

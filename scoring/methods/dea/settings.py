@@ -183,9 +183,7 @@ class DeaSettings(Settings):
         if not (self.inputs and self.outputs and all(self.figures)):
             raise BadInput(Message("Choose at least one input and one output."))
         if repeated := sorted({code for code in self.figures if self.figures.count(code) > 1}):
-            raise BadInput(
-                Message("Chosen more than once among the inputs and outputs: %(figures)s.", figures=repeated)
-            )
+            raise BadInput(Message("Repeated among the inputs and outputs: %(figures)s.", figures=repeated))
         if labels := sorted({"branch", "period", "region", "opened_on"} & {*self.figures, self.profit_figure}):
             raise BadInput(Message("These columns describe a branch and are not figures: %(names)s.", names=labels))
         if strays := [code for code in self.uncontrollable if code not in self.inputs]:
@@ -201,9 +199,7 @@ class DeaSettings(Settings):
     @model_validator(mode="after")
     def _check_combination(self) -> Self:
         if 0 < self.bootstrap < FEWEST_REPLICATES:
-            raise BadInput(
-                Message("Too few replicates for an interval. The least is %(least)s.", least=FEWEST_REPLICATES)
-            )
+            raise BadInput(Message("Too few replicates. The least is %(least)s.", least=FEWEST_REPLICATES))
         if self.model == "sbm" and self.super_efficiency:
             raise BadInput(Message("Super-efficiency extends the radial score, so it needs the radial model."))
         if self.model == "sbm" and self.bootstrap:

@@ -18,38 +18,41 @@ GREEDY_STEPS_PER_ROW = 15
 STEPS_PER_ROW = 60
 
 
-def simplex(programmes: Programmes) -> Answers:
-    technology = programmes.technology
-    columns, first_slack, figures = technology.columns, technology.first_slack, technology.figures
-    rows, count = programmes.limits.shape
-    tableau, basis, costs = _start(programmes)
+def simplex(programmes: Programmes, *, shortlist: Indices | None = None, enough: float = -np.inf) -> Answers:
+    """Use only the columns on the ``shortlist``, which must end with the slacks. Stop once t is below ``enough``."""
+    technology, (rows, count) = programmes.technology, programmes.limits.shape
+    columns = technology.columns if shortlist is None else technology.columns.take(shortlist, axis=1)
+    first_slack = columns.shape[1] - technology.figures
+    tableau, basis, costs = _start(programmes, first_slack)
     scales = np.where(basis >= 0, programmes.units, 1.0)
-    units, gains, tolls = programmes.units, programmes.gains, programmes.closed * PROHIBITIVE
-    spent = [*range(technology.inputs), *range(figures, rows)]
-    answers = Answers.blank(rows, count)
-    active = np.arange(count)
+    units, gains, tolls = programmes.units, programmes.gains[: technology.figures], programmes.closed * PROHIBITIVE
+    spent = [*range(technology.inputs), *range(technology.figures, rows)]
+    active, each, finished = np.arange(count), np.arange(count), []
+    workspace = np.empty((count, columns.shape[1]))
 
     for step in range(STEPS_PER_ROW * rows):
         careful = step >= GREEDY_STEPS_PER_ROW * rows
-        each = np.arange(len(active))
         prices = -np.einsum("ik,ijk->jk", costs, tableau[:, :rows]) / units
-        reduced = (prices + tolls).T @ columns
+        reduced = np.matmul((prices + tolls).T, columns, out=workspace[: len(active)])
         if not programmes.radial:
-            reduced[:, first_slack:] -= gains[:figures].T
+            reduced[:, first_slack:] -= gains.T
         if programmes.barred is not None:
             reduced[each, programmes.barred[active]] = np.inf
         if careful:
             entering = (reduced < -LEAST_GAIN * (np.abs(prices).T @ np.abs(columns))).argmax(axis=1)
         else:
             entering = reduced.argmin(axis=1)
+        if step == 0:  # A branch of like proportions is the best first guess at a peer.
+            alike = ((np.copysign(programmes.own, technology.signs) - tolls).T @ columns).argmax(axis=1)
+            entering = np.where(reduced[each, alike] < -1, alike, entering)
         column = columns.take(entering, axis=1)
         going = reduced[each, entering] < -LEAST_GAIN * np.abs(prices * column).sum(axis=0)
+        if enough > -np.inf:
+            going &= (basis == ARTIFICIAL).any(axis=0) | ((costs * tableau[:, rows]).sum(axis=0) >= enough)
 
         if not going.all():
             done, kept = np.flatnonzero(~going), np.flatnonzero(going)
-            answers[active[done]] = _read(
-                *(part.take(done, axis=-1) for part in (tableau, basis, scales, units, prices))
-            )
+            finished.append([part.take(done, axis=-1) for part in (active, tableau, basis, scales, prices)])
             if not len(kept):
                 break
             tableau, basis, costs, scales, units, gains, tolls, column, entering, active = (
@@ -64,13 +67,20 @@ def simplex(programmes: Programmes) -> Answers:
         change = np.einsum("ijk,jk->ik", tableau[:, :rows], column / size)
         leaving = _leaving(tableau[:, rows], change, basis, careful)
         _pivot(tableau, change, leaving)
-        basis[leaving, each], scales[leaving, each] = entering, 1 / size
-        slack = entering - first_slack
-        costs[leaving, each] = 0 if programmes.radial else -gains[slack.clip(0), each] * (slack >= 0) / size
+        at, slack = leaving * len(each) + each, entering - first_slack
+        basis.put(at, entering)
+        scales.put(at, 1 / size)
+        costs.put(at, 0 if programmes.radial else -gains[slack.clip(0), each] * (slack >= 0) / size)
+
+    answers = Answers.blank(rows, count)
+    if finished:
+        _read(answers, programmes.units, *(np.concatenate(parts, axis=-1) for parts in zip(*finished, strict=True)))
+    if shortlist is not None:
+        answers.basis[:] = shortlist[answers.basis]
     return answers
 
 
-def _start(programmes: Programmes) -> tuple[Floats, Indices, Floats]:
+def _start(programmes: Programmes, first_slack: int) -> tuple[Floats, Indices, Floats]:
     """The inverse with the basic values beside it, the basis and its costs: slacks, t and one artificial column.
 
     The artificial column meets the limits with uneven room to spare, so that the first steps are not degenerate.
@@ -80,7 +90,7 @@ def _start(programmes: Programmes) -> tuple[Floats, Indices, Floats]:
     limits, direction = programmes.limits / programmes.units, programmes.direction / programmes.units
     tableau = np.zeros((rows, rows + 1, count))
     tableau[:, :rows], tableau[:, rows] = np.eye(rows)[:, :, None], limits
-    basis = np.repeat(programmes.technology.first_slack + row, count, axis=1)
+    basis = np.repeat(first_slack + row, count, axis=1)
     costs = -programmes.gains * programmes.units
     room = (programmes.own > 0) * (0.75 - 0.5 * row / rows)
 
@@ -96,7 +106,7 @@ def _start(programmes: Programmes) -> tuple[Floats, Indices, Floats]:
 
 def _leaving(values: Floats, change: Floats, basis: Indices, careful: bool) -> Indices:
     """The ratio test. Of tied rows the artificial one goes first, then the one with the largest pivot."""
-    ratios = (np.maximum(values, 0) + np.where(basis == ARTIFICIAL, -10 * TIE, TIE)) / change
+    ratios = (np.maximum(values, 0) + TIE - 10 * TIE * (basis == ARTIFICIAL)) / change
     ratios = np.where((change > LEAST_PIVOT) & (basis != RADIAL), ratios, np.inf)
     if careful:
         return np.where(ratios <= ratios.min(axis=0) + 100 * TIE, basis, np.inf).argmin(axis=0)
@@ -104,17 +114,21 @@ def _leaving(values: Floats, change: Floats, basis: Indices, careful: bool) -> I
 
 
 def _pivot(tableau: Floats, change: Floats, leaving: Indices) -> None:
-    each = np.arange(len(leaving))
-    row = np.ascontiguousarray(tableau[leaving, :, each].T) / change[leaving, each]
-    tableau -= change[:, None] * row
-    tableau[leaving, :, each] = row.T
+    rows, width, count = tableau.shape
+    at = leaving * (width * count) + np.arange(width * count).reshape(width, count)
+    row = tableau.take(at) / change.take(leaving * count + np.arange(count))
+    for index in range(rows):
+        tableau[index] -= change[index] * row
+    tableau.reshape(-1)[at] = row
 
 
-def _read(tableau: Floats, basis: Indices, scales: Floats, units: Floats, prices: Floats) -> Answers:
-    values, answers = tableau[:, -1], Answers.blank(*basis.shape)
-    answers.t[:] = (values * (basis == RADIAL)).sum(axis=0)
-    answers.basis[:], answers.amounts[:], answers.prices[:] = basis.clip(0), values * scales * (basis >= 0), prices
+def _read(
+    answers: Answers, units: Floats, places: Indices, tableau: Floats, basis: Indices, scales: Floats, prices: Floats
+) -> None:
+    values = tableau[:, -1]
+    answers.t[places], answers.prices[:, places] = (values * (basis == RADIAL)).sum(axis=0), prices
+    answers.basis[:, places], answers.amounts[:, places] = basis.clip(0), values * scales * (basis >= 0)
     # Where the artificial column could not be driven out, its row of the inverse shows that there is no solution.
     row, stuck = np.nonzero((basis == ARTIFICIAL) & (values > LEAST_PIVOT))
-    answers.t[stuck], answers.prices[:, stuck] = np.inf, -tableau[row, :-1, stuck].T / units[:, stuck]
-    return answers
+    answers.t[places[stuck]] = np.inf
+    answers.prices[:, places[stuck]] = -tableau[row, :-1, stuck].T / units[:, places[stuck]]
