@@ -25,6 +25,8 @@ Flags = NDArray[np.bool_]
 
 PROHIBITIVE = 1e150
 """The price of an input that a branch does without. Times 0 it is 0; times anything else it bars the peer."""
+TILE = 40_000
+"""Reduced costs are worked out about so many at a time, which keeps them in the processor's cache."""
 
 
 class Proof(IntEnum):
@@ -52,7 +54,7 @@ class Technology:
     @property
     def signs(self) -> Floats:
         """Negative in the rows of outputs."""
-        row = np.arange(len(self.columns))[:, None]
+        row = np.arange(len(self.columns))
         return np.where((self.inputs <= row) & (row < self.figures), -1.0, 1.0)
 
 
@@ -93,6 +95,11 @@ class Programmes:
         """The rows in which the branch has nothing to spend, and no column can free anything."""
         return (self.own == 0) & (self.technology.columns >= 0).all(axis=1)[:, None]
 
+    def gain_of(self, columns: Indices, places: Indices) -> Floats | float:
+        """What a unit of each of ``columns`` gains in the programme at the matching place."""
+        slack = columns - self.technology.first_slack
+        return 0.0 if self.radial else self.gains[slack.clip(0), places] * (slack >= 0)
+
 
 @dataclass(frozen=True)
 class Answers:
@@ -119,3 +126,27 @@ class Answers:
     def __setitem__(self, chosen: Indices, other: "Answers") -> None:
         for part in fields(self):
             getattr(self, part.name)[..., chosen] = getattr(other, part.name)
+
+
+def cheapest(
+    prices: Floats,
+    columns: Floats,
+    barred: Indices | None = None,
+    gains: Floats | None = None,
+    *,
+    first_negative: bool = False,
+) -> tuple[Indices, Floats]:
+    """At each programme's prices, the column with the least reduced cost, and that cost. Slacks come last."""
+    count, height = prices.shape[1], max(16, TILE // columns.shape[1])
+    chosen, costs, each = np.empty(count, np.intp), np.empty(count), np.arange(height)
+    prices, workspace = np.ascontiguousarray(prices.T), np.empty((min(height, count), columns.shape[1]))
+    for start in range(0, count, height):
+        tile, each = slice(start, start + height), each[: count - start]
+        reduced = np.matmul(prices[tile], columns, out=workspace[: len(each)])
+        if gains is not None:
+            reduced[:, -len(gains) :] -= gains[:, tile].T
+        if barred is not None:
+            reduced[each, barred[tile]] = np.inf
+        chosen[tile] = best = (reduced < 0).argmax(axis=1) if first_negative else reduced.argmin(axis=1)
+        costs[tile] = reduced[each, best]
+    return chosen, costs

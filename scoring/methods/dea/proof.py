@@ -6,7 +6,7 @@ value, and the two must meet. Every tolerance is a share of the terms compared, 
 
 import numpy as np
 
-from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Flags, Floats, Programmes
+from scoring.methods.dea.programmes import PROHIBITIVE, TILE, Answers, Flags, Floats, Programmes, cheapest
 
 TOLERANCE = 1e-9
 DUST = 1e-13
@@ -60,16 +60,17 @@ def _check_prices(programmes: Programmes, answers: Answers, impossible: Flags) -
     if programmes.radial:
         prices /= np.where(impossible, 1, (prices * programmes.direction).sum(axis=0))
 
-    # Each column's reduced cost, plus or minus the tolerance times the size of its terms, in one product each.
-    tolled = prices + programmes.closed * PROHIBITIVE
-    both, margin = np.vstack([columns, np.abs(columns)]), TOLERANCE * np.abs(prices)
-    upper = np.vstack([tolled, margin]).T @ both
-    if programmes.barred is not None:
-        upper[np.arange(len(programmes)), programmes.barred] = np.inf
-    priced = upper[np.arange(len(upper)), upper.argmin(axis=1)] >= 0
+    # A reduced cost may fall short of 0 by a share of the size of its terms. Each row of peers has one sign, so
+    # moving each price by that share does the same. Trade-offs mix signs, and are checked apart.
+    tolled, peers = prices + programmes.closed * PROHIBITIVE, columns[:, : len(technology.peers)]
+    margin = TOLERANCE * np.abs(prices) * technology.signs[:, None]
+    trades = columns[:, len(technology.peers) : technology.first_slack].T
+    traded, allowed = trades @ tolled, np.abs(trades) @ np.abs(margin)
+    priced = (cheapest(tolled + margin, peers, programmes.barred)[1] >= 0) & (traded >= -allowed).all(axis=0)
     if answers.unique.any():
-        lower = np.vstack([tolled, -margin]).T @ both[:, : technology.first_slack]
-        free = (prices * programmes.units)[:figures] <= TOLERANCE
-        tight = np.count_nonzero(lower <= 0, axis=1) + free.sum(axis=0)
-        answers.unique[:] &= tight < len(prices)
+        # No other answer is as good if only the basis, which has a column per row and t among them, costs nothing.
+        free = ((prices * programmes.units)[:figures] <= TOLERANCE).sum(axis=0) + (traded <= allowed).sum(axis=0)
+        for some in np.array_split(np.arange(len(free)), 1 + len(free) * peers.shape[1] // (4 * TILE)):
+            free[some] += np.count_nonzero((tolled[:, some] - margin[:, some]).T @ peers <= 0, axis=1)
+        answers.unique[:] &= free < len(prices)
     return priced & np.isfinite(prices).all(axis=0)

@@ -3,9 +3,11 @@
 Each programme is measured in its branch's own figures. Nothing here is trusted until `proof` has checked it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Floats, Indices, Programmes
+from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Floats, Indices, Programmes, cheapest
 
 ARTIFICIAL, RADIAL = -1, -2
 """In a basis: the made-up column that gives a feasible start, and the column of t."""
@@ -18,80 +20,45 @@ GREEDY_STEPS_PER_ROW = 15
 STEPS_PER_ROW = 60
 
 
-def simplex(programmes: Programmes, *, shortlist: Indices | None = None, enough: float = -np.inf) -> Answers:
-    """Use only the columns on the ``shortlist``, which must end with the slacks. Stop once t is below ``enough``."""
-    technology, (rows, count) = programmes.technology, programmes.limits.shape
-    columns = technology.columns if shortlist is None else technology.columns.take(shortlist, axis=1)
-    first_slack = columns.shape[1] - technology.figures
-    tableau, basis, costs = _start(programmes, first_slack)
-    scales = np.where(basis >= 0, programmes.units, 1.0)
-    units, gains, tolls = programmes.units, programmes.gains[: technology.figures], programmes.closed * PROHIBITIVE
-    spent = [*range(technology.inputs), *range(technology.figures, rows)]
-    active, each, finished = np.arange(count), np.arange(count), []
-    workspace = np.empty((count, columns.shape[1]))
+class Stack(NamedTuple):
+    """The programmes at ``places``. ``tableau`` is each basis's inverse, with the basic values as a last column."""
 
-    for step in range(STEPS_PER_ROW * rows):
-        careful = step >= GREEDY_STEPS_PER_ROW * rows
-        prices = -np.einsum("ik,ijk->jk", costs, tableau[:, :rows]) / units
-        reduced = np.matmul((prices + tolls).T, columns, out=workspace[: len(active)])
-        if not programmes.radial:
-            reduced[:, first_slack:] -= gains.T
-        if programmes.barred is not None:
-            reduced[each, programmes.barred[active]] = np.inf
-        if careful:
-            entering = (reduced < -LEAST_GAIN * (np.abs(prices).T @ np.abs(columns))).argmax(axis=1)
-        else:
-            entering = reduced.argmin(axis=1)
-        if step == 0:  # A branch of like proportions is the best first guess at a peer.
-            alike = ((np.copysign(programmes.own, technology.signs) - tolls).T @ columns).argmax(axis=1)
-            entering = np.where(reduced[each, alike] < -1, alike, entering)
-        column = columns.take(entering, axis=1)
-        going = reduced[each, entering] < -LEAST_GAIN * np.abs(prices * column).sum(axis=0)
-        if enough > -np.inf:
-            going &= (basis == ARTIFICIAL).any(axis=0) | ((costs * tableau[:, rows]).sum(axis=0) >= enough)
+    places: Indices
+    tableau: Floats
+    basis: Indices
+    costs: Floats
+    scales: Floats
+    units: Floats
 
-        if not going.all():
-            done, kept = np.flatnonzero(~going), np.flatnonzero(going)
-            finished.append([part.take(done, axis=-1) for part in (active, tableau, basis, scales, prices)])
-            if not len(kept):
-                break
-            tableau, basis, costs, scales, units, gains, tolls, column, entering, active = (
-                part.take(kept, axis=-1)
-                for part in (tableau, basis, costs, scales, units, gains, tolls, column, entering, active)
-            )
-            each = each[: len(kept)]
+    def only(self, chosen: Indices) -> "Stack":
+        return Stack._make(part.take(chosen, axis=-1) for part in self)
 
-        column /= units
-        size = np.abs(column[spent]).max(axis=0)
-        size = np.where(size > 0, size, np.abs(column).max(axis=0))
-        change = np.einsum("ijk,jk->ik", tableau[:, :rows], column / size)
-        leaving = _leaving(tableau[:, rows], change, basis, careful)
-        _pivot(tableau, change, leaving)
-        at, slack = leaving * len(each) + each, entering - first_slack
-        basis.put(at, entering)
-        scales.put(at, 1 / size)
-        costs.put(at, 0 if programmes.radial else -gains[slack.clip(0), each] * (slack >= 0) / size)
+    @property
+    def prices(self) -> Floats:
+        return -np.einsum("ik,ijk->jk", self.costs, self.tableau[:, :-1]) / self.units
 
-    answers = Answers.blank(rows, count)
-    if finished:
-        _read(answers, programmes.units, *(np.concatenate(parts, axis=-1) for parts in zip(*finished, strict=True)))
+
+def simplex(programmes: Programmes, *, shortlist: Indices | None = None, enough: float | None = None) -> Answers:
+    """Get as far as the peers on the ``shortlist`` allow before pricing all. Stop early once t is below ``enough``."""
+    stack, columns = _start(programmes), np.arange(programmes.technology.columns.shape[1])
     if shortlist is not None:
-        answers.basis[:] = shortlist[answers.basis]
-    return answers
+        stack = _descend(programmes, stack, np.union1d(shortlist, columns[len(programmes.technology.peers) :]), enough)
+    stack = _descend(programmes, stack, columns, enough)
+    return _read(stack.only(np.argsort(stack.places)))
 
 
-def _start(programmes: Programmes, first_slack: int) -> tuple[Floats, Indices, Floats]:
-    """The inverse with the basic values beside it, the basis and its costs: slacks, t and one artificial column.
+def _start(programmes: Programmes) -> Stack:
+    """A basis of slacks, t and one artificial column.
 
     The artificial column meets the limits with uneven room to spare, so that the first steps are not degenerate.
     """
-    rows, count = programmes.limits.shape
+    (rows, count), units = programmes.limits.shape, programmes.units
     each, row = np.arange(count), np.arange(rows)[:, None]
-    limits, direction = programmes.limits / programmes.units, programmes.direction / programmes.units
+    limits, direction = programmes.limits / units, programmes.direction / units
     tableau = np.zeros((rows, rows + 1, count))
     tableau[:, :rows], tableau[:, rows] = np.eye(rows)[:, :, None], limits
-    basis = np.repeat(first_slack + row, count, axis=1)
-    costs = -programmes.gains * programmes.units
+    basis = np.repeat(programmes.technology.first_slack + row, count, axis=1)
+    costs = -programmes.gains * units
     room = (programmes.own > 0) * (0.75 - 0.5 * row / rows)
 
     anchor = rows - 1 - np.abs(limits[::-1]).argmax(axis=0)
@@ -101,15 +68,64 @@ def _start(programmes: Programmes, first_slack: int) -> tuple[Floats, Indices, F
         room[lead, each], basis[lead, each], costs[lead, each] = 0, RADIAL, 1
         _pivot(tableau, -direction, lead)
     _pivot(tableau, limits - room, anchor)
-    return tableau, basis, costs
+    return Stack(each, tableau, basis, costs, units.copy(), units)
 
 
-def _leaving(values: Floats, change: Floats, basis: Indices, careful: bool) -> Indices:
-    """The ratio test. Of tied rows the artificial one goes first, then the one with the largest pivot."""
-    ratios = (np.maximum(values, 0) + TIE - 10 * TIE * (basis == ARTIFICIAL)) / change
-    ratios = np.where((change > LEAST_PIVOT) & (basis != RADIAL), ratios, np.inf)
+def _descend(programmes: Programmes, stack: Stack, offered: Indices, enough: float | None) -> Stack:
+    """Step until none of the ``offered`` columns improves any programme. Those that finish leave the stack."""
+    technology, rows, finished = programmes.technology, len(stack.basis), []
+    columns = technology.columns.take(offered, axis=1)
+    spent = np.flatnonzero(technology.signs > 0)
+    for step in range(STEPS_PER_ROW * rows):
+        if enough is not None:
+            there = ((stack.costs * stack.tableau[:, -1]).sum(axis=0) < enough) & (stack.basis != ARTIFICIAL).all(0)
+            finished.append(stack.only(np.flatnonzero(there)))
+            stack = stack.only(np.flatnonzero(~there))
+        careful = step >= GREEDY_STEPS_PER_ROW * rows
+        entering = _entering(programmes, stack, columns, first=step == 0, careful=careful)
+        if (entering < 0).any():
+            finished.append(stack.only(np.flatnonzero(entering < 0)))
+            stack, entering = stack.only(np.flatnonzero(entering >= 0)), entering[entering >= 0]
+        if not len(entering):
+            break
+
+        column = columns.take(entering, axis=1) / stack.units
+        size = np.abs(column[spent]).max(axis=0)
+        size = np.where(size > 0, size, np.abs(column).max(axis=0))
+        change = np.einsum("ijk,jk->ik", stack.tableau[:, :-1], column / size)
+        leaving = _leaving(stack, change, careful)
+        _pivot(stack.tableau, change, leaving)
+        at = leaving * len(leaving) + np.arange(len(leaving))
+        stack.basis.put(at, offered[entering])
+        stack.scales.put(at, 1 / size)
+        stack.costs.put(at, -programmes.gain_of(offered[entering], stack.places) / size)
+    return Stack._make(np.concatenate(parts, axis=-1) for parts in zip(*finished, stack, strict=True))
+
+
+def _entering(programmes: Programmes, stack: Stack, columns: Floats, *, first: bool, careful: bool) -> Indices:
+    """For each programme, one of ``columns`` that improves it, or -1."""
+    prices, places = stack.prices, stack.places
+    tolls = programmes.closed.take(places, axis=1) * PROHIBITIVE if programmes.closed.any() else 0
+    gains = None if programmes.radial else programmes.gains[: programmes.technology.figures, places]
+    barred = None if programmes.barred is None else programmes.barred[places]
     if careful:
-        return np.where(ratios <= ratios.min(axis=0) + 100 * TIE, basis, np.inf).argmin(axis=0)
+        both, margin = np.vstack([columns, np.abs(columns)]), LEAST_GAIN * np.abs(prices)
+        entering, reduced = cheapest(np.vstack([prices + tolls, margin]), both, barred, gains, first_negative=True)
+        return np.where(reduced < 0, entering, -1)
+    entering, reduced = cheapest(prices + tolls, columns, barred, gains)
+    if first and barred is None and (stack.basis == ARTIFICIAL).any(axis=0).all():
+        # The branch that is most alike in its proportions is the best first guess at a peer.
+        alike, _ = cheapest(tolls - programmes.own[:, places] * programmes.technology.signs[:, None], columns)
+        entering = np.where(((prices + tolls) * columns.take(alike, axis=1)).sum(axis=0) < -1, alike, entering)
+    return np.where(reduced < -LEAST_GAIN * np.abs(prices * columns.take(entering, axis=1)).sum(axis=0), entering, -1)
+
+
+def _leaving(stack: Stack, change: Floats, careful: bool) -> Indices:
+    """The ratio test. Of tied rows the artificial one goes first, then the one with the largest pivot."""
+    ratios = (np.maximum(stack.tableau[:, -1], 0) + TIE - 10 * TIE * (stack.basis == ARTIFICIAL)) / change
+    ratios = np.where((change > LEAST_PIVOT) & (stack.basis != RADIAL), ratios, np.inf)
+    if careful:
+        return np.where(ratios <= ratios.min(axis=0) + 100 * TIE, stack.basis, np.inf).argmin(axis=0)
     return ratios.argmin(axis=0)
 
 
@@ -122,13 +138,11 @@ def _pivot(tableau: Floats, change: Floats, leaving: Indices) -> None:
     tableau.reshape(-1)[at] = row
 
 
-def _read(
-    answers: Answers, units: Floats, places: Indices, tableau: Floats, basis: Indices, scales: Floats, prices: Floats
-) -> None:
-    values = tableau[:, -1]
-    answers.t[places], answers.prices[:, places] = (values * (basis == RADIAL)).sum(axis=0), prices
-    answers.basis[:, places], answers.amounts[:, places] = basis.clip(0), values * scales * (basis >= 0)
+def _read(stack: Stack) -> Answers:
+    values, basis, answers = stack.tableau[:, -1], stack.basis, Answers.blank(*stack.basis.shape)
+    answers.t[:], answers.prices[:] = (values * (basis == RADIAL)).sum(axis=0), stack.prices
+    answers.basis[:], answers.amounts[:] = basis.clip(0), values * stack.scales * (basis >= 0)
     # Where the artificial column could not be driven out, its row of the inverse shows that there is no solution.
     row, stuck = np.nonzero((basis == ARTIFICIAL) & (values > LEAST_PIVOT))
-    answers.t[places[stuck]] = np.inf
-    answers.prices[:, places[stuck]] = -tableau[row, :-1, stuck].T / units[:, places[stuck]]
+    answers.t[stuck], answers.prices[:, stuck] = np.inf, -stack.tableau[row, :-1, stuck].T / stack.units[:, stuck]
+    return answers

@@ -7,35 +7,35 @@ from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Prog
 from scoring.methods.dea.proof import prove, prove_feasible
 from scoring.methods.dea.simplex import simplex
 
-CELLS = 600_000
-"""Programmes are stepped in batches whose arrays have about so many numbers, which keeps them in the cache."""
-NEIGHBOURHOOD = 2000
+CELLS = 60_000
+"""Programmes are stepped in batches whose inverses have about so many numbers."""
 NEIGHBOURS_PER_SCOUT = 12
+FEW_PEERS = 150
 
 
 @np.errstate(all="ignore")  # A programme that breaks down fails its proof, and must not stop the others.
 def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
     """An answer to each programme. ``t`` is NaN where none could be proved."""
     answers = Answers.blank(*programmes.limits.shape)
-    technology = programmes.technology
 
-    def attempt(chosen: Indices, shortlist: Indices | None = None) -> None:
-        for batch in _batches(programmes, chosen):
-            some = programmes[batch]
-            found = simplex(some, shortlist=shortlist)
-            found.unique[:] = check_unique
-            found.proof[prove(some, found)] = Proof.FAST
-            answers[batch] = found
+    def attempt(batch: Indices, shortlist: Indices | None = None) -> None:
+        some = programmes[batch]
+        found = simplex(some, shortlist=shortlist)
+        found.unique[:] = check_unique
+        found.proof[prove(some, found)] = Proof.FAST
+        answers[batch] = found
 
-    if len(programmes) > 2 * NEIGHBOURHOOD and programmes.barred is None:
-        # Like branches share peers. A few of each neighbourhood find them, and the rest try only those at first.
-        groups = _neighbourhoods(programmes.own / programmes.own.sum(axis=0), np.arange(len(programmes)))
-        attempt(np.concatenate([group[::NEIGHBOURS_PER_SCOUT] for group in groups]))
-        others = np.arange(len(technology.peers), technology.columns.shape[1])
+    groups = _batches(programmes, np.arange(len(programmes)))
+    if len(groups) > 2 and len(programmes.technology.peers) > FEW_PEERS and programmes.barred is None:
+        # Like branches share peers. A few of each neighbourhood find them, and the rest try those first.
+        groups = _neighbourhoods(programmes.own / programmes.own.sum(axis=0), np.arange(len(programmes)), len(groups))
+        for batch in _batches(programmes, np.concatenate([group[::NEIGHBOURS_PER_SCOUT] for group in groups])):
+            attempt(batch)
         for group in groups:
-            shortlist = np.union1d(answers.basis[:, group[::NEIGHBOURS_PER_SCOUT]], others)
-            attempt(group[answers.proof[group] == Proof.NONE], shortlist)
-    attempt(np.flatnonzero(answers.proof == Proof.NONE))
+            attempt(group[answers.proof[group] == Proof.NONE], answers.basis[:, group[::NEIGHBOURS_PER_SCOUT]])
+    else:
+        for batch in groups:
+            attempt(batch)
     for failed in np.flatnonzero(answers.proof == Proof.NONE)[:, None]:
         answers[failed] = _ask_highs(programmes[failed], abs(answers.t[failed[0]]))
     answers.t[answers.proof == Proof.NONE] = np.nan
@@ -46,26 +46,27 @@ def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
 def reaches(programmes: Programmes, level: float) -> Flags:
     """Which radial programmes are proved to reach a t below ``level``. Much quicker than solving them."""
     reached = np.zeros(len(programmes), bool)
+    peers = len(programmes.technology.peers)
+    shortlist = np.arange(0, peers, peers // FEW_PEERS) if peers >= 2 * FEW_PEERS else None
     for batch in _batches(programmes, np.arange(len(programmes))):
         some = programmes[batch]
-        found = simplex(some, enough=level)
+        found = simplex(some, shortlist=shortlist, enough=level)
         reached[batch] = prove_feasible(some, found) & (found.t < level)
     return reached
 
 
 def _batches(programmes: Programmes, chosen: Indices) -> list[Indices]:
-    rows, columns = programmes.technology.columns.shape
-    size = max(64, CELLS // (columns + 4 * rows * rows))
+    size = max(200, CELLS // len(programmes.limits) ** 2)
     return np.array_split(chosen, -(-len(chosen) // size)) if len(chosen) else []
 
 
-def _neighbourhoods(mixes: Floats, members: Indices) -> list[Indices]:
-    """Halve the members along the share in which they differ most, until the groups are small."""
-    if len(members) <= NEIGHBOURHOOD:
+def _neighbourhoods(mixes: Floats, members: Indices, count: int) -> list[Indices]:
+    """Cut the members into ``count`` groups of one size, each time along the share in which they differ most."""
+    if count == 1:
         return [members]
-    shares = mixes[mixes.take(members[:: len(members) // 500], axis=1).var(axis=1).argmax()].take(members)
-    halves = np.array_split(members[np.argpartition(shares, len(members) // 2)], 2)
-    return [group for half in halves for group in _neighbourhoods(mixes, half)]
+    shares, cut = mixes.take(members, axis=1), len(members) * (count // 2) // count
+    members = members[np.argpartition(shares[shares.var(axis=1).argmax()], cut)]
+    return _neighbourhoods(mixes, members[:cut], count // 2) + _neighbourhoods(mixes, members[cut:], count - count // 2)
 
 
 def _ask_highs(programme: Programmes, guess: float) -> Answers:
