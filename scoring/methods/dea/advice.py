@@ -44,8 +44,8 @@ def _notes(row: Row, sample: Sample) -> list[Message]:
         notes.append(Message("An output of zero does not lower a slacks-based score: %(figures)s.", figures=absent))
     if row["score"] == 1 and (loose := [code for code, slack in row["slacks"].items() if slack > 0]):
         notes.append(Message("Its score is 1, yet its peers do better in: %(figures)s.", figures=loose))
-    if not row["targets"]:
-        notes.append(Message("Its score is proved, but its targets and peers could not be."))
+    if not sample.efficiency.furthest[sample.places[row["branch"]]]:
+        notes.append(Message("Its targets can be reached, but it could not be proved that there are no better ones."))
     return notes
 
 

@@ -8,10 +8,10 @@ from scoring.methods.dea.programmes import Answers, Floats, Programmes
 OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": False}
 
 
-def highs(programme: Programmes, *, near: float = 1) -> Answers:
-    """Solve a single programme. If t is far from 1, a guess at its size makes the answer more precise."""
+def highs(programme: Programmes) -> Answers:
+    """Solve a single programme."""
     technology, rows = programme.technology, len(programme.limits)
-    units = (programme.units * np.where(programme.direction > 0, near, 1))[:, 0]
+    units = programme.units[:, 0]
     usable = ~(technology.columns[programme.closed[:, 0]] > 0).any(axis=0)
     if programme.barred is not None:
         usable[programme.barred] = False
@@ -22,13 +22,13 @@ def highs(programme: Programmes, *, near: float = 1) -> Answers:
     gains = np.r_[np.zeros(technology.first_slack), programme.gains[: technology.figures, 0]][chosen] / sizes
     worth = gains.max(initial=0) or 1
     limits = programme.limits[:, 0] / units
-    matrix = np.column_stack([columns / sizes, -near * programme.direction[:, 0] / units])
+    matrix = np.column_stack([columns / sizes, -programme.direction[:, 0] / units])
 
     answers = Answers.blank(rows, 1)
     found = _minimise(np.r_[-gains / worth, float(programme.radial)], matrix, limits)
     if found.success:
         used = np.argsort(-found.x[:-1])[:rows]
-        answers.t[0] = found.x[-1] * near
+        answers.t[0] = found.x[-1]
         answers.basis[: len(used), 0], answers.amounts[: len(used), 0] = chosen[used], found.x[used] / sizes[used]
     else:
         # Ask how much of the limits must be waived. If any, the prices show that there is no solution.

@@ -123,8 +123,12 @@ class Network:
         return self.technology(kept)
 
     def _unbeaten(self, branches: Indices, peers: Indices) -> Indices:
-        level = 1 if self.model.orientation == "input" else -1
-        return branches[~reaches(self.only(branches).radial(self.technology(peers)), level - 2 * TOLERANCE)]
+        """A branch is tried a hair better than it is in every figure, so that no rounding error can beat it."""
+        some = self.only(branches)
+        improved = replace(some, figures=some.figures * (1 - 10 * TOLERANCE * np.sign(self.units))[:, None])
+        return branches[
+            ~reaches(improved.radial(self.technology(peers)), 1 if self.model.orientation == "input" else -1)
+        ]
 
 
 def _check(x: Floats, y: Floats, model: Model) -> None:

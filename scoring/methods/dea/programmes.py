@@ -25,7 +25,7 @@ Flags = NDArray[np.bool_]
 
 PROHIBITIVE = 1e150
 """The price of an input that a branch does without. Times 0 it is 0; times anything else it bars the peer."""
-TILE = 40_000
+TILE = 64_000
 """Reduced costs are worked out about so many at a time, which keeps them in the processor's cache."""
 
 

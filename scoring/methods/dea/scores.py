@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns
-from scoring.methods.dea.programmes import Answers, Floats, Indices, Programmes, Proof
+from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Proof
 from scoring.methods.dea.solver import solve
 from scoring.methods.ranks import TOLERANCE
 
@@ -20,8 +20,9 @@ class Efficiency:
     """A row per branch. ``slacks``, ``targets`` and ``weights`` have the inputs' columns and then the outputs'.
 
     ``scores`` is NaN where ``proof`` is `Proof.NONE`. ``peers[i, j]`` is the λ of branch j in the target of branch i.
-    Slacks and targets are NaN, and peers empty, if they were not asked for or could not be proved. ``weights`` and
-    ``intercepts`` belong to radial models: for every branch, weighted outputs ≤ weighted inputs + intercept.
+    Slacks and targets are NaN, and peers empty, if they were not asked for or there is no score. Every target can be
+    reached; ``furthest`` says it is proved that no further slack remains. ``weights`` and ``intercepts`` belong to
+    radial models: for every branch, weighted outputs ≤ weighted inputs + intercept.
     """
 
     scores: Floats
@@ -29,6 +30,7 @@ class Efficiency:
     slacks: Floats
     targets: Floats
     peers: csr_array
+    furthest: Flags
     weights: Floats
     intercepts: Floats
 
@@ -75,15 +77,13 @@ def radial(network: Network, slacks: bool = True) -> Efficiency:
     programmes = network.radial(network.frontier)
     answers = solve(programmes, check_unique=slacks)
     weights, intercepts = _weights(network, programmes, answers)
-    scores, proof = network.scores(answers), answers.proof.copy()
+    scores = np.minimum(network.scores(answers), 1)
     if not slacks:
-        unknown = np.broadcast_to(np.nan, weights.shape)
-        return Efficiency(scores, proof, unknown, unknown, csr_array((len(network),) * 2), weights, intercepts)
-    t = np.where(scores == 1, np.sign(answers.t), answers.t)
-    reached = programmes.limits + t * programmes.direction
-    answers.slacks[:] *= answers.unique
-    _use_up_slacks(network, reached, answers)
-    return Efficiency(scores, _weaker(proof, answers), *_advice(network, scores, answers), weights, intercepts)
+        unknown, nobody = np.broadcast_to(np.nan, weights.shape), csr_array((len(network), len(network)))
+        return Efficiency(scores, answers.proof, unknown, unknown, nobody, answers.unique, weights, intercepts)
+    reached = programmes.limits + answers.t * programmes.direction
+    _use_up_slacks(network, reached, np.zeros_like(reached), answers)
+    return Efficiency(scores, answers.proof, *_advice(network, scores, answers), answers.unique, weights, intercepts)
 
 
 def super_scores(network: Network, scores: Floats) -> Floats:
@@ -122,32 +122,28 @@ def slacks_based(network: Network, orientation: Orientation | None) -> Efficienc
         scores[pending] = np.nan
     scores[scores >= 1 - TOLERANCE] = 1
     answers.proof[np.isnan(scores)] = Proof.NONE
-    proof = answers.proof.copy()
     answers.unique[:] = (spare + extra > 0)[network.changeable].all(axis=0)
-    answers.slacks[~network.changeable] = 0
-    _use_up_slacks(network, points, answers)
+    _use_up_slacks(network, points, answers.slacks * (spare + extra > 0), answers)
     unknown = np.full((len(network), len(network.units)), np.nan)
-    advice = _advice(network, scores, answers)
-    return Efficiency(scores, _weaker(proof, answers), *advice, unknown, unknown[:, 0])
+    return Efficiency(scores, answers.proof, *_advice(network, scores, answers), answers.unique, unknown, unknown[:, 0])
 
 
 def _additive(network: Network, limits: Floats, gains: Floats) -> Programmes:
     return Programmes(network.frontier, limits, np.zeros_like(limits), np.broadcast_to(gains, limits.shape))
 
 
-def _use_up_slacks(network: Network, reached: Floats, answers: Answers) -> None:
-    """The second phase: where the answer is not the only one, add the largest sum of slacks, in columns' means."""
+def _use_up_slacks(network: Network, reached: Floats, taken: Floats, answers: Answers) -> None:
+    """The second phase: where an answer is not the only one, find the largest sum of slacks, in columns' means.
+
+    The slacks ``taken`` so far stay. ``unique`` ends up saying that no further slack remains.
+    """
     chosen = np.flatnonzero(~answers.unique & (answers.proof != Proof.NONE))
-    taken = answers.slacks[:, chosen]
-    found = solve(_additive(network, reached[:, chosen] - taken, network.changeable[:, None] * 1.0))
-    found.slacks[:] += taken
-    found.proof[found.t != 0] = Proof.NONE
-    answers[chosen] = found
-
-
-def _weaker(proof: Indices, second: Answers) -> Indices:
-    """A score stays proved even if its second phase is not, but HiGHS was then asked."""
-    return np.maximum(proof, np.minimum(second.proof, Proof.HIGHS))
+    found = solve(_additive(network, (reached - taken)[:, chosen], network.changeable[:, None] * 1.0))
+    proved = found.t == 0
+    chosen, slacks = chosen[proved], (found.slacks + taken[:, chosen])[:, proved]
+    answers.basis[:, chosen], answers.amounts[:, chosen] = found.basis[:, proved], found.amounts[:, proved]
+    answers.slacks[:, chosen], answers.unique[chosen] = slacks, True
+    answers.proof[chosen] = np.maximum(answers.proof[chosen], found.proof[proved])
 
 
 def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats, Floats, csr_array]:

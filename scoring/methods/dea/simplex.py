@@ -12,7 +12,7 @@ from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Floats, Indices
 ARTIFICIAL, RADIAL = -1, -2
 """In a basis: the made-up column that gives a feasible start, and the column of t."""
 PENALTY = 1e9
-LEAST_GAIN = 1e-11
+LEAST_GAIN = 1e-12
 LEAST_PIVOT = 1e-10
 TIE = 1e-13
 GREEDY_STEPS_PER_ROW = 15

@@ -1,5 +1,7 @@
 """Proved answers: the fast simplex first, HiGHS for whatever fails the proof."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from scoring.methods.dea.highs import highs
@@ -37,7 +39,7 @@ def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
         for batch in groups:
             attempt(batch)
     for failed in np.flatnonzero(answers.proof == Proof.NONE)[:, None]:
-        answers[failed] = _ask_highs(programmes[failed], abs(answers.t[failed[0]]))
+        answers[failed] = _try_again(programmes[failed], abs(answers.t[failed[0]]))
     answers.t[answers.proof == Proof.NONE] = np.nan
     return answers
 
@@ -69,10 +71,15 @@ def _neighbourhoods(mixes: Floats, members: Indices, count: int) -> list[Indices
     return _neighbourhoods(mixes, members[:cut], count // 2) + _neighbourhoods(mixes, members[cut:], count - count // 2)
 
 
-def _ask_highs(programme: Programmes, guess: float) -> Answers:
-    for near in (1, guess) if 0 < guess < np.inf else (1,):
-        found = highs(programme, near=near)
-        if prove(programme, found)[0]:
-            found.proof[0] = Proof.HIGHS
+def _try_again(programme: Programmes, guess: float) -> Answers:
+    """A t that is far from 1 costs precision, so each solver also gets the programme in units that bring it near."""
+    near = guess if 0 < guess < np.inf else 1
+    attempts = ((simplex, Proof.FAST, near), (highs, Proof.HIGHS, near), (highs, Proof.HIGHS, 1))
+    for solver, proof, unit in dict.fromkeys(attempts):
+        rescaled = replace(programme, direction=programme.direction * unit)
+        found = solver(rescaled)
+        if prove(rescaled, found)[0]:
+            found.t[0], found.proof[0] = found.t[0] * unit, proof
+            found.prices[:] *= unit
             break
     return found
