@@ -55,22 +55,22 @@ def peers_python():
     return python
 
 
-def compare(solver, shape, slacks, target):
-    ours = measure(scoring, shape, slacks, repeats=1 if shape[1] > 3 else 7)
+def compare(solver, shape, slacks, target, every=1):
+    """With ``every``, the other solver scores only that share of the branches, and its time is scaled up."""
+    ours = measure(scoring, shape, slacks, repeats=7 if every == 1 else 1)
     inputs, outputs, _ = synthetic(*shape)
     scores = ours.value.scores
     with tempfile.TemporaryDirectory() as folder:
         source, result = Path(folder, "network.npz"), Path(folder, "result.npz")
-        np.savez(source, inputs=inputs, outputs=outputs, frontier=scores == 1)
-        subprocess.run(
-            [peers_python(), "-I", Path(__file__).with_name("dea_peers.py"), solver, source, result], check=True
-        )
+        np.savez(source, inputs=inputs, outputs=outputs, frontier=scores == 1, every=every)
+        script = Path(__file__).with_name("dea_peers.py")
+        subprocess.run([peers_python(), "-I", script, solver, source, result], check=True)
         theirs = dict(np.load(result))
-    gaps = np.abs(theirs["scores"] - scores)
+    gaps, seconds = np.abs(theirs["scores"] - scores[::every]), theirs["seconds"] * every
     print(
         f"{shape[0]:,} branches, {shape[1]} × {shape[2]}, {'with slacks and peers' if slacks else 'scores'}: "
-        f"{ours.seconds:.3f} s; {solver} {theirs['seconds']:.2f} s; "
-        f"{theirs['seconds'] / ours.seconds:.1f} times as fast ({target})\n"
+        f"{ours.seconds:.3f} s; {solver} {seconds:.2f} s; "
+        f"{seconds / ours.seconds:.1f} times as fast ({target})\n"
         f"  efficient {(scores == 1).sum()}; proved on the fast path {(ours.value.proof == Proof.FAST).sum()}; "
         f"scores that differ by over 1e-6: {(~(gaps <= 1e-6)).sum()}, largest difference {gaps.max():.1e}"
     )
@@ -81,7 +81,7 @@ def main():
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     compare("dealib", (1000, 3, 2), True, "target: at least 100")
     small = compare("highspy", (10_000, 3, 2), False, "target: at least 5")
-    compare("highspy", (10_000, 6, 6), False, "no target")
+    compare("highspy", (10_000, 6, 6), False, "no target; highspy timed on every 10th branch", every=10)
     large = measure(scoring, (100_000, 3, 2), False, repeats=3)
     ratio = large.seconds / small.seconds
     print(f"100,000 branches, 3 × 2, scores: {large}; {ratio:.1f} times 10,000 (target: at most 15, under 500 MB)")

@@ -27,8 +27,8 @@ def with_highspy(network):
     solver.addCol(1, 0, infinity, m, rows[:m], -inputs[0])
     for peer in np.hstack([inputs, -outputs])[network["frontier"]]:
         solver.addCol(0, 0, infinity, m + s, rows, peer)
-    scores = []
-    for used, made in zip(inputs.tolist(), outputs.tolist(), strict=True):
+    scores, every = [], int(network["every"])
+    for used, made in zip(inputs[::every].tolist(), outputs[::every].tolist(), strict=True):
         for row, value in enumerate(used):
             solver.changeCoeff(row, 0, -value)
         for row, value in enumerate(made, m):

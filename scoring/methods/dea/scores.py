@@ -137,13 +137,16 @@ def _use_up_slacks(network: Network, reached: Floats, taken: Floats, answers: An
 
     The slacks ``taken`` so far stay. ``unique`` ends up saying that no further slack remains.
     """
-    chosen = np.flatnonzero(~answers.unique & (answers.proof != Proof.NONE))
-    found = solve(_additive(network, (reached - taken)[:, chosen], network.changeable[:, None] * 1.0))
-    proved = found.t == 0
-    chosen, slacks = chosen[proved], (found.slacks + taken[:, chosen])[:, proved]
-    answers.basis[:, chosen], answers.amounts[:, chosen] = found.basis[:, proved], found.amounts[:, proved]
-    answers.slacks[:, chosen], answers.unique[chosen] = slacks, True
-    answers.proof[chosen] = np.maximum(answers.proof[chosen], found.proof[proved])
+    gains = network.changeable[:, None] * 1.0
+    for give in (0, 1e-12):  # The point lies on the frontier, so rounding can put it just out of reach.
+        chosen = np.flatnonzero(~answers.unique & (answers.proof != Proof.NONE))
+        limits = (reached - taken)[:, chosen]
+        found = solve(_additive(network, limits + give * gains * np.abs(limits), gains))
+        proved = found.t == 0
+        chosen, slacks = chosen[proved], (found.slacks + taken[:, chosen])[:, proved]
+        answers.basis[:, chosen], answers.amounts[:, chosen] = found.basis[:, proved], found.amounts[:, proved]
+        answers.slacks[:, chosen], answers.unique[chosen] = slacks, True
+        answers.proof[chosen] = np.maximum(answers.proof[chosen], found.proof[proved])
 
 
 def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats, Floats, csr_array]:
