@@ -83,6 +83,13 @@ def add_intervals(rows: list[Row], sample: Sample, progress: Progress) -> list[M
     for row in rows:
         if row["score_low"] is None:
             row["notes"].append(Message("It has no interval: one of its bootstrap scores could not be proved."))
+    notes = []
     if efficient > len(rows) / 2:
-        return [Message("Most branches are efficient, so the intervals rest on few scores and may be far too narrow.")]
-    return []
+        notes.append(Message("Most branches are efficient, so the intervals rest on few scores."))
+    if len(settings.figures) > 2:
+        notes.append(
+            Message(
+                "With several inputs or outputs the intervals are too narrow: true efficiency often lies below them."
+            )
+        )
+    return notes

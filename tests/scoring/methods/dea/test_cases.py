@@ -50,7 +50,7 @@ def test_slacks(rate):
 
 
 @pytest.mark.parametrize(
-    ("name", "column", "settings", "tolerance"),
+    ("name", "column", "choices", "tolerance"),
     [
         ("hospitals-12", "crs_in", {}, 1e-3),
         ("hospitals-12", "sbm_crs_in", {"model": "sbm", "orientation": "input"}, 1e-3),
@@ -64,9 +64,9 @@ def test_slacks(rate):
         ),
     ],
 )
-def test_other_models(rate, name, column, settings, tolerance):
+def test_other_models(rate, name, column, choices, tolerance):
     table, expected = read(name)
-    assert_allclose(in_order(rate(table, **settings), table)["score"], expected[column], atol=tolerance)
+    assert_allclose(in_order(rate(table, **choices), table)["score"], expected[column], atol=tolerance)
 
 
 def test_malmquist_whatever_the_order_of_rows(rate):

@@ -3,7 +3,6 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from branches.messages import BadInput, pack
 from branches.periods import Period
@@ -31,12 +30,12 @@ def with_scores(scores, **columns):
 def test_the_textbook_stores(rate):
     rating = rate(STORES)
     rows = by_branch(rating)
-    assert rows["A"]["score"] == approx(6 / 7)
-    assert rows["A"]["peers"] == approx({"D": 5 / 7, "E": 2 / 7})
-    assert rows["A"]["targets"] == approx({"in_staff": 24 / 7, "in_area": 18 / 7, "out_sales": 1})
-    assert rows["A"]["weights"] == approx({"in_staff": 1 / 7, "in_area": 1 / 7, "out_sales": 6 / 7})
-    assert rows["A"]["weight_shares"] == approx({"in_staff": 4 / 7, "in_area": 3 / 7, "out_sales": 1})
-    assert rows["F"]["savings"] == approx({"in_staff": 2, "in_area": 0})
+    assert rows["A"]["score"] == pytest.approx(6 / 7)
+    assert rows["A"]["peers"] == pytest.approx({"D": 5 / 7, "E": 2 / 7})
+    assert rows["A"]["targets"] == pytest.approx({"in_staff": 24 / 7, "in_area": 18 / 7, "out_sales": 1})
+    assert rows["A"]["weights"] == pytest.approx({"in_staff": 1 / 7, "in_area": 1 / 7, "out_sales": 6 / 7})
+    assert rows["A"]["weight_shares"] == pytest.approx({"in_staff": 4 / 7, "in_area": 3 / 7, "out_sales": 1})
+    assert rows["F"]["savings"] == pytest.approx({"in_staff": 2, "in_area": 0})
     assert rows["F"]["notes"] == ["Its score is 1, yet its peers do better in: in_staff."]
     assert (rows["D"]["peers"], rows["D"]["targets"]) == ({"D": 1}, rows["D"]["actual"])
     assert by_branch(rating, "peer_count") == {"A": 0, "B": 0, "C": 2, "D": 2, "E": 1, "F": 0}
@@ -45,8 +44,8 @@ def test_the_textbook_stores(rate):
         "period": None,
         "figure": "in_staff",
         "actual": 35,
-        "saving": approx(saving),
-        "share": approx(saving / 35),
+        "saving": pytest.approx(saving),
+        "share": pytest.approx(saving / 35),
     }
     assert rating.tables["savings"][0] == expected
     assert "Branches compared: 6; advisable: at least 9" in rating.notes[0]
@@ -83,7 +82,7 @@ def test_who_is_left_out_and_why(rate):
     table = with_scores([1, 0.5, 9, np.nan, -1, 0, 9], period="2025-Q4", opened_on=opened)
     table.loc[6, "in_x"] = 0
     rating = rate(table, "2025-Q4")
-    assert by_branch(rating, "score") == approx({"A": 1, "B": 0.5})
+    assert by_branch(rating, "score") == pytest.approx({"A": 1, "B": 0.5})
     assert {row["branch"]: row["reason"] for row in rating.left_out} == {
         "C": "Opened on 2025-01-02, too recently to compare. Minimum age in months: 12.",
         "D": "Missing figures: out_y.",
@@ -112,7 +111,7 @@ def test_a_zero_input_is_noted(rate):
 
 def test_scale_efficiency_and_its_direction(rate):
     rating = rate({"branch": list("ABC"), "in_x": [2.0, 4, 8], "out_y": [1.0, 5, 8]}, returns="vrs")
-    assert by_branch(rating, "scale_efficiency") == approx({"A": 0.4, "B": 1, "C": 0.8})
+    assert by_branch(rating, "scale_efficiency") == pytest.approx({"A": 0.4, "B": 1, "C": 0.8})
     assert by_branch(rating, "scale_direction") == {"A": "increasing", "B": "constant", "C": "decreasing"}
 
 
@@ -130,8 +129,8 @@ def test_malmquist_and_movement_match_branches_by_code(rate):
     )
     rows = by_branch(rate(table, "2025", malmquist=True))
     keys = ("malmquist", "efficiency_change", "frontier_shift", "previous_score")
-    assert [rows["A"][key] for key in keys] == approx([3, 2, 1.5, 0.25])
-    assert [rows["B"][key] for key in keys] == approx([0.375, 0.25, 1.5, 0.5])
+    assert [rows["A"][key] for key in keys] == pytest.approx([3, 2, 1.5, 0.25])
+    assert [rows["B"][key] for key in keys] == pytest.approx([0.375, 0.25, 1.5, 0.5])
     assert [rows["0new"][key] for key in keys] == [None] * 4
     assert "not rated in the previous period" in rows["0new"]["notes"][0]
     assert rows["B"]["moved"] == [
@@ -157,7 +156,7 @@ def awkward_table(seed):
 
 
 @pytest.mark.parametrize(
-    "settings",
+    "choices",
     [
         {},
         {"orientation": "output"},
@@ -171,17 +170,17 @@ def awkward_table(seed):
     ],
     ids=str,
 )
-def test_a_branch_that_meets_its_targets_becomes_efficient(rate, settings):
+def test_a_branch_that_meets_its_targets_becomes_efficient(rate, choices):
     tried = 0
     for seed in range(6):
         table = awkward_table(seed)
-        for row in rate(table.reset_index(names="branch"), **settings).results:
+        for row in rate(table.reset_index(names="branch"), **choices).results:
             if row["targets"] != row["actual"]:
                 improved = table.copy()
                 improved.loc[row["branch"]] = pd.Series(row["targets"])
-                after = by_branch(rate(improved.reset_index(names="branch"), **settings))[row["branch"]]
+                after = by_branch(rate(improved.reset_index(names="branch"), **choices))[row["branch"]]
                 assert (after["score"], after["rank"]) == (1, 1)
-                assert after["targets"] == approx(after["actual"])
+                assert after["targets"] == pytest.approx(after["actual"])
                 tried += 1
     assert tried >= 3
 
@@ -189,14 +188,14 @@ def test_a_branch_that_meets_its_targets_becomes_efficient(rate, settings):
 def test_rows_are_plain_data_in_any_order_and_quick_mode_agrees(rate):
     table = awkward_table(2).reset_index(names="branch")
     table = pd.concat([table.assign(period="2024"), table.assign(period="2025", in_a=3.0)])
-    settings = {"returns": "vrs", "super_efficiency": True, "malmquist": True, "bootstrap": 20}
-    rating = rate(table, "2024", "2025", **settings)
-    assert rate(table[::-1], "2024", "2025", **settings) == rating
+    choices = {"returns": "vrs", "super_efficiency": True, "malmquist": True, "bootstrap": 20}
+    rating = rate(table, "2024", "2025", **choices)
+    assert rate(table[::-1], "2024", "2025", **choices) == rating
     json.dumps(pack([rating.results, rating.notes, rating.tables]), allow_nan=False)
     for row in rating.results:
         assert {type(value) for value in row.values()} <= {str, int, float, list, dict, type(None)}
-        assert {column.key for column in METHOD.columns(METHOD.configure(settings))} <= set(row)
-    quick = rate(table, "2024", "2025", explain=False, **settings)
+        assert {column.key for column in METHOD.columns(METHOD.configure(choices))} <= set(row)
+    quick = rate(table, "2024", "2025", explain=False, **choices)
     assert all(
         part.items() <= (whole | {"notes": part["notes"]}).items()
         for part, whole in zip(quick.results, rating.results, strict=True)

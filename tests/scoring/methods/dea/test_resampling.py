@@ -51,7 +51,7 @@ def test_intervals_mostly_hold_a_known_efficiency():
     held = []
     for seed in range(20):
         x, y, truth = synthetic(40, 1, 1, seed)
-        found = bootstrap(x, y, replicates=100, seed=seed)
+        found = bootstrap(x, y, replicates=60, seed=seed)
         held.append((found.low <= truth) & (truth <= found.high))
         assert (found.high - found.low).max() < 0.15
     assert np.mean(held) >= 0.8

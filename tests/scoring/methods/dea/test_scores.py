@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from pytest import approx
 
 from benchmarks.dea import synthetic
 from branches.messages import BadInput
@@ -31,9 +30,9 @@ def test_scores_and_slacks_match_linprog_in_any_units(returns, orientation):
         for branch, slacks in enumerate(found.slacks / units):
             score = textbook.radial(x, y, x[branch], y[branch], returns, orientation)
             point = (x[branch] * score, y[branch]) if orientation == "input" else (x[branch], y[branch] / score)
-            assert found.scores[branch] == approx(score, abs=1e-8)
+            assert found.scores[branch] == pytest.approx(score, abs=1e-8)
             total = (slacks[means > 0] / means[means > 0]).sum()
-            assert total == approx(textbook.most_slack(x, y, *point, returns), abs=1e-6)
+            assert total == pytest.approx(textbook.most_slack(x, y, *point, returns), abs=1e-6)
             target = np.r_[point[0] - slacks[: x.shape[1]], point[1] + slacks[x.shape[1] :]]
             assert_allclose(found.targets[branch] / units, target, atol=1e-6)
 
@@ -108,7 +107,7 @@ def test_a_network_large_enough_for_blocks_and_shortlists(returns):
     found = efficiency(x, y, returns)
     assert not found.proof.any()
     for branch in range(0, len(x), 650 + 20):
-        assert found.scores[branch] == approx(textbook.radial(x, y, x[branch], y[branch], returns), abs=1e-7)
+        assert found.scores[branch] == pytest.approx(textbook.radial(x, y, x[branch], y[branch], returns), abs=1e-7)
     assert (found.scores[found.peers.indices] == 1).all()
 
 
@@ -123,7 +122,7 @@ def test_a_single_branch_is_its_own_peer():
 def test_three_is_not_zero_beside_a_hundred_billion(returns):
     found = efficiency([[10, 0], [1, 3], [5, 1e11], [20, 0]], [[1], [1], [1], [1]], returns)
     assert_allclose(found.scores, [1, 1, 0.2, 0.5])
-    assert found.peers[[3]].toarray().tolist() == [[approx(1), 0, 0, 0]]
+    assert found.peers[[3]].toarray().tolist() == [[pytest.approx(1), 0, 0, 0]]
 
 
 @pytest.mark.parametrize("bad", [[np.nan, 1], [-1, 1], [0, 0], [np.inf, 1]])
