@@ -1,5 +1,6 @@
 """What a methodology can ask for beyond the score. Each function adds its keys and notes to a sample's rows."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,8 @@ from scoring.methods.ranks import TOLERANCE
 
 def put(rows: list[Row], **columns: Floats) -> None:
     for key, values in columns.items():
-        for row, value in zip(rows, np.where(np.isfinite(values), values.astype(object), None), strict=True):
-            row[key] = value
+        for row, value in zip(rows, values.tolist(), strict=True):
+            row[key] = value if math.isfinite(value) else None
 
 
 def add_scale(rows: list[Row], sample: Sample) -> None:

@@ -12,7 +12,7 @@ def highs(programme: Programmes) -> Answers:
     """Solve a single programme."""
     technology, rows = programme.technology, len(programme.limits)
     units = programme.units[:, 0]
-    usable = ~(technology.columns[programme.closed[:, 0]] > 0).any(axis=0)
+    usable = technology.columns[programme.closed[:, 0]].sum(axis=0) == 0
     if programme.barred is not None:
         usable[programme.barred] = False
     chosen = np.flatnonzero(usable)

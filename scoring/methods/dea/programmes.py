@@ -93,7 +93,7 @@ class Programmes:
     @cached_property
     def closed(self) -> Flags:
         """The rows in which the branch has nothing to spend, and no column can free anything."""
-        return (self.own == 0) & (self.technology.columns >= 0).all(axis=1)[:, None]
+        return (self.own == 0) & (self.technology.columns.min(axis=1, keepdims=True) >= 0)
 
     def gain_of(self, columns: Indices, places: Indices) -> Floats | float:
         """What a unit of each of ``columns`` gains in the programme at the matching place."""

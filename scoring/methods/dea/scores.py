@@ -137,7 +137,7 @@ def _use_up_slacks(network: Network, reached: Floats, taken: Floats, answers: An
 
     The slacks ``taken`` so far stay. ``unique`` ends up saying that no further slack remains.
     """
-    gains = network.changeable[:, None] * 1.0
+    gains = network.changeable[:, None].astype(float)
     for give in (0, 1e-12):  # The point lies on the frontier, so rounding can put it just out of reach.
         chosen = np.flatnonzero(~answers.unique & (answers.proof != Proof.NONE))
         limits = (reached - taken)[:, chosen]

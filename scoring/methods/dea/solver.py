@@ -1,5 +1,6 @@
 """Proved answers: the fast simplex first, HiGHS for whatever fails the proof."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -74,6 +75,7 @@ def _neighbourhoods(mixes: Floats, members: Indices, count: int) -> list[Indices
 def _try_again(programme: Programmes, guess: float) -> Answers:
     """A t that is far from 1 costs precision, so each solver also gets the programme in units that bring it near."""
     near = guess if 0 < guess < np.inf else 1
+    attempts: tuple[tuple[Callable[[Programmes], Answers], Proof, float], ...]
     attempts = ((simplex, Proof.FAST, near), (highs, Proof.HIGHS, near), (highs, Proof.HIGHS, 1))
     for solver, proof, unit in dict.fromkeys(attempts):
         rescaled = replace(programme, direction=programme.direction * unit)
