@@ -197,10 +197,13 @@ def blank_answers(campaign: Campaign) -> Sheet:
 
 
 def answers_sheet(campaign: Campaign) -> Sheet:
-    """Every answer, under the headers that the import reads. ``excluded`` holds the reason, if there is one."""
+    """Every answer, under the headers that the import reads.
+
+    An excluded answer has its reason under ``excluded`` and its chains apart, so that nothing scores them by accident.
+    """
     chains, questions = _asked(campaign)
     header = ["respondent", "period", "branch", "audience", "questionnaire", "weight", *chains, "excluded"]
-    header += ["source", "submitted_at", "person", "email", *questions]
+    header += ["excluded_chains", "source", "submitted_at", "person", "email", *questions]
     rows = (
         [
             _label(each),
@@ -209,8 +212,9 @@ def answers_sheet(campaign: Campaign) -> Sheet:
             campaign.audience,
             campaign.questionnaire.shipped_as or f"own-{campaign.questionnaire_id}",
             each.weight,
-            *(getattr(each, name) for name in chains),
+            *(None if each.excluded_at else getattr(each, name) for name in chains),
             each.exclusion_reason,
+            each.excluded_at and " / ".join(filter(None, (getattr(each, name) for name in chains))),
             each.source,
             timezone.make_naive(each.submitted_at).replace(microsecond=0),
             each.invitation and each.invitation.name,

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from branches.tables.export import to_csv, to_xlsx
@@ -76,3 +78,14 @@ def test_an_export_imports_elsewhere_and_doubles_nothing_at_home(invitation, wri
     copy = other.responses.get()
     for name in ("expected", "perceived", "profile", "weight", "branch"):
         assert getattr(copy, name) == getattr(original, name)
+
+
+def test_an_export_scores_without_its_excluded_answers(invitation, installation, tmp_path):
+    codes = [f"Z{number}" for number in range(1, 17)]
+    campaign, path = invitation.campaign, tmp_path / "answers.xlsx"
+    submit_answer(campaign=campaign, answer=Answer(" >> ".join(codes), " ≥ ".join(codes), branch=invitation.branch))
+    exclude_response(response=answer(invitation), reason="A test form")
+    path.write_bytes(to_xlsx([answers_sheet(campaign)]))
+    (row,) = json.loads(installation.run("score", "quality", path, "--format", "json"))["results"]
+    assert (row["branch"], row["respondents"], row["gap"]) == ("007", 1, pytest.approx(-0.251, abs=1e-3))
+    assert f"{EXPECTED} / {PERCEIVED}" in list(answers_sheet(campaign).rows)[1]

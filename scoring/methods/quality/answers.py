@@ -16,7 +16,7 @@ from surveys.outline import Outline
 from surveys.rankings import Floats, Rankings
 
 SIDES = ("expected", "perceived")
-_TEXTS = ("respondent", "period", "branch", "audience", "questionnaire", "excluded", *SIDES)
+_TEXTS = ("respondent", "period", "branch", "audience", "questionnaire", *SIDES)
 _SHOWN_MISTAKES = 10
 
 
@@ -41,7 +41,7 @@ class Answers:
 
 
 def usable_rows(given: pd.DataFrame, periods: set[str]) -> tuple[pd.DataFrame, list[Row]]:
-    """The rows of ``periods`` that count, with every column present, and the rows left out."""
+    """The rows of ``periods`` that have both chains, with every column present, and the rows left out."""
     if missing := [side for side in SIDES if side not in given]:
         raise BadInput(Message("The answers lack these columns: %(columns)s.", columns=missing))
     rows = given.reindex(columns=[*_TEXTS]).astype(object).fillna("")
@@ -55,17 +55,13 @@ def usable_rows(given: pd.DataFrame, periods: set[str]) -> tuple[pd.DataFrame, l
         names = sorted(rows["respondent"][bad])[:_SHOWN_MISTAKES]
         raise BadInput(Message("A weight must be zero or more. See these respondents: %(names)s.", names=names))
     blank = (rows["expected"].str.strip() == "") | (rows["perceived"].str.strip() == "")
-    unusable = blank | (rows["excluded"] != "")
-    lacking, struck = (
-        Message("An answer lacks the expected or the perceived chain."),
-        Message("The answer is excluded."),
-    )
-    listed = rows.loc[unusable, ["respondent", "period", "branch", "excluded"]].to_numpy().tolist()
+    reason = Message("An answer lacks the expected or the perceived chain.")
+    listed = sorted(rows.loc[blank, ["respondent", "period", "branch"]].to_numpy().tolist())
     left_out = [
-        {"respondent": name, "period": period or None, "branch": branch or None, "reason": struck if why else lacking}
-        for name, period, branch, why in sorted(listed)
+        {"respondent": name, "period": period or None, "branch": branch or None, "reason": reason}
+        for name, period, branch in listed
     ]
-    return rows[~unusable], left_out
+    return rows[~blank], left_out
 
 
 def score_answers(rows: pd.DataFrame, questionnaires: Mapping[str, Any], default: Outline) -> list[Answers]:

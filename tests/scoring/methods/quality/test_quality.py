@@ -203,12 +203,6 @@ def test_incomplete_and_weightless_answers_are_left_out_with_a_reason():
     assert rating.notes == ["Answers without a weight, each counted with weight 1: 2."]
 
 
-def test_an_exports_excluded_answers_do_not_count():
-    rating = rate(panel(2) + panel(1, excluded="A test form"))
-    assert rating.results == rate(panel(2)).results
-    assert [(row["respondent"], row["reason"]) for row in rating.left_out] == [("person-2", "The answer is excluded.")]
-
-
 @pytest.mark.parametrize(
     ("change", "words"),
     [
