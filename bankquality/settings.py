@@ -177,6 +177,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
+        "Method": "scoring.api.runs.METHOD_KEYS",
         "CampaignState": "surveys.models.Campaign.State",
         "UploadState": "branches.models.Upload.State",
     },

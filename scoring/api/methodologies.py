@@ -8,13 +8,14 @@ from rest_framework.response import Response
 
 from branches.api.base import Resource, RowSerializer
 from branches.models import Figure
+from scoring.api.runs import METHOD_KEYS
 from scoring.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 
 
 class MethodologySerializer(RowSerializer):
-    method = serializers.ChoiceField(list(METHODS))
+    method = serializers.ChoiceField(METHOD_KEYS)
     settings = serializers.DictField(help_text="On creation, those left out keep their current values.")
     created_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
 

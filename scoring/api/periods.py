@@ -7,9 +7,8 @@ from rest_framework.response import Response
 from branches.api.base import PeriodField, Resource, RowSerializer, StrictSerializer
 from branches.closing import reopen_period
 from branches.models import ReportingPeriod
-from scoring.api.runs import RunSerializer
+from scoring.api.runs import METHOD_KEYS, RunSerializer
 from scoring.closing import close_rated_period
-from scoring.methods.registry import METHODS
 from scoring.runs import recalculate
 
 
@@ -23,7 +22,7 @@ class PeriodSerializer(RowSerializer):
 
 class ClosingSerializer(StrictSerializer):
     despite = serializers.ListField(
-        child=serializers.ChoiceField(list(METHODS)),
+        child=serializers.ChoiceField(METHOD_KEYS),
         default=list,
         help_text="Methods whose results are to be frozen even if they are out of date.",
     )

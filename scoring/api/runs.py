@@ -11,9 +11,11 @@ from scoring.methods.registry import METHODS
 from scoring.models import Run
 from scoring.runs import request_run
 
+METHOD_KEYS = list(METHODS)
+
 
 class NewRunSerializer(StrictSerializer):
-    method = serializers.ChoiceField(list(METHODS))
+    method = serializers.ChoiceField(METHOD_KEYS)
     period = PeriodField()
 
 
