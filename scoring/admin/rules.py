@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
+from django.utils.html import format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -33,6 +34,17 @@ def edit(request: HttpRequest) -> HttpResponse:
             return save(request, seen, values_of(seen) | {"own_rules": [rule.model_dump() for rule in edited]})
 
     words = {letter: say(term) for letter, term in TERMS.items()}
+    levels = [(level, say(name)) for level, name in LEVELS.items()]
+    # Written here and not in the template, whose loops would run ten thousand times.
+    choices = [("", _("No rule")), *levels]
+    options = {
+        chosen: format_html_join(
+            "",
+            '<option value="{}"{}>{}</option>',
+            ((key, " selected" * (key == chosen), name) for key, name in choices),
+        )
+        for chosen, _name in choices
+    }
     rows: list[dict[str, Any]] = []
     for terms in COMBINATIONS:
         rule = own.get(terms) or base.get(terms)
@@ -40,10 +52,10 @@ def edit(request: HttpRequest) -> HttpResponse:
         rows.append(
             {
                 "terms": terms,
-                "words": [(letter, words[letter]) for letter in terms],
+                "cells": format_html_join("", '<td class="term-{}">{}</td>', ((each, words[each]) for each in terms)),
                 "saved_level": level,
                 "saved_weight": weight,
-                "level": request.POST.get(f"level-{terms}", level),
+                "options": options.get(request.POST.get(f"level-{terms}", level), options[level]),
                 "weight": request.POST.get(f"weight-{terms}", weight),
                 "own": terms in own,
                 "error": errors.get(terms),
@@ -59,7 +71,7 @@ def edit(request: HttpRequest) -> HttpResponse:
         own_count=len(own),
         ratios=[say(name) for name in RATIOS.values()],
         terms=[(letter, capfirst(name)) for letter, name in words.items()],
-        levels=[(level, say(name)) for level, name in LEVELS.items()],
+        levels=levels,
         **saving_context(request, seen),
     )
 
