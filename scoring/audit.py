@@ -117,9 +117,9 @@ def campaigns_behind(run: Run) -> list[tuple[Campaign, int]]:
     """The campaigns whose answers a run read, each with the number of those answers."""
     if METHODS[run.method].subject != "respondent":
         return []
-    read = set(stored_input(run)[0].rows["respondent"])
-    answers = Response.objects.values_list("pk", "campaign")
-    counts = Counter(campaign for pk, campaign in answers if str(pk) in read)
+    read = set(map(int, stored_input(run)[0].rows["respondent"]))
+    answers = Response.objects.filter(pk__range=(min(read, default=0), max(read, default=0))).order_by()
+    counts = Counter(campaign for pk, campaign in answers.values_list("pk", "campaign") if pk in read)
     return [(campaign, counts[campaign.pk]) for campaign in Campaign.objects.filter(pk__in=counts)]
 
 

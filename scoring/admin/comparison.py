@@ -10,16 +10,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches.admin.base import portal_view
+from branches.tables.export import Sheet
 from branches.wording import figure_names, number
 from scoring import audit
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import list_crumb, names_of, page, refusal_shown
+from scoring.admin.pages import list_crumb, names_of, page, refusal_shown, workbook
 from scoring.methods.registry import METHODS
-from scoring.models import Run
+from scoring.models import Methodology, Run
 from surveys.models import Audience
 
 PAGE_SIZE = 25
+SIDES = ("before", "after")
 
 
 @portal_view("scoring.view_run")
@@ -38,6 +40,8 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
     if other:
         before, after = sorted([run, other], key=lambda each: (each.period.ends_on, each.pk))
         with refusal_shown(request):
+            if "download" in request.GET:
+                return workbook(f"runs-{before.pk}-{after.pk}.xlsx", _sheets(before, after))
             context = _comparison(request, before, after)
     own = (_("Run %(number)s") % {"number": pk}, reverse("admin:scoring_run_change", args=[pk]))
     trail = [list_crumb(Run), own]
@@ -46,11 +50,8 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]:
     method, changed = METHODS[after.method], audit.changed_facts(before, after)
-    assert before.methodology is not None
-    assert after.methodology is not None
-    columns = method.columns(after.methodology.configured())
+    columns = method.columns(_methodology(after).configured())
     moves = Paginator(audit.moves(before, after), PAGE_SIZE).get_page(request.GET.get("moves"))
-    names = names_of(method.rated, [move.code for move in moves]) | {"": _("The whole bank")}
     values = Paginator(range(len(changed)), PAGE_SIZE).get_page(request.GET.get("values"))
     uploads = [set(run.uploads.only("name")) for run in (before, after)]
     return {
@@ -58,16 +59,54 @@ def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]
         "after": after,
         "score": next((column.title for column in columns if column.key == method.score), _("Score")),
         "moves": moves,
-        "moved": [(names[move.code], dict(Audience.choices).get(move.audience), move) for move in moves],
+        "moved": _named(method.rated, list(moves)),
         "values": values,
-        "changed": _in_words(changed.iloc[list(values)].to_dict("records")),
-        "changes": differences(shape_of(method), values_of(before.methodology), values_of(after.methodology)),
+        "changed": [
+            cell | {side: cell[side] if isinstance(cell[side], str) else number(cell[side]) for side in SIDES}
+            for cell in _in_words(changed.iloc[list(values)].to_dict("records"))
+        ],
+        "changes": _changed_settings(before, after),
         "added": sorted(uploads[1] - uploads[0], key=lambda upload: upload.pk),
         "dropped": sorted(uploads[0] - uploads[1], key=lambda upload: upload.pk),
     }
 
 
-def _in_words(cells: list[Any]) -> list[dict[str, str]]:
+def _sheets(before: Run, after: Run) -> list[Sheet]:
+    moved = [
+        [move.code, name, move.score_before, move.score_after, move.rank_before, move.rank_after, move.places]
+        for name, move in _named(METHODS[after.method].rated, audit.moves(before, after))
+    ]
+    standing = [_("Score before"), _("Score after"), _("Rank before"), _("Rank after"), _("Places gained")]
+    cells = _in_words(audit.changed_facts(before, after).to_dict("records"))
+    title = " → ".join(_("Run %(number)s: %(name)s") % {"number": run.pk, "name": run} for run in (before, after))
+    return [
+        Sheet(_("Who moved"), [_("Code"), _("Name"), *standing], moved, title),
+        Sheet(_("Settings"), [_("Setting"), _("Before"), _("After")], _changed_settings(before, after), title),
+        Sheet(
+            _("Data"),
+            [_("Name"), _("Period"), _("What"), _("Before"), _("After")],
+            [list(cell.values()) for cell in cells],
+            title,
+        ),
+    ]
+
+
+def _methodology(run: Run) -> Methodology:
+    assert run.methodology is not None
+    return run.methodology
+
+
+def _changed_settings(before: Run, after: Run) -> list[tuple[str, str, str]]:
+    return differences(shape_of(METHODS[after.method]), *(values_of(_methodology(run)) for run in (before, after)))
+
+
+def _named(subject: str, moves: list[audit.Move]) -> list[tuple[str, audit.Move]]:
+    names = names_of(subject, [move.code for move in moves]) | {"": _("The whole bank")}
+    audiences = {value: f" ({label})" for value, label in Audience.choices}
+    return [(names[move.code] + audiences.get(move.audience, ""), move) for move in moves]
+
+
+def _in_words(cells: list[Any]) -> list[dict[str, Any]]:
     titles = figure_names() | {
         "": _("Counted in the rating"),
         "region": _("Region"),
@@ -96,11 +135,11 @@ def _in_words(cells: list[Any]) -> list[dict[str, str]]:
     ]
 
 
-def _value(column: str, value: Any) -> str:
+def _value(column: str, value: Any) -> str | float | None:
     if not column:
         return _("Yes") if value else _("No")
     if not isinstance(value, str):
-        return number(value)
+        return value
     if column in ("region", "branch"):
         value = names_of(column, [value])[value]
     return str(dict(Audience.choices).get(value, value) if column == "audience" else value) or "—"

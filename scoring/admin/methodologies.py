@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from branches.admin.base import portal_view
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
+from scoring.admin.fields.layouts import cautions
 from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page, refusal_shown
 from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
 from scoring.methodologies import as_toml
@@ -54,6 +55,7 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         title=current.get_method_display(),
         trail=[list_crumb(Methodology)],
         version=current,
+        cautions=cautions(current.configured()),
         sections=description(current),
         history=zip(versions, [*changes, []], strict=True),
     )

@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from branches.admin.base import PortalAdmin, portal_page
 from branches.messages import BadInput
 from branches.models import Bank, Branch, Region
+from branches.tables import export
 from branches.wording import say
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
@@ -52,6 +53,14 @@ def list_crumb(model: Any) -> Crumb:
     return capfirst(meta.verbose_name_plural), reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
 
 
+def workbook(name: str, sheets: list[export.Sheet]) -> HttpResponse:
+    return HttpResponse(
+        export.to_xlsx(sheets),
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+        content_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    )
+
+
 def method_or_404(key: str) -> Method[Any]:
     if key not in METHODS:
         raise Http404
@@ -70,4 +79,4 @@ def refusal_shown(request: HttpRequest) -> Iterator[None]:
 def names_of(subject: str, codes: Collection[str]) -> dict[str, str]:
     """By code. One that has been given another code since keeps the old one for a name."""
     model = Bank if subject == "bank" else Region if subject == "region" else Branch
-    return {code: code for code in codes} | dict(model.objects.filter(code__in=codes).values_list("code", "name"))
+    return {code: code for code in codes} | dict(model.objects.filter(code__in=set(codes)).values_list("code", "name"))

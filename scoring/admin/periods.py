@@ -102,6 +102,9 @@ class PeriodAdmin(RecordAdmin):
             period=period,
             states=states,
             live=any(state.is_pending for state in states),
+            frozen_by=ReportingPeriod.objects.filter(code__in=map(str, period.period.enclosing)).exclude(
+                closed_at=None
+            ),
             log=log.select_related("by"),
         )
 

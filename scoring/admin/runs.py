@@ -20,6 +20,9 @@ from scoring.admin.pages import RecordAdmin, list_crumb, page, refusal_shown
 from scoring.models import Result, Run, Verification
 from scoring.runs import request_run
 
+UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
+"""The rest of an upload, its preview above all, is large."""
+
 
 def duration(run: Run) -> str:
     if not (run.started_at and run.finished_at):
@@ -97,9 +100,7 @@ class RunAdmin(RecordAdmin):
             earlier=siblings.filter(status=Run.Status.SUCCEEDED, pk__lt=run.pk).first(),
             rated=run.results.filter(table=Result.RESULTS).count(),
             left_out=run.results.filter(table=Result.LEFT_OUT).count(),
-            uploads=run.uploads.select_related("uploaded_by").only(
-                "name", "applied_at", "undone_at", "uploaded_by__username"
-            ),
+            uploads=run.uploads.select_related("uploaded_by").only(*UPLOAD_FIELDS),
             campaigns=campaigns,
             quality_run=audit.quality_run_behind(run),
             verification=verification,

@@ -5,7 +5,6 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -16,7 +15,7 @@ from branches.models import Bank
 from branches.tables import export
 from branches.wording import number, say
 from scoring.admin.fields.form import values_of
-from scoring.admin.pages import page, refusal_shown
+from scoring.admin.pages import page, refusal_shown, workbook
 from scoring.admin.saving import offer, trail_to
 from scoring.models import Methodology, Tuning
 from scoring.numerals import written
@@ -100,11 +99,7 @@ def _content(file: UploadedFile | None) -> bytes:
 def blank_scores(request: HttpRequest) -> HttpResponse:
     balances = stored_balances(Methodology.objects.current("stability").configured())
     rows = [[row["bank"].code, row["bank"].name, row["period"], row["last"]] for row in _score_rows(balances)]
-    return HttpResponse(
-        export.to_xlsx([export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)]),
-        content_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-        headers={"Content-Disposition": content_disposition_header(True, "bank-scores.xlsx")},
-    )
+    return workbook("bank-scores.xlsx", [export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)])
 
 
 @portal_view("scoring.view_tuning")

@@ -20,7 +20,7 @@ _FADES = [
     Message("High, full to"),
     Message("Very high, full from"),
 ]
-_RATIOS = [Message("%(code)s %(name)s", code=code, name=name) for code, name in stability.RATIOS.items()]
+_RATIOS = [Message("%(name)s (%(code)s)", code=code, name=name) for code, name in stability.RATIOS.items()]
 _BANDS = {"heading": Message("Bands of ranks")}
 
 
@@ -67,3 +67,17 @@ HINTS: dict[type, dict[str, dict[str, Any]]] = {
     },
 }
 """Each of these may equally stand in a field's ``json_schema_extra``."""
+
+
+def cautions(settings: Any) -> list[Message]:
+    """Settings that have no effect because of others."""
+    if isinstance(settings, sales.SalesSettings) and settings.weighting != "given":
+        unused = Message(
+            "The products have weights of their own, but the rating does not use them. It uses: %(name)s.",
+            name=sales.WEIGHTINGS[settings.weighting],
+        )
+        return [unused] if len({product.weight for product in settings.products}) > 1 else []
+    if isinstance(settings, stability.StabilitySettings) and settings.rules == "tuned":
+        replaced = Message("The terms given here take the place of those of the tuned rule base.")
+        return [replaced] if settings.input_terms or settings.output_centres or settings.output_widths else []
+    return []

@@ -62,9 +62,14 @@ class Shape:
     def words(self, value: Any) -> str:
         return str(value or NOTHING)
 
+    def exact_words(self, value: Any) -> str:
+        """For two values that `words` does not tell apart."""
+        return self.words(value)
+
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
         if before != after:
-            yield titles, self.words(before), self.words(after)
+            words = self.words if self.words(before) != self.words(after) else self.exact_words
+            yield titles, words(before), words(after)
 
 
 @dataclass(kw_only=True)
@@ -96,7 +101,10 @@ class Number(Shape):
         return value if not self.whole else int(text) if text.isdigit() else int(value)
 
     def words(self, value: Any) -> str:
-        return NOTHING if value is None else written(value)
+        return NOTHING if value is None else _short([value])
+
+    def exact_words(self, value: Any) -> str:
+        return written(value)
 
 
 @dataclass(kw_only=True)
@@ -161,7 +169,10 @@ class Series(Shape):
         return super().shown(entries, name) | {"parts": parts}
 
     def words(self, value: Any) -> str:
-        return "; ".join(map(written, value)) if value else NOTHING
+        return _short(value) if value else NOTHING
+
+    def exact_words(self, value: Any) -> str:
+        return "; ".join(map(written, value))
 
 
 @dataclass(kw_only=True)
@@ -271,6 +282,12 @@ class Pairs(Rows):
                 entries.errors[f"{name}.{key}.key"] = _("This is already in the list.")
             pairs[row["key"]] = row["value"]
         return pairs
+
+
+def _short(values: list[float]) -> str:
+    """Fitted values have a dozen decimals, of which a reader wants few."""
+    short = [round(value, 4) if abs(value) >= 0.01 else float(f"{value:.3g}") for value in values]
+    return ("" if short == values else "≈ ") + "; ".join(map(written, short))
 
 
 def _joined(name: str, key: str) -> str:

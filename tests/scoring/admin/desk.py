@@ -3,29 +3,30 @@
 import html
 import re
 from html.parser import HTMLParser
+from unittest.mock import patch
 
+import pandas as pd
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import strip_tags
 
-from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Upload
+from branches import jobs
+from branches.models import Upload
 from branches.periods import Period
-from branches.signals import facts_changed
+from branches.uploads import receive
 from scoring.models import Methodology, Run
 
 Q1 = Period.parse("2025-Q1")
 
 
 def store(figures, *, subject="branch", period=Q1, name="report.csv"):
-    """An applied upload of {code: {figure: value}}."""
-    model = {"branch": Branch, "bank": Bank, "region": Region}[subject]
-    upload = Upload.objects.create(name=name, status="succeeded", applied_at=timezone.now())
-    stored = ReportingPeriod.objects.of(period)
-    for code, values in figures.items():
-        owner, _ = model.objects.get_or_create(code=code, defaults={"name": f"{subject.title()} {code}"})
-        Report.objects.create(upload=upload, period=stored, figures=values, **{subject: owner})
-    read = {figure for values in figures.values() for figure in values}
-    facts_changed.send(Upload, subject=subject, periods=[period], figures=read, by=None)
+    """Upload and apply {code: {figure: value}}. The runs that it queues are left waiting."""
+    table = pd.DataFrame.from_dict(figures, orient="index").rename_axis(subject).assign(period=str(period))
+    table["name"] = f"{subject.title()} " + table.index
+    upload = receive(content=table.to_csv().encode(), name=name, by=None, apply=True, create_branches=True)
+    with patch.object(jobs, "HEARTBEAT_SECONDS", 3600):
+        jobs.perform(Upload, upload.pk)
+    upload.refresh_from_db()
+    assert upload.applied_at, upload.error
     return upload
 
 
@@ -48,7 +49,7 @@ def url(name, *args):
 def words(response):
     """The text of a page."""
     assert response.status_code == 200
-    return " ".join(html.unescape(strip_tags(re.sub(r"</(td|th|dt|dd)>", " ", response.text))).split())
+    return " ".join(html.unescape(strip_tags(re.sub(r"</(td|th|dt|dd)>|<br>", " ", response.text))).split())
 
 
 class _Fields(HTMLParser):

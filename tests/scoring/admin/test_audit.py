@@ -1,10 +1,13 @@
 import io
 
+import openpyxl
 import pytest
 from django.core.management import CommandError, call_command
-from django.utils import timezone
 
-from branches.models import Branch, Upload
+from bankquality.demo.network import synthetic_network
+from branches.models import Branch
+from branches.uploads import receive, undo
+from scoring import audit
 from scoring.models import Result, Snapshot
 from scoring.runs import request_run, revise_methodology
 from tests.scoring.admin.desk import Q1, current_run, in_force, store, url, words
@@ -22,15 +25,27 @@ def compared(desk, run, **query):
 
 def test_a_run_is_confirmed_after_later_uploads_settings_and_codes(rated, work):
     first = current_run()
-    store({"C": {"loans_issued": 800}, "D": {"staff": 1, "loans_issued": 1}})
+    store({"C": {"staff": 10, "loans_issued": 800}, "D": {"staff": 1, "loans_issued": 1}})
     revise_methodology(method="dea", settings=in_force("dea").settings | {"returns": "vrs"}, by=None)
-    Upload.objects.filter(pk=rated.pk).update(undone_at=timezone.now())
+    undo(upload=rated, by=None)
     Branch.objects.filter(code="A").update(code="A2")
     work()
 
     assert current_run() != first
     assert "Confirmed." in verify(first)
     assert "Confirmed." in verify(current_run())
+
+
+def test_every_method_that_reads_figures_is_confirmed_with_its_explanations(work):
+    network = synthetic_network([Q1.previous, Q1], branches=12)
+    revise_methodology(method="dea", settings={"returns": "vrs", "malmquist": True, "bootstrap": 20}, by=None)
+    for table in (network.market, network.balances, network.reports):
+        receive(content=table.to_csv(index=False).encode(), name="a.csv", by=None, apply=True, create_branches=True)
+    work()
+
+    for method in ("sales", "dea", "kpi", "stability"):
+        assert current_run(method).results.filter(table="results").exists()
+        assert audit.verify(current_run(method)) == []
 
 
 def alter(result, part, **values):
@@ -97,6 +112,10 @@ def test_a_comparison_names_the_values_that_changed(desk, rated, work):
     assert "Branch D Q1 2025 Staff — 10" in text
     assert "only by the second run: second.csv" in text
     assert "Branch A" not in text
+
+    book = openpyxl.load_workbook(io.BytesIO(desk.get(url("compare-runs", current_run().pk), {"download": 1}).content))
+    assert ("C", "Branch C", pytest.approx(0.25), pytest.approx(0.75), 3, 2, 1) in list(book["Who moved"].values)
+    assert ("Branch C", "2025-Q1", "Loans issued", 100, 300) in list(book["Data"].values)
 
 
 def test_a_newly_chosen_figure_is_a_change_of_settings_not_of_data(desk, rated, work):

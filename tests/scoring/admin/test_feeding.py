@@ -86,7 +86,7 @@ def test_clients_perceived_quality_is_a_dea_output(desk, rated, work):
     assert (
         url("admin:scoring_run_change", quality.pk) in desk.get(url("admin:scoring_run_change", current_run().pk)).text
     )
-    assert "Walk-in clients · answers read: 2" in words(desk.get(url("admin:scoring_run_change", quality.pk)))
+    assert "Walk-in clients Answers read: 2" in words(desk.get(url("admin:scoring_run_change", quality.pk)))
 
     answer = campaign.responses.get(branch__code="B")
     exclude_response(response=answer, reason="A joke")

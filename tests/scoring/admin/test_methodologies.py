@@ -155,6 +155,16 @@ def test_products_are_reordered_removed_and_added(desk):
     assert "Products › Order" in text
 
 
+def test_the_smallest_change_is_told_and_so_are_weights_that_do_not_count(desk):
+    assert "does not use them. It uses: Equal weights." in words(
+        response := edit(desk, "sales", {"products.0.weight": "0.3333333"})
+    )
+    assert "Weight 1 ≈ 0.3333" in words(response)
+    text = words(edit(desk, "sales", {"products.0.weight": "0.3333334", "weighting": "given"}))
+    assert "Weight 0.3333333 0.3333334" in text
+    assert "does not use them" not in text
+
+
 def test_a_region_is_put_into_a_segment_by_name(desk):
     Region.objects.create(code="46", name="Lviv")
     row = {"segment_overrides": ["0"], "segment_overrides.0.key": "46", "segment_overrides.0.value": "2"}
