@@ -45,7 +45,7 @@ class Example:
 def stored_balances(settings: stability.StabilitySettings) -> Balances:
     """Newest first. Ratios are capped at their ideals, as the model caps them, which also makes them finite."""
     reported = Report.objects.in_force().exclude(bank=None).order_by().values("period")
-    balances = {}
+    balances: dict[tuple[str, str], list[float]] = {}
     for stored in ReportingPeriod.objects.filter(code__in=reported):
         facts, _ = gather(stability.METHOD, settings, stored.period)
         ratios = stability.balances_of(facts.rows, stored.period).ratios

@@ -43,9 +43,9 @@ class RecordAdmin(PortalAdmin):
         raise Http404
 
 
-def page(request: HttpRequest, name: str, *, title: str, trail: list[Crumb], **context: Any) -> HttpResponse:
+def page(request: HttpRequest, name: str, *, title: Any, trail: list[Crumb], **context: Any) -> HttpResponse:
     """``trail`` leads to this page, as (words, address) pairs."""
-    return portal_page(request, f"scoring/admin/{name}.html", title=title, trail=trail, **context)
+    return portal_page(request, f"scoring/admin/{name}.html", title=str(title), trail=trail, **context)
 
 
 def list_crumb(model: Any) -> Crumb:
