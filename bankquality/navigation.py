@@ -30,6 +30,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             (_("Missing figures"), "rule", "branches.view_upload", _address("scoring:completeness")),
             _list(_("Periods"), "calendar_month", "branches.reportingperiod"),
             _list(_("Figure catalogue"), "list_alt", "branches.figure"),
+            _list(_("Upload profiles"), "bookmark", "branches.savedprofile"),
         ],
         _("Surveys"): [
             _list(_("Campaigns"), "campaign", "surveys.campaign"),

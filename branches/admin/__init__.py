@@ -1,1 +1,1 @@
-from branches.admin import changes, network, tokens, users  # noqa: F401
+from branches.admin import changes, figures, network, profiles, tokens, uploads, users  # noqa: F401

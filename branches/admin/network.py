@@ -1,10 +1,74 @@
+"""Branches, regions and banks."""
+
+from typing import Any
+
 from django.contrib import admin
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+from django.utils.formats import date_format
+from django.utils.translation import gettext_lazy as _
 
-from branches.admin.base import PortalAdmin
+from branches.admin.base import PortalAdmin, signed_in
 from branches.models import Bank, Branch, Region
+from branches.signals import facts_changed
+from branches.uploads.storing import take_turn
+
+BEARS_ON_RATINGS = {"code", "region", "opened_on", "closed_on", "withdrawn"}
 
 
-@admin.register(Bank, Branch, Region)
+class RegionFilter(admin.RelatedFieldListFilter):
+    """Lists only the regions that the user may see."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+        return list(Region.objects.restrict(request.user).values_list("pk", "name"))
+
+
 class NamedAdmin(PortalAdmin):
-    list_display = ["name", "code"]
     search_fields = ["name", "code"]
+    list_per_page = 50
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["code"] if obj and obj.code_is_fixed else []
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        take_turn()
+        obj.save(update_fields=form.changed_data if change else None)
+
+
+@admin.register(Branch)
+class BranchAdmin(NamedAdmin):
+    fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
+    list_display = ["name", "code", "region", "opened_on", "standing"]
+    list_filter = [("region", RegionFilter), "withdrawn"]
+    list_select_related = ["region"]
+
+    @admin.display(description=_("status"), ordering="closed_on")
+    def standing(self, branch: Branch) -> str:
+        if branch.withdrawn:
+            return str(_("Withdrawn"))
+        return _("Closed on %(date)s") % {"date": date_format(branch.closed_on)} if branch.closed_on else ""
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if BEARS_ON_RATINGS.intersection(form.changed_data):
+            facts_changed.send(Branch, subject="branch", periods=None, figures=None, by=signed_in(request))
+
+
+@admin.register(Region)
+class RegionAdmin(NamedAdmin):
+    list_display = ["name", "code", "branch_count"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Region]:
+        visible = Branch.objects.restrict(request.user).filter(withdrawn=False).values("pk")
+        counted = super().get_queryset(request).annotate(count=Count("branches", filter=Q(branches__in=visible)))
+        return counted.order_by("name", "code")
+
+    @admin.display(description=_("branches"), ordering="count")
+    def branch_count(self, region: Any) -> int:
+        return int(region.count)
+
+
+@admin.register(Bank)
+class BankAdmin(NamedAdmin):
+    list_display = ["name", "code"]
+    list_filter = ["withdrawn"]

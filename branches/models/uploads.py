@@ -57,6 +57,10 @@ class UploadQuerySet(models.QuerySet["Upload"]):
         """Applied and not undone, oldest first."""
         return self.filter(applied_at__isnull=False, undone_at__isnull=True).order_by("applied_at", "pk")
 
+    def in_line(self) -> Self:
+        """Those still to be applied without a preview, in the order in which they came."""
+        return self.filter(apply=True, approved="", status__in=Job.ACTIVE).order_by("pk")
+
 
 class Upload(Job):
     """Written only by `branches.uploads`. The job is queued anew for each correction, and to apply the file."""

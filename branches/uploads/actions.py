@@ -72,9 +72,11 @@ def _profile_fields(profile: Profile | str | None) -> dict[str, Any]:
 
 
 def _repeat(request: dict[str, Any], apply: bool) -> Upload | None:
-    """The same request, if it is still under way, or applied with no upload of its kind applied since."""
+    """The same request, if it is still under way, or applied and no other has come between."""
     for earlier in Upload.objects.filter(original=request["original_id"]):
         if any(getattr(earlier, field) != value for field, value in request.items()):
+            continue
+        if Upload.objects.in_line().filter(pk__gt=earlier.pk).exists():
             continue
         if earlier.is_active and earlier.apply == apply:
             return earlier

@@ -50,8 +50,11 @@ class Check:
 
     @property
     def problems(self) -> list[Problem]:
-        questions = [Problem("error", question.message) for question in self.reading.questions]
-        return [*self.reading.errors, *questions, *self.asked, *self.reading.warnings]
+        return [*self.reading.errors, *self._questions, *self.asked, *self.reading.warnings]
+
+    @property
+    def _questions(self) -> list[Problem]:
+        return [Problem("error", question.message) for question in self.reading.questions]
 
     def digest(self) -> str:
         """Equal for two checks that would make the same changes to the same stored values."""
@@ -70,12 +73,16 @@ class Check:
         """The preview as data. Long lists are cut short; ``counts`` has their full lengths."""
         reading = self.reading
         network = self.network or Network(reading.frame["code"])
+        asked = {*self.asked, *self._questions}
         head = reading.frame.head(SAMPLE)
         counts = dict.fromkeys(("new", "changed", "same", "kept"), 0) | (
             self.comparison.counts if self.comparison else {}
         )
         return {
-            "problems": [vars(problem) | {"row": problem.row and int(problem.row)} for problem in self.problems],
+            "problems": [
+                vars(problem) | {"row": problem.row and int(problem.row), "asked": problem in asked}
+                for problem in self.problems
+            ],
             "questions": [vars(question) for question in reading.questions],
             "lacks_period": self.lacks_period,
             "profile": reading.profile.to_dict(),
@@ -111,7 +118,7 @@ def check(upload: Upload) -> Check:
     found = Check(reading, new_figures)
     _note_repeats(upload, found)
     if reading.frame.empty:
-        if reading.columns and not any(column.figure for column in reading.columns):
+        if any(column.numeric for column in reading.columns) and not any(column.figure for column in reading.columns):
             found.asked, reading.problems = reading.errors, reading.warnings
         return found
     _check_periods(found)

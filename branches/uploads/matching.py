@@ -48,6 +48,10 @@ def known(subject: str) -> dict[str, Entry]:
     }
 
 
+def directory_of(stored: dict[str, Entry]) -> Directory[str]:
+    return Directory((code, entry["name"], code) for code, entry in stored.items())
+
+
 def match(reading: Reading, upload: Upload) -> Network:
     frame, subject = reading.frame, reading.subject
     network, stored = Network(frame["code"]), known(subject)
@@ -74,7 +78,7 @@ def match(reading: Reading, upload: Upload) -> Network:
 def _identify(
     rows: pd.DataFrame, subject: str, stored: dict[str, Entry], upload: Upload, network: Network, reading: Reading
 ) -> pd.Series:
-    directory = Directory((code, entry["name"], code) for code, entry in stored.items())
+    directory = directory_of(stored)
     namesakes = Counter(fold(entry["name"]) for entry in stored.values())
     unpadded = {code.lstrip("0"): code for code in stored if code.isdigit()}
     matches = {label: code for label, code in upload.matches.get(subject, {}).items() if code in stored}

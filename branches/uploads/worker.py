@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from django.db.models import F
+
+from branches import jobs
 from branches.messages import Message, pack
 from branches.models import Figure, Preview, Upload
-from branches.models.jobs import TryLater
+from branches.models.jobs import Interrupted, TryLater
 from branches.uploads import storing
 from branches.uploads.checking import Check, State, check
 from branches.uploads.limits import memory_cap
@@ -19,14 +22,30 @@ class Overtaken(Exception):
 
 def process(upload: Upload) -> None:
     """The slow check runs outside the transaction, which then makes sure that what it read still holds."""
+    _wait_in_line(upload)
     Preview.objects.filter(upload__in=upload.held()).delete()
     for _ in range(ATTEMPTS):
         try:
             _attempt(upload)
         except Overtaken:
             continue
+        if waiting := Upload.objects.in_line().first():
+            jobs.send(waiting)
         return
     raise TryLater(Message("Other uploads are being applied."), seconds=5)
+
+
+def _wait_in_line(upload: Upload) -> None:
+    """A file and its correction, both to be applied unseen, must take effect in the order in which they came.
+
+    The one that ends calls the next; if it cannot, the tick does. Waiting uses up no attempt and holds no worker.
+    """
+    ahead = Upload.objects.in_line().filter(pk__lt=upload.pk)
+    if upload.apply and not upload.approved and ahead.exists():
+        upload.held().update(status=Upload.Status.QUEUED, attempts=F("attempts") - 1)
+        if not ahead.exists():  # it has just ended, and its call found this one still running
+            jobs.send(upload)
+        raise Interrupted
 
 
 def _attempt(upload: Upload) -> None:

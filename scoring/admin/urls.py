@@ -1,8 +1,9 @@
 from django.urls import path
 
-from scoring.admin import comparison, experts, fitting, methodologies, periods, rules, runs, tuning
+from scoring.admin import comparison, completeness, experts, fitting, methodologies, periods, rules, runs, tuning
 
 urlpatterns = [
+    path("missing-figures/", completeness.missing_figures, name="completeness"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:pk>/retry/", runs.retry, name="retry-run"),
     path("runs/<int:pk>/verify/", runs.verify, name="verify-run"),

@@ -129,6 +129,23 @@ def test_the_same_file_is_recognised(send):
     assert (values("staff")["A"], Original.objects.count()) == (5, 2)
 
 
+def test_uploads_applied_unseen_take_effect_in_the_order_received(settle, analyst, monkeypatch):
+    def receive(staff):
+        content = f"branch,staff\nA,{staff}\n".encode()
+        return uploads.receive(content=content, name="a.csv", by=analyst, period=Q1, apply=True, create_branches=True)
+
+    first, second, third = receive(1), receive(2), receive(1)
+    assert (third.repeated, receive(1)) == (False, third)
+    for _ in range(5):
+        assert (settle(second).status, second.attempts) == ("queued", 0)
+    called = []
+    monkeypatch.setattr("branches.jobs.send", called.append)
+    settle(first)
+    assert (settle(third).status, called[-1]) == ("queued", second)
+    assert (settle(second).state, values("staff")) == ("applied", {"A": 2})
+    assert (settle(third).state, values("staff")) == ("applied", {"A": 1})
+
+
 def test_a_closed_period_takes_no_upload_and_no_undo(send, settle, analyst):
     applied, waiting = send(FILE), send("branch,staff\nA,6\n", apply=False)
     close_period(period=Period(2025), by=analyst)

@@ -1,0 +1,35 @@
+// Conveniences of the upload pages. The server checks everything again.
+const edited = (field) =>
+  field.tagName === "SELECT"
+    ? field.value !== field.querySelector("[selected]")?.value
+    : field.value !== field.defaultValue;
+
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.limit) {
+    target.setCustomValidity(target.files[0]?.size > target.dataset.limit ? target.dataset.refusal : "");
+    target.reportValidity();
+  }
+  target.closest("[data-corrections]")?.setAttribute("data-edited", "");
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.dataset.fill) target.closest("tr").querySelector("input[type=text]").value = target.dataset.fill;
+});
+
+document.addEventListener("submit", (event) => {
+  const { confirm: question, apply: unchecked } = event.target.dataset;
+  if (question && !confirm(question)) event.preventDefault();
+  if (unchecked && document.querySelector("[data-edited]")) {
+    event.preventDefault();
+    alert(unchecked);
+  }
+});
+
+// Only what was edited is sent: a wide workbook has more fields than the server takes in one request.
+for (const form of document.querySelectorAll("[data-corrections]")) {
+  form.addEventListener("formdata", ({ formData }) => {
+    for (const field of form.querySelectorAll("select, input[type=text]")) {
+      if (!edited(field)) formData.delete(field.name);
+    }
+  });
+}
