@@ -7,9 +7,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.messages import BadInput, Message
-from branches.models import Change, ReportingPeriod, Subject
+from branches.models import Change, ReportingPeriod
 from branches.periods import Period
-from branches.signals import facts_changed
 
 
 def ensure_open(periods: Iterable[Period], *, enclosing: bool = True) -> None:
@@ -36,5 +35,4 @@ def reopen_period(*, period: Period, by: User | None, reason: str) -> None:
     stored = ReportingPeriod.objects.of(period)
     if ReportingPeriod.objects.filter(pk=stored.pk).exclude(closed_at=None).update(closed_at=None, closed_by=None):
         Change.record(stored, Message("Reopened the period: %(reason)s", reason=reason), by=by)
-        for subject in (*Subject.values, "respondent"):
-            facts_changed.send(ReportingPeriod, subject=subject, periods=[period], figures=None, by=by)
+        stored.announce(by=by)

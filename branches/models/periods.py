@@ -3,14 +3,18 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.periods import Period
+from branches.signals import facts_changed
 from branches.wording import period_name
 
 
 class PeriodQuerySet(models.QuerySet["ReportingPeriod"]):
     def of(self, period: Period) -> "ReportingPeriod":
-        """The stored period, created on first use."""
+        """The stored period, created on first use. A new half-year or year is rated from what its parts hold."""
         dates = {"starts_on": period.start, "ends_on": period.end}
-        return self.get_or_create(code=str(period), defaults=dates)[0]
+        stored, is_new = self.get_or_create(code=str(period), defaults=dates)
+        if is_new and period.kind != "quarter":
+            stored.announce(by=None)
+        return stored
 
 
 class ReportingPeriod(models.Model):
@@ -37,3 +41,8 @@ class ReportingPeriod(models.Model):
     @property
     def period(self) -> Period:
         return Period.parse(self.code)
+
+    def announce(self, *, by: User | None) -> None:
+        """Have every rating of this period look at its facts anew."""
+        for subject in ("respondent", "branch", "bank"):
+            facts_changed.send(ReportingPeriod, subject=subject, periods=[self.period], figures=None, by=by)

@@ -7,11 +7,14 @@ import pytest
 from branches import jobs, uploads
 from branches.closing import close_period, reopen_period
 from branches.messages import BadInput
+from branches.models import ReportingPeriod
 from branches.periods import Period
 from scoring import computation, snapshots
 from scoring.methods.contract import Facts
 from scoring.models import Result, Run
 from scoring.runs import request_run, revise_methodology
+from surveys.campaigns import create_campaign
+from surveys.responses import Answer, import_answers
 
 Q1 = Period.parse("2025-Q1")
 HEADER = "branch,period,staff,operating_expenses,complaints,loans_issued,deposits_attracted\n"
@@ -58,6 +61,17 @@ def test_a_half_year_follows_its_quarters(work):
     store(report("2025-Q2", 6))
     work()
     assert score_of_b("2025-H1") == pytest.approx(1 / 4)
+
+
+def test_a_new_year_is_rated_from_the_answers_that_its_parts_hold(work):
+    chain = " > ".join(f"Z{number}" for number in range(1, 9))
+    for code in ("2025-Q1", "2025-H2"):
+        campaign = create_campaign(name="Panel", period=Period.parse(code))
+        import_answers(campaign=campaign, answers=[Answer(chain, chain)])
+    work()
+    ReportingPeriod.objects.of(Period(2025))
+    work()
+    assert Result.objects.current().get(run__period="2025", table="results").row["respondents"] == 2
 
 
 def test_a_change_that_leaves_the_input_alone_leaves_no_run(work):
