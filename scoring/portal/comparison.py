@@ -28,7 +28,11 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         return f"?period={visit.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
 
     search = request.GET.get("q", "").strip()
-    others = visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1] if len(chosen) < MOST else []
+    others = (
+        visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1]
+        if len(chosen) < MOST
+        else []
+    )
     methods = [key for key in visit.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
     if chosen and methods:

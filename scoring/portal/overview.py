@@ -1,20 +1,21 @@
 """The first page: the period at a glance."""
 
 from dataclasses import dataclass
+from heapq import nlargest, nsmallest
+from statistics import fmean
 
-import pandas as pd
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from branches.models import Bank, Branch
 from branches.wording import number
+from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal import operations
-from scoring.portal.blocks import Cell, Heading, Section, Table, Tile, Tiles, change_cell, numeric
+from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, Tile, Tiles, change_cell, numeric
 from scoring.portal.listing import label, rating_name, score_column
-from scoring.portal.standings import leading_audience, standings
 from scoring.portal.visit import Visit
 
 LISTED = 3
@@ -22,11 +23,12 @@ LISTED = 3
 
 @dataclass(frozen=True)
 class Field:
-    """Those whom a method rated, best first, with ``change`` where it rated them in the previous period too."""
+    """The scores under a method by the key of the branch or bank, and their change where there was one before."""
 
     method: str
     audience: str
-    frame: pd.DataFrame
+    scores: dict[int, float]
+    changes: dict[int, float]
 
 
 @admin.site.admin_view
@@ -46,7 +48,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
 
     fields = {key: _field(visit, key) for key in visit.runs}
     tiles = Tiles([_tile(visit, key, fields.get(key)) for key in METHODS])
-    sections = [Section("", [tiles]), *(_extremes(visit, field) for field in fields.values() if len(field.frame)), work]
+    sections = [Section("", [tiles]), *(_extremes(visit, field) for field in fields.values() if field.scores), work]
     return visit.respond(
         "overview",
         _("Overview"),
@@ -59,37 +61,32 @@ def overview_page(request: HttpRequest) -> HttpResponse:
 
 
 def _field(visit: Visit, method: str) -> Field:
-    frame = standings(visit, visit.runs[method])
-    audience = leading_audience(set(frame["audience"].unique()))
-    frame = frame[frame["audience"] == audience].set_index("subject")
-    frame["change"] = frame["score"] - _previous(visit, visit.previous_run(method), audience).reindex(frame.index)
-    order = frame.sort_index().sort_values(["standing", "score"], ascending=[False, METHODS[method].lower_is_better])
-    return Field(method, audience, order)
+    """Where there are several audiences, clients speak for a branch."""
 
+    def scores(run: Run | None, audience: str) -> dict[int, float]:
+        results = Result.objects.restrict(visit.user).filter(table=Result.RESULTS, audience=audience, rank__gt=0)
+        return dict(results.filter(run=run).values_list(METHODS[method].rated, "score")) if run else {}
 
-def _previous(visit: Visit, run: Run | None, audience: str) -> pd.Series:
-    if run is None:
-        return pd.Series(dtype=float)
-    results = Result.objects.restrict(visit.user).filter(run=run, table=Result.RESULTS, audience=audience)
-    return pd.Series(dict(results.exclude(rank=None).values_list(METHODS[run.method].rated, "score")), dtype=float)
+    for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
+        if now := scores(visit.runs[method], audience):
+            before = scores(visit.previous_run(method), audience)
+            return Field(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
+    return Field(method, "", {}, {})
 
 
 def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
     method = METHODS[key]
     title, link = visit.say(method.title), visit.link("scoring:method", key)
-    if field is None:
-        return Tile(title, "—", _("Not rated"), link=link)
+    if field is None or not field.scores:
+        return (_whole_bank_tile(visit, key) if field else None) or Tile(title, "—", _("Not rated"), link=link)
     column, audience = score_column(visit, key), label(visit, key, "audience", field.audience)
-    scores, changes = field.frame["score"], field.frame["change"].dropna()
-    if scores.empty:
-        return _whole_bank_tile(visit, key) or Tile(title, "—", _("Not rated"), link=link)
     caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": visit.say(column.title)}]))
-    digits, count = column.digits or 0, {"count": number(len(scores))}
-    change = (
-        change_cell(float(changes.mean()), digits, lower_is_better=method.lower_is_better) if len(changes) else None
-    )
-    rated = (_("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")) % count
-    return Tile(title, number(float(scores.mean()), digits), caption, change, [rated], link)
+    digits, change = column.digits or 0, None
+    if field.changes:
+        change = change_cell(fmean(field.changes.values()), digits, lower_is_better=method.lower_is_better)
+    rated = _("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")
+    lines = [rated % {"count": number(len(field.scores))}]
+    return Tile(title, number(fmean(field.scores.values()), digits), caption, change, lines, link)
 
 
 def _whole_bank_tile(visit: Visit, key: str) -> Tile | None:
@@ -104,40 +101,44 @@ def _whole_bank_tile(visit: Visit, key: str) -> Tile | None:
 
 
 def _extremes(visit: Visit, field: Field) -> Section:
-    method, frame = METHODS[field.method], field.frame
+    method, scores, changes = METHODS[field.method], field.scores, field.changes
     column = score_column(visit, field.method)
-    digits = column.digits or 0
-    gain = (-frame["change"] if method.lower_is_better else frame["change"]).round(digits).dropna()
-    leaders = frame.index[: min(LISTED, (len(frame) + 1) // 2)]
-    lists = {
-        "leaders": (_("Leaders"), leaders),
-        "laggards": (_("Laggards"), frame.index[len(leaders) :][::-1][:LISTED]),
-        "risers": (_("Improved most"), gain[gain > 0].nlargest(LISTED).index),
-        "fallers": (_("Fell most"), gain[gain < 0].nsmallest(LISTED).index),
-    }
-    if len(frame) == 1:
-        lists = {"leaders": (_("Result"), leaders)}
-    model = Bank if method.rated == "bank" else Branch
-    subjects = model.objects.in_bulk([int(pk) for _title, keys in lists.values() for pk in keys])
-    tables = []
-    for name, (title, keys) in lists.items():
-        rows = []
-        for pk in keys:
-            score, change = float(frame.at[pk, "score"]), float(frame.at[pk, "change"])
-            moved = change_cell(None if pd.isna(change) else change, digits, lower_is_better=method.lower_is_better)
-            subject = Cell(subjects[pk].name, link=visit.card_link(subjects[pk]))
-            rows.append([subject, moved if name in ("risers", "fallers") else score])
-        measure = _("Change") if name in ("risers", "fallers") else visit.say(column.title)
-        headings = [Heading(_("Bank") if method.rated == "bank" else _("Branch")), numeric(measure, digits)]
-        note = _cut_tie(frame, keys) if name in ("leaders", "laggards") else ""
-        tables.append(Table(f"{field.method}_{name}", title, headings, rows, note, "brief"))
-    title = rating_name(visit, field.method, field.audience)
+    digits, sign = column.digits or 0, -1 if method.lower_is_better else 1
+    best, worst = (nsmallest, nlargest) if method.lower_is_better else (nlargest, nsmallest)
+    leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=scores.__getitem__)
+    laggards = worst(LISTED, sorted(scores.keys() - set(leaders)), key=scores.__getitem__)
+    risers, fallers = (
+        [pk for pk in pick(LISTED, sorted(changes), key=changes.__getitem__) if way * round(changes[pk], digits) > 0]
+        for pick, way in ((best, sign), (worst, -sign))
+    )
+    subjects = (Bank if method.rated == "bank" else Branch).objects.in_bulk([*leaders, *laggards, *risers, *fallers])
+    whom = Heading(_("Bank") if method.rated == "bank" else _("Branch"))
+
+    def table(name: str, title: str, keys: list[int], *, moved: bool = False) -> Table:
+        rows: list[Cells] = [
+            [
+                Cell(subjects[pk].name, link=visit.card_link(subjects[pk])),
+                change_cell(changes[pk], digits, lower_is_better=method.lower_is_better) if moved else scores[pk],
+            ]
+            for pk in keys
+        ]
+        headings = [whom, numeric(_("Change") if moved else visit.say(column.title), digits)]
+        return Table(f"{field.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief")
+
+    tables = [
+        table("leaders", _("Leaders") if laggards else _("Result"), leaders),
+        table("laggards", _("Laggards"), laggards),
+        table("risers", _("Improved most"), risers, moved=True),
+        table("fallers", _("Fell most"), fallers, moved=True),
+    ]
     links = [(_("The whole rating"), visit.link("scoring:method", field.method))]
-    return Section(title, [table for table in tables if table.rows], links)
+    return Section(rating_name(visit, field.method, field.audience), [each for each in tables if each.rows], links)
 
 
-def _cut_tie(frame: pd.DataFrame, listed: pd.Index) -> str:
+def _cut_tie(scores: dict[int, float], listed: list[int]) -> str:
     """Says so if the list ends in the middle of a tie, which would favour some of those in it."""
-    place = frame[["segment", "rank"]]
-    tied = place.drop(listed).eq(place.loc[listed[-1]]).all(axis=1).sum() if len(listed) else 0
-    return _("Others with the same rank: %(count)s.") % {"count": number(int(tied))} if tied else ""
+    if not listed:
+        return ""
+    last = scores[listed[-1]]
+    tied = sum(pk not in listed for pk, score in scores.items() if abs(score - last) <= TOLERANCE)
+    return _("Others with the same score: %(count)s.") % {"count": number(tied)} if tied else ""

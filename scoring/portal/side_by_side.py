@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 from django.http import HttpRequest, HttpResponse
@@ -11,15 +12,30 @@ from branches.admin.base import portal_view
 from branches.models import Branch
 from branches.models.network import BranchQuerySet
 from scoring.methods.registry import METHODS
+from scoring.models import Result, Run
 from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
 from scoring.portal.listing import page_of, rating_name, sortable
 from scoring.portal.selection import Selection
-from scoring.portal.standings import standings
 from scoring.portal.visit import Edition, Visit
 
 QUARTER = 0.25
 FEWEST_RIVALS = 5
 """Among fewer, the top and the bottom quarter mean nothing."""
+
+
+def _standings(run: Run) -> pd.DataFrame:
+    """Each branch's ``rank``, its ``rivals`` (how many share its audience and segment) and its ``standing``.
+
+    That is the share of the others that it beats, a tie counting as half. It is a place in the whole network, so this
+    reads every branch's rank, and the caller keeps those that the user may see.
+    """
+    found = Result.objects.filter(run=run, table=Result.RESULTS, rank__isnull=False)
+    columns = ["branch", "audience", "segment", "rank"]
+    frame = pd.DataFrame(list(found.values_list(*columns)), columns=columns)
+    ranks = frame.groupby(["audience", "segment"], dropna=False)["rank"]
+    frame["rivals"] = ranks.transform("size")
+    frame["standing"] = ((ranks.rank(ascending=False) - 1) / (frame["rivals"] - 1)).fillna(0.5)
+    return frame.set_index("branch")
 
 
 @dataclass(frozen=True)
@@ -38,9 +54,9 @@ class SideBySide:
         titles, parts = {}, {}
         for key, run in edition.runs.items():
             if METHODS[key].rated == "branch":
-                for audience, part in standings(edition, run).groupby("audience"):
+                for audience, part in _standings(run).groupby("audience"):
                     name = f"{key}_{audience}".rstrip("_")
-                    titles[name], parts[name] = rating_name(edition, key, str(audience)), part.set_index("subject")
+                    titles[name], parts[name] = rating_name(edition, key, str(audience)), part
         order = pd.Index(list(branches.values_list("pk", flat=True)), dtype=int)
         ranks, standing, rivals = (
             pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)
@@ -49,7 +65,7 @@ class SideBySide:
         rated = ranks.notna().any(axis=1)
         return cls(edition, titles, ranks[rated], standing[rated], standing.where(rivals >= FEWEST_RIVALS)[rated])
 
-    @property
+    @cached_property
     def spread(self) -> pd.Series:
         """From the best standing to the worst, where one is in the top quarter and the other in the bottom one."""
         best, worst = self.telling.max(axis=1), self.telling.min(axis=1)
