@@ -1,6 +1,7 @@
 """The figure columns of a file: settling its decimal mark, and reporting what is not a number."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +28,7 @@ class Amounts:
     def text(self, at: int) -> str:
         return as_text(self.body.rows[at][self.column.index])
 
-    def report(self, positions: list[int], problem: Problem, findings: Findings) -> None:
+    def report(self, positions: Sequence[int], problem: Problem, findings: Findings) -> None:
         where = (self.body.numbers[at] for at in positions)
         findings.report(
             (Problem(problem.severity, problem.message, self.grid.name, row, self.column.letter) for row in where),

@@ -26,7 +26,7 @@ _SURELY_TOTAL = re.compile(
 )
 _MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b")
 _HINT = re.compile(r"(?i)tot|раз|сього|итог|всег|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which")
-NOTE = re.compile(r"(?i)\*|#\s|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник)\b|.*:$")
+NOTE = re.compile(r"(?i)\*|#\s|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
 
 
 def total_in(text: str) -> Literal["surely", "maybe", ""]:
@@ -131,9 +131,8 @@ class _Sorter:
         if cell_at(row, self.used[0]) in self.header_starts and self._used(row) in self.headers:
             return Skipped("header", Message("It repeats the header."))
         with_figures = self._has_figures(row)
-        if NOTE.match(label) and (
-            not with_figures or (number >= self.last and label.endswith(":") and not total_in(label))
-        ):
+        below_table = self.in_footer or number >= self.last
+        if NOTE.match(label) and (not with_figures or (below_table and not total_in(label))):
             return Skipped("note", Message("A note: “%(text)s”.", text=shortened(label)), label=label)
         if not with_figures and self._is_aside(row, code, name):
             return Skipped("label", Message("A label or a note: “%(text)s”.", text=shortened(label)), label=label)

@@ -297,6 +297,18 @@ def _find_scales(table: Table, columns: list[Column], findings: Findings) -> Non
                 findings.error(message, table.grid.name, None, column.letter)
 
 
+def warn_of_units(table: Table, columns: list[Column], findings: Findings) -> None:
+    """Point out each hint of a unit that did not become a scale."""
+    amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
+    unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
+    lines = [*table.titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
+    if any(column.scale != 1 for column in amounts) or any(dissect(line).scale != 1 for line in lines):
+        for column in unscaled:
+            if not column.heading.has_unit:
+                message = Message("The sheet mentions thousands or millions, but this column is read in whole units.")
+                findings.warn(message, table.grid.name, None, column.letter)
+
+
 def name_somebody(table: Table, columns: list[Column], findings: Findings) -> bool:
     """Make sure that a column tells whom a row is about: failing a known header, the first one of distinct text."""
     if any(column.role in ("code", "name") for column in columns):

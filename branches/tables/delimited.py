@@ -20,7 +20,6 @@ _EXCEL_ROWS = 1_048_576
 
 
 def read_delimited(text: str) -> Grid:
-    text = text.rstrip("\x1a")
     if declared := _SEPARATOR_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
         if delimiter == '"':
@@ -40,7 +39,8 @@ def _lines(text: str) -> Iterator[str]:
     for line in _LINE.finditer(text):
         if line.end() - line.start() > _LONGEST_LINE:
             raise limits.exceeded("columns")
-        yield line[0]
+        # Numbers without their no-break spaces are ASCII, which Python keeps in a third less memory.
+        yield line[0].replace("\xa0", " ").removesuffix("\x1a")
 
 
 def _fit(sample: str, delimiter: str) -> int:

@@ -9,7 +9,7 @@ from branches.messages import BadInput, Message
 from branches.periods import Period
 from branches.tables.amounts import Amounts, mark_of_file, settle
 from branches.tables.body import read_body
-from branches.tables.columns import Vocabulary, detect_subject, list_columns, name_somebody, understand
+from branches.tables.columns import Vocabulary, detect_subject, list_columns, name_somebody, understand, warn_of_units
 from branches.tables.dates import closed_by, period_of_titles
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.joining import join
@@ -136,6 +136,7 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
             reading.warn(Message("The sheet is not read: no column of it holds a code or a name."), sheet.name)
         elif name_somebody(sheet.table, sheet.columns, reading):
             reading.skipped += sheet.table.skipped
+            warn_of_units(sheet.table, sheet.columns, reading)
             sheet.body = read_body(sheet.table, sheet.columns, reading.profile, reading)
             read += [sheet] if sheet.body.rows else []
     if not read:

@@ -77,7 +77,9 @@ def scales_of_titles(titles: Iterable[str]) -> set[float]:
         heading = dissect(title)
         amount = re.search(r"(?<![\d.])\d{1,3}(?:[.,]\d+)? ?(?:тис|тыс|млн|млрд|thous|mill|bill|mln)", plain(title))
         stated = (
-            heading.unit == "money" or not heading.bare or re.search(r"\b(?:in|у|в) (?:th|mi|ти|ты|мл)", plain(title))
+            heading.unit == "money"
+            or not heading.bare
+            or re.search(r"(?:\bin |\b[ув] |[(,] ?)(?:th|mi|ти|ты|мл)", plain(title))
         )
         if heading.scale != 1 and stated and not amount:
             scales.add(heading.scale)

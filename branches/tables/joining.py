@@ -41,7 +41,7 @@ def _identities(frame: pd.DataFrame) -> pd.Series:
     names = _folded(frame["name"])
     pairs = pd.DataFrame({"name": names, "code": codes})[codes != ""].drop_duplicates()
     known = pairs.drop_duplicates("name", keep=False).set_index("name")["code"]
-    return codes.where(codes != "", names.map(known).fillna(names))
+    return codes.where(codes != "", names.map(known).astype(str).fillna(names))
 
 
 def _unify(frame: pd.DataFrame, column: str, keys: pd.Series) -> None:

@@ -113,6 +113,9 @@ def _continues(row: list[Cell], above: dict[int, str], labels: list[int], knows:
         return False
     if any(column in texts and not is_missing(texts[column]) and not knows(texts[column]) for column in labels):
         return False
+    worded = [text for text in texts.values() if not is_missing(text) and not is_number(text)]
+    if len(worded) == 1 < len(texts) and any(knows(texts.get(column, "")) for column in labels):
+        return False
     if len(texts) == 1:
         [(column, text)] = texts.items()
         return column > labels[0] and (bool(knows(text)) or (_is_qualifier(text) and not dissect(text).period))
@@ -156,7 +159,7 @@ def _stack(grid: Grid, levels: dict[int, dict[int, str]], width: int) -> list[tu
         edges = starts | set(level)
         for left, right in merged:
             for column in range(left + 1, min(right + 1, width)):
-                if column in below:
+                if column in below or column in starts:
                     level.setdefault(column, level[left])
         if not any(right > left for left, right in merged):
             for column in range(1, width):
@@ -184,8 +187,10 @@ def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: l
         own = as_text(cell_at(row, column))
         others = [text for other in following if (text := as_text(cell_at(other, column)))]
         alike = [text for text in others if (text.isdecimal() if own.isdecimal() else len(text) == 1)]
-        if len(alike) < len(others) / 2 or (
-            in_order and len(labels) == 1 and own in others and len(set(others)) == len(others)
-        ):
+        if len(alike) < (len(others) / 2 if own.isdecimal() else min(1, len(others))):
             return True
+        if in_order and len(labels) == 1 and own in others and len(set(others)) == len(others):
+            return True
+        if len(labels) == 1 and own == "1" and others[:1] == ["2"]:
+            return False
     return in_order and len(numbers) == len(texts) >= 6

@@ -2,8 +2,9 @@
 
 import math
 import re
+from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -125,7 +126,7 @@ class NumberColumn:
 
     values: NDArray[np.float64]
     doubtful: dict[int, dict[str, float]] = field(default_factory=dict)
-    marks: dict[str, list[int]] = field(default_factory=dict)
+    marks: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """The cells that only one decimal mark makes sense of."""
     grouped: bool = False
     bad: list[int] = field(default_factory=list)
@@ -139,7 +140,7 @@ class NumberColumn:
 
 def read_numbers(cells: Sequence[Cell]) -> NumberColumn:
     column = NumberColumn(np.array([math.nan if isinstance(cell, str) else cell for cell in cells], dtype=float))
-    marks: dict[str, list[int]] = {".": [], ",": []}
+    marks = {".": array("I"), ",": array("I")}
     values, plain = column.values, _PLAIN.fullmatch
     for at, cell in enumerate(cells):
         if not isinstance(cell, str) or not cell:

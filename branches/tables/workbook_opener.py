@@ -131,8 +131,8 @@ def main() -> None:
         answer = "password"
     except MemoryError:
         answer = "memory"
-    except BaseException:  # a panic in the library is no Exception
-        answer = "damaged"
+    except BaseException as error:  # a panic in the library is no Exception
+        answer = "memory" if "limit exceeded" in str(error) else "damaged"
     try:
         sys.stdout.buffer.write(marshal.dumps(answer))
     except MemoryError:

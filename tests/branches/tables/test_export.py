@@ -13,7 +13,7 @@ TEXTS = [
     "=1+1",
     "+380",
     "-5",
-    "@x",
+    "@1",
     "'=x",
     "'t Hoekje",
     '="a"',
@@ -23,7 +23,7 @@ TEXTS = [
     'a;"b",c',
     "http://x.test",
 ]
-NUMBERS = [1.234, -1234.5, 1e-7, 1e15, 0, 12, None, 0.1 + 0.2, 5.0, 999.999, 3, 4, 2]
+NUMBERS = [1.234, -1234.5, 1e-7, 1e15, None, 12, 0, 0.1 + 0.2, 5.0, 999.999, 3, 4, 2]
 ROWS = [list(row) for row in zip(TEXTS, NUMBERS, strict=True)]
 HEADER = ["branch", "profit"]
 

@@ -182,6 +182,7 @@ def test_every_name_in_the_catalogue_means_its_own_figure():
         ([None, None, "(тис. грн)"], 2000),
         (["Звіт", None, "UAH, thousand"], 2000),
         ([None, "All amounts in millions"], 2_000_000),
+        (["Report (thousands)"], 2000),
         (["Відділення з портфелем понад 5 млн грн"], 2),
     ],
 )
@@ -193,6 +194,25 @@ def test_the_unit_in_a_title_scales_money_only(title, profit):
 
 def test_a_header_unit_wins_over_the_title():
     assert cells(read("тис. грн\nbranch;Прибуток, грн\nA;2\n"), "profit") == [[2]]
+
+
+def test_a_unit_merged_under_several_headers_scales_them_all():
+    rows = [["branch", "profit", "operating_income"], [None, "тис. грн"], ["A", 1, 2]]
+    assert cells(read(workbook(rows, merges=[(1, 1, 1, 2)])), "profit", "operating_income") == [[1000, 2000]]
+    assert [problem.column for problem in read(text([*rows[:1], [*rows[1], None], rows[2]])).warnings] == ["C"]
+
+
+def test_a_column_of_units_gets_a_warning():
+    assert "read in whole units" in read("branch;profit;unit\nA;1;тис. грн\n").warnings[0].message
+
+
+@pytest.mark.parametrize("first", ["Bank,-,-", "Office,2000,2010", "#2,3,4", "Source,3,4", "NA,1,1", "X,1,1"])
+def test_a_branch_is_not_taken_for_a_header_or_a_note(first):
+    assert len(cells(read(f"branch,staff,profit\n{first}\nB,3,4\n"), "code")) == 2
+
+
+def test_a_footnote_with_commas_and_a_year():
+    assert cells(read("branch,staff,profit\nA,1,2\n* Source: NBU, 2024, page 5\n"), "code") == [["A"]]
 
 
 def test_a_unit_in_a_footnote_gets_a_warning():
