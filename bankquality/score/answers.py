@@ -18,14 +18,15 @@ from branches.tables.records import read_records
 from scoring.methods.contract import Facts
 
 ANSWER_COLUMNS = {
-    "respondent": ("респондент", "expert", "експерт", "эксперт", "respondent id"),
-    "expected": ("expected chain", "очікуване", "очікувана", "очікування", "очікувана якість", "ожидаемое"),
-    "perceived": ("perceived chain", "сприйняте", "сприйнята", "сприйняття", "сприйнята якість", "воспринятое"),
-    "weight": ("вага", "вес"),
-    "branch": ("branch code", "відділення", "код відділення", "отделение"),
+    "respondent": ("expert", "form number", "респондент", "експерт", "номер анкети", "№ анкети", "эксперт"),
+    "expected": ("expected service", "очікуване", "очікування", "очікувана якість", "ожидаемое", "ожидание"),
+    "perceived": ("perceived service", "сприйняте", "сприйняття", "сприйнята якість", "воспринятое", "восприятие"),
+    "weight": ("вага", "вага експерта", "вес"),
+    "branch": ("branch code", "відділення", "код відділення", "філія", "отделение", "филиал"),
     "audience": ("аудиторія", "аудитория"),
     "period": ("період", "период"),
-    "questionnaire": ("анкета",),
+    "questionnaire": (),
+    "excluded": (),
 }
 _AUDIENCES = {
     header_key(word): audience
@@ -51,8 +52,8 @@ def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> 
     rows = []
     for record in records.rows:
         row: dict[str, Any] = dict(record.cells)
-        if skip and skip & {fold(row["respondent"]), fold(row["branch"])}:
-            loaded.remarks.append(f"Skipped row {record.row}, as asked.")
+        if row["excluded"] or (skip and skip & {fold(row["respondent"]), fold(row["branch"])}):
+            loaded.remarks.append(f"Skipped row {record.row}: it is excluded.")
             continue
         row["respondent"] = tidy(row["respondent"]) or f"{record.sheet} row {record.row}".strip()
         row["branch"] = branches.setdefault(fold(row["branch"]), tidy(row["branch"]))
@@ -69,7 +70,7 @@ def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> 
             records.error(error.message, record.sheet, record.row, records.letters[record.sheet][key])
         rows.append(row)
     loaded.accept(options.file, records)
-    loaded.facts = Facts(pd.DataFrame(rows, columns=list(columns)))
+    loaded.facts = Facts(pd.DataFrame(rows, columns=list(columns)).drop(columns="excluded"))
     loaded.periods = periods_to_rate(loaded.facts.rows, asked)
     return loaded
 

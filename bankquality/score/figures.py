@@ -25,7 +25,7 @@ def load_figures(
     method: Method[Any], settings: Any, options: Namespace, profile: Profile, asked: Period | None, progress: Progress
 ) -> Loaded:
     loaded = Loaded()
-    key, needs = method.subject, method.needs(settings)
+    key, needs = method.rated, method.needs(settings)
     file = _FigureFile(options.file, key, needs.required, needs.optional)
     rows = file.read(profile, loaded, options.id, asked, progress)
     loaded.names = dict(rows.loc[rows["name"] != "", [key, "name"]].to_numpy().tolist())

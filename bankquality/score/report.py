@@ -40,7 +40,12 @@ class Report:
 
     def json(self) -> bytes:
         """A line per row: as readable as indenting, and several times faster to write."""
-        lists = {"results": self.results, "left_out": self.left_out, "notes": self.notes, **self.tables}
+        lists: dict[str, Sequence[Any]] = {
+            "results": self.results,
+            "left_out": self.left_out,
+            "notes": self.notes,
+            **self.tables,
+        }
         encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
         parts = [
             f"{encode(name)}: [" + ",".join(f"\n  {encode(row)}" for row in rows) + ("\n]" if rows else "]")

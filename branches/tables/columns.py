@@ -302,7 +302,7 @@ def warn_of_units(table: Table, columns: list[Column], findings: Findings) -> No
     amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
     unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
     lines = [*table.titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
-    if any(column.scale != 1 for column in amounts) or any(dissect(line).scale != 1 for line in lines):
+    if any(dissect(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
         for column in unscaled:
             if not column.heading.has_unit:
                 message = Message("The sheet mentions thousands or millions, but this column is read in whole units.")

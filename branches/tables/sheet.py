@@ -115,7 +115,7 @@ class SheetReading:
             ),
             len(partly),
         )
-        return np.asarray(terms.sum(axis=0))
+        return np.asarray(np.sort(terms, axis=0).sum(axis=0))  # the same to the last bit in any order of columns
 
     def _without_totals(self, findings: Findings) -> NDArray[np.bool_]:
         """Drop the rows that look like totals and add up like them; report the rest of the suspects."""

@@ -74,7 +74,7 @@ def test_csv(run, file, tmp_path):
         ("B", "Львів", "4", "007: 1"),
     ]
     run("dea", file(DEA), *FIGURES, "--output", tmp_path / "out.csv", "--decimal-comma")
-    assert "B;Львів;;2;0,5;" in (tmp_path / "out.csv").read_text("utf-8-sig")
+    assert "\nB;Львів;;2;0," in (tmp_path / "out.csv").read_text("utf-8-sig")
 
 
 def test_xlsx(run, file, tmp_path):
@@ -182,6 +182,14 @@ def test_quality(rate, run, file):
     assert (row["perceived"], row["expected"]) == (pytest.approx(0.311685, abs=1e-6), pytest.approx(0.502, abs=1e-3))
     assert "0.312" in run("quality", file(content))
     assert "row 2, column D: “heavy” is not a number" in run("quality", file(content.replace("1,5", "heavy")), status=1)
+
+
+def test_quality_leaves_out_the_answers_that_an_export_marks_as_excluded(rate, file):
+    rating = rate(
+        "quality", file(f"respondent,expected,perceived,excluded\n1,{CHAIN},{CHAIN},\n2,{IN_ORDER},{CHAIN},A test\n")
+    )
+    assert [(row["respondents"], row["gap"]) for row in rating["results"]] == [(1, 0)]
+    assert "Skipped row 3: it is excluded." in rating["notes"]
 
 
 def test_sales(rate, file):

@@ -212,7 +212,7 @@ def test_a_branch_is_not_taken_for_a_header_or_a_note(first):
 
 
 def test_a_footnote_with_commas_and_a_year():
-    assert cells(read("branch,staff,profit\nA,1,2\n* Source: NBU, 2024, page 5\n"), "code") == [["A"]]
+    assert cells(read("branch,staff,profit\nA,5,2\n* Source: NBU, 2024, page 5\n"), "code") == [["A"]]
 
 
 def test_a_unit_in_a_footnote_gets_a_warning():
