@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches.wording import say
@@ -27,7 +27,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ],
         _("Figures"): [
             _list(_("Uploads"), "upload_file", "branches.upload"),
-            (_("Missing figures"), "rule", "branches.view_upload", _address("scoring:completeness")),
+            (_("Missing figures"), "rule", "branches.view_upload", reverse("scoring:completeness")),
             _list(_("Periods"), "calendar_month", "branches.reportingperiod"),
             _list(_("Figure catalogue"), "list_alt", "branches.figure"),
             _list(_("Upload profiles"), "bookmark", "branches.savedprofile"),
@@ -56,7 +56,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         items = [
             {"title": name, "icon": icon, "link": link}
             for name, icon, permission, link in entries
-            if link and request.user.has_perm(permission)
+            if request.user.has_perm(permission)
         ]
         if items:
             groups.append({"title": title, "items": items})
@@ -69,11 +69,4 @@ def _rating(title: str, icon: str, name: str, *arguments: str) -> Entry:
 
 def _list(title: str, icon: str, label: str) -> Entry:
     app, model = label.split(".")
-    return title, icon, f"{app}.view_{model}", _address(f"admin:{app}_{model}_changelist")
-
-
-def _address(name: str) -> str:
-    try:
-        return reverse(name)
-    except NoReverseMatch:
-        return ""
+    return title, icon, f"{app}.view_{model}", reverse(f"admin:{app}_{model}_changelist")

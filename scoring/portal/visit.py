@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.formats import get_format
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -112,10 +112,7 @@ class Edition:
 
     def link_if(self, permission: str, name: str, *arguments: Any) -> str:
         """Empty for a user without the permission."""
-        try:
-            return reverse(name, args=arguments) if self.user.has_perm(permission) else ""
-        except NoReverseMatch:
-            return ""
+        return reverse(name, args=arguments) if self.user.has_perm(permission) else ""
 
     def run_link(self, run: Run | None) -> str:
         return self.link_if("scoring.view_run", "admin:scoring_run_change", run.pk) if run else ""

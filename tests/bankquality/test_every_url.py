@@ -25,7 +25,7 @@ from tests.scoring.portal import network
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
-ACCOUNTS = r"admin/(auth/.*|branches/token/.*)"
+ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
@@ -71,6 +71,8 @@ def site(make_user, analyst, work):
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
+
+    chosen["surveys.questionnaire"] = campaign.questionnaire
 
     def key(route):
         prefix = route.partition("<")[0]
