@@ -1,4 +1,4 @@
-"""From the forms of an upload's preview to the changes that `branches.uploads.correct` takes.
+"""From the form of an upload's preview to the changes that `branches.uploads.correct` takes.
 
 A field that is absent stays as it was. Numbered fields refer to the lists of the preview that the page showed.
 """
@@ -18,7 +18,7 @@ from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
 from branches.tables.reading import ColumnReading, Question
 from branches.uploads.checking import pending_figures
-from branches.uploads.columns import adopt, adoptable, with_rule
+from branches.uploads.columns import adopt, adoptable, bare, with_rule
 from branches.uploads.matching import directory_of, known
 
 NEW_FIGURE = ":new"
@@ -37,7 +37,8 @@ def changes(upload: Upload, posted: QueryDict) -> dict[str, Any]:
     for at, value in _numbered(posted, "answer", findings.get("questions", [])):
         if value:
             profile = profile.answered(Question(**findings["questions"][at]), value)
-    profile = _with_rows(_with_options(profile, posted, findings.get("sheets", [])), posted)
+    profile = _with_rows(_with_options(profile, posted, findings), posted)
+    added = [replace(spec, subject=profile.subject or spec.subject) for spec in added]
     for field, allowed in ("unit", Figure.Unit.values), ("kind", Figure.Kind.values):
         for at, value in _numbered(posted, field, added):
             if value in allowed:
@@ -58,13 +59,15 @@ def _numbered(posted: QueryDict, name: str, items: list[Any]) -> Iterator[tuple[
     return ((at, str(posted[f"{name}-{at}"]).strip()) for at in range(len(items)) if f"{name}-{at}" in posted)
 
 
-def _with_options(profile: Profile, posted: QueryDict, sheets: list[str]) -> Profile:
+def _with_options(profile: Profile, posted: QueryDict, findings: dict[str, Any]) -> Profile:
     options: dict[str, Any] = {name: str(posted[name]).strip() for name in OPTIONS if name in posted}
     options |= {name: None for name in ("subject", "header_row") if options.get(name) == ""}
     if "choose_sheets" in posted:
-        options["sheets"] = [name for at, name in enumerate(sheets) if f"sheet-{at}" in posted]
-        if not options["sheets"]:
-            raise BadInput(Message("Choose at least one sheet."))
+        sheets = [name for at, name in enumerate(findings.get("sheets", [])) if f"sheet-{at}" in posted]
+        if set(sheets) != {column["sheet"] for column in findings.get("columns", [])}:
+            if not sheets:
+                raise BadInput(Message("Choose at least one sheet."))
+            options["sheets"] = sheets
     return profile.changed(**options)
 
 
@@ -79,13 +82,14 @@ def _with_rows(profile: Profile, posted: QueryDict) -> Profile:
 def _with_columns(
     upload: Upload, profile: Profile, columns: list[ColumnReading], added: list[FigureSpec], posted: QueryDict
 ) -> tuple[Profile, list[FigureSpec]]:
-    chosen = adoptable(columns, dated=bool(upload.period)) if "adopt" in posted else []
+    chosen, explained = [], set()
     for at, column in enumerate(columns):
         said: dict[str, Any] = {}
         value = str(posted.get(f"meaning-{at}", meaning(column)))
         if value == NEW_FIGURE:
             chosen.append(column)
         elif value != meaning(column):
+            explained.add(column.header if value.startswith(":") else bare(column.header))
             said |= {"role": value[1:], "figure": ""} if value.startswith(":") else {"role": "figure", "figure": value}
         if posted.get(f"scale-{at}", f"{column.scale:g}") != f"{column.scale:g}":
             said["scale"] = posted[f"scale-{at}"]
@@ -101,6 +105,9 @@ def _with_columns(
             profile = with_rule(profile, column, columns, **said)
         except ValidationError:
             raise BadInput(Message("Choose what column %(column)s holds.", column=column.letter)) from None
+    for column in adoptable(columns, dated=bool(upload.period)) if "adopt" in posted else ():
+        if column not in chosen and explained.isdisjoint([column.header, bare(column.header)]):
+            chosen.append(column)
     subject: Any = profile.subject or upload.subject
     return adopt(chosen, columns, profile, catalogue() + added, subject)
 

@@ -71,7 +71,7 @@ def _meanings(upload: Upload, pending: list[dict[str, Any]]) -> list[tuple[str, 
     named = {figure.code: str(figure) for figure in figures} | {spec["code"]: spec["name"] for spec in pending}
     roles = [role for role in _roles() if upload.subject == Subject.BRANCH or role not in ("region", "opened_on")]
     return [
-        (_("No figure yet"), [(":ignore", _("Ignore")), (NEW_FIGURE, _("Add as a new figure"))]),
+        (_("Other"), [(":ignore", _("Ignore")), (NEW_FIGURE, _("Add as a new figure"))]),
         (_("Who and when"), [(f":{role}", _roles()[role]) for role in roles]),
         (_("Figures"), sorted(named.items(), key=lambda choice: choice[1].casefold())),
     ]
@@ -89,9 +89,7 @@ def _tables(columns: list[ColumnReading], names: dict[str, str]) -> list[dict[st
             "meaning": meaning(column),
             "words": names.get(column.figure, column.figure) or _roles().get(column.role, _("Not read")),
             "scale": f"{column.scale:g}",
-            "scales": {f"{column.scale:g}": f"× {column.scale:g}"} | scales
-            if f"{column.scale:g}" not in scales
-            else scales,
+            "scales": scales | {(scale := f"{column.scale:g}"): scales.get(scale, f"× {scale}")},
             "period": column.period and period_name(column.period),
             "amount": column.role == "figure" or (column.numeric and column.role in ("unknown", "ignore")),
             "summed": terms[column.sheet, column.figure, column.period] > 1,

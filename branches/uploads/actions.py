@@ -8,7 +8,7 @@ from django.db import transaction
 
 from branches import jobs
 from branches.messages import BadInput, Message
-from branches.models import Change, Original, Upload
+from branches.models import Change, Original, Preview, Upload
 from branches.periods import Period
 from branches.tables import limits
 from branches.tables.profiles import Profile
@@ -96,6 +96,7 @@ def correct(*, upload: Upload, **changes: Any) -> Upload:
     if "profile" in changes:
         fields = _profile_fields(changes.pop("profile"))
         changes = (fields if "profile_name" in fields else {"profile": fields["profile"]}) | changes
+    Preview.objects.filter(upload=upload).delete()
     jobs.restart(upload, **changes, verdict="", apply=False, approved="", applied_by=None)
     return upload
 

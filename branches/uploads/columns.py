@@ -39,6 +39,10 @@ def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnR
 
     The figure of a column that names its period also goes to its like of other periods, this year's and the next's.
     """
+    if rule := _sole_rule(profile, column, columns):
+        # Changed in place, it keeps its other spellings of the header, and a sum does not keep a term that it lost.
+        changed = ColumnRule.model_validate(rule.model_dump() | said)
+        return profile.changed(columns=[changed if other is rule else other for other in profile.columns])
     sheet = column.sheet if len({other.sheet for other in columns}) > 1 else ""
     exact = {"sheet": sheet, "header": column.header, "letter": column.letter}
     general = {"sheet": sheet, "header": bare(column.header), "letter": ""}
@@ -57,6 +61,21 @@ def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnR
         single = [other for other in others if other.letter]
         return profile.changed(columns=(*single, rule, *(other for other in others if not other.letter)))
     return profile.corrected(ColumnRule.model_validate(exact | values | said))
+
+
+def _sole_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnReading]) -> ColumnRule | None:
+    """The rule by which the column is read, if it is about no other column."""
+
+    def covers(rule: ColumnRule, other: ColumnReading) -> bool:
+        lines = other.header.split(" / ")
+        keys = {header_key(" ".join(lines[start:])) for start in range(len(lines))}
+        named = not keys.isdisjoint(map(header_key, (rule.header, *rule.aliases)))
+        return named and rule.sheet in ("", other.sheet) and rule.letter in ("", other.letter)
+
+    rule = next((rule for rule in profile.columns if covers(rule, column)), None)
+    if rule and (rule.role, rule.figure) == (column.role, column.figure):
+        return rule if sum(covers(rule, other) for other in columns) == 1 else None
+    return None
 
 
 def adoptable(columns: Sequence[ColumnReading], *, dated: bool) -> list[ColumnReading]:

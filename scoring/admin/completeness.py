@@ -57,7 +57,8 @@ def gaps_of(method: Method[Any], period: Period) -> Gaps:
     missing, reasons = _missing(method, settings, Facts(rows, facts.market), period)
     for code, flags in zip(missing.index, missing.to_numpy(bool), strict=True):
         if flags.any():
-            reasons[code] = Message("%(figures)s", figures=missing.columns[flags].tolist())
+            lacking = missing.columns[flags].tolist()
+            reasons[code] = Message("Every figure") if flags.all() else Message("%(figures)s", figures=lacking)
     counts = missing.sum()
     return Gaps(
         method,

@@ -9,7 +9,7 @@ document.addEventListener("change", ({ target }) => {
     target.setCustomValidity(target.files[0]?.size > target.dataset.limit ? target.dataset.refusal : "");
     target.reportValidity();
   }
-  target.closest("[data-corrections]")?.setAttribute("data-edited", "");
+  target.closest("#corrections")?.setAttribute("data-edited", "");
 });
 
 document.addEventListener("click", ({ target }) => {
@@ -26,10 +26,9 @@ document.addEventListener("submit", (event) => {
 });
 
 // Only what was edited is sent: a wide workbook has more fields than the server takes in one request.
-for (const form of document.querySelectorAll("[data-corrections]")) {
-  form.addEventListener("formdata", ({ formData }) => {
-    for (const field of form.querySelectorAll("select, input[type=text]")) {
-      if (!edited(field)) formData.delete(field.name);
-    }
-  });
-}
+const corrections = document.getElementById("corrections");
+corrections?.addEventListener("formdata", ({ formData }) => {
+  for (const field of corrections.querySelectorAll("select, input[type=text]")) {
+    if (!edited(field)) formData.delete(field.name);
+  }
+});

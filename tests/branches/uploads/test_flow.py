@@ -10,6 +10,7 @@ from branches.models import Branch, Change, Figure, Original, Region, Report, Re
 from branches.periods import Period
 from branches.tables import limits
 from branches.uploads import storing, worker
+from branches.uploads.limits import memory_cap
 from tests.branches.uploads.conftest import Q1, Q2, said, values
 
 FILE = "branch,staff,profit\nA,5,100\nB,7,250\n"
@@ -272,3 +273,16 @@ def test_a_check_that_outgrows_the_memory_cap_is_refused(send, monkeypatch):
     upload = send(FILE)
     assert (upload.state, upload.error["values"]) == ("refused", {"limit": 50})
     assert len(bytes(900 * limits.MB))  # the cap is lifted again
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+def test_overlapping_checks_leave_no_cap_behind():
+    import resource
+
+    before, first, second = resource.getrlimit(resource.RLIMIT_DATA), memory_cap(), memory_cap()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert resource.getrlimit(resource.RLIMIT_DATA) != before
+    second.__exit__(None, None, None)
+    assert resource.getrlimit(resource.RLIMIT_DATA) == before
