@@ -22,6 +22,7 @@ def moved(key: str, names: Sequence[str], previous: Floats, current: Floats, eff
     changed = size > TOLERANCE
     effect = np.nan_to_num(effect)
     order = np.lexsort((-size, -np.abs(effect).round(9), ~changed))[:, :LISTED]
-    shown, before, now, points = (np.take_along_axis(part, order, 1) for part in (changed, previous, current, effect))
+    shown = np.take_along_axis(changed, order, axis=1)
+    before, now, points = (np.take_along_axis(part, order, axis=1) for part in (previous, current, effect))
     subjects = {key: np.array(names, dtype=object)[order]}
     return listed(shown, **subjects, previous=before, current=now, change=now - before, effect=points)
