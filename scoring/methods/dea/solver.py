@@ -74,10 +74,9 @@ def _neighbourhoods(mixes: Floats, members: Indices, count: int) -> list[Indices
 
 def _try_again(programme: Programmes, guess: float) -> Answers:
     """A t that is far from 1 costs precision, so each solver also gets the programme in units that bring it near."""
+    solver: Callable[[Programmes], Answers]
     near = guess if 0 < guess < np.inf else 1
-    attempts: tuple[tuple[Callable[[Programmes], Answers], Proof, float], ...]
-    attempts = ((simplex, Proof.FAST, near), (highs, Proof.HIGHS, near), (highs, Proof.HIGHS, 1))
-    for solver, proof, unit in dict.fromkeys(attempts):
+    for solver, proof, unit in ((simplex, Proof.FAST, near), (highs, Proof.HIGHS, near), (highs, Proof.HIGHS, 1)):
         rescaled = replace(programme, direction=programme.direction * unit)
         found = solver(rescaled)
         if prove(rescaled, found)[0]:

@@ -86,7 +86,11 @@ def test_bounded_weights_match_linprog(returns):
         m, ends = x.shape[1], [(0.5, 2), (1, 1), (0, 3), (0.3, None)][seed % 4]
         bounds = [Bound(0, 1, *ends)] * (m > 1) + [Bound(m + 1, m, *ends)] * (y.shape[1] > 1)
         expected = [textbook.multiplier(x, y, branch, bounds, returns) for branch in range(len(x))]
-        assert_allclose(efficiency(x, y, returns, bounds=bounds).scores, expected, 1e-7)
+        *sides, units = rescaled(x, y, seed)
+        per_unit = [
+            Bound(a, b, low * units[b] / units[a], high and high * units[b] / units[a]) for a, b, low, high in bounds
+        ]
+        assert_allclose(efficiency(*sides, returns, bounds=per_unit).scores, expected, 1e-7)
 
 
 @returns_to_scale

@@ -102,3 +102,16 @@ def test_what_nobody_proves_is_left_out_and_counted(monkeypatch, rate):
     assert [(row["branch"], row["reason"][:24]) for row in rating.left_out] == [("A", "No score could be proved")]
     assert rating.tables["proof"] == [{"period": None, "fast": 5, "highs": 0, "unproved": 1}]
     assert rating.notes[-1].endswith("not proved: 1.")
+
+
+def test_an_unproved_second_phase_keeps_the_score_and_says_so(monkeypatch, rate):
+    def radial_only(solve):
+        return lambda programmes, **options: (solve if programmes.radial else gives_up)(programmes, **options)
+
+    monkeypatch.setattr(solver, "simplex", radial_only(solver.simplex))
+    monkeypatch.setattr(solver, "highs", radial_only(solver.highs))
+    rating = rate({"branch": list("ABCDEF"), "in_1": X[:, 0], "in_2": X[:, 1], "out_1": 1.0})
+    rows = sorted(rating.results, key=lambda row: row["branch"])
+    assert_allclose([row["score"] for row in rows], SCORES)
+    assert rows[0]["notes"] == []
+    assert "no better ones" in rows[5]["notes"][-1]
