@@ -95,6 +95,10 @@ class Programmes:
         """The rows in which the branch has nothing to spend, and no column can free anything."""
         return (self.own == 0) & (self.technology.columns.min(axis=1, keepdims=True) >= 0)
 
+    def most_alike(self, columns: Floats) -> Indices:
+        """For each branch, the one of ``columns`` whose proportions are nearest to its own."""
+        return cheapest(self.closed * PROHIBITIVE - self.own * self.technology.signs[:, None], columns)[0]
+
     def gain_of(self, columns: Indices, places: Indices) -> Floats | float:
         """What a unit of each of ``columns`` gains in the programme at the matching place."""
         slack = columns - self.technology.first_slack

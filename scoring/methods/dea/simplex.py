@@ -115,7 +115,7 @@ def _entering(programmes: Programmes, stack: Stack, columns: Floats, *, first: b
     entering, reduced = cheapest(prices + tolls, columns, barred, gains)
     if first and barred is None and (stack.basis == ARTIFICIAL).any(axis=0).all():
         # The branch that is most alike in its proportions is the best first guess at a peer.
-        alike, _ = cheapest(tolls - programmes.own[:, places] * programmes.technology.signs[:, None], columns)
+        alike = programmes[places].most_alike(columns)
         entering = np.where(((prices + tolls) * columns.take(alike, axis=1)).sum(axis=0) < -1, alike, entering)
     return np.where(reduced < -LEAST_GAIN * np.abs(prices * columns.take(entering, axis=1)).sum(axis=0), entering, -1)
 

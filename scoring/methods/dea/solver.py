@@ -1,6 +1,6 @@
 """Proved answers: the fast simplex first, HiGHS for whatever fails the proof."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from scoring.methods.dea.simplex import simplex
 
 CELLS = 60_000
 """Programmes are stepped in batches whose inverses have about so many numbers."""
-NEIGHBOURS_PER_SCOUT = 12
+SAMPLE_EVERY = 6
 FEW_PEERS = 150
 
 
@@ -21,24 +21,12 @@ def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
     """An answer to each programme. ``t`` is NaN where none could be proved."""
     answers = Answers.blank(*programmes.limits.shape)
 
-    def attempt(batch: Indices, shortlist: Indices | None = None) -> None:
+    for batch, shortlist in _neighbourhoods(programmes):
         some = programmes[batch]
         found = simplex(some, shortlist=shortlist)
         found.unique[:] = check_unique
         found.proof[prove(some, found)] = Proof.FAST
         answers[batch] = found
-
-    groups = _batches(programmes, np.arange(len(programmes)))
-    if len(groups) > 2 and len(programmes.technology.peers) > FEW_PEERS and programmes.barred is None:
-        # Like branches share peers. A few of each neighbourhood find them, and the rest try those first.
-        groups = _neighbourhoods(programmes.own / programmes.own.sum(axis=0), np.arange(len(programmes)), len(groups))
-        for batch in _batches(programmes, np.concatenate([group[::NEIGHBOURS_PER_SCOUT] for group in groups])):
-            attempt(batch)
-        for group in groups:
-            attempt(group[answers.proof[group] == Proof.NONE], answers.basis[:, group[::NEIGHBOURS_PER_SCOUT]])
-    else:
-        for batch in groups:
-            attempt(batch)
     for failed in np.flatnonzero(answers.proof == Proof.NONE)[:, None]:
         answers[failed] = _try_again(programmes[failed], abs(answers.t[failed[0]]))
     answers.t[answers.proof == Proof.NONE] = np.nan
@@ -49,27 +37,31 @@ def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
 def reaches(programmes: Programmes, level: float) -> Flags:
     """Which radial programmes are proved to reach a t below ``level``. Much quicker than solving them."""
     reached = np.zeros(len(programmes), bool)
-    peers = len(programmes.technology.peers)
-    shortlist = np.arange(0, peers, peers // FEW_PEERS) if peers >= 2 * FEW_PEERS else None
-    for batch in _batches(programmes, np.arange(len(programmes))):
+    for batch, shortlist in _neighbourhoods(programmes):
         some = programmes[batch]
         found = simplex(some, shortlist=shortlist, enough=level)
         reached[batch] = prove_feasible(some, found) & (found.t < level)
     return reached
 
 
-def _batches(programmes: Programmes, chosen: Indices) -> list[Indices]:
-    size = max(200, CELLS // len(programmes.limits) ** 2)
-    return np.array_split(chosen, -(-len(chosen) // size)) if len(chosen) else []
+def _neighbourhoods(programmes: Programmes) -> Iterator[tuple[Indices, Indices | None]]:
+    """Batches of like branches, each with the peers most like them, which are worth trying first."""
+    technology, (rows, count) = programmes.technology, programmes.limits.shape
+    batches = -(-count // max(200, CELLS // rows**2))
+    for batch in _split(programmes.own / programmes.own.sum(axis=0), np.arange(count), batches) if count else ():
+        shortlist = None
+        if batches > 1 and len(technology.peers) > FEW_PEERS and programmes.barred is None:
+            shortlist = programmes[batch[::SAMPLE_EVERY]].most_alike(technology.columns)
+        yield batch, shortlist
 
 
-def _neighbourhoods(mixes: Floats, members: Indices, count: int) -> list[Indices]:
+def _split(mixes: Floats, members: Indices, count: int) -> list[Indices]:
     """Cut the members into ``count`` groups of one size, each time along the share in which they differ most."""
     if count == 1:
         return [members]
     shares, cut = mixes.take(members, axis=1), len(members) * (count // 2) // count
     members = members[np.argpartition(shares[shares.var(axis=1).argmax()], cut)]
-    return _neighbourhoods(mixes, members[:cut], count // 2) + _neighbourhoods(mixes, members[cut:], count - count // 2)
+    return _split(mixes, members[:cut], count // 2) + _split(mixes, members[cut:], count - count // 2)
 
 
 def _try_again(programme: Programmes, guess: float) -> Answers:
