@@ -88,7 +88,7 @@ def _create_broker() -> None:
 
 
 def _keep_alive(command: list[str], stopping: threading.Event) -> None:
-    environment = os.environ | {"C_FORCE_ROOT": "1", "BANKQUALITY_PARENT": str(os.getpid())}
+    environment = os.environ | {"C_FORCE_ROOT": "1", "CELERY_SKIP_CHECKS": "1", "BANKQUALITY_PARENT": str(os.getpid())}
     while not stopping.is_set():
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment)
         while not stopping.wait(1) and process.poll() is None:

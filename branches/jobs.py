@@ -128,13 +128,17 @@ def take_back_lost() -> None:
     silent_since = timezone.now() - timedelta(seconds=settings.SILENCE_SECONDS)
     for kind in kinds():
         lost = kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=silent_since)
-        for job in lost.only("attempts", "claim"):
-            log.warning("%s %s lost its worker in attempt %s", kind._meta.label, job.pk, job.attempts)
-            message = Message(
-                "The worker stopped during this job, perhaps for lack of memory. Attempts made: %(count)s.",
-                count=job.attempts,
-            )
-            _try_again(job, message, seconds=0)
+        if not lost.exists():
+            continue
+        with transaction.atomic():
+            # A job that is storing its outcome has its row locked, which also stops its heartbeat. It is not lost.
+            for job in lost.select_for_update(skip_locked=True, no_key=True).only("attempts", "claim"):
+                log.warning("%s %s lost its worker in attempt %s", kind._meta.label, job.pk, job.attempts)
+                message = Message(
+                    "The worker stopped during this job, perhaps for lack of memory. Attempts made: %(count)s.",
+                    count=job.attempts,
+                )
+                _try_again(job, message, seconds=0)
 
 
 def _backlog(queue: str) -> int:

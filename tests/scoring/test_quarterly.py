@@ -13,8 +13,9 @@ from django.utils import timezone
 from bankquality.demo.network import synthetic_network
 from branches import jobs
 from branches.closing import close_period
-from branches.models import Branch, Change, Report, ReportingPeriod, Upload
+from branches.models import Branch, Change, ReportingPeriod
 from branches.periods import Period
+from branches.uploads import receive
 from branches.wording import say
 from scoring import quarterly
 from scoring.models import Announcement, Recalculation, Run
@@ -37,13 +38,11 @@ def tick_at(db, monkeypatch, settings):
 
 
 @pytest.fixture
-def reported(db):
+def reported(work):
     """Twelve branches that reported the first quarter, and one that did not."""
-    upload = Upload.objects.create(name="reports.csv", status="succeeded", applied_at=timezone.now())
-    for row in synthetic_network([Q1], branches=12).reports.to_dict("records"):
-        branch = Branch.objects.create(code=row["branch"], name=row["name"])
-        figures = {code: value for code, value in row.items() if isinstance(value, int)}
-        Report.objects.create(upload=upload, period=ReportingPeriod.objects.of(Q1), branch=branch, figures=figures)
+    content = synthetic_network([Q1], branches=12).reports.to_csv(index=False).encode()
+    receive(content=content, name="reports.csv", by=None, apply=True, create_branches=True)
+    work()
     Branch.objects.create(code="late", name="Late branch")
 
 
@@ -156,7 +155,8 @@ def test_by_hand_it_computes_without_a_worker(reported, analyst, monkeypatch, fl
     assert "No worker is alive" in output.getvalue()
     assert "[5/5]" in output.getvalue()
     assert "rated: 12, left out: 1" in output.getvalue()
-    assert sorted(Run.objects.current().values_list("method", flat=True)) == ["dea", "sales"]
+    rated = Run.objects.current().filter(trigger="request")
+    assert sorted(rated.values_list("method", flat=True)) == ["dea", "sales"]
     assert Announcement.objects.count() == len(flags)
 
 
