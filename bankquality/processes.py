@@ -19,7 +19,17 @@ from waitress import create_server
 from bankquality import startup
 from bankquality.celery import app
 
-CELERY = [sys.executable, "-m", "celery", "--quiet", "--app", "bankquality"]
+# Celery objects to root, but here it runs as whoever chose to start the portal.
+CELERY = [
+    sys.executable,
+    "-W",
+    "ignore:You're running the worker with superuser",
+    "-m",
+    "celery",
+    "--quiet",
+    "--app",
+    "bankquality",
+]
 # Threads, since neither an open SQLite file nor Windows allows a fork. A worker that crashes is started again here.
 WORKER = [*CELERY, "worker", "--pool", "threads", "--without-gossip", "--without-mingle", "--without-heartbeat"]
 COMMANDS = [
