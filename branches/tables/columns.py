@@ -297,15 +297,15 @@ def _find_scales(table: Table, columns: list[Column], findings: Findings) -> Non
                 findings.error(message, table.grid.name, None, column.letter)
 
 
-def warn_of_units(table: Table, columns: list[Column], findings: Findings) -> None:
-    """Point out each hint of a unit that did not become a scale."""
+def warn_of_units(table: Table, columns: list[Column], titles: list[str], findings: Findings) -> None:
+    """Point out each hint of a unit that did not become a scale. ``titles`` are those of all sheets."""
     amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
     unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
-    lines = [*table.titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
+    lines = [*titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
     if any(dissect(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
         for column in unscaled:
             if not column.heading.has_unit:
-                message = Message("The sheet mentions thousands or millions, but this column is read in whole units.")
+                message = Message("The file mentions thousands or millions, but this column is read in whole units.")
                 findings.warn(message, table.grid.name, None, column.letter)
 
 

@@ -128,6 +128,7 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
             name_somebody(sheet.table, sheet.columns, Reading())
         raise BadInput(Message("No column was recognised as a figure. Say which figure each column holds."))
     named = [sheet for sheet in sheets if sheet.figures and (sheet.having("code") or sheet.having("name"))]
+    titles = [title for sheet in sheets if sheet.figures for title in sheet.table.titles]
     read = []
     for sheet in sheets:
         if not sheet.figures:
@@ -136,7 +137,7 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
             reading.warn(Message("The sheet is not read: no column of it holds a code or a name."), sheet.name)
         elif name_somebody(sheet.table, sheet.columns, reading):
             reading.skipped += sheet.table.skipped
-            warn_of_units(sheet.table, sheet.columns, reading)
+            warn_of_units(sheet.table, sheet.columns, titles, reading)
             sheet.body = read_body(sheet.table, sheet.columns, reading.profile, reading)
             read += [sheet] if sheet.body.rows else []
     if not read:
@@ -174,17 +175,11 @@ def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
     named = Counter((closed_by(found) or found) if isinstance(found, date) else found for found in own if found)
     figures = [code for sheet in sheets for code in {column.figure for column in sheet.figures}]
     if len(named) > 1 and len(figures) == len(set(figures)):
-        # No figure is on two sheets, so they look like parts of one report, and one title like a leftover.
-        report = (
-            calendar.findings.warn if calendar.given or not calendar.profile.only_listed else calendar.findings.error
-        )
-        report(
-            Message(
-                "The sheets name different periods: %(codes)s. If they are for one, name it.",
-                codes=list(map(str, named)),
-            )
-        )
-        own, named = ([None] * len(own), Counter()) if calendar.given else (own, named)
+        # No figure is on two sheets, so they may be parts of one report, and one title a leftover.
+        calendar.findings.warn(Message("The sheets name different periods: %(codes)s.", codes=list(map(str, named))))
+        [(usual, votes)] = named.most_common(1)
+        if calendar.given or (calendar.profile.only_listed and votes > named.total() / 2):
+            own, named = [None] * len(own), Counter([usual])
     common = next(iter(named)) if len(named) == 1 else None
     if calendar.given and isinstance(common, Period) and common != calendar.given:
         calendar.findings.warn(

@@ -61,8 +61,9 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table
         if rows[at]
     ]
     body = bottom + 1
-    if body < len(rows) and _numbers_the_columns(rows[body], rows[body + 1 : body + 50], labels):
-        body += 1
+    first_filled = next((at for at in range(body, len(rows)) if rows[at]), None)
+    if first_filled and _numbers_the_columns(rows[first_filled], rows[first_filled + 1 : first_filled + 50], labels):
+        body = first_filled + 1
         skipped.append(Skipped("header", Message("It numbers the columns."), grid.name, body))
     width = max(map(len, rows[top : body + 1000] if not grid.delimiter else rows[anchor : bottom + 1]))
     return Table(grid, _stack(grid, levels, width), range(top, bottom + 1), titles, body, skipped)

@@ -32,10 +32,10 @@ def _plain(cell: Any) -> str | float:
     return cell.isoformat(" ", "seconds") if isinstance(cell, datetime.datetime) else str(cell)
 
 
-def _rows(sheet: CalamineSheet, max_columns: int) -> tuple[list[list[str | float]], int]:
-    """The rows from A1, and how many of them reached beyond ``max_columns``."""
+def _rows(sheet: CalamineSheet, max_columns: int) -> tuple[list[list[str | float]], list[int]]:
+    """The rows from A1, and the count of filled cells in each that reached beyond ``max_columns``."""
     rows: list[list[str | float]] = []
-    too_wide = 0
+    too_wide: list[int] = []
     if sheet.start is None or sheet.end is None:
         return rows, too_wide
     for cells in sheet.iter_rows():
@@ -43,7 +43,8 @@ def _rows(sheet: CalamineSheet, max_columns: int) -> tuple[list[list[str | float
             rows.append([])
             continue
         cells = [""] * (sheet.end[1] + 1 - len(cells)) + cells
-        too_wide += cells[max_columns:].count("") < len(cells) - max_columns
+        if cells[max_columns:].count("") < len(cells) - max_columns:
+            too_wide.append(len(cells) - cells.count(""))
         row = [cell if type(cell) is float else _plain(cell) for cell in cells[:max_columns]]
         while row and row[-1] == "":
             row.pop()
@@ -105,8 +106,10 @@ def _open(content: bytes, max_sheets: int, max_rows: int, max_columns: int, max_
         filled = sum(map(bool, rows))
         all_rows += filled
         all_cells += sum(map(len, rows))
-        if too_wide > filled / 2 or all_rows > max_rows or all_cells > max_cells:
-            raise Refused("columns" if too_wide > filled / 2 else "rows" if all_rows > max_rows else "cells")
+        if sum(count > max_columns for count in too_wide) > filled / 2:
+            raise Refused("columns")
+        if all_rows > max_rows or all_cells > max_cells:
+            raise Refused("rows" if all_rows > max_rows else "cells")
         cropped += [about.name] if too_wide else []
         merged = sheet.merged_cell_ranges or merges.get(about.name, [])
         hidden = about.visible != SheetVisibleEnum.Visible

@@ -202,6 +202,11 @@ def test_a_unit_merged_under_several_headers_scales_them_all():
     assert [problem.column for problem in read(text([*rows[:1], [*rows[1], None], rows[2]])).warnings] == ["C"]
 
 
+def test_a_sheet_without_the_unit_of_the_others_gets_a_warning():
+    sheets = {"A": [["тис. грн"], ["branch", "profit"], ["X1", 5]], "B": [["branch", "profit"], ["X2", 6]]}
+    assert [(problem.sheet, problem.column) for problem in read(workbook(sheets)).warnings] == [("B", "B")]
+
+
 def test_a_column_of_units_gets_a_warning():
     assert "read in whole units" in read("branch;profit;unit\nA;1;тис. грн\n").warnings[0].message
 

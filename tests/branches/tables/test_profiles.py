@@ -130,7 +130,7 @@ def test_the_nbu_workbook_as_it_shifts_from_year_to_year(nbu):
         rows[8][3:] = ["…"] * len(rows[8][3:])
         rows[35][2] = "Insolvent banks since 01.01.2021"
         rows += [[], ["", "** Data as of 01.06.2023, UAH thousand"], [1, "The bank did not report"]]
-        rows[1:1] = [[]] * shift
+        rows[5:5] = rows[1:1] = [[]] * shift
         rows[0] = [*rows[0], *[None] * 16_000, "."]
     reading = read(workbook(nbu))
     assert_published_ratios(reading, period="2023-Q2", without=["6"])
@@ -138,6 +138,13 @@ def test_the_nbu_workbook_as_it_shifts_from_year_to_year(nbu):
         ["JSC CB 'PRIVATBANK'", 54_528_931_444.89],
         ["JSC 'Oschadbank'", None],
     ]
+
+
+def test_one_stale_title_does_not_split_the_nbu_workbook(nbu):
+    nbu["Equity"][3][2], nbu["Equity"][2][-1] = date(2019, 10, 1), ""
+    reading = read(workbook(nbu))
+    assert_published_ratios(reading)
+    assert [problem.message for problem in reading.warnings] == ["The sheets name different periods: 2019-Q4, 2019-Q3."]
 
 
 def test_the_nbu_workbook_in_ukrainian(nbu):
