@@ -1,4 +1,5 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
+from django.utils.translation import gettext_lazy as _
 
 
 class ProjectConfig(AppConfig):
@@ -9,3 +10,4 @@ class ProjectConfig(AppConfig):
         from branches.signals import tick
 
         tick.connect(upkeep.clear_expired)
+        apps.get_app_config("auth").verbose_name = _("Administration")

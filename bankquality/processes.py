@@ -74,7 +74,7 @@ def running(host: str, port: int) -> Iterator[str]:
         for keeper in keepers:
             keeper.start()
         threading.Thread(target=server.run, daemon=True).start()
-        yield address
+        yield settings.SITE_URL
     except KeyboardInterrupt:
         print("\nStopping…", flush=True)
     finally:

@@ -541,7 +541,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "change",
-                "verbose_name_plural": "change log",
+                "verbose_name_plural": "changes",
                 "ordering": ["-pk"],
                 "default_permissions": ["view"],
                 "indexes": [models.Index(fields=["target_type", "target_key"], name="branches_ch_target__1e6d27_idx")],

@@ -22,7 +22,7 @@ class Change(models.Model):
         default_permissions = ["view"]
         indexes = [models.Index(fields=["target_type", "target_key"])]
         verbose_name = _("change")
-        verbose_name_plural = _("change log")
+        verbose_name_plural = _("changes")
 
     def __str__(self) -> str:
         return self.target_name

@@ -5,8 +5,6 @@ import json
 from http.cookies import SimpleCookie
 from urllib.parse import urlencode, urlsplit
 
-from django.test.client import BOUNDARY, encode_multipart
-
 NEW_ANALYST = """
 import json
 from branches.access import Role, give_role
@@ -75,10 +73,13 @@ class Warehouse(Visitor):
         return self.call("POST", route, json.dumps(fields))
 
     def upload(self, text):
-        body = encode_multipart(BOUNDARY, {"apply": "true", "create_branches": "true"})
-        head = f'--{BOUNDARY}\r\nContent-Disposition: form-data; name="file"; filename="figures.csv"\r\n\r\n'
-        content_type = f"multipart/form-data; boundary={BOUNDARY}"
-        return self.call("POST", "uploads/", f"{head}{text}\r\n".encode() + body, content_type)["id"]
+        parts = {'"apply"': "true", '"create_branches"': "true", '"file"; filename="figures.csv"': text}
+        body = "".join(
+            f"--BOUNDARY\r\nContent-Disposition: form-data; name={name}\r\n\r\n{value}\r\n"
+            for name, value in parts.items()
+        )
+        content_type = "multipart/form-data; boundary=BOUNDARY"
+        return self.call("POST", "uploads/", f"{body}--BOUNDARY--\r\n".encode(), content_type)["id"]
 
     def campaign(self, period):
         return self.post("campaigns/", name=period, period=period, ask_profile=False, ask_warm_up=False)["id"]
