@@ -10,6 +10,7 @@ from django.db.models import Case, F, FloatField, OuterRef, QuerySet, Subquery, 
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, NullIf
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.models import Region
 from branches.wording import period_name
@@ -135,7 +136,7 @@ class Listing:
             if self.previous and column.key == "rank":
                 headings["places_gained"] = numeric(_("Places gained"), 0)
             if self.previous and column.key == self.method.score:
-                headings["change"] = numeric(_("Change"), self.digits)
+                headings["change"] = numeric(pgettext("a difference", "Change"), self.digits)
         if self.key == Result.LEFT_OUT:
             headings["reason"] = Heading(_("Reason"))
         if self.main:

@@ -7,6 +7,7 @@ from statistics import fmean
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.models import Bank, Branch
 from branches.wording import number
@@ -122,14 +123,14 @@ def _extremes(visit: Visit, field: Field) -> Section:
             ]
             for pk in keys
         ]
-        headings = [whom, numeric(_("Change") if moved else visit.say(column.title), digits)]
+        headings = [whom, numeric(pgettext("a difference", "Change") if moved else visit.say(column.title), digits)]
         return Table(f"{field.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief")
 
     tables = [
         table("leaders", _("Leaders") if laggards else _("Result"), leaders),
         table("laggards", _("Laggards"), laggards),
         table("risers", _("Improved most"), risers, moved=True),
-        table("fallers", _("Fell most"), fallers, moved=True),
+        table("fallers", _("Worsened most"), fallers, moved=True),
     ]
     links = [(_("The whole rating"), visit.link("scoring:method", field.method))]
     return Section(rating_name(visit, field.method, field.audience), [each for each in tables if each.rows], links)

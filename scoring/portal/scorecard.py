@@ -1,5 +1,7 @@
 """All the ratings of one branch or bank, and a few branches beside each other."""
 
+from dataclasses import replace
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.formats import date_format
@@ -79,7 +81,7 @@ def _blocks(visit: Visit, method: str, subject: Branch | Bank, found: list[Rated
         pairs.append([Prose(parts), *told.blocks])
     if len(pairs) == 1:
         return [pairs[0][0], *history, *pairs[0][1:]]
-    return [*(block for pair in pairs for block in pair), *history]
+    return [*(block for pair in pairs for block in pair), *(replace(chart, width="wide") for chart in history)]
 
 
 def _why_not(visit: Visit, method: str, subject: Branch | Bank) -> list[Block]:

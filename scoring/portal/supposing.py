@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.formats import get_format
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.admin.base import portal_view
 from branches.messages import BadInput, Message
@@ -73,7 +74,7 @@ def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
             field.error = visit.say(error.message)
     sections = []
     if supposed and not any(field.error for field in fields.values()):
-        headings = [Heading(_("Rating")), *map(numeric, (_("Now"), _("Would be"), _("Change")))]
+        headings = [Heading(_("Rating")), *map(numeric, (_("Now"), _("Would be"), pgettext("a difference", "Change")))]
         headings += [numeric(_("Rank now"), 0), numeric(_("Rank would be"), 0), Heading(_("Notes"))]
         rows = [_outcome(visit, key, subject.code, supposed[key]) for key in used if key in supposed]
         sections = [Section("", [Table("outcome", _("With these figures"), headings, rows)])]

@@ -3,6 +3,7 @@
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.admin.base import portal_view
 from branches.models import Branch
@@ -58,7 +59,12 @@ def _left_out(edition: Edition) -> Table:
         rows += [
             [edition.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows
         ]
-    return Table("left_out", _("Left out"), list(map(Heading, (_("Rating"), _("Name"), _("Code"), _("Reason")))), rows)
+    return Table(
+        "left_out",
+        _("Left out"),
+        list(map(Heading, (_("Rating"), pgettext("of a branch or bank", "Name"), _("Code"), _("Reason")))),
+        rows,
+    )
 
 
 def _provenance(edition: Edition) -> Table:

@@ -29,9 +29,6 @@ from scoring.portal.listing import stored_number, subject_cell
 from scoring.portal.scene import Explanation, Presentation, Scene, joined
 from scoring.portal.visit import Edition
 
-NOTICEABLE = 1e-6
-"""A smaller share between a figure and its target is rounding."""
-
 
 def how_to_read() -> str:
     return _(
@@ -174,7 +171,7 @@ def explain(edition: Edition, row: Row) -> Explanation:
 
 
 def _differs(row: Row, code: str) -> bool:
-    return code in row["targets"] and abs(row["targets"][code] - row["actual"][code]) > NOTICEABLE * row["actual"][code]
+    return code in row["targets"] and amount(row["targets"][code]) != amount(row["actual"][code])
 
 
 def _target(edition: Edition, row: Row, code: str) -> str:

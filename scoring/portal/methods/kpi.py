@@ -93,7 +93,7 @@ def _space(scene: Scene) -> list[Block]:
                 "name": charts.plain(segment_name(segment)),
                 "mode": "markers",
                 "hovertext": [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
-                "marker": {**charts.look(segment - 1), "size": 4},
+                "marker": {**charts.look(segment - 1), "symbol": charts.SYMBOLS[(segment - 1) % 3], "size": 4},
             }
         )
     ideal = charts.plain(_("Ideal"))

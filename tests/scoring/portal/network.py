@@ -9,6 +9,7 @@ from branches.models import Bank, Branch, Original, Region, Report, ReportingPer
 from branches.periods import Period
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
+from scoring.runs import request_run
 from surveys.campaigns import create_campaign
 from surveys.models import Response
 
@@ -75,7 +76,8 @@ def answer(quarter, audience, each=4):
 
 def rate(period, methods=METHODS):
     for method in methods:
-        run = Run.objects.create(method=method, period=ReportingPeriod.objects.of(period), trigger="request")
+        run = request_run(method=method, period=period, by=None)
+        Run.objects.filter(pk=run.pk).update(due_at=timezone.now())
         jobs.perform(Run, run.pk)
     Run.objects.filter(status="queued").delete()
 

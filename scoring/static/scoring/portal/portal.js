@@ -1,5 +1,6 @@
 // Draws the figures that the server wrote into the page. It holds no text of its own.
 (() => {
+  const PAPER_WIDTH = 860;
   const plotlyAddress = document.currentScript.dataset.plotly;
 
   document.addEventListener("change", ({ target }) => {
@@ -28,13 +29,24 @@
     plot.on("plotly_click", ({ points: [{ customdata }] }) => {
       if (customdata && !layout.scene) location.assign(customdata);
     });
-    let width = plot.clientWidth;
-    new ResizeObserver(async () => {
-      if (matchMedia("print").matches || !plot.clientWidth || plot.clientWidth === width) return;
-      width = plot.clientWidth;
-      await Plotly.relayout(plot, { width });
+    let drawn = plot.clientWidth;
+    let printing = false;
+    function fit(width) {
+      if (!width || width === drawn) return;
+      drawn = width;
+      // Printing does not wait for a promise, but Plotly has resized the picture before it returns one.
+      Plotly.relayout(plot, { width }).then(() => makeScalable(plot));
       makeScalable(plot);
-    }).observe(plot);
+    }
+    new ResizeObserver(() => printing || fit(plot.clientWidth)).observe(plot);
+    addEventListener("beforeprint", () => {
+      printing = true;
+      fit(plot.closest(".half") ? PAPER_WIDTH / 2 : PAPER_WIDTH);
+    });
+    addEventListener("afterprint", () => {
+      printing = false;
+      fit(plot.clientWidth);
+    });
   }
 
   const plots = document.querySelectorAll("[data-figure]");
