@@ -5,7 +5,9 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.formats import date_format
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from branches.admin.base import PortalAdmin, signed_in
@@ -35,10 +37,19 @@ class NamedAdmin(PortalAdmin):
         obj.save(update_fields=form.changed_data if change else None)
 
 
+class RatedAdmin(NamedAdmin):
+    @admin.display(description=_("ratings"))
+    def scorecard(self, rated: Branch | Bank) -> str:
+        address = reverse(f"scoring:{rated._meta.model_name}", args=[rated.pk])
+        return format_html(
+            '<a class="text-primary-600 dark:text-primary-500" href="{}">{}</a>', address, _("Scorecard")
+        )
+
+
 @admin.register(Branch)
-class BranchAdmin(NamedAdmin):
+class BranchAdmin(RatedAdmin):
     fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
-    list_display = ["name", "code", "region", "opened_on", "standing"]
+    list_display = ["name", "code", "region", "opened_on", "standing", "scorecard"]
     list_filter = [("region", RegionFilter), "withdrawn"]
     list_select_related = ["region"]
 
@@ -69,6 +80,6 @@ class RegionAdmin(NamedAdmin):
 
 
 @admin.register(Bank)
-class BankAdmin(NamedAdmin):
-    list_display = ["name", "code"]
+class BankAdmin(RatedAdmin):
+    list_display = ["name", "code", "scorecard"]
     list_filter = ["withdrawn"]

@@ -45,6 +45,8 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             Change.record(row, Message("Changed. %(changes)s", changes=lines), by=self.user)
         if isinstance(row, Branch) and changed.keys() - {"name"}:
             facts_changed.send(Branch, subject="branch", periods=None, figures=None, by=self.user)
+        if isinstance(row, Figure) and "kind" in changed and not is_new:
+            facts_changed.send(Figure, subject=row.subject, periods=None, figures=[row.code], by=self.user)
         return row
 
 

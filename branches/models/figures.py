@@ -1,13 +1,25 @@
 """The catalogue of figures, and their reported values."""
 
+import re
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from branches.catalogue import CATALOGUE, FigureSpec
 from branches.models.access import ScopedQuerySet
+from branches.tables.names import header_key
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS
+
+RESERVED = set(map(header_key, (*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience")))
+"""The other columns of the tables that figures stand in."""
+
+
+def header_keys(spec: FigureSpec) -> set[str]:
+    """The headers by which a column is taken for this figure."""
+    return {header_key(text) for text in (spec.code, spec.name, spec.name_uk, *spec.aliases)} - {""}
 
 
 class Subject(models.TextChoices):
@@ -54,6 +66,41 @@ class Figure(models.Model):
     @property
     def built_in(self) -> bool:
         return any(spec.code == self.code for spec in CATALOGUE)
+
+    @property
+    def in_use(self) -> bool:
+        from branches.models.uploads import SavedProfile, Upload
+
+        uploaded = Upload.objects.exclude(applied_at=None).values_list("figures", flat=True)
+        ruled = (rule.figure for saved in SavedProfile.objects.all() for rule in saved.profile.columns)
+        return self.built_in or any(self.code in codes for codes in uploaded) or self.code in ruled
+
+    @property
+    def fixed_fields(self) -> list[str]:
+        """Stored values and methodologies name a figure by its code, and the methods rely on the built-in ones."""
+        return ["code", *(["subject"] if self.in_use else []), *(["unit", "kind"] if self.built_in else [])]
+
+    def clean(self) -> None:
+        """No header may fit two figures, or a column would go to the wrong one unnoticed."""
+        others = {figure.pk: figure for figure in Figure.objects.all()}
+        before, errors = others.pop(self.pk, None), dict[str, Any]()
+        owners = {key: figure for figure in others.values() for key in header_keys(figure.spec)}
+        own = header_keys(before.spec) if before else set()
+        for field in "code", "name", "name_uk", "aliases":
+            for text in getattr(self, field).splitlines():
+                if (key := header_key(text)) in own:
+                    continue
+                if key in owners:
+                    errors[field] = _("“%(text)s” already means %(name)s.") % {"text": text, "name": owners[key]}
+                elif key in RESERVED:
+                    errors[field] = _("“%(text)s” is the header of another kind of column.") % {"text": text}
+        if not before and re.search(r"\W", self.code):
+            errors["code"] = _("Use only letters, digits and the underscore.")
+        for field in before.fixed_fields if before else ():
+            if getattr(before, field) != getattr(self, field):
+                errors[field] = _("This cannot change: stored values and ratings rely on it.")
+        if errors:
+            raise ValidationError(errors)
 
 
 class ReportQuerySet(ScopedQuerySet["Report"]):

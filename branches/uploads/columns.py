@@ -6,18 +6,11 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from branches.catalogue import FigureSpec, Subject
+from branches.models.figures import RESERVED, header_keys
 from branches.tables.headers import dissect
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
-from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, ColumnReading
-
-RESERVED = {*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience", "upload"}
-"""Names of other columns of the tables that figures stand in."""
-
-
-def header_keys(spec: FigureSpec) -> set[str]:
-    """The headers by which a column is taken for this figure."""
-    return {header_key(text) for text in (spec.code, spec.name, spec.name_uk, *spec.aliases)} - {""}
+from branches.tables.reading import ColumnReading
 
 
 def bare(header: str) -> str:
@@ -94,7 +87,7 @@ def adopt(
     subject: Subject,
 ) -> tuple[Profile, list[FigureSpec]]:
     """A new figure for each chosen column, or for each set that differs only in period, and the rules to read them."""
-    taken = {header_key(word) for word in RESERVED}.union(*map(header_keys, catalogue))
+    taken = RESERVED.union(*map(header_keys, catalogue))
     codes = {spec.code for spec in catalogue}
     seen: Counter[tuple[str, ...]] = Counter()
     added: dict[tuple[object, ...], FigureSpec] = {}

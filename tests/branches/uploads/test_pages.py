@@ -3,6 +3,7 @@ from datetime import date
 
 import openpyxl
 import pytest
+from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
@@ -227,6 +228,21 @@ def test_the_catalogue_guards_what_stored_values_mean(send, portal, announced):
     portal.post(address("figure_change", staff.pk), {"name": "Employees", "kind": "flow"})
     assert Figure.objects.values_list("name", "kind").get(code="staff") == ("Employees", "stock")
     assert {portal.post(address("figure_delete", each.pk)).status_code for each in (area, staff)} == {403}
+
+
+def test_the_same_guards_hold_outside_the_forms(send):
+    send("branch,staff\nA,5\n")
+    staff = {"code": "staff"}
+    for model, which, field, value in [
+        (Branch, {}, "code", "B"),
+        (Figure, staff, "code", "people"),
+        (Figure, staff, "kind", "flow"),
+        (Figure, staff, "subject", "bank"),
+    ]:
+        row = model.objects.get(**which)
+        setattr(row, field, value)
+        with pytest.raises(ValidationError, match=f"{field}.*cannot change"):
+            row.full_clean()
 
 
 def test_a_check_can_be_cancelled_and_started_again(portal, analyst, correct):
