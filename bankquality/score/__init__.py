@@ -61,7 +61,7 @@ def _score(options: Namespace) -> None:
         content = report.csv(decimal_comma=options.decimal_comma, for_excel=target is not None)
         print(*report.remarks(), sep="\n", end="\n" if report.remarks() else "", file=sys.stderr)
     elif form == "table":
-        content = report.text().encode("utf-8" if target else sys.stdout.encoding, "replace")
+        content = report.text().encode(errors="replace")
     else:
         content = report.json() if form == "json" else report.xlsx()
     if target:

@@ -67,6 +67,14 @@ def test_the_table_is_in_words(run, file):
     assert "- C: Missing figures: sold." in lines
 
 
+def test_progress_shows_on_a_terminal_only(file, capsys, monkeypatch):
+    main(["dea", str(file(DEA)), *FIGURES])
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    main(["dea", str(file(DEA)), *FIGURES])
+    assert "Rating   100%" in capsys.readouterr().err
+
+
 def test_csv(run, file, tmp_path):
     rows = list(csv.DictReader(io.StringIO(run("dea", file(DEA), *FIGURES, "--format", "csv"))))
     assert [(row["branch"], row["name"], row["actual.staff"], row["peers"]) for row in rows] == [
