@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from branches.closing import ensure_open
 from branches.messages import Message
-from branches.models import Amendment, Change, Figure, Region, Report, ReportingPeriod, Subject, Upload
+from branches.models import Amendment, Change, Figure, Region, Report, ReportingPeriod, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.signals import facts_changed
@@ -31,7 +31,6 @@ def store(upload: Upload, found: Check) -> None:
     assert found.network
     assert found.comparison
     reading, periods, by = found.reading, found.periods, upload.applied_by
-    listed = set(ReportingPeriod.objects.values_list("code", flat=True))
     for period in periods:
         ReportingPeriod.objects.of(period)
     ensure_open(periods)
@@ -56,11 +55,6 @@ def store(upload: Upload, found: Check) -> None:
     )
     Change.record(upload, message, by=by)
     announce(reading.subject, periods, reading.figures, {each.field for each in amendments}, by)
-    # A half-year or a year that is new here may have quarters with other figures and answers already.
-    fresh = (stored.period for stored in ReportingPeriod.objects.exclude(code__in=listed))
-    if longer := [period for period in fresh if period.kind != "quarter"]:
-        for subject in (*Subject.values, "respondent"):
-            facts_changed.send(Upload, subject=subject, periods=longer, figures=None, by=by)
 
 
 def announce(subject: str, periods: list[Period], codes: list[str], amended: set[str], by: User | None) -> None:

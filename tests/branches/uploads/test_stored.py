@@ -36,14 +36,3 @@ def test_values_come_back_to_the_last_bit(send):
     numbers = {"A": 0.1 + 0.2, "B": 123456789012.34567, "C": -1.2345678901234567e-7, "D": 0.0, "E": 9.87e14}
     send("branch,profit\n" + "".join(f"{code},{value!r}\n" for code, value in numbers.items()))
     assert values("profit") == numbers
-
-
-def test_a_new_half_year_is_announced_to_every_method(send, announced):
-    for period in Q1, Q2:
-        send("branch,staff\nA,4\n", period=period)
-    assert {subject for subject, periods, _ in announced if periods == [H1]} == {
-        "branch",
-        "region",
-        "bank",
-        "respondent",
-    }
