@@ -29,7 +29,12 @@ COLUMNS = {
     "score": ["Your score", "Ваша оцінка", "Оцінка", "Бал", "Оценка"],
     **{str(ratio): [] for ratio in stability.RATIOS},
 }
-SHOWN_PROBLEMS = 10
+
+
+class BadScores(BadInput):
+    def __init__(self, problems: list[Message]) -> None:
+        super().__init__(Message("The file was not taken. Problems: %(count)s.", count=len(problems)))
+        self.problems = problems
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ def read_examples(content: bytes, balances: Balances) -> list[Example]:
             letter = records.letters[record.sheet].get(key, "")
             problems.append(Problem("error", refusal.message, record.sheet, record.row, letter).located)
     if problems:
-        raise BadInput(Message("The file was not taken: %(causes)s", causes=problems[:SHOWN_PROBLEMS]))
+        raise BadScores(problems)
     return list(examples.values())
 
 

@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from branches import jobs
+from branches import jobs, services
 from branches.admin.base import portal_view, signed_in
 from branches.messages import Message
 from branches.models import Change
@@ -93,6 +93,7 @@ class RunAdmin(RecordAdmin):
             run=run,
             done=done,
             live=run.is_active or (verification and verification.is_active),
+            outages=services.warnings() if run.is_active else [],
             took=duration(run),
             notes=[say(note, names) for note in run.notes],
             current=siblings.current().first(),

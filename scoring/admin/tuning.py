@@ -19,11 +19,21 @@ from scoring.admin.pages import page, refusal_shown, workbook
 from scoring.admin.saving import offer, trail_to
 from scoring.models import Methodology, Tuning
 from scoring.numerals import written
-from scoring.tuning import FEWEST_SCORES, Balances, Example, read_examples, read_score, start_tuning, stored_balances
+from scoring.tuning import (
+    FEWEST_SCORES,
+    BadScores,
+    Balances,
+    Example,
+    read_examples,
+    read_score,
+    start_tuning,
+    stored_balances,
+)
 
 MOST_TYPED = 600
 """Django takes a thousand fields in one request. More scores than this go in a file."""
 LARGEST_FILE_MB = 2
+SHOWN_PROBLEMS = 20
 
 
 @portal_view("scoring.add_tuning")
@@ -31,6 +41,7 @@ def start(request: HttpRequest) -> HttpResponse:
     current = Methodology.objects.current("stability")
     balances, aim = stored_balances(current.configured()), request.POST.get("aim", "index")
     rows = _score_rows(balances)[:MOST_TYPED]
+    problems: list[Message] = []
     if request.method == "POST":
         for row in rows:
             row["score"] = request.POST.get(row["field"], "").strip()
@@ -39,7 +50,11 @@ def start(request: HttpRequest) -> HttpResponse:
             if aim == "typed":
                 examples = _typed(rows, balances)
             elif aim == "file":
-                examples = read_examples(_content(request.FILES.get("file")), balances)
+                try:
+                    examples = read_examples(_content(request.FILES.get("file")), balances)
+                except BadScores as refusal:
+                    problems = refusal.problems[:SHOWN_PROBLEMS]
+                    raise
             weights = bool(request.POST.get("rule_weights"))
             tuning = start_tuning(methodology=current, examples=examples, rule_weights=weights, by=signed_in(request))
             return redirect("scoring:tuning", tuning.pk)
@@ -50,6 +65,7 @@ def start(request: HttpRequest) -> HttpResponse:
         trail=trail_to(current),
         aim=aim,
         rows=rows,
+        problems=problems,
         cut_short=len(balances) > len(rows),
         fewest=FEWEST_SCORES,
         tunings=Tuning.objects.select_related("started_by").defer("settings")[:20],
