@@ -15,9 +15,10 @@ from branches.wording import figure_names, number
 from scoring import audit
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import list_crumb, names_of, page, refusal_shown, workbook
+from scoring.admin.pages import list_crumb, names_of, page, workbook
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
+from surveys.admin.base import refusal_shown
 from surveys.models import Audience
 
 PAGE_SIZE = 25

@@ -12,12 +12,13 @@ from branches.admin.base import portal_view
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.wording import period_name, say
-from scoring.admin.pages import names_of, refusal_shown
+from scoring.admin.pages import names_of
 from scoring.admin.saving import offer
 from scoring.facts import gather
 from scoring.methods import sales
 from scoring.methods.contract import Facts
 from scoring.models import Methodology, Result, Run
+from surveys.admin.base import refusal_shown
 
 USUAL_PERIODS = 8
 SHOWN_MOVES = 15

@@ -14,11 +14,12 @@ from branches.admin.base import portal_view
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
 from scoring.admin.fields.layouts import cautions
-from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page, refusal_shown
+from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
 from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
 from scoring.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from surveys.admin.base import refusal_shown
 
 
 @admin.register(Methodology)

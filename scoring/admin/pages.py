@@ -1,20 +1,16 @@
 """What the analyst's pages share."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.text import capfirst
 
 from branches.admin.base import PortalAdmin, portal_page
-from branches.messages import BadInput
 from branches.models import Bank, Branch, Region
 from branches.tables import export
-from branches.wording import say
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 
@@ -65,15 +61,6 @@ def method_or_404(key: str) -> Method[Any]:
     if key not in METHODS:
         raise Http404
     return METHODS[key]
-
-
-@contextmanager
-def refusal_shown(request: HttpRequest) -> Iterator[None]:
-    """Leave the block at BadInput, and put its message at the top of the next page."""
-    try:
-        yield
-    except BadInput as refusal:
-        messages.error(request, say(refusal.message))
 
 
 def names_of(subject: str, codes: Collection[str]) -> dict[str, str]:

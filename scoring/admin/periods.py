@@ -22,12 +22,13 @@ from branches.models import Change, ReportingPeriod
 from branches.periods import Period
 from branches.tables.dates import parse_period
 from branches.wording import say
-from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page, refusal_shown
+from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
 from scoring.closing import close_rated_period, rating_states, stale_ratings
 from scoring.methods.registry import METHODS
 from scoring.models import Run
 from scoring.runs import recalculate as recalculate_period
 from scoring.runs import request_run
+from surveys.admin.base import refusal_shown
 
 PAGE = "admin:branches_reportingperiod_change"
 

@@ -12,10 +12,11 @@ from branches.admin.base import portal_view
 from branches.messages import BadInput, Message
 from branches.wording import say
 from scoring.admin.fields.form import values_of
-from scoring.admin.pages import page, refusal_shown
+from scoring.admin.pages import page
 from scoring.admin.saving import save, saving_context, trail_to, version_seen
 from scoring.methods.stability import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings, rules_of
 from scoring.numerals import typed, written
+from surveys.admin.base import refusal_shown
 
 COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
 

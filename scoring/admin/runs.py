@@ -16,9 +16,10 @@ from branches.messages import Message
 from branches.models import Change
 from branches.wording import figure_names, number, say
 from scoring import audit
-from scoring.admin.pages import RecordAdmin, list_crumb, page, refusal_shown
+from scoring.admin.pages import RecordAdmin, list_crumb, page
 from scoring.models import Result, Run, Verification
 from scoring.runs import request_run
+from surveys.admin.base import refusal_shown
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""

@@ -17,10 +17,11 @@ from branches.messages import BadInput, Message
 from branches.models import ReportingPeriod
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import Crumb, list_crumb, page, refusal_shown
+from scoring.admin.pages import Crumb, list_crumb, page
 from scoring.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from surveys.admin.base import refusal_shown
 
 
 def trail_to(methodology: Methodology) -> list[Crumb]:

@@ -15,7 +15,7 @@ from branches.models import Bank
 from branches.tables import export
 from branches.wording import number, say
 from scoring.admin.fields.form import values_of
-from scoring.admin.pages import page, refusal_shown, workbook
+from scoring.admin.pages import page, workbook
 from scoring.admin.saving import offer, trail_to
 from scoring.models import Methodology, Tuning
 from scoring.numerals import written
@@ -29,6 +29,7 @@ from scoring.tuning import (
     start_tuning,
     stored_balances,
 )
+from surveys.admin.base import refusal_shown
 
 MOST_TYPED = 600
 """Django takes a thousand fields in one request. More scores than this go in a file."""

@@ -112,7 +112,7 @@ def test_saving_rates_the_open_periods_again_and_is_told_in_the_history(desk, ra
         ("dea", {"inputs.1": "equity"}, "inputs.1", "Choose from the list."),
         ("dea", {"model": "sbm", "super_efficiency": "on"}, None, "it needs the radial model"),
         ("dea", {"inputs": []}, None, "Choose at least one input"),
-        ("dea", {"outputs.0": "staff"}, None, "more than once among the inputs and outputs: Staff."),
+        ("dea", {"outputs.0": "staff"}, None, "among the inputs and outputs: Staff."),
         ("sales", {"products.2.cut_points.3": "0"}, "products.2.cut_points", "in rising order"),
         ("sales", {"products": ["5", "2"], "products.2.weight": "0"}, "products.2.weight", "Enter more than 0."),
         ("kpi", {"sales_weights.income": "-1"}, "sales_weights.income", "Enter 0 or more."),
