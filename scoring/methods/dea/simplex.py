@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Floats, Indices, Programmes, cheapest
+from scoring.methods.dea.programmes import PROHIBITIVE, Answers, Flags, Floats, Indices, Programmes, cheapest
 
 ARTIFICIAL, RADIAL = -1, -2
 """In a basis: the made-up column that gives a feasible start, and the column of t."""
@@ -18,6 +18,9 @@ TIE = 1e-13
 GREEDY_STEPS_PER_ROW = 15
 """After so many steps Bland's rule, which is slow but cannot cycle, takes over."""
 STEPS_PER_ROW = 60
+SHORTLIST_ROUNDS = 6
+LEAST_TO_SHORTLIST = 300_000
+"""With fewer reduced costs to work out than this, pricing every column is quicker than another round."""
 
 
 class Stack(NamedTuple):
@@ -33,17 +36,43 @@ class Stack(NamedTuple):
     def only(self, chosen: Indices) -> "Stack":
         return Stack._make(part.take(chosen, axis=-1) for part in self)
 
+    def without(self, leaving: Flags, finished: list["Stack"]) -> "Stack":
+        """Those that stay. The others are added to ``finished``."""
+        if not leaving.any():
+            return self
+        finished.append(self.only(np.flatnonzero(leaving)))
+        return self.only(np.flatnonzero(~leaving))
+
+    @staticmethod
+    def join(stacks: list["Stack"]) -> "Stack":
+        return Stack._make(np.concatenate(parts, axis=-1) for parts in zip(*stacks, strict=True))
+
+    def below(self, level: float | None) -> Flags:
+        """Which have a real solution with t below ``level``."""
+        if level is None:
+            return np.zeros(len(self.places), bool)
+        return ((self.costs * self.tableau[:, -1]).sum(axis=0) < level) & (self.basis != ARTIFICIAL).all(axis=0)
+
     @property
     def prices(self) -> Floats:
         return -np.einsum("ik,ijk->jk", self.costs, self.tableau[:, :-1]) / self.units
 
 
 def simplex(programmes: Programmes, *, shortlist: Indices | None = None, enough: float | None = None) -> Answers:
-    """Get as far as the peers on the ``shortlist`` allow before pricing all. Stop early once t is below ``enough``."""
-    stack, columns = _start(programmes), np.arange(programmes.technology.columns.shape[1])
+    """Try the peers on the ``shortlist`` first, adding those that are missed. Stop early once t is below ``enough``."""
+    technology, stack = programmes.technology, _start(programmes)
+    finished: list[Stack] = []
+    everything = np.arange(technology.columns.shape[1])
     if shortlist is not None:
-        stack = _descend(programmes, stack, np.union1d(shortlist, columns[len(programmes.technology.peers) :]), enough)
-    stack = _descend(programmes, stack, columns, enough)
+        shortlist = np.union1d(shortlist, everything[len(technology.peers) :])
+        for _ in range(SHORTLIST_ROUNDS):
+            if len(stack.places) * len(everything) < LEAST_TO_SHORTLIST:
+                break
+            stack = _descend(programmes, stack, shortlist, enough)
+            stack = stack.without(stack.below(enough), finished)
+            entering = _entering(programmes, stack, technology.columns)
+            stack, shortlist = stack.without(entering < 0, finished), np.union1d(shortlist, entering[entering >= 0])
+    stack = Stack.join([*finished, _descend(programmes, stack, everything, enough)])
     return _read(stack.only(np.argsort(stack.places)))
 
 
@@ -73,19 +102,15 @@ def _start(programmes: Programmes) -> Stack:
 
 def _descend(programmes: Programmes, stack: Stack, offered: Indices, enough: float | None) -> Stack:
     """Step until none of the ``offered`` columns improves any programme. Those that finish leave the stack."""
-    technology, rows, finished = programmes.technology, len(stack.basis), []
+    technology, rows = programmes.technology, len(stack.basis)
+    finished: list[Stack] = []
     columns = technology.columns.take(offered, axis=1)
     spent = np.flatnonzero(technology.signs > 0)
     for step in range(STEPS_PER_ROW * rows):
-        if enough is not None:
-            there = ((stack.costs * stack.tableau[:, -1]).sum(axis=0) < enough) & (stack.basis != ARTIFICIAL).all(0)
-            finished.append(stack.only(np.flatnonzero(there)))
-            stack = stack.only(np.flatnonzero(~there))
+        stack = stack.without(stack.below(enough), finished)
         careful = step >= GREEDY_STEPS_PER_ROW * rows
         entering = _entering(programmes, stack, columns, first=step == 0, careful=careful)
-        if (entering < 0).any():
-            finished.append(stack.only(np.flatnonzero(entering < 0)))
-            stack, entering = stack.only(np.flatnonzero(entering >= 0)), entering[entering >= 0]
+        stack, entering = stack.without(entering < 0, finished), entering[entering >= 0]
         if not len(entering):
             break
 
@@ -99,10 +124,12 @@ def _descend(programmes: Programmes, stack: Stack, offered: Indices, enough: flo
         stack.basis.put(at, offered[entering])
         stack.scales.put(at, 1 / size)
         stack.costs.put(at, -programmes.gain_of(offered[entering], stack.places) / size)
-    return Stack._make(np.concatenate(parts, axis=-1) for parts in zip(*finished, stack, strict=True))
+    return Stack.join([*finished, stack])
 
 
-def _entering(programmes: Programmes, stack: Stack, columns: Floats, *, first: bool, careful: bool) -> Indices:
+def _entering(
+    programmes: Programmes, stack: Stack, columns: Floats, *, first: bool = False, careful: bool = False
+) -> Indices:
     """For each programme, one of ``columns`` that improves it, or -1."""
     prices, places = stack.prices, stack.places
     tolls = programmes.closed.take(places, axis=1) * PROHIBITIVE if programmes.closed.any() else 0
