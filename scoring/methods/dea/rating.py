@@ -30,6 +30,7 @@ def rate(
 ) -> Rating:
     sample_of: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings))
     rating = Rating([], tables={"savings": [], "proof": []})
+    notes: dict[Period | None, list[Message]] = {}
     for done, period in enumerate(periods):
 
         def within(share: float, done: int = done) -> None:
@@ -39,10 +40,13 @@ def rate(
         rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
         if current.branches:
             earlier = [sample_of(past) for past in history(settings, period)] if period else []
-            _rate_period(rating, current, earlier, stamp, explain, within)
+            notes[period] = _rate_period(rating, current, earlier, stamp, explain, within)
         within(1)
     if not rating.results:
-        raise BadInput(_why_none(facts, settings, rating.left_out))
+        _refuse_if_bare(facts, settings, rating.left_out)
+    rating.notes.extend(_dated(notes))
+    if None in notes and settings.minimum_age_months and any(facts.rows.get("opened_on", ())):
+        rating.notes.append(Message("No branch was left out for being too young, since its age needs a period."))
     counts = {key: sum(row[key] for row in rating.tables["proof"]) for key in ("fast", "highs", "unproved")}
     rating.notes.append(
         Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.", **counts)
@@ -52,7 +56,8 @@ def rate(
 
 def _rate_period(
     rating: Rating, current: Sample, earlier: list[Sample], stamp: Row, explain: bool, progress: Progress
-) -> None:
+) -> list[Message]:
+    """Add the period's rows to the rating, and return its notes."""
     settings, scores = current.settings, current.efficiency.scores
     previous = earlier[0] if earlier else None
     rows: list[Row] = [{"branch": code, **stamp, "notes": []} for code in current.branches]
@@ -79,7 +84,19 @@ def _rate_period(
     rating.left_out.extend({"branch": row["branch"], **stamp, "reason": unproved} for row in rows if not row["score"])
     fast, highs, none = np.bincount(current.efficiency.proof, minlength=len(Proof)).tolist()
     rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
-    rating.notes.extend(note for note in notes if note not in rating.notes)
+    return notes
+
+
+def _dated(notes: dict[Period | None, list[Message]]) -> list[Message]:
+    """A note that holds for every period is said once. Any other names its period."""
+    said = [
+        note
+        if period is None or all(note in others for others in notes.values())
+        else Message("%(period)s: %(note)s", period=str(period), note=note)
+        for period, own in notes.items()
+        for note in own
+    ]
+    return list(dict.fromkeys(said))
 
 
 def _class(row: Row, settings: DeaSettings, earlier: list[Sample]) -> str:
@@ -120,10 +137,10 @@ def _cautions(current: Sample) -> list[Message]:
     return notes
 
 
-def _why_none(facts: Facts, settings: DeaSettings, left_out: list[Row]) -> Message:
+def _refuse_if_bare(facts: Facts, settings: DeaSettings, left_out: list[Row]) -> None:
     if not left_out:
-        return Message("There are no figures for this period.")
+        raise BadInput(Message("There are no figures for this period."))
     if absent := [code for code in settings.figures if code not in facts.rows or facts.rows[code].isna().all()]:
-        return Message("No branch has these figures: %(figures)s. Supply them, or choose others.", figures=absent)
-    branch, reason = left_out[0]["branch"], left_out[0]["reason"]
-    return Message("No branch can be rated. For example, %(branch)s: %(reason)s", branch=branch, reason=reason)
+        raise BadInput(
+            Message("No branch has these figures: %(figures)s. Supply them, or choose others.", figures=absent)
+        )

@@ -98,8 +98,19 @@ def test_nothing_to_rate_says_why(rate):
         rate(STORES, outputs=["loans"])
     with pytest.raises(BadInput, match="no figures for this period"):
         rate(STORES, "2025")
-    with pytest.raises(BadInput, match="For example, A: Negative"):
-        rate(with_scores([-1.0]))
+    rating = rate(with_scores([-1.0, 0]))
+    assert (rating.results, [row["branch"] for row in rating.left_out]) == ([], ["A", "B"])
+
+
+def test_age_without_a_period_is_noted(rate):
+    assert any("age needs a period" in note for note in rate(with_scores([1.0], opened_on="2025-12-01")).notes)
+    assert not any("age needs a period" in note for note in rate(with_scores([1.0], opened_on="")).notes)
+
+
+def test_a_note_names_its_period_unless_it_holds_for_all(rate):
+    table = pd.concat([with_scores([1.0] * 6, period="2024"), with_scores([1.0] * 2, period="2025")])
+    assert rate(table, "2024", "2025").notes[0].startswith("2025: Too few branches")
+    assert rate(table, "2025").notes[0].startswith("Too few branches")
 
 
 def test_a_zero_input_is_noted(rate):
