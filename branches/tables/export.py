@@ -83,14 +83,6 @@ def _free_name(book: xlsxwriter.Workbook, wanted: str) -> str:
     return name
 
 
-def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take this for its own markup of rich text, and not escape it.
-        page.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
-    else:
-        page.write_string(row, column, text, style)
-
-
 def _write(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
     page = book.add_worksheet(_free_name(book, str(sheet.name)))
     heading = book.add_format(
@@ -104,11 +96,11 @@ def _write(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
     ]
     top = last = 2 if sheet.title else 0
     if sheet.title:
-        _write_text(page, 0, 0, str(sheet.title), book.add_format({"bold": True, "font_size": 13}))
+        page.write_string(0, 0, str(sheet.title), book.add_format({"bold": True, "font_size": 13}))
     titles = [str(title) for title in sheet.header]
     widths = [max([8, len(title) // 2 + 2, *map(len, title.split())]) + 2 for title in titles]
     for column, title in enumerate(titles):
-        _write_text(page, top, column, title, heading)
+        page.write_string(top, column, title, heading)
     for last, row in enumerate(sheet.rows, top + 1):
         for column, cell in enumerate(row):
             if _is_absent(cell) or cell == "":
@@ -125,7 +117,7 @@ def _write(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
             else:
                 shown = str(cell)
                 # Excel shows a long cell in the text format as ####.
-                _write_text(page, last, column, shown, text if len(shown) < 256 else None)
+                page.write_string(last, column, shown, text if len(shown) < 256 else None)
             widths[column] = max(widths[column], len(shown))
     for column, width in enumerate(widths):
         page.set_column(column, column, min(width + 2, 70), numbers[column])
