@@ -22,20 +22,23 @@ def periods_of(year: int) -> list[Period]:
 def segments_of(market: pd.DataFrame, year: int, settings: KpiSettings) -> pd.DataFrame:
     """``potential``, ``competition``, ``segment`` and ``overridden`` of each region, indexed by its code.
 
-    A region whose figures begin after the year's earliest joins the nearest segment, so that the others keep theirs.
+    A region whose figures begin after the year's earliest moves no other. It takes the next number while there are
+    fewer regions than segments, and after that joins the nearest segment.
     """
     basis = _basis(market, year)
     potential = basis["market_funds"] + basis["market_loans"]
     regions = pd.DataFrame({"potential": potential, "competition": basis["market_outlets"] / potential})
     found = np.zeros(len(regions), dtype=np.int64)
     if len(regions):
-        late = basis["late"].to_numpy(bool)
+        late = basis["delay"].to_numpy() > 0
         logs = np.log(regions.to_numpy(float))
         spread = logs[~late].std(axis=0)
-        points = (logs - logs[~late].mean(axis=0)) / np.where(spread > TOLERANCE, spread, np.inf)
+        points = (logs - logs[~late].mean(axis=0)) / np.where(spread > TOLERANCE, spread, 1)
         found[~late] = _ward(points[~late], potential.to_numpy()[~late], settings.segments)
+        alone = np.lexsort((-potential, basis["delay"]))[(~late).sum() : settings.segments]
+        found[alone] = found.max() + 1 + np.arange(len(alone))
         centres = np.array([points[found == segment].mean(axis=0) for segment in range(1, found.max() + 1)])
-        found[late] = np.linalg.norm(points[late, None] - centres, axis=2).argmin(axis=1) + 1
+        found[found == 0] = np.linalg.norm(points[found == 0, None] - centres, axis=2).argmin(axis=1) + 1
     chosen = pd.Series(settings.segment_overrides, dtype=float)
     regions = regions.assign(segment=found).reindex(regions.index.union(chosen.index.intersection(market["region"])))
     overrides = chosen.reindex(regions.index)
@@ -43,7 +46,7 @@ def segments_of(market: pd.DataFrame, year: int, settings: KpiSettings) -> pd.Da
 
 
 def _basis(market: pd.DataFrame, year: int) -> pd.DataFrame:
-    """Each region's mean over the previous year, else its earliest figures of this one."""
+    """Each region's mean over the previous year, else its earliest figures of this one and their ``delay``."""
     rows = market.reindex(columns=["region", "period", *_FIGURES]).sort_values(["region", "period"])
     rows = rows[(rows["market_funds"] + rows["market_loans"] > 0) & (rows["market_outlets"] > 0)]
 
@@ -53,12 +56,17 @@ def _basis(market: pd.DataFrame, year: int) -> pd.DataFrame:
 
     turn = rows["period"].map({str(period): turn for turn, period in enumerate(periods_of(year))}).astype(float)
     first = (turn == turn.groupby(rows["region"]).transform("min")) & ~rows["region"].isin(means.index)
-    earliest = rows.assign(late=turn > turn.min())[first].set_index("region")[[*_FIGURES, "late"]]
-    return pd.concat([means.assign(late=False), earliest]).sort_index()
+    earliest = rows.assign(delay=turn - turn.min())[first].set_index("region")[[*_FIGURES, "delay"]]
+    return pd.concat([means.assign(delay=0.0), earliest]).sort_index()
 
 
 def _ward(points: Floats, potential: Floats, count: int) -> NDArray[np.int64]:
     """Segments numbered from 1 by falling mean potential."""
-    labels = np.arange(len(points)) if len(points) <= count else fcluster(linkage(points, "ward"), count, "maxclust")
+    labels = np.arange(len(points))
+    if len(points) > count:
+        tree = linkage(points, "ward")
+        # A cut cannot pass between merges of one height, so number them. Regions that are alike are never parted.
+        tree[:, 2] = np.cumsum(tree[:, 2] > TOLERANCE)
+        labels = fcluster(tree, count, "maxclust")
     means = pd.Series(potential).groupby(labels).mean()
     return means.rank(method="first", ascending=False).loc[labels].to_numpy(np.int64)

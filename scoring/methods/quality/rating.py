@@ -35,12 +35,13 @@ def rate(
     earlier = set().union(*(_codes(period.previous) for period in periods if period and explain))
     rows, left_out = usable_rows(facts.rows, asked | earlier)
     current = rows[rows["period"].isin(asked)]
-    if current.empty:
+    left_out = [row for row in left_out if (row["period"] or "") in asked]
+    if current.empty and not left_out:
         raise BadInput(Message("There are no complete answers to rate."))
     answers = score_answers(rows, facts.questionnaires, settings.questionnaire)
     progress(0.5)
 
-    rating = Rating([], [row for row in left_out if (row["period"] or "") in asked], [], {"network": []})
+    rating = Rating([], left_out, [], {"network": []})
     if 0 < (unweighted := int(current["weight"].isna().sum())) < len(current):
         rating.notes.append(
             Message("Answers without a weight, each counted with weight 1: %(count)s.", count=unweighted)

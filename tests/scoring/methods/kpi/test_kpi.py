@@ -111,6 +111,29 @@ def test_a_region_that_appears_during_the_year_moves_no_other():
     assert segments_of(market, 2025, KpiSettings(segments=2))["segment"].tolist() == [1, 1, 2, 2, 1]
 
 
+def test_a_late_region_has_its_own_segment_while_there_are_fewer_regions_than_segments():
+    arrivals = [("A", "2025-Q1", 10), ("D", "2025-Q2", 1e3), ("C", "2025-Q2", 1e6), ("B", "2025-Q3", 2e6)]
+    market = markets(*[(code, period, size, size, 5) for code, period, size in arrivals])
+    for known, expected in [(3, {"A": 1, "C": 2, "D": 3}), (4, {"A": 1, "B": 2, "C": 2, "D": 3})]:
+        assert segments_of(market[:known], 2025, KpiSettings(segments=3))["segment"].to_dict() == expected
+
+
+@pytest.mark.parametrize(("factor", "count", "expected"), [(4, 6, 4), (2, 8, 4), (1, 6, 1)])
+def test_evenly_spaced_regions_fill_every_segment_and_equal_ones_share_one(factor, count, expected):
+    market = markets(*[(f"R{step}", "2024", 1000 * factor**step, 1000 * factor**step, 50) for step in range(count)])
+    found = segments_of(market, 2025, KpiSettings())["segment"].tolist()
+    assert (set(found), found) == (set(range(1, expected + 1)), sorted(found, reverse=True))
+
+
+def test_when_no_branch_can_be_rated_each_has_its_reason():
+    first = rate(edited(("B00000", "2024-Q1", "staff", np.nan)), [Period(2024, "quarter", 1)])
+    assert (first.results, len(first.left_out)) == ([], 32)
+    assert first.left_out[0]["reason"] == "Missing figures: staff."
+    assert all("previous period, 2023-Q4" in row["reason"] for row in first.left_out[1:])
+    unsegmented = rate(Facts(FACTS.rows, FACTS.market.drop(columns="market_outlets")))
+    assert ["has no segment" in row["reason"] for row in unsegmented.left_out] == [True] * 32
+
+
 def test_an_override_moves_a_region():
     other = rate().tables["segments"][0]["segment"] % 4 + 1
     rating = rate(segment_overrides={"R00": other, "Atlantis": 1})
@@ -156,8 +179,6 @@ def test_income_that_recovers_from_a_loss_is_not_read_as_a_fall():
     [
         (Facts(FACTS.rows.assign(period=""), FACTS.market), None, "every row needs a period"),
         (Facts(FACTS.rows), Q1, "needs the market figures"),
-        (Facts(FACTS.rows, FACTS.market.drop(columns="market_outlets")), Q1, "has no segment"),
-        (FACTS, Period(2024, "quarter", 1), "previous period, 2023-Q4"),
         (FACTS, Period(2030, "quarter", 1), "no figures for the chosen period"),
     ],
 )

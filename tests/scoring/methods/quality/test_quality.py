@@ -216,3 +216,8 @@ def test_bad_rows_are_refused_by_name(change, words):
     first, second = panel(2)
     with pytest.raises(BadInput, match=words):
         rate([first, second | change])
+
+
+def test_when_no_answer_is_complete_each_has_its_reason():
+    rating = rate([{"expected": MILD, "perceived": ""}, {"expected": "", "perceived": MILD}])
+    assert (rating.results, [row["respondent"] for row in rating.left_out]) == ([], ["person-0", "person-1"])
