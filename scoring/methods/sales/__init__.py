@@ -5,7 +5,7 @@ from scoring.methods.bands import BAND_COLUMNS
 from scoring.methods.contract import Column, Method
 from scoring.methods.sales.fitting import BINS, Fit, Shift, fit_classifiers, preview_shift
 from scoring.methods.sales.matrix import Fulfilment, degrees, fulfilment
-from scoring.methods.sales.plans import needs
+from scoring.methods.sales.plans import history, needs
 from scoring.methods.sales.rating import rate
 from scoring.methods.sales.settings import LEVELS, WEIGHTINGS, Product, SalesSettings
 
@@ -32,7 +32,7 @@ METHOD = Method(
     settings=SalesSettings,
     rate=rate,
     needs=needs,
-    history=lambda settings, period: [period.previous],
+    history=history,
     columns=lambda settings: [
         Column("rank", Message("Rank"), 0),
         *BAND_COLUMNS,

@@ -32,6 +32,13 @@ def needs(settings: SalesSettings) -> Needs:
     return Needs(required=(*settings.figures, *plans), optional=(*spare, "specialists") if spare else ())
 
 
+def history(settings: SalesSettings, period: Period) -> list[Period]:
+    """The previous period for what moved. With norms, also the quarters, whose plans may have to be added up."""
+    if period.kind == "quarter" or all(product.norm is None for product in settings.products):
+        return [period.previous]
+    return [period.previous, *period.previous.quarters, *period.quarters]
+
+
 def sales_of(rows: pd.DataFrame, settings: SalesSettings, period: Period | None) -> Sales:
     """Rows without a period count as one quarter."""
     plans = [product.plan for product in settings.products]
@@ -41,7 +48,10 @@ def sales_of(rows: pd.DataFrame, settings: SalesSettings, period: Period | None)
     from_norm = plan.isna()
     for product in settings.products:
         if product.norm is not None:
-            plan[product.figure] = plan[product.figure].fillna(product.norm * quarters * table["specialists"])
+            by_norm = product.norm * quarters * table["specialists"]
+            if period and quarters > 1:
+                by_norm = _partly_given(rows, product.plan, product.norm, period).reindex(table.index).fillna(by_norm)
+            plan[product.figure] = plan[product.figure].fillna(by_norm)
 
     missing = pd.concat([actual.isna(), plan.isna().set_axis(plans, axis=1)], axis=1)
     reasons = {
@@ -55,3 +65,10 @@ def sales_of(rows: pd.DataFrame, settings: SalesSettings, period: Period | None)
         )
     rated = ~table.index.isin(list(reasons))
     return Sales(actual[rated], plan[rated], from_norm[rated], missing, reasons)
+
+
+def _partly_given(rows: pd.DataFrame, plan: str, norm: float, period: Period) -> pd.Series:
+    """The sum of the quarters' plans where some are given, the norm standing in for the rest. Otherwise NaN."""
+    parts = pd.concat(figures_of(rows, "branch", part, [plan, "specialists"]) for part in period.quarters).astype(float)
+    totals = parts[plan].fillna(norm * parts["specialists"]).groupby(level=0).sum(min_count=len(period.quarters))
+    return totals.where(parts[plan].notna().groupby(level=0).any())

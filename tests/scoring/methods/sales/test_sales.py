@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from branches.catalogue import CATALOGUE
 from branches.messages import BadInput
 from branches.periods import Period
+from branches.tables.derive import with_derived
 from scoring.methods.contract import Facts
 from scoring.methods.sales import LEVELS, METHOD, SalesSettings, degrees, fit_classifiers, fulfilment, preview_shift
 from scoring.methods.sales.fitting import cut_points
@@ -216,3 +218,17 @@ def test_fitting_keeps_what_it_cannot_fit():
     assert "loans_count" in fit.notes[0]
     with pytest.raises(BadInput, match="at least five"):
         fit_classifiers(Facts(network(4)), SalesSettings(), [Q2])
+
+
+def test_a_norm_stands_in_only_for_the_quarters_that_have_no_plan():
+    half = Period(2025, "half", 1)
+    rows = pd.DataFrame(
+        [(code, str(Q1), 90, plan, 2) for code, plan in (("partly", 100), ("never", None), ("always", 100))]
+        + [(code, str(Q2), 40, plan, 3) for code, plan in (("partly", None), ("never", None), ("always", 7))],
+        columns=["branch", "period", "loans_count", "loans_count_plan", "specialists"],
+    )
+    products = [{"figure": "loans_count", "norm": 10}]
+    rated = by_branch(rate(with_derived(rows, [half], CATALOGUE, key="branch"), half, products=products))
+    plans = {code: row["products"][0]["plan"] for code, row in rated.items()}
+    assert plans == {"partly": 100 + 10 * 3, "never": 10 * 2 + 10 * 3, "always": 100 + 7}
+    assert {Q1, Q2} <= set(METHOD.history(METHOD.configure({"products": products}), half))
