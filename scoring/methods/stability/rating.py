@@ -26,6 +26,7 @@ from scoring.methods.stability.kromonov import AGGREGATES, FORMULAS, ratios_from
 from scoring.methods.stability.settings import RATIOS, StabilitySettings
 
 _EXPLAINED_AT_ONCE = 5000
+_NEGATIVE_EQUITY = Message("The bank’s equity is negative.")
 _ROUNDING = 0.01
 """Ratios are published to two decimals, so a smaller difference from the aggregates is no disagreement."""
 
@@ -55,7 +56,7 @@ def balances_of(rows: pd.DataFrame, period: Period | None) -> Balances:
 
     notes: dict[str, list[Message]] = defaultdict(list)
     for bank in table.index[_negative_equity(table)]:
-        notes[bank].append(Message("The bank’s equity is negative."))
+        notes[bank].append(_NEGATIVE_EQUITY)
     for bank, names in flagged(aggregates.drop(columns="equity") < 0).items():
         notes[bank].append(Message("Check the sign of these negative figures: %(figures)s.", figures=names))
     for bank, names in flagged(np.isinf(ratios)).items():
@@ -121,7 +122,7 @@ def _rows(banks: Balances, settings: StabilitySettings, period: Period | None) -
 
 def _notes(results: list[Row], settings: StabilitySettings) -> list[Message]:
     notes = []
-    if count := sum(any(row[ratio] is not None and row[ratio] < 0 for ratio in ("k1", "k6")) for row in results):
+    if count := sum(_NEGATIVE_EQUITY in row["notes"] for row in results):
         notes.append(Message("Results with negative equity: %(count)s.", count=count))
     if count := sum(row["kromonov"] is None for row in results):
         notes.append(Message("Results without an index, because of a zero denominator: %(count)s.", count=count))

@@ -205,3 +205,11 @@ def test_results_do_not_depend_on_row_order_or_explanation():
     assert rate(rows.sample(frac=1, random_state=1)).results == results
     for quick, full in zip(rate(rows, explain=False).results, results, strict=True):
         assert quick == {key: full[key] for key in quick}
+
+
+@pytest.mark.parametrize(
+    ("changes", "negative"),
+    [({"working_assets": -10}, False), ({"equity": -5, "working_assets": 0, "charter_fund": 0}, True)],
+)
+def test_negative_equity_is_counted_by_the_equity_itself(changes, negative):
+    assert ("Results with negative equity: 1." in rate(banks([UNIASTRUM | changes])).notes) == negative
