@@ -87,6 +87,8 @@ def rate(
         rating.notes.append(Message("Segments are set for regions without market figures: %(codes)s.", codes=unknown))
     if not rating.results and not any(rating.tables["annual"] for period in dated if period.kind != "quarter"):
         refuse_if_absent([standing(period).indicators.missing for period in dated])
+        reason = max(rating.left_out, key=lambda row: row["period"] or "")["reason"]
+        rating.notes.append(Message("No branch can be rated. One of the reasons: %(reason)s", reason=reason))
     progress(1)
     return rating
 

@@ -128,6 +128,7 @@ def test_evenly_spaced_regions_fill_every_segment_and_equal_ones_share_one(facto
 def test_when_no_branch_can_be_rated_each_has_its_reason():
     first = rate(edited(("B00000", "2024-Q1", "staff", np.nan)), [Period(2024, "quarter", 1)])
     assert (first.results, len(first.left_out)) == ([], 32)
+    assert "No branch can be rated" in first.notes[0]
     assert first.left_out[0]["reason"] == "Missing figures: staff."
     assert all("previous period, 2023-Q4" in row["reason"] for row in first.left_out[1:])
     unsegmented = rate(Facts(FACTS.rows, FACTS.market.drop(columns="market_outlets")))
