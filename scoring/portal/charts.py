@@ -73,14 +73,18 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
 
 def log_axis(title: str, values: Sequence[float]) -> dict[str, Any]:
     """With round ticks over the range of ``values``: Plotly's own are bare digits between the powers of ten."""
-    steps = np.geomspace(min(values), max(values), 5) if values else []
+    steps = np.geomspace(min(values), max(values), 5).tolist() if values else []
     ticks = sorted({float(f"{step:.2g}") for step in steps})
     return axis(title, type="log", tickvals=ticks, ticktext=[number(tick) for tick in ticks])
 
 
 def names_axis(names: Sequence[str], **options: Any) -> dict[str, Any]:
     """Names from the top down. They are placed by number, as two may be alike."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names], "ticklabelstandoff": 8}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [short(name) for name in names],
+        "ticklabelstandoff": 8,
+    }
     return axis(range=[len(names) - 0.5, -0.5], zeroline=False, **ticks) | options
 
 
@@ -167,7 +171,11 @@ def lines(periods: Sequence[str], series: Sequence[Series], unit: str, digits: i
         for index, each in enumerate(series)
     ]
     labelled = list(range(len(periods) - 1, -1, -1 if len(periods) < 6 else -2))
-    ticks = {"tickvals": labelled, "ticktext": [wrapped(periods[at], 11) for at in labelled], "tickangle": 0}
+    ticks: dict[str, Any] = {
+        "tickvals": labelled,
+        "ticktext": [wrapped(periods[at], 11) for at in labelled],
+        "tickangle": 0,
+    }
     time = axis(range=[-0.5, len(periods) - 0.5], showgrid=False, zeroline=False, **ticks)
     return figure(traces, height, xaxis=time, yaxis=axis(unit))
 
@@ -198,7 +206,10 @@ def heat_map(
         "xgap": 2,
         "ygap": 2,
     }
-    ticks = {"tickvals": list(range(len(columns))), "ticktext": [wrapped(column, 11) for column in columns]}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(len(columns))),
+        "ticktext": [wrapped(column, 11) for column in columns],
+    }
     across = axis(side="top", ticks="", showgrid=False, zeroline=False, tickfont={"size": 10}, **ticks)
     down = names_axis(names, ticks="", showgrid=False)
     return figure([trace], heat_height(len(names), row_height), xaxis=across, yaxis=down, margin=HEAT_MARGIN)

@@ -28,11 +28,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         return f"?period={visit.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
 
     search = request.GET.get("q", "").strip()
-    others = (
-        visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1]
-        if len(chosen) < MOST
-        else []
-    )
+    others = list(visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1])
     methods = [key for key in visit.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
     if chosen and methods:
@@ -46,7 +42,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         [Section("", blocks)],
         [key for key, method in METHODS.items() if method.rated == "branch"],
         chosen=[(each, visit.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
-        offered=[(branch, address([*chosen, branch])) for branch in list(others)[:OFFERED]],
+        offered=[(branch, address([*chosen, branch])) for branch in others[:OFFERED]],
         more=len(others) > OFFERED,
         full=len(chosen) == MOST,
         search=search,
@@ -55,12 +51,12 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
 
 def _rows(visit: Visit, method: str, branches: list[Branch]) -> list[Cells]:
     found = {(each.row.get("audience") or "", each.subject): each for each in rated(visit, method, branches)}
-    measure, key = visit.say(score_column(visit, method).title), METHODS[method].score
+    rank, measure, key = _("Rank"), visit.say(score_column(visit, method).title), METHODS[method].score
     rows: list[Cells] = []
     for audience in dict.fromkeys(audience for audience, _subject in found):
         title, theirs = rating_name(visit, method, audience), [found.get((audience, each.pk)) for each in branches]
         scores = [each and Cell(each.row[key], each.score, joined(each.verdict, each.interval)) for each in theirs]
         ranks = [each and Cell(each.row["rank"], each.place, each.band) for each in theirs]
         rows.append([Cell(f"{title}. {measure}", title, measure), *scores])
-        rows.append([Cell(f"{title}. {_('Rank')}", _("Rank"), tone="quiet"), *ranks])
+        rows.append([Cell(f"{title}. {rank}", rank, tone="quiet"), *ranks])
     return rows

@@ -159,7 +159,7 @@ class Listing:
         return orders
 
     def _ordered(self, sort: str) -> QuerySet[Result]:
-        usual = ["audience", "segment", F("rank").asc(nulls_last=True), "pk"]
+        usual: list[Any] = ["audience", "segment", F("rank").asc(nulls_last=True), "pk"]
         order = self._orders.get(sort.removeprefix("-"))
         if order is not None:
             usual.insert(0, order.desc(nulls_last=True) if sort.startswith("-") else order.asc(nulls_last=True))

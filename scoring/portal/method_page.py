@@ -36,7 +36,7 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
     left_out = Listing(visit, method, Result.LEFT_OUT, selection.apply(visit.results(method, Result.LEFT_OUT)))
     absent = left_out.paged(visit, _("Left out, and why"))
     closing: list[Block] = [absent] if absent.rows else []
-    notes: list[Block] = [Prose([(_("Notes on this rating"), list(map(visit.say, run.notes)))], "wide")]
+    notes: list[Block] = [Prose([(_("Notes on this rating"), visit.notes(method))], "wide")]
     if not visit.has_results(method):
         # Its notes say why, and it may still have further tables, such as the annual rating.
         rest = [block for section in sections for block in section.blocks if block is not table]

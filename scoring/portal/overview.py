@@ -107,7 +107,8 @@ def _extremes(visit: Visit, field: Field) -> Section:
     digits, sign = column.digits or 0, -1 if method.lower_is_better else 1
     best, worst = (nsmallest, nlargest) if method.lower_is_better else (nlargest, nsmallest)
     leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=scores.__getitem__)
-    laggards = worst(LISTED, sorted(scores.keys() - set(leaders)), key=scores.__getitem__)
+    behind = sorted(pk for pk in scores if sign * (scores[leaders[-1]] - scores[pk]) > TOLERANCE)
+    laggards = worst(LISTED, behind, key=scores.__getitem__)
     risers, fallers = (
         [pk for pk in pick(LISTED, sorted(changes), key=changes.__getitem__) if way * round(changes[pk], digits) > 0]
         for pick, way in ((best, sign), (worst, -sign))
@@ -127,7 +128,7 @@ def _extremes(visit: Visit, field: Field) -> Section:
         return Table(f"{field.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief")
 
     tables = [
-        table("leaders", _("Leaders") if laggards else _("Result"), leaders),
+        table("leaders", _("Leaders") if len(scores) > 1 else _("Result"), leaders),
         table("laggards", _("Laggards"), laggards),
         table("risers", _("Improved most"), risers, moved=True),
         table("fallers", _("Worsened most"), fallers, moved=True),

@@ -90,5 +90,5 @@ def _why_not(visit: Visit, method: str, subject: Branch | Bank) -> list[Block]:
     left_out = visit.results(method, Result.LEFT_OUT).filter(**{METHODS[method].rated: subject})
     reasons = list(dict.fromkeys(visit.say(row["reason"]) for row in visit.rows(left_out)))
     if not reasons and not visit.has_results(method):
-        reasons = [visit.say(note) for note in visit.runs[method].notes]
+        reasons = visit.notes(method)
     return [Prose([(_("Why it is not rated"), reasons)])] if reasons else []

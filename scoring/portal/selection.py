@@ -49,7 +49,7 @@ class Selection:
             regions = Region.objects.restrict(visit.user)
             self.region = self.offer("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
         if rated == "branch" and "kpi" in visit.runs:
-            found = sorted(visit.results("kpi").values_list("segment", flat=True).distinct())
+            found = visit.results("kpi").order_by("segment").values_list("segment", flat=True).distinct()
             self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
 
     def offer(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:

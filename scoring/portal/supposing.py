@@ -53,8 +53,8 @@ class Field:
 @portal_view("scoring.view_result")
 def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     """A page of its own, or for the scorecard only its form: reading the runs' input would hold the scorecard up."""
-    subject: Branch | Bank
-    subject = get_object_or_404(Bank.objects.all() if kind == "bank" else Branch.objects.restrict(request.user), pk=pk)
+    visible = Branch.objects.restrict(request.user)
+    subject = get_object_or_404(Bank, pk=pk) if kind == "bank" else get_object_or_404(visible, pk=pk)
     visit = Visit(request)
     used = {key: figures_used(run, subject.code) for key, run in visit.runs.items() if METHODS[key].rated == kind}
     fields: dict[str, Field] = {}

@@ -11,6 +11,7 @@ from scoring.models import Result
 from scoring.portal import charts
 from scoring.portal.blocks import Chart, Heading, Table, numeric
 from scoring.portal.listing import label, rating_name, score_column
+from scoring.portal.scene import joined
 from scoring.portal.visit import Edition
 
 
@@ -29,7 +30,7 @@ def trend(edition: Edition, method: str, subjects: Sequence[Branch | Bank], note
     audiences = sorted({key[1] for key in scores})
 
     if len({run.methodology_id for run in runs if run.period_id in codes}) > 1:
-        note = f"{note} {_('The methodology changed within this time.')}".strip()
+        note = joined(note, _("The methodology changed within this time."))
 
     def line(name: str, subject: Branch | Bank, audience: str) -> charts.Series:
         return charts.Series(name, [scores.get((subject.pk, audience, code)) for code in codes])

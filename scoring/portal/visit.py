@@ -91,6 +91,13 @@ class Edition:
         """Whether the run rated anyone at all. If not, its notes say why."""
         return Result.objects.filter(run=self.runs[method], table=Result.RESULTS).exists()
 
+    def notes(self, method: str) -> list[str]:
+        """Why nobody was rated may be told by the example of any branch, so not everyone is told it."""
+        notes = self.runs[method].notes
+        if notes and not self.whole_network and not self.has_results(method):
+            return [_("The data of this period is not enough for this rating.")]
+        return [self.say(note) for note in notes]
+
     def rows(self, results: Iterable[Result]) -> list[Row]:
         return Result.rows_for(self.user, results)
 

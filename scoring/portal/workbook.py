@@ -93,7 +93,7 @@ def _provenance(edition: Edition) -> Table:
                 (_("Methodology version"), run.methodology.version),
                 (_("Program version"), run.program_version),
                 (_("Hash of the input (SHA-256)"), run.input_hash),
-                *((_("Note"), edition.say(note)) for note in run.notes),
+                *((_("Note"), note) for note in edition.notes(key)),
             ]
             if edition.user.has_perm("branches.view_upload"):
                 facts += [

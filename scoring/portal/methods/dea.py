@@ -93,8 +93,16 @@ def _matrix(scene: Scene) -> list[Block]:
     figure = charts.figure(
         traces,
         420,
-        xaxis=charts.axis(_("Efficiency, from 0 to 1"), zeroline=False),
-        yaxis=charts.axis(_("%(figure)s, in the reports’ currency") % {"figure": profit}, zeroline=False),
+        xaxis=charts.axis(
+            _("Efficiency, from 0 to 1"),
+            zeroline=False,
+            range=_about(settings.efficiency_threshold, [1, *(row["score"] for _name, row in points)]),
+        ),
+        yaxis=charts.axis(
+            _("%(figure)s, in the reports’ currency") % {"figure": profit},
+            zeroline=False,
+            range=_about(settings.profit_threshold, [row["profit"] for _name, row in points]),
+        ),
         shapes=[charts.rule("x", settings.efficiency_threshold), charts.rule("y", settings.profit_threshold)],
         showlegend=True,
     )
@@ -104,6 +112,13 @@ def _matrix(scene: Scene) -> list[Block]:
     }
     advice = [(words, [visit.say(QUADRANT_ADVICE[key])]) for key, words in quadrants.items()]
     return [Chart(table, figure, "broad"), Prose([*advice, (_("Where the quadrants meet"), [lines])], width="narrow")]
+
+
+def _about(line: float, values: list[float]) -> list[float]:
+    """An axis's range that holds the values and leaves room on both sides of the line, so that no quadrant vanishes."""
+    low, high = min(line, *values), max(line, *values)
+    room = (high - low) or 1
+    return [min(low - 0.05 * room, line - 0.2 * room), max(high + 0.05 * room, line + 0.2 * room)]
 
 
 def _productivity(scene: Scene) -> list[Block]:

@@ -104,7 +104,7 @@ def _space(scene: Scene) -> list[Block]:
     )
     frame = {"range": [worst, best + 0.05 * (best - worst)], "gridcolor": "#a5adba", "showspikes": False, "nticks": 5}
     space = {f"{axis}axis": frame | {"title": {"text": charts.plain(titles[group])}} for axis, group in axes.items()}
-    view = {"aspectmode": "cube", "camera": {"eye": {"x": 0.95, "y": -1.75, "z": 0.55}, "center": {"z": -0.12}}}
+    view = {"aspectmode": "cube", "camera": {"eye": {"x": 1.05, "y": -1.95, "z": 0.6}, "center": {"z": -0.12}}}
     return [Chart(table, charts.figure([each | {"type": "scatter3d"} for each in traces], 420, scene=space | view))]
 
 

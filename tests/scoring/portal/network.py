@@ -79,6 +79,8 @@ def rate(period, methods=METHODS):
         run = request_run(method=method, period=period, by=None)
         Run.objects.filter(pk=run.pk).update(due_at=timezone.now())
         jobs.perform(Run, run.pk)
+        run.refresh_from_db()
+        assert run.status == Run.Status.SUCCEEDED, run.error
     Run.objects.filter(status="queued").delete()
 
 

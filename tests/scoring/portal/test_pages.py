@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from branches.messages import Message, pack
-from branches.models import Branch, ReportingPeriod, Upload
+from branches.models import Branch, Report, ReportingPeriod, Upload
 from branches.models.services import Pulse
 from scoring.models import Run
 from surveys.campaigns import Invitee, create_campaign, invite
@@ -208,3 +208,20 @@ def test_a_closed_period_and_silent_workers_are_announced(three, board):
     ReportingPeriod.objects.filter(code=str(Q2)).update(closed_at=timezone.now())
     Pulse.objects.all().delete()
     assert re.search("No worker is computing.*scheduler is not running.*This period is closed", text(board, ""))
+
+
+def test_why_nobody_was_rated_names_no_branch_to_another_manager(three, board, make_user):
+    Report.objects.update(figures={"staff": -1, "loans_issued": 1})
+    network.jobs.perform(Run, Run.objects.create(method="dea", period_id=str(Q2), trigger="data").pk)
+    assert "For example, 007" in text(board, f"{DEA}?period={Q2}")
+    board.force_login(make_user("manager", branches=[three["A"]]))
+    for address in (DEA, f"ratings/branches/{three['A'].pk}/"):
+        assert "007" not in text(board, f"{address}?period={Q2}")
+
+
+def test_those_who_tie_with_a_leader_are_no_laggards(three, board):
+    Report.objects.update(figures={"staff": 1, "loans_issued": 1})
+    network.rate(Q2, ["dea"])
+    page = text(board, "")
+    assert "Others with the same score: 1." in page
+    assert "Laggards" not in page
