@@ -21,7 +21,7 @@ BEARS_ON_RATINGS = {"code", "region", "opened_on", "closed_on", "withdrawn"}
 class RegionFilter(admin.RelatedFieldListFilter):
     """Lists only the regions that the user may see."""
 
-    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
         return list(Region.objects.restrict(request.user).values_list("pk", "name"))
 
 

@@ -31,6 +31,7 @@ def describe(upload: Upload) -> dict[str, Any]:
     return findings | {
         "problems": problems,
         "has_errors": any(problem["severity"] == "error" for problem in problems),
+        "to_match": findings["unknown"] and (not upload.create_branches or upload.verdict == Upload.State.REFUSED),
         "has_sheets": len(findings["sheets"]) > 1,
         "sheet_choices": _sheet_choices(findings),
         "tables": _tables(columns, names),

@@ -55,7 +55,7 @@ class UploadAdmin(PortalAdmin):
 
     @display(description=_("status"), label=COLOURS)
     def standing(self, upload: Upload) -> tuple[str, str]:
-        return upload.state, upload.state.label
+        return upload.state, str(upload.state.label)
 
     @admin.display(description=_("periods"))
     def period_span(self, upload: Upload) -> str:

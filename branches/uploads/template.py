@@ -27,6 +27,7 @@ def template(*, subject: str, period: Period, codes: Collection[str] = ()) -> by
     words: dict[str, Any] = HEADERS["uk" if get_language() == "uk" else "en"]
     figures = Figure.objects.filter(subject=subject).exclude(code__in=COMPUTED).order_by("pk")
     titles = [str(figure) for figure in figures if not codes or figure.code in codes]
+    rows: list[tuple[str | None, ...]]
     if subject == Subject.BRANCH:
         branches = Branch.objects.working(period).order_by("region__name", "name", "code")
         rows = [
@@ -36,6 +37,6 @@ def template(*, subject: str, period: Period, codes: Collection[str] = ()) -> by
         header = [words[subject], *words["rest"], *titles]
     else:
         listed = Bank.objects.filter(withdrawn=False) if subject == Subject.BANK else Region.objects.all()
-        rows = [(code, name, str(period), None) for code, name in listed.values_list("code", "name")]
+        rows = [(code, name, str(period)) for code, name in listed.values_list("code", "name")]
         header = [words[subject], *words["rest"][:2], *titles]
     return to_xlsx([Sheet(str(period), header, rows)])

@@ -153,6 +153,14 @@ def test_a_bad_correction_is_refused_in_words(send, correct, fields, cause):
     assert (upload.state, upload.profile) == ("needs_answers", {})
 
 
+def test_a_doubtful_code_can_be_matched_while_the_rest_are_added(send, correct, portal):
+    Branch.objects.create(code="007", name="Kyiv")
+    upload = send("branch,staff\n7,5\n8,3\n")
+    assert 'name="match-0"' in portal.get(address("upload_change", upload.pk)).text
+    correct(upload, {"match-0": "kyiv", "create_branches": ["0", "1"]})
+    assert (upload.state, [entry["label"] for entry in upload.findings["unknown"]]) == ("ready", ["8"])
+
+
 def test_text_from_a_file_stays_text(send, portal):
     upload = send("branch,<i>staff</i>,staff\n<b>A</b>,1,<u>5</u>\n", name="<s>.csv", create_branches=False)
     for page in address("upload_change", upload.pk), address("upload_changelist"):
