@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -79,7 +79,11 @@ class Report:
 
     def text(self) -> str:
         blocks = [
-            [title if title != "Results" else self.method.title, "", *_aligned(columns, rows)]
+            [
+                title if title != "Results" else self.method.title,
+                "",
+                *(_aligned(columns, rows) if rows else ["Nothing could be rated."]),
+            ]
             for title, columns, rows in self._shown()
         ]
         about_rows = self._grouped((row, note) for row in self.results for note in row.get("notes", ()))
@@ -91,7 +95,10 @@ class Report:
         return [*self._left_out(), *_listed("Notes", self.notes)]
 
     def _left_out(self) -> list[str]:
-        return _listed(f"Left out: {len(self.left_out)}", self._grouped((row, row["reason"]) for row in self.left_out))
+        sizes = Counter((row.get("period"), row["reason"]) for row in self.left_out)
+        hint = " (--format json or xlsx names them all)" * any(size > NAMES_LISTED for size in sizes.values())
+        lines = self._grouped((row, row["reason"]) for row in self.left_out)
+        return _listed(f"Left out: {len(self.left_out)}{hint}", lines)
 
     def _grouped(self, sentences: Iterable[tuple[Row, str]]) -> list[str]:
         """Each sentence once a period, after those whom it concerns."""

@@ -242,3 +242,11 @@ def test_the_command_reads_standard_input_and_needs_no_django():
     command = [sys.executable, "-c", script, "dea", "-", *FIGURES, "--format", "json"]
     done = subprocess.run(command, input=DEA.encode("cp1251"), capture_output=True, check=True)
     assert json.loads(done.stdout)["results"][1]["name"] == "Львів"
+
+
+def test_a_file_that_rates_nobody_says_so_and_why(run, rate, file):
+    answers = file("respondent,expected,perceived\n" + "".join(f"P{number:02},{CHAIN},\n" for number in range(13)))
+    lines = run("quality", answers).splitlines()
+    assert lines[2:5] == ["Nothing could be rated.", "", "Left out: 13 (--format json or xlsx names them all)"]
+    assert lines[5].endswith("P11 and 1 more: An answer lacks the expected or the perceived chain.")
+    assert len(rate("quality", answers)["left_out"]) == 13
