@@ -135,6 +135,7 @@ DEFAULT_FROM_EMAIL = text("EMAIL_FROM", "bankquality@localhost")
 
 LANGUAGE_CODE = text("BANKQUALITY_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("uk", "Українська")]
+FORMAT_MODULE_PATH = "bankquality.formats"
 TIME_ZONE = text("BANKQUALITY_TIME_ZONE", "Europe/Kyiv")
 
 # Static files are served straight from the installed packages, so there is nothing to collect.

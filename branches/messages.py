@@ -9,7 +9,7 @@ class Message(str):
 
     The template is a literal with ``%(name)s`` fields, which ``makemessages`` collects. A value is text, a number,
     another Message or a list of those. Values named ``figure`` or ``figures`` are catalogue codes, which pages replace
-    by the figures' names.
+    by the figures' names; pages also put a ``period`` code and an ISO ``date`` into the reader's language.
     """
 
     template: str

@@ -1,17 +1,17 @@
 """Messages, numbers and periods in the reader's language."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
-from django.utils.formats import number_format
-from django.utils.translation import gettext
+from django.utils.formats import date_format, number_format
+from django.utils.translation import gettext, pgettext
 
 from branches.messages import BadInput, Message, unpack
 from branches.periods import Period
-
-ROMAN = ("I", "II", "III", "IV")
 
 
 def period_name(period: Period | str) -> str:
@@ -20,9 +20,9 @@ def period_name(period: Period | str) -> str:
         period = Period.parse(period)
     if period.kind == "year":
         return str(period.year)
-    # Translators: use either %(number)s (1, 2) or %(roman)s (I, II).
+    numerals = pgettext("numbers of quarters and half-years", "1 2 3 4").split()
     template = gettext("Q%(number)s %(year)s") if period.kind == "quarter" else gettext("H%(number)s %(year)s")
-    return template % {"number": period.number, "roman": ROMAN[period.number - 1], "year": period.year}
+    return template % {"number": numerals[period.number - 1], "year": period.year}
 
 
 def number(value: float | None, digits: int | None = None) -> str:
@@ -53,6 +53,9 @@ def say(message: Any, names: Mapping[str, str] | None = None) -> str:
                 return period_name(str(value))
             except BadInput:
                 return str(value)
+        if name == "date":
+            with suppress(ValueError):
+                return date_format(date.fromisoformat(str(value)))
         return number(value) if isinstance(value, float) else str(value)
 
     return message.render(gettext, spell)

@@ -116,7 +116,8 @@ def _options(profile: dict[str, Any]) -> list[dict[str, Any]]:
         ("subject", _("Contents"), dict(Subject.choices)),
         ("decimal", _("Decimal mark"), {",": _("comma: 1 234,56"), ".": _("point: 1,234.56")}),
         ("date_order", _("Dates"), {"dmy": _("day first"), "mdy": _("month first")}),
-        ("percent", _("Under a % header, 1.5 is"), {"points": "1.5%", "fraction": "150%"}),
+        # xgettext:no-python-format
+        ("percent", _("Under a % header, 1.5 is"), {"points": _("1.5%"), "fraction": "150%"}),
         ("encoding", _("Encoding"), encodings),
     ]
     return [

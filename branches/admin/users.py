@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from unfold.forms import AdminPasswordChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldBooleanSwitchWidget
 
@@ -146,7 +147,7 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
     def response_add(self, request: HttpRequest, obj: User, post_url_continue: str | None = None) -> Any:
         return PortalAdmin.response_add(self, request, obj, post_url_continue)  # there is no second step
 
-    @admin.display(description=_("name"), ordering="last_name")
+    @admin.display(description=pgettext_lazy("of a person", "name"), ordering="last_name")
     def full_name(self, user: User) -> str:
         return user.get_full_name()
 

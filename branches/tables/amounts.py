@@ -105,9 +105,11 @@ def _find_percent_scale(amounts: Amounts, profile: Profile, findings: Findings) 
     bare = np.delete(numbers.values, numbers.percent)
     bare = np.abs(bare[np.isfinite(bare)])
     if numbers.percent and column.figure and column.figure.unit != "ratio":
+        # xgettext:no-python-format
         message = Message("A percentage stands where an amount is expected; 15% is read as 0.15.")
         amounts.report(numbers.percent[:1], Problem("warning", message), findings)
     elif numbers.percent and bare.any() and column.heading.unit != "ratio":
+        # xgettext:no-python-format
         message = Message("Only some cells of the column are percentages; 15% is read as 0.15.")
         amounts.report(numbers.percent[:1], Problem("warning", message), findings)
     if column.heading.unit != "ratio" or (column.rule and column.rule.scale) or not bare.any():

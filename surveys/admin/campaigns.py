@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import NoReverseMatch, URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 from unfold.widgets import UnfoldAdminSelectWidget
 
@@ -70,7 +71,10 @@ class CampaignAdmin(SurveyAdmin):
     search_fields = ["name"]
     autocomplete_fields = ["branch"]
     fieldsets = [
-        (_("Terms"), {"fields": ["name", "audience", "questionnaire", "rated_period", "branch"]}),
+        (
+            pgettext_lazy("of a campaign", "Terms"),
+            {"fields": ["name", "audience", "questionnaire", "rated_period", "branch"]},
+        ),
         (_("Dates"), {"fields": ["opens_on", "closes_on", "remind_after_days", "stopped"]}),
         (_("Steps"), {"fields": ["ask_profile", "ask_warm_up"]}),
         (_("Limits for anonymous links"), {"fields": ["device_limit", "network_limit"], "classes": ["collapse"]}),
