@@ -1,5 +1,7 @@
 """A synthetic network put straight into the database, and rated by the code that a worker runs."""
 
+from unittest.mock import patch
+
 import numpy as np
 from django.utils import timezone
 
@@ -74,11 +76,12 @@ def answer(quarter, audience, each=4):
     return campaign
 
 
-def rate(period, methods=METHODS):
+def rate(period, methods=METHODS, trigger="request"):
     for method in methods:
-        run = request_run(method=method, period=period, by=None)
+        run = request_run(method=method, period=period, by=None, trigger=trigger)
         Run.objects.filter(pk=run.pk).update(due_at=timezone.now())
-        jobs.perform(Run, run.pk)
+        with patch.object(jobs, "HEARTBEAT_SECONDS", 3600):  # its own connection cannot see a test's transaction
+            jobs.perform(Run, run.pk)
         run.refresh_from_db()
         assert run.status == Run.Status.SUCCEEDED, run.error
     Run.objects.filter(status="queued").delete()

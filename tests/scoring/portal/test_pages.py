@@ -196,8 +196,7 @@ def test_only_those_who_may_open_runs_get_their_reasons_and_links(three, board, 
 
 def test_a_rating_emptied_by_an_undone_upload_says_why(three, board):
     Upload.objects.update(undone_at=timezone.now())
-    run = Run.objects.create(method="dea", period_id=str(Q2), trigger="data")
-    network.jobs.perform(Run, run.pk)
+    network.rate(Q2, ["dea"], "data")
     for address in (DEA, f"ratings/branches/{three['A'].pk}/"):
         assert "There is no data for this rating" in text(board, f"{address}?period={Q2}")
     assert "Not rated" in text(board, "")
@@ -211,9 +210,10 @@ def test_a_closed_period_and_silent_workers_are_announced(three, board):
 
 
 def test_why_nobody_was_rated_names_no_branch_to_another_manager(three, board, make_user):
-    Report.objects.update(figures={"staff": -1, "loans_issued": 1})
-    network.jobs.perform(Run, Run.objects.create(method="dea", period_id=str(Q2), trigger="data").pk)
-    assert "For example, 007" in text(board, f"{DEA}?period={Q2}")
+    Upload.objects.update(undone_at=timezone.now())
+    network.rate(Q2, ["dea"], "data")
+    Run.objects.update(notes=pack([Message("Look at %(branch)s.", branch="007")]))
+    assert "Look at 007" in text(board, f"{DEA}?period={Q2}")
     board.force_login(make_user("manager", branches=[three["A"]]))
     for address in (DEA, f"ratings/branches/{three['A'].pk}/"):
         assert "007" not in text(board, f"{address}?period={Q2}")
