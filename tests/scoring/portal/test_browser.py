@@ -52,6 +52,11 @@ def test_a_manager_goes_from_the_overview_to_a_scorecard(live_server, open_page,
     page.locator("#heat_map").get_by_text("Show as a table").click()
     expect(page.locator("#heat_map tbody tr")).to_have_count(8)
 
+    open_from_sidebar(page, "Efficiency (DEA)")
+    charts_are_drawn(page)
+    page.locator("#matrix .scatterlayer .point").first.click(force=True)
+    page.wait_for_url(re.compile(r"/ratings/branches/\d+/\?period=2025-Q1"))
+
     open_from_sidebar(page, "Overview")
     page.locator("#dea_laggards").get_by_role("link", name=name).click()
     expect(page.locator("h1")).to_have_text(name)
