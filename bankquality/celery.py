@@ -73,7 +73,7 @@ app.conf.update(
     broker_connection_max_retries=None,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
-    worker_cancel_long_running_tasks_on_connection_loss=False,
+    worker_cancel_long_running_tasks_on_connection_loss=False,  # a job needs only the database
     beat_schedule={"tick": {"task": "branches.tick", "schedule": settings.TICK_SECONDS, "options": {"expires": 600}}},
     beat_scheduler="bankquality.celery:Scheduler",
 )

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
@@ -64,7 +65,7 @@ def running(host: str, port: int) -> Iterator[str]:
     except DatabaseError as error:
         raise CommandError(f"Cannot open the database: {error}") from None
     if settings.BROKER_FILE:
-        _create_broker()
+        _create_broker(settings.BROKER_FILE)
 
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)
@@ -88,12 +89,12 @@ def wait() -> None:
         time.sleep(3600)
 
 
-def _create_broker() -> None:
+def _create_broker(path: Path) -> None:
     """Once, before the processes that would each try to."""
     with app.connection_for_write() as broker:
         for queue in app.conf.task_queues:
             broker.default_channel.queue_declare(queue)
-    with closing(sqlite3.connect(settings.BROKER_FILE or "")) as file:
+    with closing(sqlite3.connect(path)) as file:
         file.execute("PRAGMA journal_mode=WAL")
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.db import connection
+
 from branches.closing import ensure_open
 from branches.messages import BadInput, Message, pack
 from branches.models import Bank, Branch
@@ -37,7 +39,7 @@ def compute(run: Run) -> None:
             methodology=methodology, snapshot=snapshot, notes=pack(rating.notes), program_version=VERSION
         )
         run.uploads.set(uploads)
-        Result.objects.bulk_create(results, batch_size=1000)
+        _insert(results)
         if run.method == "quality":
             facts_changed.send(Run, subject="branch", periods=[period], figures={PERCEIVED_QUALITY}, by=None)
 
@@ -106,3 +108,13 @@ def _results(run: Run, method: Method[Any], rating: Rating) -> list[Result]:
                 )
             )
     return results
+
+
+def _insert(results: list[Result]) -> None:
+    """As bulk_create would, which on PostgreSQL spends most of its time escaping the JSON into array literals."""
+    fields = [field for field in Result._meta.concrete_fields if not field.primary_key]
+    columns = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
+    statement = f"INSERT INTO {Result._meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
+    rows = ([field.get_db_prep_save(getattr(each, field.attname), connection) for field in fields] for each in results)
+    with connection.cursor() as cursor:
+        cursor.executemany(statement, rows)

@@ -74,9 +74,8 @@ class UserForm(forms.ModelForm):
         role, parts = chosen.get("role"), chosen.get("regions") or chosen.get("branches")
         if self.instance == self.editor and (role != Role.ADMINISTRATOR or not chosen.get("is_active")):
             raise forms.ValidationError(
-                _("You cannot take away your own rights, or nobody might be left to manage users. "
-                  "Ask another administrator.")
-            )  # fmt: skip
+                _("You cannot take away your own rights: someone must be left to manage users.")
+            )
         if role != Role.MANAGER:
             chosen.update(whole_network=False, regions=[], branches=[])
         elif chosen.get("whole_network") and parts:
