@@ -74,7 +74,7 @@ def quarter(branches, embedded, compare_workers):
             installation.launch("worker#2")
             eventually(lambda: installation.log.read_text().count(".> long") == 2)
             two = rate_again(api, installation)
-            print(f"  all five ratings again: {one:.1f} s with one worker, {two:.1f} s with two ({one / two:.2f} times)")
+            print(f"  rated again: {one:.1f} s with one worker, {two:.1f} s with two (a gain of {one / two:.2f})")
     return seconds
 
 
@@ -85,7 +85,8 @@ def main():
     print(f"The previous quarter and {ANSWERS} clients' answers for each branch are stored beforehand.")
     small = quarter(chosen.branches // 10, chosen.embedded, compare_workers=False)
     large = quarter(chosen.branches, chosen.embedded, compare_workers=not chosen.embedded)
-    print(f"{large:.1f} s (target for 10,000: about 60 s), {large / small:.1f} times a tenth as many (target: at most 12)")
+    print(f"{chosen.branches:,} branches: {large:.1f} s (target for 10,000: about 60 s)")
+    print(f"{large / small:.1f} times the cost of a tenth as many (target: at most 12)")
 
 
 if __name__ == "__main__":

@@ -115,6 +115,6 @@ def _insert(results: list[Result]) -> None:
     fields = [field for field in Result._meta.concrete_fields if not field.primary_key]
     columns = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
     statement = f"INSERT INTO {Result._meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
-    rows = ([field.get_db_prep_save(getattr(each, field.attname), connection) for field in fields] for each in results)
+    rows = [[field.get_db_prep_save(getattr(each, field.attname), connection) for field in fields] for each in results]
     with connection.cursor() as cursor:
         cursor.executemany(statement, rows)

@@ -62,12 +62,13 @@ def _label(form: Any, name: str) -> Message:
 def _words(field: Any, value: Any) -> Any:
     if isinstance(field, forms.BooleanField):
         return Message("yes") if value else Message("no")
-    if isinstance(field, forms.ModelChoiceField):
+    if hasattr(field, "queryset"):
+        model = field.queryset.model
         chosen = (value or ()) if isinstance(field, forms.ModelMultipleChoiceField) else [value]
         keys = [each.pk if isinstance(each, Model) else each for each in chosen if each is not None]
-        return [str(each) for each in field.queryset.model._default_manager.filter(pk__in=keys)] or "—"
+        return [str(each) for each in model._default_manager.filter(pk__in=keys)] or "—"
     if value in field.empty_values:
         return "—"
-    if isinstance(field, forms.ChoiceField) and (label := {str(k): v for k, v in field.choices}.get(str(value))):
+    if label := {str(key): label for key, label in getattr(field, "choices", ())}.get(str(value)):
         return Message(str(label))
     return str(value)[:LONGEST_VALUE]

@@ -1,6 +1,6 @@
 """Users, each with one role and, for a manager, the part of the network that they read."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -118,7 +118,7 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
         (None, {"fields": ["username", "first_name", "last_name", "email", "password1", "password2"]}),
         rights,
     ]
-    fieldsets: Any = [
+    fieldsets: ClassVar[Any] = [
         (None, {"fields": ["username", "first_name", "last_name", "email", "new_password", "is_active"]}),
         rights,
     ]

@@ -32,8 +32,11 @@ def sent(monkeypatch):
 
 
 @pytest.fixture
-def job():
-    return Run.objects.create(method="quality", period=ReportingPeriod.objects.of(Period(2025)), trigger="request")
+def job(sent):
+    period = ReportingPeriod.objects.of(Period(2025))
+    Run.objects.all().delete()  # a new period queues runs of its own
+    sent.clear()
+    return Run.objects.create(method="quality", period=period, trigger="request")
 
 
 @pytest.fixture

@@ -61,11 +61,16 @@ class Site:
 
 
 @pytest.fixture(scope="package")
-def _site(request, tmp_path_factory):
-    traps, mailbox = tmp_path_factory.mktemp("traps"), Mailbox()
-    mail_server = Controller(mailbox, hostname="127.0.0.1", port=free_port(), ready_timeout=60)
-    mail_server.start()
-    request.addfinalizer(mail_server.stop)
+def mail_server():
+    server = Controller(Mailbox(), hostname="127.0.0.1", port=free_port(), ready_timeout=60)
+    server.start()
+    yield server
+    server.stop()
+
+
+@pytest.fixture(scope="package")
+def _site(request, tmp_path_factory, mail_server):
+    traps = tmp_path_factory.mktemp("traps")
     environment = {
         "BANKQUALITY_TICK_SECONDS": "2",
         "BANKQUALITY_SILENCE_SECONDS": "6",
@@ -76,7 +81,7 @@ def _site(request, tmp_path_factory):
     }
     kind = {"embedded": Installation, "production": Deployment}[request.param]
     with kind(tmp_path_factory.mktemp(request.param), **environment) as installation:
-        yield Site(installation.start(), traps, mailbox)
+        yield Site(installation.start(), traps, mail_server.handler)
 
 
 def pytest_generate_tests(metafunc):

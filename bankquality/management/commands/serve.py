@@ -14,8 +14,8 @@ class Command(BaseCommand):
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
         parser.add_argument("--port", type=int, default=8000, help="port to listen on (default: %(default)s)")
 
-    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
-        with processes.running(host, port) as address:
+    def handle(self, *args: Any, **options: Any) -> None:
+        with processes.running(options["host"], options["port"]) as address:
             self.started(address)
             self.stdout.write("Ctrl-C stops everything.")
             self.stdout.flush()
