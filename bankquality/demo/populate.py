@@ -1,6 +1,7 @@
 """Put the synthetic network into the database, the way that analysts and respondents would."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 
 import numpy as np
@@ -54,9 +55,11 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
             scope.regions.set([] if scope.whole_network else [regions.get("Lviv region") or Region.objects.get()])
     analyst = User.objects.get(username="analyst")
 
-    fit = sales.fit_classifiers(Facts(network.reports), sales.METHOD.configure({}), quarters)
+    fit = sales.fit_classifiers(Facts(network.reports), sales.METHOD.configure({}), quarters, bins="quintiles")
     comment = "Levels fitted to the synthetic network’s own history."
     revise_methodology(method="sales", settings=fit.settings.model_dump(), by=analyst, comment=comment)
+    comment = "Productivity over time and intervals switched on."
+    revise_methodology(method="dea", settings={"malmquist": True, "bootstrap": 200}, by=analyst, comment=comment)
     for name, table in {"market": network.market, "banks": network.balances, "branches": network.reports}.items():
         content = table.to_csv(index=False).encode()
         receive(content=content, name=f"synthetic-{name}.csv", by=analyst, apply=True, create_branches=True)
@@ -95,17 +98,18 @@ def _survey(rng: np.random.Generator, audience: Audience, skill: pd.DataFrame, a
                         submitted_at=timezone.make_aware(datetime.combine(day, time(12))),
                     )
                 )
+        if is_last and audience == Audience.EXPERTS:
+            answers = _invited(campaign, answers)
+        elif is_last:
+            create_links(campaign=campaign)
         import_answers(campaign=campaign, answers=answers, by=analyst)
-        if is_last:
-            _open(campaign, list(branches.values())[:5])
 
 
-def _open(campaign: Campaign, branches: Sequence[Branch]) -> None:
-    if campaign.audience == Audience.CLIENTS:
-        create_links(campaign=campaign)
-        return
+def _invited(campaign: Campaign, answers: Sequence[Answer]) -> list[Answer]:
+    """The answers as those of invited experts, of whom every twelfth has yet to answer."""
     people = [
-        Invitee(f"Synthetic expert {number}", f"expert{number}@bank.example", branch)
-        for number, branch in enumerate(branches, 1)
+        Invitee(f"Synthetic expert {number:03}", f"expert{number}@bank.example", answer.branch)
+        for number, answer in enumerate(answers, 1)
     ]
-    invite(campaign=campaign, people=people)
+    invitations = invite(campaign=campaign, people=people)
+    return [replace(answer, invitation=invitations[place]) for place, answer in enumerate(answers) if place % 12]

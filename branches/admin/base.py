@@ -1,10 +1,11 @@
 """What the portal's pages share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
 from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
@@ -17,8 +18,9 @@ from django.urls import reverse
 from unfold.admin import ModelAdmin
 
 from branches.admin import edits
-from branches.messages import Message
+from branches.messages import BadInput, Message
 from branches.models import Change
+from branches.wording import say
 
 View = Callable[..., HttpResponse]
 
@@ -92,3 +94,12 @@ def portal_view(permission: str) -> Callable[[View], View]:
 def portal_page(request: HttpRequest, template: str, *, title: str, **context: Any) -> TemplateResponse:
     """Render a template that extends ``admin/base_site.html``."""
     return TemplateResponse(request, template, admin.site.each_context(request) | {"title": title} | context)
+
+
+@contextmanager
+def refusal_shown(request: HttpRequest) -> Iterator[None]:
+    """Bad input ends the block, and becomes a message on the next page."""
+    try:
+        yield
+    except BadInput as refusal:
+        messages.error(request, say(refusal.message))

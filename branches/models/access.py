@@ -45,7 +45,10 @@ class ScopedQuerySet(models.QuerySet[M]):
             return self.none()
         from branches.models.network import Branch
 
-        visible = Branch.objects.filter(models.Q(scope__user=user) | models.Q(region__scope__user=user))
+        scope = Scope.objects.filter(user=user)
+        visible = Branch.objects.filter(
+            models.Q(pk__in=scope.values("branches")) | models.Q(region__in=scope.values("regions"))
+        )
         return self.filter(models.Q(**{f"{self.branch_field}__in": visible.values("pk")}) | self.open_to_all())
 
     def open_to_all(self) -> models.Q:

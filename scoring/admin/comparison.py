@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
+from branches.admin.base import portal_view, refusal_shown
 from branches.tables.export import Sheet
 from branches.wording import figure_names, number
 from scoring import audit
@@ -18,7 +18,6 @@ from scoring.admin.fields.form import differences, values_of
 from scoring.admin.pages import list_crumb, names_of, page, workbook
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
-from surveys.admin.base import refusal_shown
 from surveys.models import Audience
 
 PAGE_SIZE = 25

@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
+from branches.admin.base import portal_view, refusal_shown
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.wording import period_name, say
@@ -18,7 +18,6 @@ from scoring.facts import gather
 from scoring.methods import sales
 from scoring.methods.contract import Facts
 from scoring.models import Methodology, Result, Run
-from surveys.admin.base import refusal_shown
 
 USUAL_PERIODS = 8
 SHOWN_MOVES = 15

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
+from branches.admin.base import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
 from scoring.admin.fields.layouts import cautions
@@ -19,7 +19,6 @@ from scoring.admin.saving import offer, save, saving_context, trail_to, version_
 from scoring.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
-from surveys.admin.base import refusal_shown
 
 
 @admin.register(Methodology)

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
-from branches.admin.base import portal_view, signed_in
+from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.closing import reopen_period
 from branches.messages import BadInput, Message
 from branches.models import Change, ReportingPeriod
@@ -28,7 +28,6 @@ from scoring.methods.registry import METHODS
 from scoring.models import Run
 from scoring.runs import recalculate as recalculate_period
 from scoring.runs import request_run
-from surveys.admin.base import refusal_shown
 
 PAGE = "admin:branches_reportingperiod_change"
 

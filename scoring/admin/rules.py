@@ -8,7 +8,7 @@ from django.utils.html import format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
+from branches.admin.base import portal_view, refusal_shown
 from branches.messages import BadInput, Message
 from branches.wording import say
 from scoring.admin.fields.form import values_of
@@ -16,7 +16,6 @@ from scoring.admin.pages import page
 from scoring.admin.saving import save, saving_context, trail_to, version_seen
 from scoring.methods.stability import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings, rules_of
 from scoring.numerals import typed, written
-from surveys.admin.base import refusal_shown
 
 COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
 

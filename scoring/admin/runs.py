@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from branches import jobs, services
-from branches.admin.base import portal_view, signed_in
+from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.messages import Message
 from branches.models import Change
 from branches.wording import figure_names, number, say
@@ -19,7 +19,6 @@ from scoring import audit
 from scoring.admin.pages import RecordAdmin, list_crumb, page
 from scoring.models import Result, Run, Verification
 from scoring.runs import request_run
-from surveys.admin.base import refusal_shown
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""

@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import signed_in
+from branches.admin.base import refusal_shown, signed_in
 from branches.messages import BadInput, Message
 from branches.models import ReportingPeriod
 from scoring.admin.fields.derivation import shape_of
@@ -21,7 +21,6 @@ from scoring.admin.pages import Crumb, list_crumb, page
 from scoring.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
-from surveys.admin.base import refusal_shown
 
 
 def trail_to(methodology: Methodology) -> list[Crumb]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from branches import jobs
-from branches.admin.base import portal_view, signed_in
+from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.messages import BadInput, Message
 from branches.models import Bank
 from branches.tables import export
@@ -29,7 +29,6 @@ from scoring.tuning import (
     start_tuning,
     stored_balances,
 )
-from surveys.admin.base import refusal_shown
 
 MOST_TYPED = 600
 """Django takes a thousand fields in one request. More scores than this go in a file."""

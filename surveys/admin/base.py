@@ -1,7 +1,5 @@
 """What the survey pages of the portal share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from django import forms
@@ -14,9 +12,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from branches.admin.base import PortalAdmin, portal_page, signed_in
-from branches.messages import BadInput
-from branches.wording import say
+from branches.admin.base import PortalAdmin, portal_page, refusal_shown, signed_in
 from surveys.responses import erase_person
 
 
@@ -61,14 +57,6 @@ class SurveyAdmin(PortalAdmin):
                 erase_person(person=person, by=signed_in(request))
         messages.success(request, _("The personal details are erased."))
         return None
-
-
-@contextmanager
-def refusal_shown(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except BadInput as refusal:
-        messages.error(request, say(refusal.message))
 
 
 def page_of(row: Model) -> str:

@@ -18,12 +18,12 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
-from branches.admin.base import portal_page, portal_view, signed_in
+from branches.admin.base import portal_page, portal_view, refusal_shown, signed_in
 from branches.tables.export import Sheet, to_csv, to_xlsx
 from branches.tables.limits import MAX_BYTES
 from branches.wording import say
 from surveys import mail, sheets
-from surveys.admin.base import page_of, refusal_shown
+from surveys.admin.base import page_of
 from surveys.campaigns import create_links
 from surveys.models import Campaign, Invitation
 from surveys.steps import ChainDraft, steps_of

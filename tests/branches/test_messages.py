@@ -22,6 +22,12 @@ def test_pages_name_the_figures_and_group_the_digits():
     assert say(pack(NOTE), {"staff": "Staff"}) == "Lacks Staff, in_PH: 100% of 1,234.5"
 
 
+def test_pages_put_periods_and_dates_into_words():
+    template = "%(period)s, %(date)s"
+    assert say(Message(template, period="2025-H2", date="2025-07-03")) == "H2 2025, July 3, 2025"
+    assert say(Message(template, period="soon", date="later")) == "soon, later"
+
+
 def test_numbers():
     assert [number(-1234.567, 1), number(-0.0001, 2), number(None), number(3e15)] == [
         "−1,234.6",
