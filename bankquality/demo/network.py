@@ -75,7 +75,7 @@ def _roster(rng: np.random.Generator, count: int, quarters: Sequence[Period]) ->
         opened_on = quarters[max(0, len(quarters) - 5)].start - timedelta(days=age + (0 if age < 0 else 400))
         name = f"{city} {PLACES[place]}" + (f" {turn + 1}" if turn else "")
         staff = rng.lognormal(np.log(11 + 7 * (place == 0)), 0.25) * size**0.15
-        rows.append((f"{index + 1:03}", name, region, opened_on.isoformat(), max(4, round(staff))))
+        rows.append((f"BR-{index + 1:03}", name, region, opened_on.isoformat(), max(4, round(staff))))
     return pd.DataFrame(rows, columns=["branch", "name", "region", "opened_on", "staff"])
 
 

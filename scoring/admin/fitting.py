@@ -52,8 +52,8 @@ def fit(request: HttpRequest) -> HttpResponse:
 
 
 def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Any) -> dict[str, Any]:
-    tables = {period: gather(sales.METHOD, settings, period)[0].rows for period in periods}
-    facts = Facts(pd.concat([rows[rows["period"] == str(each)] for each, rows in tables.items()], ignore_index=True))
+    gathered = pd.concat(gather(sales.METHOD, settings, period)[0].rows for period in periods)
+    facts = Facts(gathered.drop_duplicates(["branch", "period"], ignore_index=True))
     fitted = sales.fit_classifiers(facts, settings, periods, bins)
     shift = sales.preview_shift(facts, settings, fitted.settings, periods)
 

@@ -104,7 +104,7 @@ def test_simultaneous_ticks_start_and_announce_it_once(tick_at, analyst):
 
 def test_analysts_get_a_summary_and_managers_a_link(tick_at, reported, make_user, analyst, work, mailoutbox, settings):
     settings.SITE_URL = "https://ratings.example"
-    make_user("manager", branches=Branch.objects.filter(code="001"))
+    make_user("manager", branches=Branch.objects.filter(code="BR-001"))
     make_user("manager", "without-branches")
     gone = make_user("analyst", "gone")
     gone.is_active = False
