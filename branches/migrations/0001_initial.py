@@ -461,6 +461,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "verbose_name": "report",
+                "verbose_name_plural": "reports",
+            },
         ),
         migrations.CreateModel(
             name="Scope",

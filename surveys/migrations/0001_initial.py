@@ -133,7 +133,10 @@ class Migration(migrations.Migration):
                 (
                     "campaign",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="links", to="surveys.campaign"
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="links",
+                        to="surveys.campaign",
+                        verbose_name="campaign",
                     ),
                 ),
             ],

@@ -115,7 +115,7 @@ class Campaign(models.Model):
 class BranchLink(models.Model):
     """The anonymous link on a branch's poster."""
 
-    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="links")
+    campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="links", verbose_name=_("campaign"))
     branch = models.ForeignKey(Branch, models.PROTECT, related_name="+", verbose_name=_("branch"))
     token = models.CharField(max_length=32, unique=True, default=new_token, editable=False)
 
