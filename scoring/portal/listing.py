@@ -1,6 +1,6 @@
 """A run's rows as a table: sorted and paged by the database for a page, whole for a file."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -101,7 +101,7 @@ class Listing:
         """The results on the page, once `paged` has chosen it."""
 
     def whole(self, title: str, **options: Any) -> Table:
-        rows = list(self._all_rows(self._ordered("")))
+        rows = self._all_rows(self._ordered(""))
         return Table(self.key, title, list(self._headings.values()), rows, **options)
 
     def paged(self, visit: Visit, title: str, **options: Any) -> Table:
@@ -182,15 +182,13 @@ class Listing:
     def _keys(self) -> set[str]:
         return {column.key for column in self.columns}
 
-    def _all_rows(self, ordered: QuerySet[Result]) -> Iterator[Cells]:
-        """In batches, as the explanations of thousands of branches would fill the memory."""
-        batch = []
-        for result in ordered.select_related("branch__region", "bank").iterator(chunk_size=1000):
-            batch.append(result)
-            if len(batch) == 1000:
-                yield from self._rows(batch)
-                batch = []
-        yield from self._rows(batch)
+    def _all_rows(self, ordered: QuerySet[Result]) -> list[Cells]:
+        """Of the details only the sentences are read: thousands of explanations take long, and much memory."""
+        brief = ordered.defer("details").annotate(notes=F("details__notes"), reason=F("details__reason"))
+        results = list(brief.select_related("branch__region", "bank"))
+        for result in results:
+            result.details = {key: value for key in ("notes", "reason") if (value := getattr(result, key))}
+        return self._rows(results)
 
     def _rows(self, results: Sequence[Result]) -> list[Cells]:
         cells = [self._cells(result, row) for result, row in zip(results, self.edition.rows(results), strict=True)]

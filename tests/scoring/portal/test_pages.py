@@ -12,7 +12,7 @@ from django.utils import timezone
 from branches.messages import Message, pack
 from branches.models import Branch, Report, ReportingPeriod, Upload
 from branches.models.services import Pulse
-from scoring.models import Run
+from scoring.models import Result, Run
 from surveys.campaigns import Invitee, create_campaign, invite
 from surveys.models import Response
 from tests.scoring.portal import network
@@ -225,3 +225,12 @@ def test_those_who_tie_with_a_leader_are_no_laggards(three, board):
     page = text(board, "")
     assert "Others with the same score: 1." in page
     assert "Laggards" not in page
+
+
+def test_files_carry_the_notes_and_reasons_that_pages_show(three, board):
+    note = Message("Check the sign of these negative figures: %(figures)s.", figures=["staff"])
+    Result.objects.filter(table="results", branch=three["A"]).update(details={"notes": pack([note])})
+    notes = [row["Notes"] for row in exported(board, DEA, "results")]
+    assert notes == ["Check the sign of these negative figures: Staff.", "", ""]
+    (left_out,) = exported(board, DEA, "left_out")
+    assert "Staff" in left_out["Reason"] in text(board, DEA)
