@@ -169,6 +169,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "branches.api.policies.Pages",
     "DEFAULT_SCHEMA_CLASS": "branches.api.schema.Schema",
+    "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "branches.api.errors.handle",
 }
 SPECTACULAR_SETTINGS = {

@@ -100,6 +100,7 @@ def test_a_regional_manager_sees_a_peer_only_by_its_code(api_as, make_user, rate
         ("get", "runs/99/", None, 404, "not_found", None),
         ("get", "nothing/", None, 404, "not_found", None),
         ("post", "runs", {}, 404, "not_found", None),
+        ("options", "results/dea/what-if/", None, 405, "method_not_allowed", None),
         ("delete", "runs/", None, 405, "method_not_allowed", None),
         ("post", "runs/", {"period": "2025-Q1"}, 400, "invalid", "method"),
         ("post", "runs/", [], 400, "invalid", None),

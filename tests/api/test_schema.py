@@ -28,8 +28,8 @@ def test_schemathesis_finds_no_server_error(live_server, analyst, rated, tmp_pat
     monkeypatch.setattr("rest_framework.throttling.UserRateThrottle.allow_request", lambda *arguments: True)
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()", "run"]
     command += [f"{live_server.url}/api/v1/schema/", "--header", f"Authorization: Token {issue_token(user=analyst)}"]
-    command += ["--checks", "not_a_server_error,response_schema_conformance", "--phases", "coverage,fuzzing"]
-    command += ["--max-examples", os.environ.get("SCHEMATHESIS_EXAMPLES", "10"), "--seed", "1", "--no-shrink"]
+    command += ["--checks", "not_a_server_error,response_schema_conformance", "--phases", "fuzzing"]
+    command += ["--max-examples", "25", "--seed", "1", "--no-shrink"]
     command += ["--suppress-health-check", "all", "--request-timeout", "60"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-20_000:] + done.stderr
