@@ -14,30 +14,22 @@ from branches.models import Branch
 from branches.tables.dates import parse_period
 from branches.tables.export import Sheet
 from branches.tables.names import Directory, fold
-from branches.tables.numerals import parse_number
 from branches.tables.reading import Record, Records
 from branches.tables.records import read_records
 from surveys import profiles
 from surveys.campaigns import Invitee, identity, invite, prepare_invitation
+from surveys.headers import ANSWER_HEADERS, parse_weight
 from surveys.models import Campaign, Response
 from surveys.responses import CHAINS, ERASED, Answer, BadAnswers, import_answers
 
-_BRANCH = ("branch code", "відділення", "код відділення", "філія", "отделение", "филиал")
-_WEIGHT = ("вага", "вага експерта", "вес")
 PEOPLE_COLUMNS = {
     "name": ("full name", "expert", "ПІБ", "ім’я", "прізвище", "повне ім’я", "експерт", "ФИО", "имя", "эксперт"),
     "email": ("mail", "email address", "пошта", "електронна пошта", "ел. пошта", "електронна адреса", "почта"),
-    "branch": _BRANCH,
-    "weight": _WEIGHT,
+    "branch": ANSWER_HEADERS["branch"],
+    "weight": ANSWER_HEADERS["weight"],
     "language": ("мова", "язык"),
 }
-ANSWER_COLUMNS = {
-    "respondent": ("form", "form number", "респондент", "номер анкети", "№ анкети", "експерт", "эксперт"),
-    "branch": _BRANCH,
-    "weight": _WEIGHT,
-    "period": ("період", "период"),
-    "expected": ("expected service", "очікуване", "очікування", "очікувана якість", "ожидаемое", "ожидание"),
-    "perceived": ("perceived service", "сприйняте", "сприйняття", "сприйнята якість", "воспринятое", "восприятие"),
+ANSWER_COLUMNS = ANSWER_HEADERS | {
     "warm_up": ("criteria", "розминка", "критерії", "критерии"),
     "ranking": ("order of importance", "порядок важливості", "ранжування"),
     "sex": ("стать", "пол"),
@@ -50,7 +42,6 @@ ANSWER_COLUMNS = {
     "district": ("район",),
     "software": ("програмне забезпечення",),
     "vendor": ("розробник", "постачальник"),
-    "excluded": (),
 }
 _LANGUAGES = {"en": ("en", "english", "англійська"), "uk": ("uk", "ua", "ukrainian", "українська", "укр")}
 _SEXES = {"female": ("f", "ж", "жін", "жінка", "женский"), "male": ("m", "ч", "чол", "чоловік", "м", "мужской")}
@@ -94,7 +85,7 @@ class Table:
     def weight(self, record: Record) -> float:
         weight = None
         with self.cell(record, "weight") as text:
-            weight = parse_number(text)
+            weight = parse_weight(text)
         return 1 if weight is None else weight
 
 

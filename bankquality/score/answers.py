@@ -12,22 +12,12 @@ from branches.messages import BadInput
 from branches.periods import Period
 from branches.tables.dates import parse_period, read_days
 from branches.tables.names import fold, header_key, tidy
-from branches.tables.numerals import parse_number
 from branches.tables.profiles import Profile
 from branches.tables.records import read_records
 from scoring.methods.contract import Facts
+from surveys.headers import ANSWER_HEADERS, parse_weight
 
-ANSWER_COLUMNS = {
-    "respondent": ("expert", "form number", "респондент", "експерт", "номер анкети", "№ анкети", "эксперт"),
-    "expected": ("expected service", "очікуване", "очікування", "очікувана якість", "ожидаемое", "ожидание"),
-    "perceived": ("perceived service", "сприйняте", "сприйняття", "сприйнята якість", "воспринятое", "восприятие"),
-    "weight": ("вага", "вага експерта", "вес"),
-    "branch": ("branch code", "відділення", "код відділення", "філія", "отделение", "филиал"),
-    "audience": ("аудиторія", "аудитория"),
-    "period": ("період", "период"),
-    "questionnaire": (),
-    "excluded": (),
-}
+ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": ()}
 _AUDIENCES = {
     header_key(word): audience
     for audience, words in {
@@ -60,8 +50,7 @@ def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> 
         row["audience"] = audiences.setdefault(header_key(row["audience"]), tidy(row["audience"]))
         key = "weight"
         try:
-            # No weight runs to thousands, so a lone mark is a decimal one.
-            weight = parse_number(row[key], profile.decimal or ("," if "," in row[key] else "."))
+            weight = parse_weight(row[key], profile.decimal)
             row[key], key = math.nan if weight is None else weight, "period"
             if row[key] not in periods:
                 periods[row[key]] = _period_of_answer(row[key], asked, loaded)

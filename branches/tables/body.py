@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import accumulate
 from typing import Literal
 
 from branches.messages import Message
@@ -11,21 +12,28 @@ from branches.periods import Period
 from branches.tables.columns import Column
 from branches.tables.dates import cut_period, period_of_titles, plain
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
-from branches.tables.headers import scales_of_titles
+from branches.tables.headers import dissect, scales_of_titles
 from branches.tables.layout import Table
-from branches.tables.names import fold, tidy
+from branches.tables.names import fold, one_alphabet, tidy
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
 
 _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом)"
-_MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)"
+_MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
 _SURELY_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL}|{_MEAN})(?:\W*|\W+(?:по|за|у|в|для|across|for|of|by|in|all)\b.*)"
-    r"|(?:[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which)(?:\W.*)?"
+    r"|(?:[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which|з них|из них)(?:\W.*)?"
+    r"|(?:[ву] цiлому |в целом )?по (?:банку|мережi|сети|системi)(?: в цiлому| в целом)?\W*"
+    r"|(?:банк|мережа|сеть) в ц[iе]лому?\W*|(?:питома вага|удельный вес|темпи? (?:при)?рост[уа])(?:\W.*)?"
 )
 _MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b")
-_HINT = re.compile(r"(?i)tot|раз|сього|итог|всег|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which")
+_HINT = re.compile(
+    r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
+    r"|^\w \w \w"
+)
+AREA = re.compile(r"(?i)\bобл(?:\b|аст|асн)|рег[іiи]он|дирекц|\b(?:region|oblast|[ОР]У|РД)\b")
+_FOOTNOTE_MARKS = "*¹²³⁴⁵⁶⁷⁸⁹ "
 NOTE = re.compile(r"(?i)\*|#\s|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
 
 
@@ -33,6 +41,7 @@ def total_in(text: str) -> Literal["surely", "maybe", ""]:
     if not _HINT.search(text):
         return ""
     text = plain(text)
+    text = one_alphabet(text.replace(" ", "") if re.fullmatch(r"(?:\w )+\w\W*", text) else text)
     return "surely" if _SURELY_TOTAL.fullmatch(text) else "maybe" if _MAYBE_TOTAL.search(text) else ""
 
 
@@ -55,6 +64,15 @@ class Body:
             if column is not None
             else [""] * len(self.rows)
         )
+
+    def grouping(self, column: Column, sheet: str, findings: Findings) -> list[str]:
+        """A column of regions or periods. A pivot table, like a CSV of merged cells, gives each once, atop its rows."""
+        texts = [as_text(cell) for cell in self.cells(column.index)]
+        given = [text for text in texts if text]
+        if not (texts[0] and 1 < len(set(given)) == len(given) <= len(texts) / 2):
+            return texts
+        findings.warn(Message("Blank cells of this column take the value above them."), sheet, None, column.letter)
+        return list(accumulate(texts, lambda above, text: text or above))
 
 
 def fill_merged(table: Table, columns: Sequence[int]) -> None:
@@ -112,9 +130,9 @@ class _Sorter:
     def who(self, row: list[Cell]) -> tuple[str, str]:
         """The code and the name, without the stars that point to footnotes."""
         code, name = (tidy(as_text(cell_at(row, index))) for index in (self.code_at, self.name_at))
-        if code.endswith("*") and (self.name_at is None or code.rstrip("* ").isdecimal()):
-            code = code.rstrip("* ") or code
-        return "" if is_missing(code) and not code.isalpha() else code, name.rstrip("* ") or name
+        if (bare := code.rstrip(_FOOTNOTE_MARKS)) and (self.name_at is None or bare.isdecimal()):
+            code = bare
+        return "" if is_missing(code) and not code.isalpha() else code, name.rstrip(_FOOTNOTE_MARKS) or name
 
     def listed(self, labels: set[str], *texts: str) -> bool:
         return bool(labels) and any(text and fold(text) in labels for text in texts)
@@ -147,7 +165,8 @@ class _Sorter:
         """Whether a row without figures is a group's label or a signature, and not a branch that reported nothing."""
         marks = [cell for index in self.figures if (cell := cell_at(row, index)) != ""]
         if len({cell for cell in row if cell != ""}) == 1:
-            like_a_code = " " not in code and (len(code) <= 2 or any(letter.isdigit() for letter in code))
+            short = len(code) <= 2 and not (code[:1].isupper() and code[1:].islower())
+            like_a_code = " " not in code and (short or any(letter.isdigit() for letter in code))
             return not (code and like_a_code and (_section(code) is None or (self.numbered and code.isdecimal())))
         if not code and not name:
             return self.in_footer or all(map(is_missing, marks))
@@ -160,6 +179,12 @@ def _section(label: str) -> Period | date | None:
     """The period of a label that says nothing else."""
     found, rest = cut_period(label[:100])
     return None if rest.strip(" .:*") else found
+
+
+def _in_other_units(titles: list[str], columns: list[Column]) -> bool:
+    stated = scales_of_titles(titles) or {1.0 for title in titles if dissect(title).unit == "money"}
+    amounts = (column for column in columns if column.figure and column.figure.unit == "money")
+    return any(stated - {column.scale} for column in amounts if not column.heading.has_unit)
 
 
 def read_body(table: Table, columns: list[Column], profile: Profile, findings: Findings) -> Body:
@@ -176,6 +201,9 @@ def read_body(table: Table, columns: list[Column], profile: Profile, findings: F
             if skipped.kind == "header":
                 # Another report starts here, and the lines above it are its title.
                 section = period_of_titles(asides) or section
+                if _in_other_units(asides, columns):
+                    message = Message("The table that starts here has other units. Put it on a sheet of its own.")
+                    findings.error(message, grid.name, number)
             elif skipped.kind in ("label", "note"):
                 asides.append(skipped.label)
                 section = _section(skipped.label) or section

@@ -11,8 +11,9 @@ from typing import Literal
 from branches.catalogue import FigureSpec, Subject
 from branches.messages import BadInput, Message
 from branches.periods import Period
+from branches.tables.dates import plain
 from branches.tables.grid import Cell, cell_at, shortened
-from branches.tables.headers import Heading, dissect, scales_of_titles
+from branches.tables.headers import FOREIGN_CURRENCY, Heading, changes_sense, dissect, scales_of_titles
 from branches.tables.layout import Table
 from branches.tables.names import header_key
 from branches.tables.numerals import is_missing, is_number
@@ -121,6 +122,8 @@ class Vocabulary:
         """The figure that a header names. An unknown line above the name is a group; one below changes its sense."""
         whole = heading_of(parts)
         for start in range(len(parts)):
+            if start and changes_sense(parts[start - 1]):
+                break
             text = " ".join(parts[start:])
             spec = self.figures.get(text) or self._by_key.get(header_key(text))
             if spec and not start and ("%" not in text or "%" in spec.name + spec.name_uk):
@@ -248,9 +251,17 @@ def understand(
             findings.warn(message, table.grid.name, None, column.letter)
         elif any(other.rule and (other.figure, other.heading.period) == (spec, column.period) for other in columns):
             column.role = "ignore"
-        elif not (by_row and column.period):
+        elif not ((by_row and column.period) or _is_currency_part(table, column)):
             column.role, column.figure = "figure", spec
     _find_scales(table, columns, findings)
+
+
+def _is_currency_part(table: Table, column: Column) -> bool:
+    """Beside "in foreign currency", "in hryvnias" is a part of the figure above them, and not its unit."""
+    *group, last = table.headers[column.index]
+    if not group or dissect(last).unit != "money" or dissect(last).key:
+        return False
+    return any(parts[:-1] == tuple(group) and FOREIGN_CURRENCY.search(plain(parts[-1])) for parts in table.headers)
 
 
 def _find_labels(

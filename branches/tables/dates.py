@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
 from branches.messages import BadInput, Message
@@ -41,6 +41,16 @@ _MONTHS = (
     "jul|лип|июл", "aug|серп?|авг", "sep|вер|сен", "oct|жовт?|окт", "nov|лист?|ноя", "dec|груд?|дек",
 )  # fmt: skip
 _MONTH = rf"(?P<name>(?:{'|'.join(_MONTHS)})[^\W\d]{{0,6}})\.?"
+_MONTH_WORD = (
+    r"(?:(?:сiч|берез|квiт|трав|черв|лип|серп|верес|жовт|груд)(?:ень|ня)|лют(?:ий|ого)|листопада?"
+    r"|(?:январ|феврал|апрел|июн|июл|сентябр|октябр|ноябр|декабр)[ья]|марта?|ма[йя]|августа?"
+    r"|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:tember)?|oct(?:ober)?"
+    r"|(?:nov|dec)(?:ember)?)"
+)
+_RUN_OF_MONTHS = re.compile(rf"{_START}(?P<first>{_MONTH_WORD}) ?- ?(?P<last>{_MONTH_WORD}),? {_YEAR}{_END}")
+_RUN_OF_PARTS = re.compile(rf"{_START}(?P<first>[1-3](?=-\d)|i{{1,3}}) ?- ?{_NUMBER}[- ]?{_KIND}{_GAP}{_YEAR}{_END}")
+_YEARLESS = re.compile(rf"{_START}(?:[1-4iv]{{1,3}}(?:-?й)?[- ]?(?:кв|пiвр|полуг)[^\W\d]*|q[1-4]|h[12]){_END}\.?")
+MONTHLY = re.compile(rf"{_START}(?:(?<!\d ){_MONTH_WORD}(?! \d)|мiс(?:яц\w+)?|мес(?:яц\w*)?|months?){_END}")
 _TIME = r"(?:[t, ]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[-+]\d\d(?::?\d\d)?))?)?"
 _DATES = [
     re.compile(rf"{_START}{form}(?: ?(?:року|года|р|г)\b\.?)?{_TIME}{_END}")
@@ -48,7 +58,7 @@ _DATES = [
         r"(?P<y>\d{4})(?P<by>[-./]?)(?P<m>\d\d)(?P=by)(?P<d>\d\d)",
         r"(?P<y>\d{4})(?P<by>[-./])(?P<m>\d\d?)(?P=by)(?P<d>\d\d?)",
         r"(?P<d>\d\d?)(?P<either>[-./])(?P<m>\d\d?)(?P=either)(?P<y>\d{4}|\d\d)",
-        rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-. ]{_MONTH}[-, ]+(?P<y>\d{{4}}|\d\d)",
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|[»”\"])?[-. ]{_MONTH}[-, ]+(?P<y>\d{{4}}|\d\d)",
         rf"{_MONTH} (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{{4}})",
     )
 ]
@@ -73,15 +83,38 @@ def closed_by(day: date) -> Period | None:
     return quarter if day == quarter.end else quarter.previous if day == quarter.start else None
 
 
+def _ordinal(text: str) -> int:
+    return next(number for number, words in _ORDINALS.items() if re.fullmatch(words, text))
+
+
+def _month(name: str) -> int:
+    return next(number for number, stems in enumerate(_MONTHS, 1) if re.match(stems, name))
+
+
 def _part_of_year(match: re.Match[str]) -> Period | None:
-    number = next(number for number, words in _ORDINALS.items() if re.fullmatch(words, match["number"]))
+    number = _ordinal(match["number"])
     kind: Kind = "quarter" if match["quarter"] else "half"
     return Period(int(match["year"]), kind, number) if number <= PER_YEAR[kind] else None
 
 
-def _first_months(match: re.Match[str]) -> Period | None:
-    kind = next((kind for kind, count in PER_YEAR.items() if count * int(match["months"]) == 12), None)
-    return Period(int(match["year"]), kind) if kind else None
+def _of_months(year: str, first: int, last: int) -> Period | None:
+    spans = (Period.containing(date(int(year), first, 1), kind) for kind in PER_YEAR)
+    return next((span for span in spans if (span.start.month, span.end.month) == (first, last)), None)
+
+
+def _run_of_parts(match: re.Match[str]) -> Period | None:
+    months = 3 if match["quarter"] else 6
+    first, last = (months * _ordinal(match[end]) for end in ("first", "number"))
+    return _of_months(match["year"], first - months + 1, last) if first < last else None
+
+
+# What a match names, or None if that is no period, as nine months are not.
+_SPANS: dict[re.Pattern[str], Callable[[re.Match[str]], Period | None]] = {
+    _RUN_OF_PARTS: _run_of_parts,
+    **dict.fromkeys(_PARTS, _part_of_year),
+    _MONTHS_OF: lambda match: _of_months(match["year"], 1, int(match["months"])),
+    _RUN_OF_MONTHS: lambda match: _of_months(match["year"], _month(match["first"]), _month(match["last"])),
+}
 
 
 def _days(match: re.Match[str]) -> Days:
@@ -89,10 +122,7 @@ def _days(match: re.Match[str]) -> Days:
     year, day = int(parts["y"]), int(parts["d"])
     if len(parts["y"]) == 2:
         year += 2000 if 2000 + year <= date.today().year + 1 else 1900
-    if "name" in parts:
-        month = next(number for number, stems in enumerate(_MONTHS, 1) if re.match(stems, parts["name"]))
-    else:
-        month = int(parts["m"])
+    month = _month(parts["name"]) if "name" in parts else int(parts["m"])
     # Nobody puts the month first and writes points.
     swapped = (day, month) if parts.get("either") in ("/", "-") else (month, day)
     days = {}
@@ -123,14 +153,14 @@ def cut_period(text: str) -> tuple[Period | date | None, str]:
     if not re.search(r"\d\d", text):
         return None, text
     found: Period | date | None
-    for pattern in (*_PARTS, _MONTHS_OF, *_DATES, _WHOLE_YEAR):
+    for pattern in (*_SPANS, *_DATES, _WHOLE_YEAR):
         if match := pattern.search(text):
             if pattern in _DATES:
                 found = likeliest(days) if (days := _days(match)) else None
             elif pattern is _WHOLE_YEAR:
                 found = Period(int(match["year"]))
             else:
-                found = _first_months(match) if pattern is _MONTHS_OF else _part_of_year(match)
+                found = _SPANS[pattern](match)
             if found is None:
                 break
             return found, f"{_LEAD_IN.sub('', text[: match.start()])} {text[match.end() :]}".strip()
@@ -147,6 +177,14 @@ def named_period(text: str) -> Period | None:
         if isinstance(last, date) and re.fullmatch(r"(?:з|с|from|по|до|to|[- ])*", rest):
             return _between(found, last)
     return found if isinstance(found, Period) and not rest.strip(" .*:") else None
+
+
+def with_year(text: str, titled: Period | date | None) -> str:
+    """Complete a text that ends in the likes of "I кв." with the year that the title names."""
+    if not isinstance(titled, Period) or titled.kind != "year" or cut_period(text)[0]:
+        return text
+    lacking = any(match.end() == len(match.string) for match in _YEARLESS.finditer(plain(text[:500])))
+    return f"{text} {titled.year}" if lacking else text
 
 
 def _between(first: date, last: date) -> Period | None:
@@ -175,6 +213,7 @@ def period_of_titles(titles: Iterable[str]) -> Period | date | None:
     """What the lines above a table say that it is for; None unless they say exactly one thing."""
     periods: set[Period | None] = set()
     days: list[date] = []
+    yearless: set[str] = set()
     after_stamp = False
     for title in titles:
         text = plain(title[:500])
@@ -182,13 +221,11 @@ def period_of_titles(titles: Iterable[str]) -> Period | date | None:
         if period := named_period(title):
             periods.add(period)
             continue
-        for pattern in (*_PARTS, _MONTHS_OF, _YEAR_IN_TITLE):
+        for pattern in (*_SPANS, _YEAR_IN_TITLE):
             for match in pattern.finditer(text):
-                if pattern is _YEAR_IN_TITLE:
-                    periods.add(Period(int(match["year"])))
-                else:
-                    periods.add(_first_months(match) if pattern is _MONTHS_OF else _part_of_year(match))
+                periods.add(_SPANS[pattern](match) if pattern in _SPANS else Period(int(match["year"])))
             text = pattern.sub(lambda match: " " * len(match[0]), text)
+        yearless.update(_YEARLESS.findall(text))
         dated = [
             likeliest(found)
             for pattern in _DATES
@@ -199,6 +236,11 @@ def period_of_titles(titles: Iterable[str]) -> Period | date | None:
         days += [] if after_stamp and read_days(title) else dated
         after_stamp = bool(stamp)
     if periods:
-        return periods.pop() if len(periods) == 1 else None
+        named = periods.pop() if len(periods) == 1 else None
+        if named and named.kind == "year" and len(yearless) == 1:
+            return named_period(with_year(yearless.pop(), named))
+        # A report "for 2025, as of 1 July 2025" is not for the whole year.
+        early = named and named.kind == "year" and any(named.start < day < named.end for day in days)
+        return None if early else named
     days = sorted(set(days))
     return days[0] if len(days) == 1 else _between(*days) if len(days) == 2 else None

@@ -168,7 +168,7 @@ def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
     own: list[Period | date | None] = []
     for sheet in sheets:
         of_columns = {column.period for column in sheet.figures if column.period}
-        titled = period_of_titles([sheet.name]) or period_of_titles(sheet.table.titles)
+        titled = period_of_titles([sheet.name]) or period_of_titles([*sheet.table.titles, sheet.name])
         dated = all(column.period for column in sheet.figures) or all(sheet.body.sections)
         dated |= any(column.samples for column in sheet.having("period"))
         own.append(None if dated else titled or (of_columns.pop() if len(of_columns) == 1 else None))

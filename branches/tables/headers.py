@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from branches.catalogue import Unit
 from branches.periods import Period
-from branches.tables.dates import cut_period, plain
+from branches.tables.dates import MONTHLY, cut_period, plain
 from branches.tables.names import header_key
 
 
@@ -19,9 +19,12 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 _CURRENCY = r"грн|гривень|гривн\w{1,2}|uah|hryvni\w+|usd|eur|euros?|євро|евро|дол(?:л?ар\w*|л)?(?:\.? сша)?|dollars|руб"
 _SCALES = {
-    1e3: _words(r"тис(?:яч\w*)?|тыс(?:яч\w*)?|thousands?|thous|ths|thsd|(?<!\d[ ,.])['’]?000s?|k(?= ?¤)|(?<=¤ )k"),
+    1e3: _words(
+        r"тис(?:яч\w*)?|тыс(?:яч\w*)?|thousands?|thous|ths|thsd|(?<!\d[ ,.])['’]?000s?|(?:k|т\.?)(?= ?¤)|(?<=¤ )k"
+    ),
     1e6: _words(r"млн|мiльйон\w*|миллион\w*|millions?|mln|mn|mio|m(?= ?¤)|(?<=¤ )m"),
     1e9: _words(r"млрд|мiльярд\w*|миллиард\w*|billions?|bln|bn"),
+    0.01: _words(r"коп(?:iйк\w+|iйок|ейк\w+|еек)?|kopec?ks|kopiyk\w+"),
 }
 _MONEY = re.compile(
     rf"(?:(?<![^\W_])(?:in|of|у|в) )?(?:(?:(?<![^\W_])|(?<=\bk)|(?<=тис)|(?<=млн))(?:{_CURRENCY})(?![^\W_])|[₴$€£])"
@@ -34,8 +37,18 @@ _PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")
 _ACTUAL = _words(
     r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|за (?:звiтний )?(?:квартал|перiод|период)|for the (?:quarter|period)"
     r"|на кiнець (?:перiоду|кварталу)|на конец (?:периода|квартала)|(?:at )?end of (?:period|quarter)"
+    r"|[еэ]кв(?:[iи]валент\w?)?|equivalent"
 )
-_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а|amount")
+_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum(?= of)|amount")
+CUMULATIVE = _words(r"нар[оа]стаю\w+|з початку року|с начала года|year[- ]to[- ]date|ytd|cumulative")
+FOREIGN_CURRENCY = _words(r"(?:iноземн\w+ |иностранн\w+ |iн\.? ?|ин\.? ?)?валют\w+|foreign currenc\w+|fx")
+_DERIVED = _words(
+    r"прир[iо]ст\w*|змiн[аи]|изменени\w|вiдхиленн\w|отклонени\w|темп\w?|change|growth|variance|deviation"
+    r"|частка|питома вага|доля|удельный вес|share of|прогноз\w*|forecast|на початок|на начало"
+    r"|(?:минул|попередн|прошл|предыдущ)\w+ (?:р[iо]к|год|кв|пер)\w*|(?:previous|prior|last) (?:year|quarter|period)"
+    r"|на (?:1|одного) (?:прац|спiв|фах|сотр|работ)\w+|per (?:employee|head)"
+    r"|(?:iноземн|иностранн)\w+ валют\w+|foreign currenc\w+"
+)
 
 
 @dataclass(frozen=True)
@@ -61,13 +74,21 @@ def dissect(header: str) -> Heading:
     text, scale = " ".join(text.split()), 1.0
     for size, pattern in _SCALES.items():
         text, found = pattern.subn(" ", text)
-        scale = size if found else scale
+        # "Hryvnias and kopecks" are whole units.
+        scale = size if found and not (money and size < 1) else scale
+    text = re.sub(r"\b(?:к|кiл)-с?ть\b", "кiлькiсть", re.sub(r"\bкол-во\b", "количество", text))
     text, count = _COUNT.subn(" ", text)
     text, percent = _PERCENT.subn(" ", text)
     text, plan = _PLAN.subn(" ", text)
     unit: Unit | None = "ratio" if percent else "money" if money else "count" if count else None
     text = _ACTUAL.sub(" ", text)
     return Heading(header_key(text), header_key(_WHOLE.sub(" ", text)), unit, scale, period, bool(plan))
+
+
+def changes_sense(group: str) -> bool:
+    """Whether a line above a figure's name makes it something else: its growth, its share, last year's, a month's."""
+    rest = cut_period(group[:500])[1]
+    return bool(_DERIVED.search(rest) or MONTHLY.search(rest))
 
 
 def scales_of_titles(titles: Iterable[str]) -> set[float]:
@@ -79,7 +100,7 @@ def scales_of_titles(titles: Iterable[str]) -> set[float]:
         stated = (
             heading.unit == "money"
             or not heading.bare
-            or re.search(r"(?:\bin |\b[ув] |[(,] ?)(?:th|mi|ти|ты|мл)", plain(title))
+            or re.search(r"(?:\bin |\b[ув] |[(,] ?)(?:th|mi|ти|ты|мл|ко|ko)", plain(title))
         )
         if heading.scale != 1 and stated and not amount:
             scales.add(heading.scale)

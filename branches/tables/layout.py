@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice, pairwise
 from typing import Literal
 
 from branches.messages import Message
-from branches.tables.dates import named_period
+from branches.periods import Period
+from branches.tables.dates import cut_period, named_period, period_of_titles, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import dissect
 from branches.tables.numerals import is_missing, is_number
@@ -24,6 +26,8 @@ class Table:
     grid: Grid
     headers: list[tuple[str, ...]]
     """For each column, the cells above it, from the top."""
+    titled: Period | date | None
+    """What the sheet's name or title says that it is for."""
     header_rows: range
     titles: list[str]
     body: int
@@ -66,7 +70,12 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table
         body = first_filled + 1
         skipped.append(Skipped("header", Message("It numbers the columns."), grid.name, body))
     width = max(map(len, rows[top : body + 1000] if not grid.delimiter else rows[anchor : bottom + 1]))
-    return Table(grid, _stack(grid, levels, width), range(top, bottom + 1), titles, body, skipped)
+    titled = period_of_titles([grid.name]) or period_of_titles(titles)
+    headers = [
+        parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, titled) for part in parts)
+        for parts in _stack(grid, levels, width)
+    ]
+    return Table(grid, headers, titled, range(top, bottom + 1), titles, body, skipped)
 
 
 def _texts(row: list[Cell]) -> dict[int, str]:

@@ -12,6 +12,8 @@ T = TypeVar("T")
 _SAME = str.maketrans("іё‐‑‒–—−", "iе------")
 _QUOTES = re.compile("['\"`´ʼʹʻ‘’‛′“”„«»]")
 _INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060\ufeff]")
+_LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
+_STRAY_LATIN = re.compile("(?<=[а-я])[abcehkmoptxy]+(?![a-hj-z])|(?<![a-hj-z])[abcehkmoptxy]+(?=[а-я])")
 _NOT_A_WORD = re.compile(r"[\W_]")
 
 
@@ -20,14 +22,20 @@ def tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name)).split())
 
 
+def one_alphabet(text: str) -> str:
+    """Lower-case text without the Latin letters that were typed for their Cyrillic look-alikes."""
+    return _STRAY_LATIN.sub(lambda match: match[0].translate(_LOOK_ALIKES), text)
+
+
 def fold(name: str) -> str:
     """The same text for names that differ only in case, spacing, or the kind of apostrophe, quote or dash."""
-    return tidy(unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold()).replace(" ", "").translate(_SAME)
+    text = tidy(unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold())
+    return one_alphabet(text.replace(" ", "")).translate(_SAME)
 
 
 def header_key(header: str) -> str:
     """Like `fold`, and without punctuation: ``Operating expenses*`` is ``operating_expenses``."""
-    return _NOT_A_WORD.sub("", fold(header))
+    return one_alphabet(_NOT_A_WORD.sub("", fold(header)))
 
 
 class Directory(Generic[T]):

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from branches.messages import Message
 from branches.periods import Period
 from branches.tables import totals
-from branches.tables.body import Body, total_in, total_row
+from branches.tables.body import AREA, Body, total_in, total_row
 from branches.tables.columns import Column, applies
-from branches.tables.grid import as_text, shortened
-from branches.tables.headers import dissect
+from branches.tables.dates import plain
+from branches.tables.grid import shortened
+from branches.tables.headers import CUMULATIVE, dissect
 from branches.tables.layout import Table
 from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing
@@ -54,21 +55,22 @@ class SheetReading:
     def frames(self, calendar: Calendar) -> list[pd.DataFrame]:
         """A frame for each period that columns name, and one for the other columns."""
         body, findings = self.body, calendar.findings
+        keep = {fold(label) for label in calendar.profile.keep}
         self._report_repeated_roles(findings)
         labels = pd.DataFrame({"code": body.codes, "name": body.names}, dtype=str)
         labels["region"] = labels["opened_on"] = ""
         for column in self.having("region")[:1]:
-            regions = (tidy(as_text(cell)) for cell in body.cells(column.index))
+            regions = map(tidy, body.grouping(column, self.name, findings))
             labels["region"] = ["" if is_missing(text) and not text.isalpha() else text for text in regions]
         for column in self.having("opened_on")[:1]:
             labels["opened_on"] = calendar.opening_dates(self.name, body, column)
         if self.having("period"):
-            periods = calendar.periods(self.name, body, self.having("period"))
+            periods = calendar.periods(self.name, body, self.having("period"), self.table.titled)
         else:
             periods = [calendar.code(section) for section in body.sections]
         labels["period"] = [period or self.period for period in periods]
         labels["sheet"], labels["row"] = self.name, body.numbers
-        kept = self._without_totals(findings)
+        kept = self._without_totals(keep, findings)
 
         by_period: dict[str, dict[str, list[Column]]] = defaultdict(lambda: defaultdict(list))
         for column in self.figures:
@@ -83,8 +85,17 @@ class SheetReading:
         for period, figures in by_period.items():
             sums = pd.DataFrame({code: self._sum(code, columns, findings) for code, columns in figures.items()})
             frames.append(pd.concat([labels.assign(period=period) if period else labels, sums], axis=1)[kept])
-        self._warn_of_totals(frames, {fold(label) for label in calendar.profile.keep}, findings)
+        self._warn_of_totals(frames, keep, findings)
+        self._warn_if_cumulative(frames, findings)
         return frames
+
+    def _warn_if_cumulative(self, frames: list[pd.DataFrame], findings: Findings) -> None:
+        flows = [column.header for column in self.figures if column.figure and column.figure.kind == "flow"]
+        if not flows or not any(CUMULATIVE.search(plain(text)) for text in [*self.table.titles, *flows]):
+            return
+        if any(frame["period"].str.contains("Q[2-4]|H2").any() for frame in frames):
+            message = Message("The figures are said to run from the start of the year, but are read as one period’s.")
+            findings.warn(message, self.name)
 
     def _report_repeated_roles(self, findings: Findings) -> None:
         for role in "code", "name", "region", "opened_on", "period":
@@ -117,16 +128,24 @@ class SheetReading:
         )
         return np.asarray(np.sort(terms, axis=0).sum(axis=0))  # the same to the last bit in any order of columns
 
-    def _without_totals(self, findings: Findings) -> NDArray[np.bool_]:
+    def _without_totals(self, keep: set[str], findings: Findings) -> NDArray[np.bool_]:
         """Drop the rows that look like totals and add up like them; report the rest of the suspects."""
         body = self.body
         kept = np.ones(len(body.rows), bool)
-        if not body.suspects:
+        area = np.array([bool(AREA.search(name or code)) for code, name in zip(body.codes, body.names, strict=True)])
+        if not body.suspects and not area.any():
             return kept
         values = np.column_stack(list(self.values.values()))
         suspect, worded = np.zeros_like(kept), np.zeros_like(kept)
         suspect[body.suspects] = True
         worded[body.suspects] = [bool(total_in(f"{body.codes[at]} {body.names[at]}")) for at in body.suspects]
+        among = ~suspect | (area & ~worded)
+        kept[among] = ~totals.of_areas(values[among], area[among])
+        for at in np.flatnonzero(~kept):
+            if {fold(body.codes[at]), fold(body.names[at])} & keep:
+                kept[at] = True
+            elif not suspect[at]:
+                findings.skipped.append(total_row(body.codes[at] or body.names[at], self.name, body.numbers[at]))
         for _ in range(3):  # subtotals first, then the totals of what is left
             rows = values[kept]
             named = totals.sums_its_neighbours(rows, fewest=1) | totals.tops_the_others(rows)

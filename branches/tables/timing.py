@@ -9,7 +9,7 @@ from branches.messages import Message
 from branches.periods import Period
 from branches.tables.body import Body
 from branches.tables.columns import Column
-from branches.tables.dates import Days, closed_by, named_period, not_a_period, plain, read_days
+from branches.tables.dates import Days, closed_by, named_period, not_a_period, plain, read_days, with_year
 from branches.tables.grid import as_text, shortened
 from branches.tables.numerals import is_missing
 from branches.tables.profiles import Profile
@@ -39,14 +39,23 @@ class Calendar:
             self.findings.ask(Question("period", message, choices, found.isoformat()))
         return ""
 
-    def periods(self, sheet: str, body: Body, columns: list[Column]) -> list[str]:
-        """From a column of periods, or from one of years and one of quarters."""
-        texts = [as_text(cell) for cell in body.cells(columns[0].index)]
+    def periods(self, sheet: str, body: Body, columns: list[Column], titled: Period | date | None) -> list[str]:
+        """From a column of periods, or from one of quarters with the year in another or in the title."""
+        texts = body.grouping(columns[0], sheet, self.findings)
+        headers = plain(" ".join(column.header for column in columns))
+        kind = "H" if re.search("half|пiвр|полуг", headers) else "Q"
         if len(columns) > 1:
-            halves = any(re.search("half|пiвр|полуг", plain(column.header)) for column in columns)
-            pairs = list(zip(texts, map(as_text, body.cells(columns[1].index)), strict=True))
-            joined = {pair: _joined(*pair, "H" if halves else "Q") for pair in set(pairs)}
+            pairs = list(zip(texts, body.grouping(columns[1], sheet, self.findings), strict=True))
+            joined = {pair: _joined(*pair, kind) for pair in set(pairs)}
             texts = [joined[pair] for pair in pairs]
+        elif isinstance(titled, Period) and titled.kind == "year":
+            counted = kind == "H" or re.search("quarter|квартал", headers)
+            whole = {
+                text: _joined(text, str(titled.year), kind) if counted and text else with_year(text, titled)
+                for text in set(texts)
+            }
+            whole = {text: dated for text, dated in whole.items() if named_period(dated)}
+            texts = [whole.get(text, text) for text in texts]
         named = {text: named_period(text) for text in dict.fromkeys(texts)}
         rest = [text for text, period in named.items() if period is None]
         days = self._days(rest, texts, sheet, body, columns[0], closing=True)

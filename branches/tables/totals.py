@@ -37,6 +37,19 @@ def sums_its_neighbours(values: Values, tolerance: float = 0.001, fewest: int = 
     return found
 
 
+def of_areas(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Subtotals that bear only a region's name. A branch may be so ``named`` too, so every one of them must add up.
+
+    Where they do, another row that is exactly such a sum is one as well: the capital is seldom called a region.
+    """
+    none = np.zeros(len(values), bool)
+    if 2 * named.sum() > len(values) or np.count_nonzero(np.nan_to_num(values[named])) < 2:
+        return none
+    if not (sums_its_neighbours(values, fewest=1)[named].all() and sums_its_neighbours(values)[named].any()):
+        return none
+    return np.asarray(named | (sums_its_neighbours(values, 1e-5) & beyond_chance(values)))
+
+
 def tops_the_others(values: Values) -> NDArray[np.bool_]:
     """Rows at least twice as large as any other."""
     values = np.abs(np.nan_to_num(values))

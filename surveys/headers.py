@@ -1,0 +1,18 @@
+"""What the portal's imports and the ``score`` command, which runs without Django, both know of a table of answers."""
+
+from branches.tables.numerals import parse_number
+
+ANSWER_HEADERS = {
+    "respondent": ("expert", "form", "form number", "респондент", "експерт", "номер анкети", "№ анкети", "эксперт"),
+    "branch": ("branch code", "відділення", "код відділення", "філія", "отделение", "филиал"),
+    "weight": ("вага", "вага експерта", "вес"),
+    "period": ("період", "период"),
+    "expected": ("expected service", "очікуване", "очікування", "очікувана якість", "ожидаемое", "ожидание"),
+    "perceived": ("perceived service", "сприйняте", "сприйняття", "сприйнята якість", "воспринятое", "восприятие"),
+    "excluded": (),
+}
+
+
+def parse_weight(text: str, decimal: str = "") -> float | None:
+    """No weight runs to thousands, so a lone mark is a decimal one."""
+    return parse_number(text, decimal or ("," if "," in text else "."))
