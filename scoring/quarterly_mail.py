@@ -86,7 +86,7 @@ def _outcome(run: Run, names: dict[str, str]) -> str:
 def _missing(run: Run, names: dict[str, str]) -> Iterator[str]:
     by_reason: dict[str, list[str]] = {}
     left_out = run.results.filter(table=Result.LEFT_OUT).exclude(branch=None, bank=None)
-    for result in left_out.select_related("branch", "bank").order_by("branch__name", "bank__name"):
+    for result in left_out.select_related("branch", "bank").order_by("branch", "bank"):
         by_reason.setdefault(say(result.row.get("reason"), names), []).append(str(result.branch or result.bank))
     commonest = sorted(by_reason.items(), key=lambda item: -len(item[1]))
     for reason, subjects in commonest[:MOST_REASONS]:

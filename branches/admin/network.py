@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from branches.admin.base import PortalAdmin, signed_in
 from branches.models import Bank, Branch, Region
+from branches.models.alphabet import Alphabetical
 from branches.signals import facts_changed
 from branches.uploads.storing import take_turn
 
@@ -28,6 +29,10 @@ class RegionFilter(admin.RelatedFieldListFilter):
 class NamedAdmin(PortalAdmin):
     search_fields = ["name", "code"]
     list_per_page = 50
+
+    @admin.display(description=_("name"), ordering=Alphabetical("name"))
+    def title(self, named: Branch | Bank | Region) -> str:
+        return named.name
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["code"] if obj and obj.code_is_fixed else []
@@ -49,7 +54,7 @@ class RatedAdmin(NamedAdmin):
 @admin.register(Branch)
 class BranchAdmin(RatedAdmin):
     fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
-    list_display = ["name", "code", "region", "opened_on", "standing", "scorecard"]
+    list_display = ["title", "code", "region", "opened_on", "standing", "scorecard"]
     list_filter = [("region", RegionFilter), "withdrawn"]
     list_select_related = ["region"]
 
@@ -67,12 +72,12 @@ class BranchAdmin(RatedAdmin):
 
 @admin.register(Region)
 class RegionAdmin(NamedAdmin):
-    list_display = ["name", "code", "branch_count"]
+    list_display = ["title", "code", "branch_count"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Region]:
         visible = Branch.objects.restrict(request.user).filter(withdrawn=False).values("pk")
         counted = super().get_queryset(request).annotate(count=Count("branches", filter=Q(branches__in=visible)))
-        return counted.order_by("name", "code")
+        return counted.order_by(Alphabetical("name"), "code")
 
     @admin.display(description=_("branches"), ordering="count")
     def branch_count(self, region: Any) -> int:
@@ -81,5 +86,5 @@ class RegionAdmin(NamedAdmin):
 
 @admin.register(Bank)
 class BankAdmin(RatedAdmin):
-    list_display = ["name", "code", "scorecard"]
+    list_display = ["title", "code", "scorecard"]
     list_filter = ["withdrawn"]

@@ -3,6 +3,8 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import branches.models.alphabet
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -36,7 +38,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "bank",
                 "verbose_name_plural": "banks",
-                "ordering": ["name", "code"],
+                "ordering": [branches.models.alphabet.Alphabetical("name"), "code"],
                 "abstract": False,
             },
         ),
@@ -264,7 +266,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "region",
                 "verbose_name_plural": "regions",
-                "ordering": ["name", "code"],
+                "ordering": [branches.models.alphabet.Alphabetical("name"), "code"],
                 "abstract": False,
             },
         ),
@@ -385,7 +387,7 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "branch",
                 "verbose_name_plural": "branches",
-                "ordering": ["name", "code"],
+                "ordering": [branches.models.alphabet.Alphabetical("name"), "code"],
                 "abstract": False,
             },
         ),

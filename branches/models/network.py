@@ -7,6 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
+from branches.models.alphabet import Alphabetical
 from branches.periods import Period
 from branches.tables.names import fold
 
@@ -17,7 +18,7 @@ class Named(models.Model):
 
     class Meta:
         abstract = True
-        ordering = ["name", "code"]
+        ordering = [Alphabetical("name"), "code"]
 
     def __str__(self) -> str:
         return self.name

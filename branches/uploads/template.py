@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 
 from branches.figures import COMPUTED
 from branches.models import Bank, Branch, Figure, Region, Subject
+from branches.models.alphabet import Alphabetical
 from branches.periods import Period
 from branches.tables.export import Sheet, to_xlsx
 
@@ -29,7 +30,7 @@ def template(*, subject: str, period: Period, codes: Collection[str] = ()) -> by
     titles = [str(figure) for figure in figures if not codes or figure.code in codes]
     rows: list[tuple[str | None, ...]]
     if subject == Subject.BRANCH:
-        branches = Branch.objects.working(period).order_by("region__name", "name", "code")
+        branches = Branch.objects.working(period).order_by(Alphabetical("region__name"), Alphabetical("name"), "code")
         rows = [
             (code, name, str(period), region)
             for code, name, region in branches.values_list("code", "name", "region__code")

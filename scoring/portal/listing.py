@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.models import Region
+from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
 from scoring.methods.contract import Column, Row
 from scoring.methods.registry import METHODS
@@ -145,7 +146,7 @@ class Listing:
 
     @cached_property
     def _orders(self) -> dict[str, Any]:
-        orders: dict[str, Any] = {"name": F(f"{self.method.rated}__name")}
+        orders: dict[str, Any] = {"name": Alphabetical(f"{self.method.rated}__name")}
         for column in self.columns:
             if column.key in ("rank", "segment", "audience", self.method.score):
                 orders[column.key] = F("score" if column.key == self.method.score else column.key)
