@@ -14,11 +14,12 @@ from branches.admin.base import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
 from scoring.admin.fields.layouts import cautions
-from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
+from scoring.admin.pages import RecordAdmin, list_crumb, local_time, method_or_404, page
 from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
 from scoring.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from scoring.portal.visit import csv_file
 
 
 @admin.register(Methodology)
@@ -49,6 +50,16 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
     shape, current = shape_of(method_or_404(key)), Methodology.objects.current(key)
     versions = list(Methodology.objects.filter(method=key).select_related("created_by"))
     changes = [differences(shape, older, newer) for newer, older in pairwise(map(values_of, versions))]
+    history = list(zip(versions, [*changes, []], strict=True))
+    if "export" in request.GET:
+        header = [_("Methodology version"), _("Saved at"), _("Saved by"), _("Reason")]
+        header += [_("Setting"), _("Before"), _("After")]
+        rows = (
+            [past.version, local_time(past.created_at), past.created_by or _("The system"), past.comment, *change]
+            for past, changed in history
+            for change in changed or [("", "", "")]
+        )
+        return csv_file(f"{current.get_method_display()} - {_('History')}", header, rows)
     return page(
         request,
         "methodology",
@@ -57,7 +68,7 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         version=current,
         cautions=cautions(current.configured()),
         sections=description(current),
-        history=zip(versions, [*changes, []], strict=True),
+        history=history,
     )
 
 

@@ -1,11 +1,13 @@
 """What the analyst's pages share."""
 
 from collections.abc import Collection
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import capfirst
 
 from branches.admin.base import PortalAdmin, portal_page
@@ -47,6 +49,11 @@ def page(request: HttpRequest, name: str, *, title: Any, trail: list[Crumb], **c
 def list_crumb(model: Any) -> Crumb:
     meta = model._meta
     return capfirst(meta.verbose_name_plural), reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
+
+
+def local_time(moment: datetime | None) -> datetime | None:
+    """For a file: Excel reads a time only without its zone."""
+    return timezone.make_naive(moment) if moment else None
 
 
 def workbook(name: str, sheets: list[export.Sheet]) -> HttpResponse:

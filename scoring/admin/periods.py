@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
@@ -23,9 +24,10 @@ from branches.periods import Period
 from branches.tables.dates import parse_period
 from branches.wording import say
 from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
-from scoring.closing import close_rated_period, rating_states, stale_ratings
+from scoring.closing import RatingState, close_rated_period, rating_states, stale_ratings
 from scoring.methods.registry import METHODS
 from scoring.models import Run
+from scoring.portal.visit import csv_file
 from scoring.runs import recalculate as recalculate_period
 from scoring.runs import request_run
 
@@ -56,6 +58,14 @@ class ReopenForm(forms.Form):
     )
 
 
+def _in_words(state: RatingState) -> str:
+    if state.latest is None:
+        return str(_("Not rated"))
+    if state.latest == state.current and not getattr(state.current, "has_results", True):
+        return str(_("No results"))
+    return state.latest.get_status_display()
+
+
 @admin.register(ReportingPeriod)
 class PeriodAdmin(RecordAdmin):
     search_fields = ["code"]
@@ -65,6 +75,14 @@ class PeriodAdmin(RecordAdmin):
             raise PermissionDenied
         periods = list(ReportingPeriod.objects.all())
         states = rating_states(periods)
+        if "export" in request.GET:
+            header = [str(_("Period")), str(_("State")), *(say(method.title) for method in METHODS.values())]
+            closed, still_open = pgettext("period", "Closed"), pgettext("period", "Open")
+            rows = (
+                [period, closed if period.closed_at else still_open, *map(_in_words, states[period.code])]
+                for period in periods
+            )
+            return csv_file(str(_("Periods")), header, rows)
         return page(
             request,
             "periods",

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -16,18 +17,21 @@ from branches.messages import Message
 from branches.models import Change
 from branches.wording import figure_names, number, say
 from scoring import audit
-from scoring.admin.pages import RecordAdmin, list_crumb, page
+from scoring.admin.pages import RecordAdmin, list_crumb, local_time, page
 from scoring.models import Result, Run, Verification
+from scoring.portal.visit import csv_file
 from scoring.runs import request_run
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""
 
 
+def seconds(run: Run) -> float | None:
+    return (run.finished_at - run.started_at).total_seconds() if run.started_at and run.finished_at else None
+
+
 def duration(run: Run) -> str:
-    if not (run.started_at and run.finished_at):
-        return "—"
-    return _("%(seconds)s s") % {"seconds": number((run.finished_at - run.started_at).total_seconds(), 1)}
+    return "—" if seconds(run) is None else _("%(seconds)s s") % {"seconds": number(seconds(run), 1)}
 
 
 @admin.register(Run)
@@ -66,8 +70,25 @@ class RunAdmin(RecordAdmin):
         return duration(run)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        query = request.GET.copy()
+        exporting = query.pop("export", None)
+        request.GET = query  # type: ignore[assignment]  # Django would take the parameter for a filter.
         live = Run.objects.filter(status__in=Run.ACTIVE).exists()
-        return super().changelist_view(request, {"live": live, "title": _("Runs")})
+        response = super().changelist_view(request, {"live": live, "title": _("Runs")})
+        listed = getattr(response, "context_data", {}).get("cl")
+        return self._as_csv(listed.queryset) if exporting and listed else response
+
+    def _as_csv(self, runs: QuerySet[Run]) -> HttpResponse:
+        header = [_("run"), _("Rating"), _("Period"), _("status"), _("results"), _("cause")]
+        header += [Run._meta.get_field("created_at").verbose_name, _("Time taken, seconds")]
+        rows = (
+            [
+                *(run.pk, run.get_method_display(), run.period, run.get_status_display()),
+                *(self.standing(run), self.cause(run), local_time(run.created_at), seconds(run)),
+            ]
+            for run in runs
+        )
+        return csv_file(str(_("Runs")), [capfirst(str(title)) for title in header], rows)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         try:

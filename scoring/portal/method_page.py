@@ -36,12 +36,13 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
     left_out = Listing(visit, method, Result.LEFT_OUT, selection.apply(visit.results(method, Result.LEFT_OUT)))
     absent = left_out.paged(visit, _("Left out, and why"))
     closing: list[Block] = [absent] if absent.rows else []
-    notes: list[Block] = [Prose([(_("Notes on this rating"), visit.notes(method))], "wide")]
+    said = visit.notes(method)
+    notes: list[Block] = [Prose([(_("Notes on this rating"), said)], "wide")] if said else []
     if not visit.has_results(method):
         # Its notes say why, and it may still have further tables, such as the annual rating.
         rest = [block for section in sections for block in section.blocks if block is not table]
-        sections, notes = [Section("", [*notes, *rest] if run.notes else rest)], []
-    sections.append(Section("", [*closing, *notes] if run.notes else closing))
+        sections, notes = [Section("", [*notes, *rest])], []
+    sections.append(Section("", [*closing, *notes]))
     return visit.respond(
         "method",
         title,

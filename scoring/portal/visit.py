@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from branches import services
 from branches.admin.base import portal_page, signed_in
+from branches.messages import unpack
 from branches.models import Bank, Branch, ReportingPeriod
 from branches.models.access import sees_whole_network
 from branches.tables.export import to_csv
@@ -92,8 +93,11 @@ class Edition:
         return Result.objects.filter(run=self.runs[method], table=Result.RESULTS).exists()
 
     def notes(self, method: str) -> list[str]:
-        """Why nobody was rated may be told by the example of any branch, so not everyone is told it."""
-        notes = self.runs[method].notes
+        """Why nobody was rated may be told by the example of any branch, so not everyone is told it.
+
+        The count of which solver proved the scores stays on the run's page: an unproved branch is shown as left out.
+        """
+        notes = [note for note in unpack(self.runs[method].notes) if "highs" not in getattr(note, "values", ())]
         if notes and not self.whole_network and not self.has_results(method):
             return [_("The data of this period is not enough for this rating.")]
         return [self.say(note) for note in notes]
@@ -192,9 +196,7 @@ class Visit(Edition):
             if "export" not in query:
                 return render(self.request, "scoring/portal/blocks/grid.html", {"table": table})
             header = [heading.title for heading in table.headings]
-            content = to_csv(header, table.values(), decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
-            name = " - ".join(dict.fromkeys([title, table.title, self.code]))
-            return download(content, f"{name}.csv", "text/csv; charset=utf-8")
+            return csv_file(" - ".join(dict.fromkeys([title, table.title, self.code])), header, table.values())
         kept = [(name, value) for name in query for value in query.getlist(name)]
         return portal_page(
             self.request,
@@ -208,6 +210,12 @@ class Visit(Edition):
             sections=[section for section in sections if section.blocks],
             **context,
         )
+
+
+def csv_file(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponse:
+    """In the form that Excel expects in the reader's language."""
+    content = to_csv(header, rows, decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
+    return download(content, f"{name}.csv", "text/csv; charset=utf-8")
 
 
 def download(content: bytes, name: str, content_type: str) -> HttpResponse:

@@ -16,6 +16,8 @@ from scoring.portal.selection import segment_name
 from scoring.portal.visit import Edition
 
 BILLION = 1e9
+PAST = ("funds_previous", "loans_previous")
+"""Indicators that were settled before the period began, so that they explain a distance but are no advice."""
 
 
 def how_to_read() -> str:
@@ -142,7 +144,15 @@ def explain(edition: Edition, row: Row) -> Explanation:
             "distance": number(each["distance"], 3),
         }
         for each in row["advice"]
+        if each["indicator"] not in PAST
     ]
+    for each in row["advice"]:
+        if each["indicator"] in PAST:
+            sentence = _(
+                "“%(indicator)s” adds %(gain)s to the distance. That can no longer change, "
+                "but growth now will count in the next period."
+            )
+            why.append(sentence % {"indicator": named(each), "gain": number(each["gain"], 3)})
     moved = [
         joined(
             _("%(figure)s: from %(previous)s to %(current)s.")
