@@ -96,7 +96,7 @@ class Results(Resource):
             Result.objects.filter(run__method=method, table=asked["table"]).exists()
         ):
             raise ValidationError({"table": say(Message("This method has no such table."))})
-        order = ["run__period", "audience", F("segment").asc(nulls_last=True), F("rank").asc(nulls_last=True), "pk"]
+        order = [F(key).asc(nulls_last=True) for key in ("run__period", "audience", "segment", "rank", "pk")]
         # The keys are sorted and paged alone: the rows, with their explanations, are large.
         keys = self.paginate_queryset(results.filter(run__in=runs).order_by(*order).values_list("pk", flat=True))
         page = self.queryset.filter(pk__in=keys).order_by(*order)
