@@ -1,5 +1,6 @@
 """Lists of people and answers, read from tables and written to them."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -23,12 +24,19 @@ from surveys.models import Campaign, Response
 from surveys.responses import CHAINS, ERASED, Answer, BadAnswers, import_answers
 
 PEOPLE_COLUMNS = {
-    "name": ("full name", "expert", "ПІБ", "ім’я", "прізвище", "повне ім’я", "експерт", "ФИО", "имя", "эксперт"),
-    "email": ("mail", "email address", "пошта", "електронна пошта", "ел. пошта", "електронна адреса", "почта"),
+    "name": (
+        *("full name", "first name", "expert", "ПІБ", "ПІБ експерта", "ім’я", "повне ім’я", "експерт"),
+        *("прізвище, ім’я, по батькові", "прізвище, ім’я та по батькові", "прізвище та ім’я", "ФИО", "имя", "эксперт"),
+    ),
+    "email": (
+        *("mail", "email address", "пошта", "електронна пошта", "ел. пошта", "електронна адреса", "ел. адреса"),
+        *("адреса електронної пошти", "імейл", "почта", "электронная почта", "эл. почта"),
+    ),
     "branch": ANSWER_HEADERS["branch"],
     "weight": ANSWER_HEADERS["weight"],
     "language": ("мова", "язык"),
 }
+_NAME_PARTS = {"surname": ("last name", "прізвище", "фамилия"), "patronymic": ("по батькові", "отчество")}
 ANSWER_COLUMNS = ANSWER_HEADERS | {
     "warm_up": ("criteria", "розминка", "критерії", "критерии"),
     "ranking": ("order of importance", "порядок важливості", "ранжування"),
@@ -43,8 +51,12 @@ ANSWER_COLUMNS = ANSWER_HEADERS | {
     "software": ("програмне забезпечення",),
     "vendor": ("розробник", "постачальник"),
 }
-_LANGUAGES = {"en": ("en", "english", "англійська"), "uk": ("uk", "ua", "ukrainian", "українська", "укр")}
+_LANGUAGES = {
+    "en": ("en", "eng", "english", "англійська", "англ"),
+    "uk": ("uk", "ua", "ukr", "ukrainian", "українська", "укр"),
+}
 _SEXES = {"female": ("f", "ж", "жін", "жінка", "женский"), "male": ("m", "ч", "чол", "чоловік", "м", "мужской")}
+_PASTED_ADDRESS = re.compile(r"(?:[^<>]*<|mailto:)(?P<address>[^<>]+?)>?;?")
 _AGE_BANDS_END = (21, 25, 30, 40, 50, 60, 120)
 
 
@@ -91,15 +103,18 @@ class Table:
 
 def import_people(*, campaign: Campaign, content: bytes, by: User | None = None) -> Table:
     """Invite everyone in the file or, if it has a problem, nobody."""
-    table = Table(content, PEOPLE_COLUMNS, required=())
+    table = Table(content, PEOPLE_COLUMNS | _NAME_PARTS, required=())
     languages = _by_spelling(_LANGUAGES)
     known = {identity(each): each for each in campaign.invitations.filter(link=None)}
     rows: dict[object, int] = {}
     people = []
     for record in table.found.rows:
         cells = record.cells
-        language = languages.get(fold(cells["language"]), cells["language"])
-        person = Invitee(cells["name"], cells["email"], table.branch(record), table.weight(record), language)
+        language = languages.get(_spelling(cells["language"]), cells["language"])
+        name = " ".join(cells[part] for part in ("surname", "name", "patronymic") if cells[part])
+        pasted = _PASTED_ADDRESS.fullmatch(cells["email"])
+        email = pasted["address"] if pasted else cells["email"]
+        person = Invitee(name, email, table.branch(record), table.weight(record), language)
         with table.cell(record, ""):
             who = identity(prepare_invitation(campaign, person))
             if rows.setdefault(who, record.row) != record.row:
@@ -134,7 +149,7 @@ def import_paper_answers(*, campaign: Campaign, content: bytes, by: User | None 
         with table.cell(record, "period") as text:
             if text and parse_period(text) != campaign.period.period:
                 raise BadInput(Message("This campaign is about %(period)s.", period=campaign.period_id))
-        profile = {name: choices.get(name, {}).get(fold(cells[name]), cells[name]) for name in profiles.QUESTIONS}
+        profile = {name: choices.get(name, {}).get(_spelling(cells[name]), cells[name]) for name in profiles.QUESTIONS}
         chains: dict[str, Any] = {name: cells[name] for name in CHAINS}
         records.append(record)
         answers.append(
@@ -151,8 +166,13 @@ def import_paper_answers(*, campaign: Campaign, content: bytes, by: User | None 
     return table
 
 
+def _spelling(text: str) -> str:
+    """The same with or without the point of an abbreviation."""
+    return fold(text).rstrip(".")
+
+
 def _by_spelling(spellings: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    return {fold(spelling): key for key, known in spellings.items() for spelling in known}
+    return {_spelling(spelling): key for key, known in spellings.items() for spelling in known}
 
 
 def _profile_spellings() -> dict[str, dict[str, str]]:
@@ -161,7 +181,7 @@ def _profile_spellings() -> dict[str, dict[str, str]]:
     for language, _ in settings.LANGUAGES:
         with translation.override(language):
             for name, choices in profiles.CHOICES.items():
-                found[name] |= {fold(str(words)): key for key, words in choices.items()}
+                found[name] |= {_spelling(str(words)): key for key, words in choices.items()}
     found["sex"] |= _by_spelling(_SEXES)
     for band, oldest in reversed(list(zip(profiles.CHOICES["age"], _AGE_BANDS_END, strict=True))):
         found["age"] |= {str(years): band for years in range(10, oldest + 1)}

@@ -28,6 +28,18 @@ def test_experts_are_read_from_a_list_as_a_bank_keeps_it(campaign, branch):
     ]
 
 
+def test_names_in_parts_and_addresses_pasted_from_a_mail_program(campaign):
+    content = (
+        "Прізвище;Ім'я;По батькові;Ел. адреса;Ваговий коефіцієнт;Мова\n"
+        "Перший;Експерт;Синтетичний;Експерт <a@bank.example>;1,125;укр.\nДругий;;;mailto:b@bank.example;1.125;англ.\n"
+    )
+    assert import_people(campaign=campaign, content=content.encode()).added == 2
+    assert list(Invitation.objects.order_by("pk").values_list("name", "email", "weight", "language")) == [
+        ("Перший Експерт Синтетичний", "a@bank.example", 1.125, "uk"),
+        ("Другий", "b@bank.example", 1.125, "en"),
+    ]
+
+
 def test_every_bad_person_is_named_and_nobody_is_invited(campaign, branch):
     content = (
         "name,email,branch,weight\nA,a@bank.example,,\nB,nonsense,,\nC,c@bank.example,Львів центр,\n"
@@ -40,7 +52,7 @@ def test_every_bad_person_is_named_and_nobody_is_invited(campaign, branch):
 
 
 def test_paper_answers_are_imported_once(campaign, branch):
-    content = f"Номер анкети;Відділення;Очікуване;Сприйняте;Стать;Вік\n1;007;{TYPED};{PERCEIVED};ж;41\n"
+    content = f"Номер анкети;Відділення;Очікуване;Сприйняте;Стать;Вік\n1;007;{TYPED};{PERCEIVED};жін.;41\n"
     content += f"2;007;{TYPED};{PERCEIVED};Чоловіча;22-25\n"
     assert [import_paper_answers(campaign=campaign, content=content.encode()).added for _ in range(2)] == [2, 0]
     assert list(Response.objects.order_by("pk").values_list("expected", "profile")) == [
