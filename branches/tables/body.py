@@ -25,16 +25,21 @@ _SURELY_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL}|{_MEAN})(?:\W*|\W+(?:по|за|у|в|для|across|for|of|by|in|all)\b.*)"
     r"|(?:[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which|з них|из них)(?:\W.*)?"
     r"|(?:[ву] цiлому |в целом )?по (?:банку|мережi|сети|системi)(?: в цiлому| в целом)?\W*"
+    r"|(?:кiлькiсть (?:вiддiлень|фiлiй)|количество (?:отделений|филиалов))\W*"
     r"|(?:банк|мережа|сеть) в ц[iе]лому?\W*|(?:питома вага|удельный вес|темпи? (?:при)?рост[уа])(?:\W.*)?"
 )
-_MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b")
+_MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
 _HINT = re.compile(
     r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
-    r"|^\w \w \w"
+    r"|^\w \w \w|укра|ukra|^к.л"
 )
 AREA = re.compile(r"(?i)\bобл(?:\b|аст|асн)|рег[іiи]он|дирекц|\b(?:region|oblast|[ОР]У|РД)\b")
 _FOOTNOTE_MARKS = "*¹²³⁴⁵⁶⁷⁸⁹ "
 NOTE = re.compile(r"(?i)\*|#\s|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
+_SIGNATURE = re.compile(
+    r"(?i)(?:директор|кер[іi]вник|руководитель|начальник|голова|гол\w*\.? бух\w*|гл\w*\.? бух\w*|виконавець|исполнитель"
+    r"|дата|prepared by|approved by)\b"
+)
 
 
 def total_in(text: str) -> Literal["surely", "maybe", ""]:
@@ -152,7 +157,8 @@ class _Sorter:
         below_table = self.in_footer or number >= self.last
         if NOTE.match(label) and (not with_figures or (below_table and not total_in(label))):
             return Skipped("note", Message("A note: “%(text)s”.", text=shortened(label)), label=label)
-        if not with_figures and self._is_aside(row, code, name):
+        signed = number > self.last and _SIGNATURE.match(label)
+        if not with_figures and (signed or self._is_aside(row, code, name)):
             return Skipped("label", Message("A label or a note: “%(text)s”.", text=shortened(label)), label=label)
         total = total_in(label)
         grouped = any(total_in(as_text(cell_at(row, index))) == "surely" for index in self.groups)

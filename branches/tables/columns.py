@@ -6,16 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import SequenceMatcher
+from itertools import product
 from typing import Literal
 
 from branches.catalogue import FigureSpec, Subject
 from branches.messages import BadInput, Message
 from branches.periods import Period
 from branches.tables.dates import plain
-from branches.tables.grid import Cell, cell_at, shortened
-from branches.tables.headers import FOREIGN_CURRENCY, Heading, changes_sense, dissect, scales_of_titles
+from branches.tables.grid import Cell, as_text, cell_at, shortened
+from branches.tables.headers import FOREIGN_CURRENCY, Heading, announces_plan, changes_sense, dissect, scales_of_titles
 from branches.tables.layout import Table
-from branches.tables.names import header_key
+from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import ColumnRule, Profile, Role
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
@@ -232,7 +233,9 @@ def understand(
 
     by_row = any(column.role == "period" for column in columns)
     sheet = dissect(table.grid.name)
-    plans = (table.grid.name,) if sheet.plan and not sheet.key else ()
+    told = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
+    announced = not told and any(map(announces_plan, (table.grid.name, *table.titles)))
+    plans = ("plan",) if announced or (sheet.plan and not sheet.key) else ()
     for column in columns:
         parts = table.headers[column.index]
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
@@ -254,6 +257,21 @@ def understand(
         elif not ((by_row and column.period) or _is_currency_part(table, column)):
             column.role, column.figure = "figure", spec
     _find_scales(table, columns, findings)
+    _report_second_table(table, columns, findings)
+
+
+def _report_second_table(table: Table, columns: list[Column], findings: Findings) -> None:
+    """Beside the first, with its own list of branches, its figures would go to whoever shares their row."""
+    figures = [column.index for column in columns if column.figure]
+    labels = [column for column in columns if column.role in ("code", "name") and column.header]
+    for first, second in product(labels, columns):
+        between = any(first.index < at < second.index for at in figures) and second.index < max(figures)
+        if between and header_key(first.header) == header_key(second.header):
+            rows = table.grid.rows[table.body :]
+            pairs = ([fold(as_text(cell_at(row, each.index))) for each in (first, second)] for row in rows)
+            if any(right not in ("", left) for left, right in pairs):
+                message = Message("Another table starts in this column. Put it on a sheet of its own.")
+                findings.error(message, table.grid.name, None, second.letter)
 
 
 def _is_currency_part(table: Table, column: Column) -> bool:

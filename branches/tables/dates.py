@@ -50,6 +50,7 @@ _MONTH_WORD = (
 _RUN_OF_MONTHS = re.compile(rf"{_START}(?P<first>{_MONTH_WORD}) ?- ?(?P<last>{_MONTH_WORD}),? {_YEAR}{_END}")
 _RUN_OF_PARTS = re.compile(rf"{_START}(?P<first>[1-3](?=-\d)|i{{1,3}}) ?- ?{_NUMBER}[- ]?{_KIND}{_GAP}{_YEAR}{_END}")
 _YEARLESS = re.compile(rf"{_START}(?:[1-4iv]{{1,3}}(?:-?й)?[- ]?(?:кв|пiвр|полуг)[^\W\d]*|q[1-4]|h[12]){_END}\.?")
+_MONTH_IN_TITLE = re.compile(rf"{_START}(?:за|for) {_MONTH_WORD} (?:мiсяць |месяц )?{_YEAR}{_END}")
 MONTHLY = re.compile(rf"{_START}(?:(?<!\d ){_MONTH_WORD}(?! \d)|мiс(?:яц\w+)?|мес(?:яц\w*)?|months?){_END}")
 _TIME = r"(?:[t, ]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[-+]\d\d(?::?\d\d)?))?)?"
 _DATES = [
@@ -214,9 +215,14 @@ def period_of_titles(titles: Iterable[str]) -> Period | date | None:
     periods: set[Period | None] = set()
     days: list[date] = []
     yearless: set[str] = set()
-    after_stamp = False
+    after_stamp, before = False, ""
     for title in titles:
         text = plain(title[:500])
+        if re.fullmatch(rf"{_KIND}:? {_NUMBER}", f"{before} {text}".strip()):
+            yearless.add(f"{text.split()[-1]} {(before or text).split()[0].rstrip(':')}")
+        before = text if re.fullmatch(f"{_KIND}:?", text) else ""
+        if _MONTH_IN_TITLE.search(text):
+            periods.add(None)
         stamp = _NOT_THE_PERIOD.search(text)
         if period := named_period(title):
             periods.add(period)
@@ -238,7 +244,7 @@ def period_of_titles(titles: Iterable[str]) -> Period | date | None:
     if periods:
         named = periods.pop() if len(periods) == 1 else None
         if named and named.kind == "year" and len(yearless) == 1:
-            return named_period(with_year(yearless.pop(), named))
+            return named_period(f"{yearless.pop()} {named.year}")
         # A report "for 2025, as of 1 July 2025" is not for the whole year.
         early = named and named.kind == "year" and any(named.start < day < named.end for day in days)
         return None if early else named

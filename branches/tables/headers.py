@@ -91,6 +91,13 @@ def changes_sense(group: str) -> bool:
     return bool(_DERIVED.search(rest) or MONTHLY.search(rest))
 
 
+def announces_plan(title: str) -> bool:
+    """Whether a title or a sheet's name is that of a plan, and not of a report on how it was met."""
+    heading, text = dissect(title), plain(title)
+    leading = heading.plan and (not heading.key or _PLAN.match(text) or re.match(r"\w+ (?:plan|target)s?\b", text))
+    return bool(leading) and not re.search("планово-|факт|викон|выполн|звiт|отчет|actual|fact|fulfil|report| vs", text)
+
+
 def scales_of_titles(titles: Iterable[str]) -> set[float]:
     """The units that lines around a table give for its amounts. "Loans over 5 million" gives none."""
     scales = set()

@@ -65,6 +65,11 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table
         if rows[at]
     ]
     body = bottom + 1
+    line = _line(rows[body]) if body < len(rows) and len(_texts(rows[body])) == 1 else ""
+    if dissect(line).scale != 1 and not dissect(line).bare and not is_number(line):
+        body += 1
+        titles.append(line)
+        skipped.append(Skipped("title", Message("Above the table: “%(text)s”.", text=shortened(line)), grid.name, body))
     first_filled = next((at for at in range(body, len(rows)) if rows[at]), None)
     if first_filled and _numbers_the_columns(rows[first_filled], rows[first_filled + 1 : first_filled + 50], labels):
         body = first_filled + 1

@@ -136,3 +136,47 @@ def test_a_second_table_in_other_units_is_refused(unit):
 
 def test_a_short_label_and_a_footnote_mark_make_no_new_branch():
     assert cells(read("Отделение;Прибыль\nЮг;\nОдесса¹;5\nХерсон;6\n"), "code") == [["Одесса"], ["Херсон"]]
+
+
+@pytest.mark.parametrize(
+    ("top", "period"),
+    [
+        ("Рік;2025;\nКвартал;2;", "2025-Q2"),
+        ("Рік:;2025;\nПівріччя: І;;", "2025-H1"),
+        ("За березень 2025 року;01.04.2025;", ""),
+    ],
+)
+def test_a_form_names_its_period_in_several_cells(top, period):
+    assert cells(read(f"{top}\n{TABLE}"), "period")[0] == [period]
+
+
+@pytest.mark.parametrize(
+    ("title", "figure"),
+    [
+        ("План продажів на 1 кв. 2025", "pension_cards_plan"),
+        ("Sales plan", "pension_cards_plan"),
+        ("Звіт про виконання плану", "pension_cards"),
+        ("План-факт", "pension_cards"),
+        ("Планово-економічне управління", "pension_cards"),
+    ],
+)
+def test_a_plan_does_not_replace_what_was_sold(title, figure):
+    rows = [["Відділення", "Пенсійні картки"], ["Київ", 5]]
+    assert read(workbook([[title], *rows])).figures == read(workbook({title: rows})).figures == [figure]
+
+
+def test_tables_side_by_side_must_list_the_same_branches():
+    table = "Відділення;Прибуток;;Відділення;Скарги\nКиїв;5;;{};1\nЛьвів;7;;{};2\n"
+    assert cells(read(table.format("Київ", "Львів")), "code", "complaints") == [["Київ", 1], ["Львів", 2]]
+    assert errors(read(table.format("Львів", "Київ")))[0].startswith("column D: Another table starts")
+
+
+def test_a_unit_just_under_the_header_counts():
+    assert cells(read(TABLE.replace("\n", "\nтис. грн;;\n", 1)), "staff", "profit")[0] == [10, 100_000]
+
+
+@pytest.mark.parametrize(
+    "footer", ["Україна;26;320", "Кількість відділень;3;", "Директор;;Підпис", "Дата складання;15.04.2025;"]
+)
+def test_what_follows_the_branches_is_no_branch(footer):
+    assert len(cells(read(f"{TABLE}{footer}\n"), "code")) == 3
