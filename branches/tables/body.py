@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import accumulate
 from typing import Literal
 
 from branches.messages import Message
@@ -77,7 +76,9 @@ class Body:
         if not (texts[0] and 1 < len(set(given)) == len(given) <= len(texts) / 2):
             return texts
         findings.warn(Message("Blank cells of this column take the value above them."), sheet, None, column.letter)
-        return list(accumulate(texts, lambda above, text: text or above))
+        for at in range(1, len(texts)):
+            texts[at] = texts[at] or texts[at - 1]
+        return texts
 
 
 def fill_merged(table: Table, columns: Sequence[int]) -> None:

@@ -232,10 +232,9 @@ def understand(
     _find_labels(table, columns, free, subject, vocabulary)
 
     by_row = any(column.role == "period" for column in columns)
-    sheet = dissect(table.grid.name)
     told = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
-    announced = not told and any(map(announces_plan, (table.grid.name, *table.titles)))
-    plans = ("plan",) if announced or (sheet.plan and not sheet.key) else ()
+    announced = not told and any(map(announces_plan, table.titles))
+    plans = ("plan",) if announced or announces_plan(table.grid.name) else ()
     for column in columns:
         parts = table.headers[column.index]
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)

@@ -141,7 +141,7 @@ class SheetReading:
         worded[body.suspects] = [bool(total_in(f"{body.codes[at]} {body.names[at]}")) for at in body.suspects]
         among = ~suspect | (area & ~worded)
         kept[among] = ~totals.of_areas(values[among], area[among])
-        for at in np.flatnonzero(~kept):
+        for at in np.flatnonzero(~kept).tolist():
             if {fold(body.codes[at]), fold(body.names[at])} & keep:
                 kept[at] = True
             elif not suspect[at]:

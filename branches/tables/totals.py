@@ -43,7 +43,8 @@ def of_areas(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
     Where they do, another row that is exactly such a sum is one as well: the capital is seldom called a region.
     """
     none = np.zeros(len(values), bool)
-    if 2 * named.sum() > len(values) or np.count_nonzero(np.nan_to_num(values[named])) < 2:
+    digits = np.log10(np.abs(np.nan_to_num(values[named])) + 1)
+    if 2 * named.sum() > len(values) or np.count_nonzero(digits) < 2 or digits.sum() < 4:
         return none
     if not (sums_its_neighbours(values, fewest=1)[named].all() and sums_its_neighbours(values)[named].any()):
         return none

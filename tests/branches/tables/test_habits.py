@@ -115,6 +115,7 @@ def test_subtotals_that_bear_only_the_regions_name_are_skipped():
 
 def test_branches_named_after_regions_stay_when_one_adds_up_by_chance():
     assert len(cells(read(REGIONS.replace("обл.;2;11000", "обл.;6;73000")), "code")) == 8
+    assert len(cells(read("Відділення;Персонал;Скарги\nОбласне управління;9;3\nА;4;1\nБ;5;2\nВ;6;1\n"), "code")) == 4
 
 
 def test_a_region_written_once_holds_for_its_rows():
