@@ -29,7 +29,8 @@ class Sheet:
 
 
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, Real) and not isinstance(cell, bool)
+    # Asking the abstract class is slow, so the usual types are told first.
+    return not isinstance(cell, (str, bool)) and isinstance(cell, (float, int, Real))
 
 
 def _is_absent(cell: Any) -> bool:

@@ -1,6 +1,6 @@
 """A run's rows as a table: sorted and paged by the database for a page, whole for a file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -79,6 +79,10 @@ def sortable(visit: Visit, key: str, headings: dict[str, Heading], keys: Iterabl
     return list(linked.values())
 
 
+def _difference(value: float | None, less: float | None) -> float | None:
+    return None if value is None or less is None else value - less
+
+
 class Listing:
     """One of a run's tables. ``results`` narrows it, and must come from `Edition.results`."""
 
@@ -115,7 +119,7 @@ class Listing:
             self.key,
             title,
             sortable(visit, self.key, self._headings, self._orders),
-            self._rows(self.shown),
+            self._rows(self.shown, self._cells),
             page=page,
             page_links=links,
             all_rows=lambda: self._all_rows(ordered),
@@ -189,28 +193,42 @@ class Listing:
         results = list(brief.select_related("branch__region", "bank"))
         for result in results:
             result.details = {key: value for key in ("notes", "reason") if (value := getattr(result, key))}
-        return self._rows(results)
+        return self._rows(results, self._values)
 
-    def _rows(self, results: Sequence[Result]) -> list[Cells]:
-        cells = [self._cells(result, row) for result, row in zip(results, self.edition.rows(results), strict=True)]
-        return [[row[key] for key in self._headings] for row in cells]
+    def _rows(self, results: Sequence[Result], cells_of: Callable[[Result, Row], Row]) -> list[Cells]:
+        rows = map(cells_of, results, self.edition.rows(results))
+        return [[row[key] for key in self._headings] for row in rows]
 
-    def _cells(self, result: Any, row: Row) -> dict[str, Any]:
-        cells = {column.key: self._cell(column, row) for column in self.columns} | {
-            "name": subject_cell(self.edition, result),
+    def _values(self, result: Any, row: Row) -> Row:
+        """All that a file needs. Links and formatted numbers would take longer than the rest together."""
+        subject = result.branch or result.bank
+        values = {column.key: self._value(column, row) for column in self.columns} | {
+            "name": subject.name if subject else _("The bank as a whole"),
             "code": row.get(self.method.rated),
             "home": result.branch.region.name if result.branch and result.branch.region else None,
             "reason": self.edition.say(row.get("reason")),
-            "notes": notes_cell([self.edition.say(note) for note in row.get("notes", [])]),
+            "notes": " ".join(map(self.edition.say, row.get("notes", []))),
         }
         if self.previous:
-            change = None if None in (result.score, result.score_before) else result.score - result.score_before
-            gained = None if None in (result.rank, result.rank_before) else result.rank_before - result.rank
-            cells["change"] = change_cell(change, self.digits, lower_is_better=self.method.lower_is_better)
-            cells["places_gained"] = change_cell(gained, 0)
+            values["change"] = _difference(result.score, result.score_before)
+            values["places_gained"] = _difference(result.rank_before, result.rank)
+        return values
+
+    def _cells(self, result: Result, row: Row) -> Row:
+        cells = self._values(result, row) | {
+            "name": subject_cell(self.edition, result),
+            "notes": notes_cell([self.edition.say(note) for note in row.get("notes", [])]),
+        }
+        for column in self.columns:
+            if column.key in self.bands and cells[column.key] is not None:
+                low, high = self.bands[column.key]
+                cells[column.key] = Cell(cells[column.key], aside=span(row.get(low), row.get(high), column.digits))
+        if self.previous:
+            cells["change"] = change_cell(cells["change"], self.digits, lower_is_better=self.method.lower_is_better)
+            cells["places_gained"] = change_cell(cells["places_gained"], 0)
         return cells
 
-    def _cell(self, column: Column, row: Row) -> Any:
+    def _value(self, column: Column, row: Row) -> Any:
         value = row.get(column.key)
         if value is None:
             return None
@@ -221,9 +239,6 @@ class Listing:
         if column.key in TEXT_KEYS:
             words: dict[str, Any] = {"figure": self.edition.figure, "period": period_name, "region": self._region}
             return words.get(column.key, str)(value)
-        if column.key in self.bands:
-            low, high = self.bands[column.key]
-            return Cell(value, aside=span(row.get(low), row.get(high), column.digits))
         return value
 
     def _region(self, code: str) -> str:

@@ -80,7 +80,7 @@ class SideBySide:
             headings[f"{name}_standing"] = Heading(ahead, 0, file_only=True)
         return headings | {"spread": Heading(_("Sharp disagreement"))}
 
-    def rows(self, keys: list[int]) -> Iterator[Cells]:
+    def rows(self, keys: list[int], *, for_file: bool = False) -> Iterator[Cells]:
         branches = Branch.objects.select_related("region").in_bulk(keys)
         frames = (
             frame.loc[keys].to_numpy().tolist() for frame in (self.ranks, self.standing, self.telling, self.spread)
@@ -90,13 +90,13 @@ class SideBySide:
             branch = branches[pk]
             region = branch.region.name if branch.region else ""
             cells: list[object] = [
-                Cell(branch.name, aside=region, link=self.edition.card_link(branch)),
+                branch.name if for_file else Cell(branch.name, aside=region, link=self.edition.card_link(branch)),
                 branch.code,
                 region,
             ]
             for rank, share, told in zip(ranks, standing, telling, strict=True):
                 tone = "top" if told >= 1 - QUARTER else "bottom" if told <= QUARTER else "middle"
-                aside = _("ahead of %(share)s") % {"share": percent(share)} if pd.notna(told) else ""
+                aside = _("ahead of %(share)s") % {"share": percent(share)} if not for_file and pd.notna(told) else ""
                 cells += [Cell(int(rank), aside=aside, tone=tone), 100 * share] if pd.notna(rank) else [None, None]
             yield [*cells, _disagreement(titles, telling) if pd.notna(spread) else ""]
 
@@ -129,7 +129,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         _("Blue is the top quarter, and orange the bottom one. KPI ranks are within a segment."),
         page=page,
         page_links=links,
-        all_rows=lambda: found.rows(keys),
+        all_rows=lambda: found.rows(keys, for_file=True),
     )
     how_to_read = _(
         "The methods ask different questions, so their ranks are not blended into one. A branch is flagged when one "

@@ -30,8 +30,8 @@ def workbook(edition: Edition) -> bytes:
     """A sheet for each method, then the further tables, who was left out, and where it all came from."""
     tables = [Listing(edition, key).whole(edition.say(METHODS[key].title)) for key in edition.runs]
     standings = SideBySide.of(edition, Branch.objects.restrict(edition.user))
-    headings, rows = list(standings.headings().values()), list(standings.rows(standings.ranks.index.tolist()))
-    further = [Table("standings", _("Side by side"), headings, rows)]
+    rows = list(standings.rows(standings.ranks.index.tolist(), for_file=True))
+    further = [Table("standings", _("Side by side"), list(standings.headings().values()), rows)]
     titles = {
         ("quality", "network"): _("Quality of the whole network"),
         ("dea", "savings"): _("Possible savings"),
