@@ -41,6 +41,9 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
     if not visit.has_results(method):
         # Its notes say why, and it may still have further tables, such as the annual rating.
         rest = [block for section in sections for block in section.blocks if block is not table]
+        if not notes and absent.rows:
+            reason = _("Nobody could be rated in this period. The reasons are under “Left out, and why”.")
+            notes = [Prose([(_("Not rated"), [reason])], "wide")]
         sections, notes = [Section("", [*notes, *rest])], []
     sections.append(Section("", [*closing, *notes]))
     return visit.respond(
@@ -53,4 +56,5 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
         run_link=visit.run_link(run),
         selection=selection,
         left_out=absent.page,
+        notes=said,
     )

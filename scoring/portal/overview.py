@@ -56,7 +56,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         sections,
         METHODS,
         whole_network=visit.whole_network,
-        previous=visit.previous_name,
+        previous=visit.previous_name if any(field.changes for field in fields.values()) else "",
         workbook=visit.link("scoring:workbook"),
     )
 
@@ -79,7 +79,9 @@ def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
     method = METHODS[key]
     title, link = visit.say(method.title), visit.link("scoring:method", key)
     if field is None or not field.scores:
-        return (_whole_bank_tile(visit, key) if field else None) or Tile(title, "—", _("Not rated"), link=link)
+        lines = [_("See the annual rating")] if field and visit.results(key, "annual").exists() else []
+        unrated = Tile(title, "—", _("Not rated"), lines=lines, link=link)
+        return (_whole_bank_tile(visit, key) if field else None) or unrated
     column, audience = score_column(visit, key), label(visit, key, "audience", field.audience)
     caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": visit.say(column.title)}]))
     digits, change = column.digits or 0, None

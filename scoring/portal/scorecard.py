@@ -46,7 +46,7 @@ def _scorecard(visit: Visit, subject: Branch | Bank, kind: str, about: list[str]
         tiles += [_tile(visit, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
         links = [(_("The whole rating"), link), (_("Open the run"), visit.run_link(visit.runs.get(key)))]
         sections.append(Section(title, _blocks(visit, key, subject, found), links))
-    if visit.runs.keys() & set(methods):
+    if any(tile.change for tile in tiles):
         about.append(_("Arrows show the change on %(period)s") % {"period": visit.previous_name})
     return visit.respond(
         "scorecard",
@@ -78,6 +78,8 @@ def _blocks(visit: Visit, method: str, subject: Branch | Bank, found: list[Rated
             (_("What moved most"), told.moved),
             (_("Notes"), [visit.say(note) for note in each.row.get("notes", [])]),
         ]
+        if each is found[-1]:
+            parts.append((_("Notes on this rating"), visit.notes(method)))
         pairs.append([Prose(parts), *told.blocks])
     if len(pairs) == 1:
         return [pairs[0][0], *history, *pairs[0][1:]]

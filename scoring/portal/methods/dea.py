@@ -165,6 +165,8 @@ def explain(edition: Edition, row: Row) -> Explanation:
         ]
     else:
         why = [_("No mix of other branches does better with the same resources.")]
+    if row.get("score_high") is not None and row["score_high"] < row["score"]:
+        why.append(_("The interval lies below the score, since even the best branches may have room to improve."))
     if row["peer_count"]:
         why.append(_("Branches that it is an example for: %(count)s.") % {"count": number(row["peer_count"])})
     if row.get("scale_direction"):

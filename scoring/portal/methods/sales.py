@@ -21,7 +21,7 @@ def how_to_read() -> str:
 
 
 def sections(scene: Scene) -> list[Section]:
-    return [Section("", [*([_heat_map(scene), _scale(scene)] if scene.page else []), scene.table])]
+    return [Section("", [_heat_map(scene), scene.table, _scale(scene)] if scene.page else [scene.table])]
 
 
 def _heat_map(scene: Scene) -> Chart:
@@ -37,7 +37,7 @@ def _heat_map(scene: Scene) -> Chart:
     )
     texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
     points, nodes = [[each["points"] for each in row] for row in sold], scene.settings.nodes
-    return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "broad")
+    return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "wide")
 
 
 def _confidence(edition: Edition, row: Row) -> str:
@@ -88,7 +88,7 @@ def _scale(scene: Scene) -> Chart:
             for (start, end), level in zip(pairwise(limits), levels, strict=True)
         ],
     }
-    return Chart(table, charts.figure([trace], charts.heat_height(len(names)), **layout))
+    return Chart(table, charts.figure([trace], charts.heat_height(len(names)), **layout), "wide")
 
 
 def explain(edition: Edition, row: Row) -> Explanation:
@@ -109,6 +109,7 @@ def explain(edition: Edition, row: Row) -> Explanation:
             "effect": signed(move["effect"], 3),
         }
         for move in row["moved"]
+        if round(move["effect"], 3)
     ]
     headings = [Heading(_("Product")), numeric(_("Sold")), numeric(_("Plan")), numeric(_("Of plan, %"), 0)]
     headings += [numeric(_("Part of the score"), 3), numeric(_("Extra sales for the next level"))]

@@ -1,9 +1,10 @@
 from django.contrib.auth.models import User
 
 from branches.models import Branch, ReportingPeriod
-from scoring.portal.methods import kpi
+from scoring.models import Result, Run
+from scoring.portal.methods import dea, kpi
 from scoring.portal.visit import Edition
-from tests.scoring.portal.network import Q2
+from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import exported, text
 
 
@@ -33,3 +34,33 @@ def test_a_ranking_sorts_by_the_ukrainian_alphabet(rated_network, board):
     found = [row["Branch"] for row in exported(board, "ratings/dea/?results_sort=name", "results")]
 
     assert [name for name in found if name in names] == names
+
+
+def test_a_scorecard_carries_the_caveats_of_the_whole_rating(rated_network, board):
+    branch = Result.objects.filter(run__method="sales", table="results").first().branch
+
+    assert "The standard cut points come from one bank" in text(board, f"ratings/branches/{branch.pk}/")
+
+
+def test_arrows_are_explained_only_where_there_are_some(rated_network, board):
+    branch = Result.objects.filter(run__method="sales", run__period=str(Q1), table="results").first().branch
+
+    for page in ("", f"ratings/branches/{branch.pk}/"):
+        assert "Arrows show" not in text(board, f"{page}?period={Q1}")
+        assert "Arrows show" in text(board, f"{page}?period={Q2}")
+
+
+def test_an_interval_below_the_score_is_explained(rated_network, db):
+    edition = Edition(User(is_superuser=True), ReportingPeriod.objects.of(Q2))
+    row = edition.results("dea").first().row | {"score": 0.8}
+
+    assert "lies below the score" in " ".join(dea.explain(edition, row | {"score_high": 0.79}).why)
+    assert "lies below the score" not in " ".join(dea.explain(edition, row).why)
+
+
+def test_a_rating_that_left_everyone_out_says_so_and_leads_to_the_annual_one(rated_network, board):
+    Result.objects.filter(run__method="kpi", table="results").update(table="left_out", details={"reason": "No data"})
+    Run.objects.filter(method="kpi").update(notes=[])
+
+    assert "Nobody could be rated in this period." in text(board, "ratings/kpi/")
+    assert "See the annual rating" in text(board, "")
