@@ -98,7 +98,7 @@ class Edition:
         The count of which solver proved the scores stays on the run's page: an unproved branch is shown as left out.
         """
         notes = [note for note in unpack(self.runs[method].notes) if "highs" not in getattr(note, "values", ())]
-        if notes and not self.whole_network and not self.has_results(method):
+        if not self.whole_network and not self.has_results(method) and notes:
             return [_("The data of this period is not enough for this rating.")]
         return [self.say(note) for note in notes]
 
