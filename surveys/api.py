@@ -10,7 +10,16 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response as Reply
 
-from branches.api.base import CodeField, IdField, IdFilter, PeriodField, Resource, RowSerializer, StrictSerializer
+from branches.api.base import (
+    CodeField,
+    IdField,
+    IdFilter,
+    PeriodField,
+    PeriodFilter,
+    Resource,
+    RowSerializer,
+    StrictSerializer,
+)
 from branches.messages import Message
 from branches.models import Branch, Change
 from branches.wording import say
@@ -47,7 +56,7 @@ class CampaignSerializer(RowSerializer):
 
 
 class CampaignFilter(django_filters.FilterSet):
-    period = django_filters.CharFilter()
+    period = PeriodFilter()
     branch = django_filters.CharFilter("branch__code")
 
     class Meta:
@@ -123,7 +132,7 @@ class ExclusionSerializer(StrictSerializer):
 
 
 class ResponseFilter(InvitationFilter):
-    period = django_filters.CharFilter("campaign__period")
+    period = PeriodFilter("campaign__period")
 
 
 class Responses(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):

@@ -19,6 +19,7 @@ from rest_framework.reverse import reverse
 from branches.api import receipts
 from branches.messages import BadInput
 from branches.periods import Period
+from branches.tables.dates import parse_period
 from branches.wording import say
 
 
@@ -83,13 +84,13 @@ class RowSerializer(StrictSerializer, serializers.ModelSerializer):
     pass
 
 
-@extend_schema_field({"type": "string", "pattern": "^(19|20|21)[0-9]{2}(-Q[1-4]|-H[12])?$", "example": "2025-Q1"})
+@extend_schema_field({"type": "string", "example": "2025-Q1"})
 class PeriodField(serializers.Field):
-    """Reads a `Period`, and writes the code of one, stored or not."""
+    """Reads a `Period` in any form that a file may give it, and writes the code of one, stored or not."""
 
     def to_internal_value(self, data: Any) -> Period:
         try:
-            return Period.parse(serializers.CharField().run_validation(data))
+            return parse_period(serializers.CharField().run_validation(data))
         except BadInput as refusal:
             raise exceptions.ValidationError(say(refusal.message)) from None
 
@@ -132,3 +133,11 @@ class IdFilter(django_filters.NumberFilter):
 
     def get_max_validator(self) -> MaxValueValidator:
         return MaxValueValidator(2**63 - 1)
+
+
+class PeriodFilter(django_filters.CharFilter):
+    def filter(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        try:
+            return super().filter(rows, text and str(parse_period(text)))
+        except BadInput as refusal:
+            raise exceptions.ValidationError({"period": say(refusal.message)}) from None

@@ -11,9 +11,8 @@ from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.base import IdFilter, PeriodField, Resource, SentenceField, StrictSerializer
-from branches.messages import BadInput, Message
-from branches.periods import Period
+from branches.api.base import IdFilter, PeriodField, PeriodFilter, Resource, SentenceField, StrictSerializer
+from branches.messages import Message
 from branches.wording import say
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
@@ -22,15 +21,8 @@ from scoring.what_if import what_if
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
 
 
-def _is_period(code: str) -> None:
-    try:
-        Period.parse(code)
-    except BadInput as refusal:
-        raise forms.ValidationError(say(refusal.message)) from None
-
-
 class ResultFilter(django_filters.FilterSet):
-    period = django_filters.CharFilter("run__period", validators=[_is_period])
+    period = PeriodFilter("run__period")
     branch = django_filters.CharFilter("branch__code")
     bank = django_filters.CharFilter("bank__code")
     region = django_filters.CharFilter("branch__region__code")
@@ -111,8 +103,7 @@ class Results(Resource):
     def _runs(self, method: str) -> QuerySet[Run]:
         asked, runs = self.request.query_params, Run.objects.filter(method=method, status=Run.Status.SUCCEEDED)
         runs = runs.filter(pk=forms.IntegerField().clean(asked["run"])) if asked.get("run") else runs.current()
-        if asked.get("period"):
-            runs = runs.filter(period=asked["period"].strip())
+        runs = PeriodFilter("period").filter(runs, asked.get("period", "").strip())
         later = Run.objects.filter(method=method, period=OuterRef("period"), pk__gt=OuterRef("pk"))
         return runs.annotate(overtaken=Exists(later)).order_by("period")
 

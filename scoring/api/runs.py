@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from branches import jobs
-from branches.api.base import JobSerializer, PeriodField, Resource, SentenceField, StrictSerializer
+from branches.api.base import JobSerializer, PeriodField, PeriodFilter, Resource, SentenceField, StrictSerializer
 from scoring.methods.registry import METHODS
 from scoring.models import Run
 from scoring.runs import request_run
@@ -31,7 +31,7 @@ class RunSerializer(JobSerializer, NewRunSerializer):
 
 
 class RunFilter(django_filters.FilterSet):
-    period = django_filters.CharFilter()
+    period = PeriodFilter()
 
     class Meta:
         model = Run

@@ -94,7 +94,7 @@ def test_a_regional_manager_sees_a_peer_only_by_its_code(api_as, make_user, rate
     ("method", "path", "sent", "status", "code", "field"),
     [
         ("get", "results/dea/?perod=2025-Q1", None, 400, "invalid", "perod"),
-        ("get", "results/dea/?period=2025Q1", None, 400, "invalid", "period"),
+        ("get", "results/dea/?period=2025-Q5", None, 400, "invalid", "period"),
         ("get", "results/dea/?table=anual", None, 400, "invalid", "table"),
         ("get", "results/luck/", None, 404, "not_found", None),
         ("get", "runs/99/", None, 404, "not_found", None),

@@ -53,6 +53,7 @@ def test_results_are_filtered_and_paged(api, rated):
     assert list(scores(api, "region=East")) == ["C", "B"]
     assert list(scores(api, "branch=B")) == ["B"]
     assert scores(api, "period=2024-Q1") == {}
+    assert list(scores(api, "period=1 кв. 2025")) == ["A", "C", "B"]
     first = api.get("results/dea/?page_size=2").json()
     assert (first["count"], [row["branch"] for row in api.get(first["next"]).json()["results"]]) == (3, ["B"])
 
