@@ -79,7 +79,7 @@ class RunAdmin(RecordAdmin):
         return self._as_csv(listed.queryset) if exporting and listed else response
 
     def _as_csv(self, runs: QuerySet[Run]) -> HttpResponse:
-        header = [_("run"), _("Rating"), _("Period"), _("status"), _("results"), _("cause")]
+        header: list[Any] = [_("run"), _("Rating"), _("Period"), _("status"), _("results"), _("cause")]
         header += [Run._meta.get_field("created_at").verbose_name, _("Time taken, seconds")]
         rows = (
             [

@@ -215,7 +215,7 @@ class Listing:
         return values
 
     def _cells(self, result: Result, row: Row) -> Row:
-        cells = self._values(result, row) | {
+        cells: Row = self._values(result, row) | {
             "name": subject_cell(self.edition, result),
             "notes": notes_cell([self.edition.say(note) for note in row.get("notes", [])]),
         }
