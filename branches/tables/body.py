@@ -22,19 +22,19 @@ _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?
 _MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
 _SURELY_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL}|{_MEAN})(?:\W*|\W+(?:по|за|у|в|для|across|for|of|by|in|all)\b.*)"
-    r"|(?:[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which|з них|из них)(?:\W.*)?"
+    r"|(?:[ув]сього|итого|всего|[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which|з них|из них)(?:\W.*)?"
     r"|(?:[ву] цiлому |в целом )?по (?:банку|мережi|сети|системi)(?: в цiлому| в целом)?\W*"
     r"|(?:кiлькiсть (?:вiддiлень|фiлiй)|количество (?:отделений|филиалов))\W*"
     r"|(?:банк|мережа|сеть) в ц[iе]лому?\W*|(?:питома вага|удельный вес|темпи? (?:при)?рост[уа])(?:\W.*)?"
 )
-_MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
+_MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b(?!-\d)|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
 _HINT = re.compile(
     r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
     r"|^\w \w \w|укра|ukra|^к.л"
 )
 AREA = re.compile(r"(?i)\bобл(?:\b|аст|асн)|рег[іiи]он|дирекц|\b(?:region|oblast|[ОР]У|РД)\b")
 _FOOTNOTE_MARKS = "*¹²³⁴⁵⁶⁷⁸⁹ "
-NOTE = re.compile(r"(?i)\*|#\s|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
+NOTE = re.compile(r"(?i)\*|#\s(?!\d)|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
 _SIGNATURE = re.compile(
     r"(?i)(?:директор|кер[іi]вник|руководитель|начальник|голова|гол\w*\.? бух\w*|гл\w*\.? бух\w*|виконавець|исполнитель"
     r"|дата|prepared by|approved by)\b"
@@ -124,6 +124,8 @@ class _Sorter:
         self.end = next((at for at in range(len(rows), table.body, -1) if rows[at - 1]), table.body)
         self.last = next((at for at in range(self.end, table.body, -1) if self._has_figures(rows[at - 1])), self.end)
         self.in_footer = False
+        self.rows = rows
+        self.flat = self._has_figures(next((row for row in rows[table.body : self.end] if row), []))
         first = (row for row in rows[table.body : table.body + 50] if self._has_figures(row))
         self.numbered = any(as_text(cell_at(row, self.code_at)).isdecimal() for row in first)
 
@@ -159,7 +161,7 @@ class _Sorter:
         if NOTE.match(label) and (not with_figures or (below_table and not total_in(label))):
             return Skipped("note", Message("A note: “%(text)s”.", text=shortened(label)), label=label)
         signed = number > self.last and _SIGNATURE.match(label)
-        if not with_figures and (signed or self._is_aside(row, code, name)):
+        if not with_figures and (signed or self._is_aside(row, code, name)) and not self._is_gap(number, code, name):
             return Skipped("label", Message("A label or a note: “%(text)s”.", text=shortened(label)), label=label)
         total = total_in(label)
         grouped = any(total_in(as_text(cell_at(row, index))) == "surely" for index in self.groups)
@@ -167,6 +169,15 @@ class _Sorter:
             self.in_footer |= number >= self.last
             return total_row(label)
         return None
+
+    def _is_gap(self, number: int, code: str, name: str) -> bool:
+        """Whether a bare name is one of a list. Were it a group's label, the first group would have one too."""
+        label = code if self.code_at is not None else name
+        if not (self.flat and label and number < self.last) or self.numbered:
+            return False
+        if AREA.search(label) or total_in(label) or cut_period(label[:100])[0] or scales_of_titles([label]):
+            return False
+        return all(self._has_figures(self.rows[at]) for at in (number - 2, number))
 
     def _is_aside(self, row: list[Cell], code: str, name: str) -> bool:
         """Whether a row without figures is a group's label or a signature, and not a branch that reported nothing."""

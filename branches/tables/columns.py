@@ -155,6 +155,16 @@ class Vocabulary:
                     found if wanted else [column for column in columns if not rule.header or not keys[column.index][0]]
                 )
                 found = [column for column in candidates if column.letter == rule.letter.upper()]
+            if found and rule.figure and not rule.letter and self.profile.only_listed:
+                # Terms of one sum may have one header, "of which on demand": each takes its column in turn.
+                twins = [
+                    other
+                    for other, names in zip(self.profile.columns, self._rule_keys, strict=True)
+                    if (other.figure, other.sheet, other.period) == (rule.figure, rule.sheet, rule.period)
+                    and names & wanted & keys[found[0].index][0]
+                ]
+                if rule in twins and len(found) <= len(twins):
+                    found = found[twins.index(rule) :][:1]
             if not found and self.profile.only_listed:
                 free = [column for column in columns if not keys[column.index][0] & claimed]
                 found = [column for column in free if _nearly(keys[column.index][0], wanted)]
@@ -303,7 +313,7 @@ def _find_labels(
     for column in free:
         unnamed = column.role == "unknown" and all(other.role != "name" for other in columns)
         if unnamed and column.header and header_key(table.headers[column.index][-1]) in nouns:
-            column.role = "name"
+            column.role = "unknown" if vocabulary.figure(table.headers[column.index]) else "name"
 
 
 def _holds_years(column: Column) -> bool:

@@ -129,6 +129,8 @@ def _continues(row: list[Cell], above: dict[int, str], labels: list[int], knows:
     if any(column in texts and not is_missing(texts[column]) and not knows(texts[column]) for column in labels):
         return False
     worded = [text for text in texts.values() if not is_missing(text) and not is_number(text)]
+    if not worded and len(set(texts.values())) > 1 and texts.get(labels[0], "").isalpha():
+        return False  # a branch called NA that reported nothing
     if len(worded) == 1 < len(texts) and any(knows(texts.get(column, "")) for column in labels):
         return False
     if len(texts) == 1:
@@ -196,6 +198,8 @@ def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: l
     if len(texts) < 3 or not numbers or numbers[0] > 1 + lettered or len(numbers) < 0.8 * len(texts[lettered:]):
         return False
     if sum(second - first == 1 for first, second in pairwise(numbers)) < 0.8 * (len(numbers) - 1):
+        return False
+    if any(re.search(r"[^\W\d]{3}", as_text(cell_at(row, column))) for column in labels):
         return False
     in_order = [text for text in texts if text.isdecimal()] == list(map(str, numbers))
     for column in labels:

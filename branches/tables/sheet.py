@@ -57,6 +57,7 @@ class SheetReading:
         body, findings = self.body, calendar.findings
         keep = {fold(label) for label in calendar.profile.keep}
         self._report_repeated_roles(findings)
+        kept = self._without_totals(keep, findings)
         labels = pd.DataFrame({"code": body.codes, "name": body.names}, dtype=str)
         labels["region"] = labels["opened_on"] = ""
         for column in self.having("region")[:1]:
@@ -65,12 +66,11 @@ class SheetReading:
         for column in self.having("opened_on")[:1]:
             labels["opened_on"] = calendar.opening_dates(self.name, body, column)
         if self.having("period"):
-            periods = calendar.periods(self.name, body, self.having("period"), self.table.titled)
+            periods = calendar.periods(self.name, body, self.having("period"), self.table.titled, kept)
         else:
             periods = [calendar.code(section) for section in body.sections]
         labels["period"] = [period or self.period for period in periods]
         labels["sheet"], labels["row"] = self.name, body.numbers
-        kept = self._without_totals(keep, findings)
 
         by_period: dict[str, dict[str, list[Column]]] = defaultdict(lambda: defaultdict(list))
         for column in self.figures:
@@ -146,10 +146,15 @@ class SheetReading:
                 kept[at] = True
             elif not suspect[at]:
                 findings.skipped.append(total_row(body.codes[at] or body.names[at], self.name, body.numbers[at]))
+        for at in body.suspects:
+            # With a code of its own, "Total Bank" is a bank unless its figures leave no doubt.
+            if body.codes[at] and not total_in(body.codes[at]) and total_in(body.names[at]) == "maybe":
+                suspect[at] = totals.beyond_chance(values[at : at + 1])[0]
         for _ in range(3):  # subtotals first, then the totals of what is left
             rows = values[kept]
-            named = totals.sums_its_neighbours(rows, fewest=1) | totals.tops_the_others(rows)
-            adds_up = totals.sums_its_neighbours(rows) | totals.sums_the_others(rows) | (worded[kept] & named)
+            adds_up = totals.sums_its_neighbours(rows) | totals.sums_the_others(rows)
+            if (worded[kept] & suspect[kept] & adds_up).any():  # where there are subtotals, a group may be of one row
+                adds_up |= worded[kept] & totals.sums_its_neighbours(rows, fewest=1)
             kept[kept] = ~(suspect[kept] & adds_up)
             if not kept.any():
                 break

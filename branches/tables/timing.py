@@ -5,6 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
+from numpy.typing import NDArray
+
 from branches.messages import Message
 from branches.periods import Period
 from branches.tables.body import Body
@@ -39,8 +42,13 @@ class Calendar:
             self.findings.ask(Question("period", message, choices, found.isoformat()))
         return ""
 
-    def periods(self, sheet: str, body: Body, columns: list[Column], titled: Period | date | None) -> list[str]:
-        """From a column of periods, or from one of quarters with the year in another or in the title."""
+    def periods(
+        self, sheet: str, body: Body, columns: list[Column], titled: Period | date | None, kept: NDArray[np.bool_]
+    ) -> list[str]:
+        """From a column of periods, or from one of quarters with the year in another or in the title.
+
+        A row that is not ``kept`` is a total, and needs none.
+        """
         texts = body.grouping(columns[0], sheet, self.findings)
         headers = plain(" ".join(column.header for column in columns))
         kind = "H" if re.search("half|пiвр|полуг", headers) else "Q"
@@ -63,7 +71,7 @@ class Calendar:
         blank = [text for text in rest if is_missing(text)]
         if len(blank) == len(named):
             return [""] * len(texts)
-        bad = [at for at, text in enumerate(texts) if named[text] is None and text not in days]
+        bad = [at for at, text in enumerate(texts) if named[text] is None and text not in days and kept[at]]
         absent = Message("The row has no period.")
         problems = (
             Problem(

@@ -51,14 +51,6 @@ def of_areas(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return np.asarray(named | (sums_its_neighbours(values, 1e-5) & beyond_chance(values)))
 
 
-def tops_the_others(values: Values) -> NDArray[np.bool_]:
-    """Rows at least twice as large as any other."""
-    values = np.abs(np.nan_to_num(values))
-    if len(values) < 3:
-        return np.zeros(len(values), bool)
-    return np.asarray((values >= 2 * np.sort(values, axis=0)[-2]).mean(axis=1) >= 0.7)
-
-
 def beyond_chance(values: Values) -> NDArray[np.bool_]:
     """Rows with so many digits that matching a sum exactly is no accident."""
     sizes = np.log10(np.abs(np.nan_to_num(values)) + 1)

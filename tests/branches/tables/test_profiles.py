@@ -158,6 +158,15 @@ def test_the_nbu_workbook_in_ukrainian(nbu):
     assert reading.frame["equity"][0] == 54_528_931_444.89
 
 
+def test_terms_of_a_sum_may_share_a_header_but_not_a_column(nbu):
+    headers = nbu["Liabilities"][4]
+    first, second = (at for at, header in enumerate(headers) if "demand deposits" in header)
+    headers[first] = headers[second] = "у тому числі кошти на вимогу"
+    assert_published_ratios(read(workbook(nbu)))
+    headers[second] = "інше"
+    assert "demand_liabilities" in errors(read(workbook(nbu)))[0]
+
+
 def test_a_misprint_in_the_nbu_workbook_is_read_aloud_and_a_lost_column_is_refused(nbu):
     nbu["Assets"][4][23] = "Investments in associates and subsidaries"
     reading = read(workbook(nbu))
