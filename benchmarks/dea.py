@@ -82,7 +82,7 @@ def main():
     compare("dealib", (1000, 3, 2), True, "target: at least 100")
     small = compare("highspy", (10_000, 3, 2), False, "target: at least 5")
     compare("highspy", (10_000, 6, 6), False, "no target; highspy timed on every 10th branch", every=10)
-    large = measure(scoring, (100_000, 3, 2), False, repeats=3)
+    large = measure(scoring, (100_000, 3, 2), False, repeats=7)
     ratio = large.seconds / small.seconds
     print(f"100,000 branches, 3 × 2, scores: {large}; {ratio:.1f} times 10,000 (target: at most 15, under 500 MB)")
     print(f"2,000 bootstrap replicates of 500 branches: {measure(resampling)} (target: about 20 s)")

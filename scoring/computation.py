@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from django.db import connection
-
 from branches.closing import ensure_open
 from branches.messages import BadInput, Message, pack
 from branches.models import Bank, Branch
+from branches.models.bulk import insert
 from branches.periods import Period
 from branches.signals import facts_changed
 from scoring import VERSION, snapshots
@@ -14,6 +13,8 @@ from scoring.facts import PERCEIVED_QUALITY, gather, has_facts
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, no_progress
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Result, Run, Snapshot
+
+FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
 
 
 def compute(run: Run) -> None:
@@ -39,7 +40,7 @@ def compute(run: Run) -> None:
             methodology=methodology, snapshot=snapshot, notes=pack(rating.notes), program_version=VERSION
         )
         run.uploads.set(uploads)
-        _insert(results)
+        insert(Result, [method.rated, *FIELDS], results)
         if run.method == "quality":
             facts_changed.send(Run, subject="branch", periods=[period], figures={PERCEIVED_QUALITY}, by=None)
 
@@ -87,34 +88,15 @@ def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts:
     )
 
 
-def _results(run: Run, method: Method[Any], rating: Rating) -> list[Result]:
+def _results(run: Run, method: Method[Any], rating: Rating) -> list[tuple[Any, ...]]:
+    """For each row, the key of its branch or bank and then its `FIELDS`."""
     keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
     results = []
     for table, rows in tables(rating).items():
         for row in rows:
             details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
+            summary = {key: value for key, value in row.items() if key not in details}
             code = row.get(method.rated)
-            results.append(
-                Result(
-                    run=run,
-                    table=table,
-                    audience=row.get("audience") or "",
-                    segment=row.get("segment"),
-                    score=row.get(method.score),
-                    rank=row.get("rank"),
-                    summary={key: value for key, value in row.items() if key not in details},
-                    details=details,
-                    **{f"{method.rated}_id": keys[code] if code else None},
-                )
-            )
+            copies = (row.get("audience") or "", row.get("segment"), row.get(method.score), row.get("rank"))
+            results.append((keys[code] if code else None, run.pk, table, *copies, summary, details))
     return results
-
-
-def _insert(results: list[Result]) -> None:
-    """As bulk_create would, which on PostgreSQL spends most of its time escaping the JSON into array literals."""
-    fields = [field for field in Result._meta.concrete_fields if not field.primary_key]
-    columns = ", ".join(connection.ops.quote_name(str(field.column)) for field in fields)
-    statement = f"INSERT INTO {Result._meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
-    rows = [[field.get_db_prep_save(getattr(each, field.attname), connection) for field in fields] for each in results]
-    with connection.cursor() as cursor:
-        cursor.executemany(statement, rows)

@@ -47,6 +47,7 @@ _UNDER = {
 _PLAIN = re.compile(
     r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:[ \xa0][0-9]{3}){1,9})(?:[.,][0-9]+)?"
 )
+_OTHER_LINE = re.compile(rf"^(?!(?:{_PLAIN.pattern})?$)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,25 @@ class NumberColumn:
             self.values[at] = readings[mark]
 
 
+def _read_plain(cells: Sequence[Cell]) -> NumberColumn | None:
+    """A column of nothing but plain numbers with one decimal mark, and blanks, read in one piece."""
+    try:
+        text = "\n".join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        return None
+    if text.count("\n") != len(cells) - 1 or ("." in text and "," in text) or _OTHER_LINE.search(text):
+        return None
+    bare = text.replace(",", ".").replace(" ", "").replace("\xa0", "").split("\n")
+    marked = array("I", [at for at, cell in enumerate(bare) if "." in cell])
+    values = np.array([float(cell) if cell else math.nan for cell in bare])
+    return NumberColumn(values, marks={"," if "," in text else ".": marked} if marked else {})
+
+
 def read_numbers(cells: Sequence[Cell]) -> NumberColumn:
+    return _read_plain(cells) or _read_each(cells)
+
+
+def _read_each(cells: Sequence[Cell]) -> NumberColumn:
     column = NumberColumn(np.array([math.nan if isinstance(cell, str) else cell for cell in cells], dtype=float))
     marks = {".": array("I"), ",": array("I")}
     values, plain = column.values, _PLAIN.fullmatch

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import timedelta
-from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -13,13 +12,12 @@ from django.utils import timezone
 from branches.closing import ensure_open
 from branches.messages import Message
 from branches.models import Amendment, Change, Figure, Region, Report, ReportingPeriod, Upload
+from branches.models.bulk import BATCH, insert
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.signals import facts_changed
 from branches.uploads.checking import Check
 from branches.uploads.matching import Network
-
-BATCH = 2000
 
 
 def take_turn() -> None:
@@ -101,12 +99,11 @@ def _add_reports(upload: Upload, found: Check, network: Network) -> None:
     keys = dict(MODELS[subject].objects.values_list("code", "pk"))
     rows = zip(network.codes.tolist(), frame["period"].tolist(), frame[names].to_numpy(float), strict=True)
     reports = (
-        Report(upload_id=upload.pk, period_id=period, figures=given, **{f"{subject}_id": keys[code]})
+        (upload.pk, period, keys[code], given)
         for code, period, values in rows
         if (given := {name: value for name, value in zip(names, values.tolist(), strict=True) if value == value})
     )
-    while batch := list(islice(reports, BATCH)):
-        Report.objects.bulk_create(batch)
+    insert(Report, ["upload", "period", subject, "figures"], reports)
 
 
 def _list_longer_periods(periods: list[Period]) -> None:

@@ -136,3 +136,14 @@ def test_noise_gives_a_number_or_a_clear_error_alike_alone_and_in_a_column():
             math.isnan(together.values[at]) if value is None else math.isfinite(value) and value == together.values[at]
         )
     assert 2000 < len(bad) < 18_000
+
+
+def test_a_plain_column_reads_the_same_with_a_missing_cell_added():
+    """The first is read in one piece, and the second cell by cell."""
+    rng = random.Random(1)
+    texts = ["", "7", "-12", "007", "1 234", "1\xa0234,5", "0,125", "1,234", "1.234", "12.5", "1\n2", "1 2", "1e3", "x"]
+    for _ in range(2000):
+        chosen = rng.choices(texts, k=rng.randint(1, 3))
+        whole, each = read_numbers(chosen), read_numbers([*chosen, "н/д"])
+        assert str(whole.values.tolist()) == str(each.values[:-1].tolist()), chosen
+        assert (whole.doubtful, whole.marks, whole.bad) == (each.doubtful, each.marks, each.bad), chosen
