@@ -210,6 +210,7 @@ UNFOLD = {
             "950": "#0f2238",
         }
     },
+    "STYLES": [f"{STATIC_URL}bankquality/admin.css"],
     "SHOW_LANGUAGES": True,
     "SIDEBAR": {"navigation": "bankquality.navigation.sidebar"},
 }
