@@ -21,6 +21,9 @@ usage: bankquality COMMAND [options]
   help                 list every command
 
 Each command explains itself with --help."""
+NOT_READY = """\
+If it is new or from an earlier version, run “bankquality migrate”, as “serve” does. Otherwise check DATABASE_URL and
+BANKQUALITY_HOME. For the demo's data, BANKQUALITY_HOME is the folder that the demo prints."""
 
 
 def main() -> int:
@@ -39,11 +42,18 @@ def main() -> int:
     os.environ["DJANGO_SETTINGS_MODULE"] = "bankquality.settings"
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
+    from django.db import OperationalError, ProgrammingError
 
     try:
         import_module("bankquality.settings")
     except ImproperlyConfigured as mistakes:
         print(mistakes, file=sys.stderr)
         return 1
-    execute_from_command_line(["bankquality", *sys.argv[1:]])
+    try:
+        execute_from_command_line(["bankquality", *sys.argv[1:]])
+    except (OperationalError, ProgrammingError) as error:
+        if "--traceback" in sys.argv:
+            raise
+        print(f"The database is not ready: {error}\n{NOT_READY}", file=sys.stderr)
+        return 1
     return 0

@@ -103,9 +103,9 @@ class Results(Resource):
     def _runs(self, method: str) -> QuerySet[Run]:
         asked, runs = self.request.query_params, Run.objects.filter(method=method, status=Run.Status.SUCCEEDED)
         runs = runs.filter(pk=forms.IntegerField().clean(asked["run"])) if asked.get("run") else runs.current()
-        runs = PeriodFilter("period").filter(runs, asked.get("period", "").strip())
         later = Run.objects.filter(method=method, period=OuterRef("period"), pk__gt=OuterRef("pk"))
-        return runs.annotate(overtaken=Exists(later)).order_by("period")
+        wanted = PeriodFilter("period").filter(runs, asked.get("period", "").strip())
+        return wanted.annotate(overtaken=Exists(later)).order_by("period")
 
     @extend_schema(parameters=[METHOD], request=QuestionSerializer, responses=OutcomeSerializer)
     @action(["POST"], detail=True, url_path="what-if")

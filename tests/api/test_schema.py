@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 from django.core.management import call_command
 
 from branches.tokens import issue_token
-from tests.installation import ROOT
+from tests.installation import ROOT, missing
 
 
 def test_the_schema_is_valid_and_complete(tmp_path):
@@ -37,6 +38,8 @@ def test_schemathesis_finds_no_server_error(live_server, analyst, rated, tmp_pat
 
 @pytest.mark.processes
 def test_the_walk_through_in_the_manual(installation, tmp_path):
+    if not shutil.which("curl"):
+        missing("curl is not installed")
     script = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)[1]
     installation.start().shell("User.objects.create_user('warehouse').groups.add(Group.objects.get(name='analyst'))")
     environment = os.environ | {"SERVER": installation.url, "TOKEN": installation.run("token", "warehouse").strip()}

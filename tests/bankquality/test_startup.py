@@ -66,3 +66,10 @@ def test_gunicorn_on_postgresql_is_a_server_even_without_the_flag(tmp_path, give
     done = subprocess.run(command, env=env, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode == 0) == starts
     assert advice in done.stderr
+
+
+@pytest.mark.processes
+def test_a_command_on_a_new_database_says_what_to_run(installation):
+    complaint = installation.run("token", "analyst", fails=True)
+    assert "bankquality migrate" in complaint
+    assert "Traceback" not in complaint
