@@ -43,7 +43,7 @@ class Resource(viewsets.GenericViewSet):
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         """A misspelt filter would otherwise return everything, which a program cannot tell from the right answer."""
         known = ["page", "page_size", *getattr(getattr(self, "filterset_class", None), "base_filters", ())]
-        if unknown := [name for name in self.request.query_params if name not in known]:
+        if unknown := [name for name in self.request.query_params if name not in (*known, "format")]:
             cause = _("There is no such filter. These exist: %(names)s.") % {"names": ", ".join(known)}
             raise exceptions.ValidationError(dict.fromkeys(unknown, cause))
         return super().filter_queryset(queryset)

@@ -51,7 +51,7 @@ def test_rows_are_those_of_the_command_line(api, rated, tmp_path, capsys):
 
 def test_results_are_filtered_and_paged(api, rated):
     assert list(scores(api, "region=East")) == ["C", "B"]
-    assert list(scores(api, "branch=B")) == ["B"]
+    assert list(scores(api, "branch=B&format=json")) == ["B"]
     assert scores(api, "period=2024-Q1") == {}
     assert list(scores(api, "period=1 кв. 2025")) == ["A", "C", "B"]
     first = api.get("results/dea/?page_size=2").json()
