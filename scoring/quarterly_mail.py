@@ -1,16 +1,15 @@
 """What analysts and managers are told once a recalculation has ended."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from smtplib import SMTPRecipientsRefused
 
 from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from branches.access import Role, role_of
+from branches.mail import hand_over, refused_for_good
 from branches.messages import BadInput, Message
 from branches.models import Change
 from branches.models.jobs import TryLater
@@ -26,21 +25,14 @@ MOST_REASONS = 10
 def deliver(announcement: Announcement) -> None:
     with translation.override(settings.LANGUAGE_CODE):
         letter = _compose(announcement)
-    connection = get_connection()
     try:
-        connection.open()
-        connection.send_messages([letter])
+        hand_over(letter)
     except (OSError, ValueError) as error:
         message = Message("The quarterly mail was not sent: %(cause)s", cause=str(error) or type(error).__name__)
-        refused = (
-            isinstance(error, SMTPRecipientsRefused) and min(code for code, _text in error.recipients.values()) >= 500
-        )
+        refused = refused_for_good(error)
         if refused or announcement.attempts >= announcement.max_attempts:
             Change.record(announcement.user, message, by=None)
         raise BadInput(message) if refused else TryLater(message, seconds=30 * 2**announcement.attempts) from None
-    finally:
-        with suppress(OSError):  # the letter has gone, and must not go again for a bad goodbye
-            connection.close()
 
 
 def summary(recalculation: Recalculation) -> str:

@@ -2,12 +2,11 @@
 
 import smtplib
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
@@ -15,6 +14,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from branches import jobs
+from branches.mail import hand_over, refused_for_good
 from branches.messages import BadInput, Message
 from branches.models.jobs import Interrupted, TryLater
 from surveys.campaigns import locked
@@ -75,27 +75,21 @@ def deliver(letter: Letter) -> None:
     if invitation.is_answered or not invitation.email or invitation.campaign.state == Campaign.State.CLOSED:
         jobs.cancel(letter)
         raise Interrupted
-    connection = get_connection()
     try:
-        connection.open()
-        connection.send_messages([_compose(letter)])
+        hand_over(_compose(letter))
     except OSError as error:
-        code, cause = _reply(error)
-        if isinstance(error, smtplib.SMTPRecipientsRefused) and code >= 500:
+        cause = _reply(error)
+        if refused_for_good(error):
             raise BadInput(Message("The mail server refused this address: %(cause)s", cause=cause)) from None
         message = Message("The mail server did not take the letter: %(cause)s", cause=cause)
         raise TryLater(message, seconds=20 * 3**letter.attempts) from None
-    finally:
-        # A server that took the letter and then says goodbye badly must not get it again.
-        with suppress(OSError):
-            connection.close()
 
 
-def _reply(error: OSError) -> tuple[int, str]:
+def _reply(error: OSError) -> str:
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         code, text = next(iter(error.recipients.values()))
-        return code, f"{code} {text.decode(errors='replace')}"
-    return 0, str(error) or type(error).__name__
+        return f"{code} {text.decode(errors='replace')}"
+    return str(error) or type(error).__name__
 
 
 def _compose(letter: Letter) -> EmailMessage:
