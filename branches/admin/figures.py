@@ -7,9 +7,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from branches.admin.base import PortalAdmin, signed_in
+from branches.editing import save_edit
 from branches.models import Figure
-from branches.signals import facts_changed
-from branches.uploads.storing import take_turn
 
 
 @admin.register(Figure)
@@ -27,10 +26,8 @@ class FigureAdmin(PortalAdmin):
         return super().has_delete_permission(request, obj) and not (obj and obj.in_use)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        take_turn()
-        super().save_model(request, obj, form, change)
+        save_edit(row=obj, changed=form.changed_data, by=signed_in(request))
         if change and "kind" in form.changed_data:
-            facts_changed.send(Figure, subject=obj.subject, periods=None, figures=[obj.code], by=signed_in(request))
             messages.warning(
                 request, _("This changes the figure's half-years and years. Open periods are rated again.")
             )

@@ -11,12 +11,9 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from branches.admin.base import PortalAdmin, signed_in
+from branches.editing import save_edit
 from branches.models import Bank, Branch, Region
 from branches.models.alphabet import Alphabetical
-from branches.signals import facts_changed
-from branches.uploads.storing import take_turn
-
-BEARS_ON_RATINGS = {"code", "region", "opened_on", "closed_on", "withdrawn"}
 
 
 class RegionFilter(admin.RelatedFieldListFilter):
@@ -38,8 +35,7 @@ class NamedAdmin(PortalAdmin):
         return ["code"] if obj and obj.code_is_fixed else []
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        take_turn()
-        obj.save(update_fields=form.changed_data if change else None)
+        save_edit(row=obj, changed=form.changed_data, by=signed_in(request))
 
 
 class RatedAdmin(NamedAdmin):
@@ -63,11 +59,6 @@ class BranchAdmin(RatedAdmin):
         if branch.withdrawn:
             return str(_("Withdrawn"))
         return _("Closed on %(date)s") % {"date": date_format(branch.closed_on)} if branch.closed_on else ""
-
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        super().save_model(request, obj, form, change)
-        if BEARS_ON_RATINGS.intersection(form.changed_data):
-            facts_changed.send(Branch, subject="branch", periods=None, figures=None, by=signed_in(request))
 
 
 @admin.register(Region)

@@ -9,9 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from branches.api.base import CodeField, Resource, RowSerializer
+from branches.editing import save_edit
 from branches.messages import Message
 from branches.models import Bank, Branch, Change, Figure, Region
-from branches.signals import facts_changed
 
 
 class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
@@ -38,15 +38,11 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         for name, value in changed.items():
             setattr(row, name, value)
         row.full_clean()
-        row.save()
+        save_edit(row=row, changed=list(changed), by=self.user)
         if is_new:
             Change.record(row, Message("Added. %(changes)s", changes=lines), by=self.user)
         elif changed:
             Change.record(row, Message("Changed. %(changes)s", changes=lines), by=self.user)
-        if isinstance(row, Branch) and changed.keys() - {"name"}:
-            facts_changed.send(Branch, subject="branch", periods=None, figures=None, by=self.user)
-        if isinstance(row, Figure) and "kind" in changed and not is_new:
-            facts_changed.send(Figure, subject=row.subject, periods=None, figures=[row.code], by=self.user)
         return row
 
 
