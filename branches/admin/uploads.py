@@ -19,6 +19,7 @@ from branches import jobs, uploads
 from branches.admin import corrections, preview
 from branches.admin.base import PortalAdmin, View, portal_page, portal_view, signed_in
 from branches.admin.upload_forms import TemplateForm, UploadForm, recent_periods
+from branches.downloads import xlsx_file
 from branches.messages import BadInput, Message
 from branches.models import SavedProfile, Upload
 from branches.periods import Period
@@ -143,7 +144,7 @@ def blank_template(request: HttpRequest) -> Any:
         return _start_page(request, UploadForm(), form)
     subject, period, figures = (form.cleaned_data[name] for name in ("subject", "period", "figures"))
     content = template(subject=subject, period=period, codes=[figure.code for figure in figures])
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=f"{subject}-{period}.xlsx")
+    return xlsx_file(f"{subject}-{period}", content)
 
 
 @portal_view("branches.view_original")

@@ -10,12 +10,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches.admin.base import portal_view, refusal_shown
-from branches.tables.export import Sheet
+from branches.downloads import xlsx_file
+from branches.tables.export import Sheet, to_xlsx
 from branches.wording import figure_names, number
 from scoring import audit
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import list_crumb, names_of, page, workbook
+from scoring.admin.pages import list_crumb, names_of, page
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.models import Audience
@@ -41,7 +42,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         before, after = sorted([run, other], key=lambda each: (each.period.ends_on, each.pk))
         with refusal_shown(request):
             if "download" in request.GET:
-                return workbook(f"runs-{before.pk}-{after.pk}.xlsx", _sheets(before, after))
+                return xlsx_file(f"runs-{before.pk}-{after.pk}", to_xlsx(_sheets(before, after)))
             context = _comparison(request, before, after)
     own = (_("Run %(number)s") % {"number": pk}, reverse("admin:scoring_run_change", args=[pk]))
     trail = [list_crumb(Run), own]

@@ -1,16 +1,16 @@
 """Which branches and banks still lack which figures for which method."""
 
-import io
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 from django.core.paginator import Paginator
-from django.http import FileResponse, HttpRequest
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches.admin.base import portal_view
+from branches.downloads import xlsx_file
 from branches.figures import COMPUTED
 from branches.messages import Message
 from branches.models import Bank, Branch, ReportingPeriod
@@ -98,7 +98,7 @@ def missing_figures(request: HttpRequest) -> Any:
             Sheet(say(gaps.method.title), header, [(*row[:3], say(row[3], names)) for row in gaps.rows])
             for gaps in found
         ]
-        return FileResponse(io.BytesIO(to_xlsx(sheets)), as_attachment=True, filename=f"missing-{stored.code}.xlsx")
+        return xlsx_file(f"missing-{stored.code}", to_xlsx(sheets))
 
     asked = (gaps for gaps in found if gaps.method.key == request.GET.get("method"))
     shown = next(asked, None) or next((gaps for gaps in found if gaps.rows), found[0])

@@ -7,10 +7,11 @@ from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
+from branches import downloads
 from branches.admin.base import portal_view, refusal_shown
+from branches.downloads import csv_file
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
 from scoring.admin.fields.layouts import cautions
@@ -19,7 +20,6 @@ from scoring.admin.saving import offer, save, saving_context, trail_to, version_
 from scoring.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
-from scoring.portal.visit import csv_file
 
 
 @admin.register(Methodology)
@@ -100,8 +100,5 @@ def restore(request: HttpRequest, pk: int) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Methodology, pk=pk)
     name = f"{version.method}-v{version.version}.toml"
-    return HttpResponse(
-        as_toml(version.configured(), f"{version}\nbankquality score {version.method} FILE --settings {name}"),
-        content_type="application/toml; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, name)},
-    )
+    text = as_toml(version.configured(), f"{version}\nbankquality score {version.method} FILE --settings {name}")
+    return downloads.download(name, text, "application/toml; charset=utf-8")

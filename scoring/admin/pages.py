@@ -12,7 +12,6 @@ from django.utils.text import capfirst
 
 from branches.admin.base import PortalAdmin, portal_page
 from branches.models import Bank, Branch, Region
-from branches.tables import export
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 
@@ -54,14 +53,6 @@ def list_crumb(model: Any) -> Crumb:
 def local_time(moment: datetime | None) -> datetime | None:
     """For a file: Excel reads a time only without its zone."""
     return timezone.make_naive(moment) if moment else None
-
-
-def workbook(name: str, sheets: list[export.Sheet]) -> HttpResponse:
-    return HttpResponse(
-        export.to_xlsx(sheets),
-        headers={"Content-Disposition": f'attachment; filename="{name}"'},
-        content_type="application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    )
 
 
 def method_or_404(key: str) -> Method[Any]:

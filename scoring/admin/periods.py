@@ -18,6 +18,7 @@ from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
 from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.closing import reopen_period
+from branches.downloads import csv_file
 from branches.messages import BadInput, Message
 from branches.models import Change, ReportingPeriod
 from branches.periods import Period
@@ -27,7 +28,6 @@ from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
 from scoring.closing import RatingState, close_rated_period, rating_states, stale_ratings
 from scoring.methods.registry import METHODS
 from scoring.models import Run
-from scoring.portal.visit import csv_file
 from scoring.runs import recalculate as recalculate_period
 from scoring.runs import request_run
 

@@ -13,13 +13,13 @@ from django.views.decorators.http import require_POST
 
 from branches import jobs, services
 from branches.admin.base import portal_view, refusal_shown, signed_in
+from branches.downloads import csv_file
 from branches.messages import Message
 from branches.models import Change
 from branches.wording import figure_names, number, say
 from scoring import audit
 from scoring.admin.pages import RecordAdmin, list_crumb, local_time, page
 from scoring.models import Result, Run, Verification
-from scoring.portal.visit import csv_file
 from scoring.runs import request_run
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")

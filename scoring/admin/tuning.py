@@ -10,12 +10,13 @@ from django.views.decorators.http import require_POST
 
 from branches import jobs
 from branches.admin.base import portal_view, refusal_shown, signed_in
+from branches.downloads import xlsx_file
 from branches.messages import BadInput, Message
 from branches.models import Bank
 from branches.tables import export
 from branches.wording import number, say
 from scoring.admin.fields.form import values_of
-from scoring.admin.pages import page, workbook
+from scoring.admin.pages import page
 from scoring.admin.saving import offer, trail_to
 from scoring.models import Methodology, Tuning
 from scoring.numerals import written
@@ -115,7 +116,8 @@ def _content(file: UploadedFile | None) -> bytes:
 def blank_scores(request: HttpRequest) -> HttpResponse:
     balances = stored_balances(Methodology.objects.current("stability").configured())
     rows = [[row["bank"].code, row["bank"].name, row["period"], row["last"]] for row in _score_rows(balances)]
-    return workbook("bank-scores.xlsx", [export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)])
+    sheet = export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)
+    return xlsx_file("bank-scores", export.to_xlsx([sheet]))
 
 
 @portal_view("scoring.view_tuning")

@@ -10,16 +10,14 @@ from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.formats import get_format
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from branches import services
 from branches.admin.base import portal_page, signed_in
+from branches.downloads import csv_file
 from branches.messages import unpack
 from branches.models import Bank, Branch, ReportingPeriod
 from branches.models.access import sees_whole_network
-from branches.tables.export import to_csv
 from branches.wording import figure_names, period_name, say
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS
@@ -210,16 +208,3 @@ class Visit(Edition):
             sections=[section for section in sections if section.blocks],
             **context,
         )
-
-
-def csv_file(name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> HttpResponse:
-    """In the form that Excel expects in the reader's language."""
-    content = to_csv(header, rows, decimal_comma=get_format("DECIMAL_SEPARATOR") == ",")
-    return download(content, f"{name}.csv", "text/csv; charset=utf-8")
-
-
-def download(content: bytes, name: str, content_type: str) -> HttpResponse:
-    name = "".join(" " if letter in '\\/:*?"<>|' or not letter.isprintable() else letter for letter in name)
-    response = HttpResponse(content, content_type=content_type)
-    response["Content-Disposition"] = content_disposition_header(True, name) or ""
-    return response

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.admin.base import portal_view
+from branches.downloads import xlsx_file
 from branches.models import Branch
 from branches.tables.export import Sheet, to_xlsx
 from scoring.methods.registry import METHODS
@@ -13,9 +14,7 @@ from scoring.models import Result
 from scoring.portal.blocks import Cells, Heading, Table
 from scoring.portal.listing import Listing
 from scoring.portal.side_by_side import SideBySide
-from scoring.portal.visit import Edition, Visit, download
-
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+from scoring.portal.visit import Edition, Visit
 
 
 @portal_view("scoring.view_result")
@@ -23,7 +22,7 @@ def workbook_file(request: HttpRequest) -> HttpResponse:
     visit = Visit(request)
     if visit.period is None:
         raise Http404
-    return download(workbook(visit), f"bankquality-{visit.code}.xlsx", XLSX)
+    return xlsx_file(f"bankquality-{visit.code}", workbook(visit))
 
 
 def workbook(edition: Edition) -> bytes:

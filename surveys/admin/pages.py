@@ -11,15 +11,14 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import translation
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
 from branches.admin.base import portal_page, portal_view, refusal_shown, signed_in
-from branches.tables.export import Sheet, to_csv, to_xlsx
+from branches.downloads import csv_file, xlsx_file
+from branches.tables.export import Sheet, to_xlsx
 from branches.tables.limits import MAX_BYTES
 from branches.wording import say
 from surveys import mail, sheets
@@ -30,7 +29,6 @@ from surveys.steps import ChainDraft, steps_of
 
 POSTERS_AT_ONCE = 100
 PROBLEMS_SHOWN = 200
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def local_only() -> bool:
@@ -84,12 +82,8 @@ def paper(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _download(request: HttpRequest, sheet: Sheet, name: str) -> HttpResponse:
     if request.GET.get("format") == "csv":
-        content = to_csv(sheet.header, sheet.rows, decimal_comma=translation.get_language() == "uk")
-        response, name = HttpResponse(content, "text/csv; charset=utf-8"), f"{name}.csv"
-    else:
-        response, name = HttpResponse(to_xlsx([sheet]), XLSX), f"{name}.xlsx"
-    response["Content-Disposition"] = content_disposition_header(True, name) or ""
-    return response
+        return csv_file(name, sheet.header, sheet.rows)
+    return xlsx_file(name, to_xlsx([sheet]))
 
 
 @portal_view("surveys.view_response")
