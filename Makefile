@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CATALOGUE := bankquality/locale/uk/LC_MESSAGES/django
 
 .PHONY: install demo test lint messages pins
 
@@ -29,12 +30,11 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	BANKQUALITY_HOME=.venv/home $(BIN)/bankquality makemigrations --check --dry-run
 
-# Collect new sentences into each package's Ukrainian catalogue and compile it. Needs GNU gettext.
+# Collect new sentences into the Ukrainian catalogue and compile it. Needs GNU gettext.
+messages: export BANKQUALITY_HOME = .venv/home
 messages: .venv/installed
-	for package in bankquality scoring surveys branches; do (cd $$package && \
-		export BANKQUALITY_HOME=../.venv/home && \
-		../$(BIN)/bankquality makemessages --locale uk --no-location --no-obsolete && \
-		../$(BIN)/bankquality compilemessages) || exit; done
+	$(BIN)/python -m bankquality makemessages --locale uk
+	msgfmt --check-format --output-file $(CATALOGUE).mo $(CATALOGUE).po
 
 # Pin the ranges of pyproject.toml anew. Needs uv.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

@@ -4,7 +4,8 @@ from django.urls import path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from branches.api import errors, network, uploads
+from branches.api import network, uploads
+from infrastructure.api import errors
 from scoring.api import methodologies, periods, results, runs
 from surveys import api as surveys
 

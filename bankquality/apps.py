@@ -6,8 +6,11 @@ class ProjectConfig(AppConfig):
     name = "bankquality"
 
     def ready(self) -> None:
-        from bankquality import celery, upkeep  # noqa: F401  (importing makes it the app that sends tasks)
-        from branches.signals import tick
+        from bankquality import (
+            celery,  # noqa: F401  (importing makes it the app that sends tasks)
+            cleanup,
+        )
+        from infrastructure.signals import tick
 
-        tick.connect(upkeep.clear_expired)
+        tick.connect(cleanup.clear_expired)
         apps.get_app_config("auth").verbose_name = _("Administration")

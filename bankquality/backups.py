@@ -19,7 +19,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from branches.models import Bank, Branch, Pulse, ReportingPeriod, Upload
+from branches.models import Bank, Branch, ReportingPeriod, Upload
+from infrastructure.models import Pulse
 from scoring import VERSION
 
 ABOUT, DATABASE, SECRET = "backup.json", "database", "secret-key"

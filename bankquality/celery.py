@@ -15,7 +15,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "bankquality.settings")
 
 
 def _pulse(names: Iterable[str]) -> None:
-    from branches import services
+    from infrastructure import services
 
     services.pulse(names)
     connection.close()  # a worker forks, and its children must not share a connection
@@ -59,7 +59,7 @@ class Scheduler(beat.Scheduler):
         return sent
 
 
-app = Celery("bankquality", include=["branches.tasks"])
+app = Celery("bankquality", include=["infrastructure.tasks"])
 app.steps["consumer"].add(WorkerPulse)
 app.conf.update(
     broker_url=settings.CELERY_BROKER_URL,

@@ -5,7 +5,7 @@ SECRETS = re.compile(r"""((?:/|%2F)s(?:/|%2F)+|\b(?:Token|Bearer) +(?=[\w.-]{16}
 PASSWORD_IN_URL = re.compile(r"(://[^\s:/@]*:)[^\s/]+@")
 
 
-class Discreet(logging.Formatter):
+class MaskingFormatter(logging.Formatter):
     """Masks respondents' links, API tokens and the passwords in URLs, in tracebacks too."""
 
     def format(self, record: logging.LogRecord) -> str:

@@ -6,9 +6,9 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.wording import say
+from infrastructure.wording import say
 from scoring.methods.registry import METHODS
-from scoring.portal.methods import presentation
+from scoring.portal.presentation import presentation
 
 Entry = tuple[str, str, str, str]
 """Title, icon, the permission that it needs, and its address."""

@@ -37,6 +37,7 @@ INSTALLED_APPS = [
     "scoring",
     "surveys",
     "branches",
+    "infrastructure",
     "rest_framework",
     "django_filters",
     "drf_spectacular",
@@ -107,14 +108,14 @@ TICK_SECONDS = number("BANKQUALITY_TICK_SECONDS", 30, 1, 300)
 SILENCE_SECONDS = number("BANKQUALITY_SILENCE_SECONDS", 45, 3, 3600)
 RECALCULATE_AFTER_DAYS = number("BANKQUALITY_RECALCULATE_AFTER_DAYS", 15, 1, 365)
 
-AUTHENTICATION_BACKENDS = ["bankquality.signin.Throttle", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = ["bankquality.signin.ThrottleBackend", "django.contrib.auth.backends.ModelBackend"]
 # By name and address together: a branch shares one address, and nobody should lock out a colleague from afar.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_CLIENT_IP_CALLABLE = "branches.clients.client_address"
+AXES_CLIENT_IP_CALLABLE = "infrastructure.ip_address.client_address"
 AXES_LOCKOUT_TEMPLATE = "429.html"
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 SESSION_COOKIE_AGE = 12 * 3600
@@ -135,6 +136,7 @@ DEFAULT_FROM_EMAIL = text("EMAIL_FROM", "bankquality@localhost")
 
 LANGUAGE_CODE = text("BANKQUALITY_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("uk", "Українська")]
+LOCALE_PATHS = [Path(__file__).parent / "locale"]
 FORMAT_MODULE_PATH = "bankquality.formats"
 TIME_ZONE = text("BANKQUALITY_TIME_ZONE", "Europe/Kyiv")
 
@@ -149,7 +151,10 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "plain": {"class": "bankquality.logs.Discreet", "format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}
+        "plain": {
+            "class": "bankquality.logs.MaskingFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": text("BANKQUALITY_LOG_LEVEL", "WARNING").upper()},
@@ -158,19 +163,19 @@ LOGGING = {
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "branches.api.policies.TokenAuthentication",
+        "branches.accounts.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["branches.api.policies.RolePermission"],
+    "DEFAULT_PERMISSION_CLASSES": ["infrastructure.api.policies.RolePermission"],
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {"user": f"{number('BANKQUALITY_API_RATE', 1200, 1, 1_000_000)}/minute"},
     "NUM_PROXIES": TRUSTED_PROXIES,
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "branches.api.policies.Pages",
-    "DEFAULT_SCHEMA_CLASS": "branches.api.schema.Schema",
+    "DEFAULT_PAGINATION_CLASS": "infrastructure.api.policies.Pages",
+    "DEFAULT_SCHEMA_CLASS": "infrastructure.api.schema.Schema",
     "DEFAULT_METADATA_CLASS": None,
-    "EXCEPTION_HANDLER": "branches.api.errors.handle",
+    "EXCEPTION_HANDLER": "infrastructure.api.errors.handle",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "bankquality",

@@ -6,7 +6,7 @@ import os
 from django.core.wsgi import get_wsgi_application
 
 from bankquality import startup
-from bankquality.logs import Discreet
+from bankquality.logs import MaskingFormatter
 
 # Whoever puts a web server of their own before PostgreSQL runs a server, with or without BANKQUALITY_PRODUCTION.
 startup.check(as_server=bool(startup.text("DATABASE_URL")) or startup.flag("BANKQUALITY_PRODUCTION"))
@@ -15,6 +15,6 @@ _gunicorn_handlers = [each for name in ("error", "access") for each in logging.g
 application = get_wsgi_application()
 
 for _handler in _gunicorn_handlers:
-    _handler.setFormatter(Discreet(getattr(_handler.formatter, "_fmt", None)))
+    _handler.setFormatter(MaskingFormatter(getattr(_handler.formatter, "_fmt", None)))
 for _advice in startup.advice():
     logging.getLogger(__name__).warning(_advice)

@@ -6,8 +6,8 @@ import pandas as pd
 from benchmarks.measure import measure
 from scoring.methods.contract import Facts
 from scoring.methods.quality import METHOD
-from surveys.chains import Chain
-from surveys.shipped import SOFTWARE
+from surveys.chains.notation import Chain
+from surveys.chains.shipped import SOFTWARE
 
 
 def prepare(responses, per_branch):

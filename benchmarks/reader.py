@@ -9,7 +9,7 @@ import xlsxwriter
 
 from benchmarks.measure import measure
 from branches.catalogue import CATALOGUE
-from branches.tables.figures import read_figures
+from branches.tables.reader import read_figures
 
 FIGURES = [spec.code for spec in CATALOGUE if spec.subject == "branch"][:25]
 HEADER = ["branch", "name", "region", "period", *FIGURES]

@@ -21,8 +21,9 @@ def install(home):
 
 def uploading(path, count):
     install(path.with_suffix(".home"))
-    from branches import jobs, uploads
+    from branches import uploads
     from branches.models import Report, Upload
+    from infrastructure import jobs
 
     def call():
         start, processor = time.perf_counter(), time.process_time()

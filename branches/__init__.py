@@ -1,1 +1,3 @@
-"""The branch network, its periods and figures, who may see them, and background jobs."""
+"""The branch network, its periods and figures, uploads, and who may see them."""
+
+import infrastructure.moved  # noqa: F401

@@ -8,12 +8,16 @@ class BranchesConfig(AppConfig):
     verbose_name = _("Network")
 
     def ready(self) -> None:
-        from branches import access, figures
-        from branches.api import receipts
-        from branches.signals import tick
-        from branches.uploads import profiles
+        from branches import figures, wording
+        from branches.accounts import roles
+        from branches.models import Upload
+        from branches.uploads import profiles, worker
+        from infrastructure.models.jobs import WORK
+        from infrastructure.wording import GLOSSARIES, SPELLINGS
 
+        WORK[Upload] = worker.process
+        SPELLINGS["period"] = wording.spell_period
+        GLOSSARIES["figure"] = GLOSSARIES["figures"] = wording.figure_names
         post_migrate.connect(figures.add_catalogue, sender=self)
         post_migrate.connect(profiles.add_built_in, sender=self)
-        post_migrate.connect(access.grant_roles, sender=self)
-        tick.connect(receipts.forget_old)
+        post_migrate.connect(roles.grant_roles, sender=self)

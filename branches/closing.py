@@ -6,9 +6,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from branches.messages import BadInput, Message
-from branches.models import Change, ReportingPeriod
+from branches.models import ReportingPeriod
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
 
 
 def ensure_open(periods: Iterable[Period], *, enclosing: bool = True) -> None:

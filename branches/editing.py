@@ -7,7 +7,7 @@ from django.db import transaction
 
 from branches.models import Bank, Branch, Figure, Region
 from branches.signals import facts_changed
-from branches.uploads.storing import take_turn
+from branches.uploads.storing import lock_uploads
 
 BEARS_ON_RATINGS = {"code", "region", "opened_on", "closed_on", "withdrawn"}
 
@@ -18,7 +18,7 @@ def save_edit(*, row: Branch | Region | Bank | Figure, changed: Collection[str],
 
     Only the ``changed`` fields are written, so that what an upload has set meanwhile stays.
     """
-    take_turn()
+    lock_uploads()
     is_new = row.pk is None
     row.save(update_fields=None if is_new else changed)
     if isinstance(row, Branch) and BEARS_ON_RATINGS.intersection(changed):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, Self
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 
 Kind = Literal["quarter", "half", "year"]
 PER_YEAR: dict[Kind, int] = {"quarter": 4, "half": 2, "year": 1}

@@ -1,4 +1,4 @@
-"""How the lower apps tell the higher ones that something happened."""
+"""How this app and the surveys tell the scoring app of new data."""
 
 from django.dispatch import Signal
 
@@ -7,6 +7,3 @@ facts_changed = Signal()
 
 ``subject`` is "branch", "region", "bank" or "respondent". ``periods`` holds `branches.periods.Period` values and
 ``figures`` codes; None means all. ``by`` is the user, or None."""
-
-tick = Signal()
-"""Sent by a worker about twice a minute. A receiver does what the database says is due, and is safe to run twice."""

@@ -1,4 +1,6 @@
 """Methodologies, runs and results, with their tasks, API and pages."""
 
+import infrastructure.moved  # noqa: F401
+
 VERSION = "1.0.0"
 """The product's version, which every run records."""

@@ -1,7 +1,8 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-from branches.signals import facts_changed, tick
+from branches.signals import facts_changed
+from infrastructure.signals import tick
 
 
 class ScoringConfig(AppConfig):
@@ -9,7 +10,14 @@ class ScoringConfig(AppConfig):
     verbose_name = _("Ratings")
 
     def ready(self) -> None:
-        from scoring import quarterly, runs
+        from infrastructure.models.jobs import WORK
+        from scoring.engine import audit, computation, quarterly, quarterly_mail, runs
+        from scoring.models import Announcement, Run, Tuning, Verification
+        from scoring.pages.stability import tuning
 
+        WORK[Run] = computation.compute
+        WORK[Verification] = audit.perform_verification
+        WORK[Announcement] = quarterly_mail.deliver
+        WORK[Tuning] = tuning.perform_tuning
         facts_changed.connect(runs.queue_affected)
         tick.connect(quarterly.on_tick)

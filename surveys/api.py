@@ -10,20 +10,13 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response as Reply
 
-from branches.api.base import (
-    CodeField,
-    IdField,
-    IdFilter,
-    PeriodField,
-    PeriodFilter,
-    Resource,
-    RowSerializer,
-    StrictSerializer,
-)
-from branches.messages import Message
-from branches.models import Branch, Change
-from branches.wording import say
-from surveys import campaigns, responses
+from branches.api.fields import CodeField, PeriodField, PeriodFilter
+from branches.models import Branch
+from infrastructure.api.base import IdField, IdFilter, Resource, RowSerializer, StrictSerializer
+from infrastructure.messages import Message
+from infrastructure.models import Change
+from infrastructure.wording import say
+from surveys.campaigns import responses, setup
 from surveys.models import Campaign, Invitation, Questionnaire, Response
 
 
@@ -71,11 +64,11 @@ class Campaigns(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
 
     def create(self, request: Request) -> Reply:
         """Without a questionnaire it takes the shipped one that suits its audience."""
-        return self.reply(campaigns.create_campaign(by=self.user, **self.sent(CampaignSerializer)), 201)
+        return self.reply(setup.create_campaign(by=self.user, **self.sent(CampaignSerializer)), 201)
 
     def partial_update(self, request: Request, pk: str) -> Reply:
         campaign, terms = self.get_object(), self.sent(CampaignSerializer, partial=True)
-        campaign = campaigns.change_campaign(campaign=campaign, by=self.user, **terms)
+        campaign = setup.change_campaign(campaign=campaign, by=self.user, **terms)
         changes = [f"{name}: {value}" for name, value in terms.items()]
         Change.record(campaign, Message("Changed. %(changes)s", changes=changes), by=self.user)
         return self.reply(campaign)
@@ -106,9 +99,7 @@ class Invitations(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         """Mails nothing. Whoever is invited already keeps their invitation."""
         person = self.sent(InvitationSerializer)
         campaign = person.pop("campaign")
-        return self.reply(
-            campaigns.invite(campaign=campaign, people=[campaigns.Invitee(**person)], by=self.user)[0], 201
-        )
+        return self.reply(setup.invite(campaign=campaign, people=[setup.Invitee(**person)], by=self.user)[0], 201)
 
 
 @extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})

@@ -8,9 +8,13 @@ class SurveysConfig(AppConfig):
     verbose_name = _("Surveys")
 
     def ready(self) -> None:
-        from branches.signals import tick
-        from surveys import mail, questionnaires, visits
+        from infrastructure.models.jobs import WORK
+        from infrastructure.signals import tick
+        from surveys.campaigns import mail, questionnaires
+        from surveys.models import Letter
+        from surveys.respondent import visits
 
+        WORK[Letter] = mail.deliver
         post_migrate.connect(questionnaires.add_shipped, sender=self)
         tick.connect(mail.send_due_reminders)
         tick.connect(visits.forget_visitors)

@@ -5,8 +5,8 @@ import pytest
 from django.contrib.auth.models import Group, User
 from django.utils import timezone
 
-from branches import jobs
 from branches.models import Scope
+from infrastructure import jobs
 from tests.installation import Installation, missing
 
 

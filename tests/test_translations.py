@@ -1,10 +1,9 @@
-"""The Ukrainian catalogues are complete, sound and compiled. After changing a sentence, run ``make messages``."""
+"""The Ukrainian catalogue is complete, sound and compiled. After changing a sentence, run ``make messages``."""
 
 import gettext
 import re
 import shutil
 import subprocess
-from collections import defaultdict
 from contextlib import chdir
 from datetime import date
 from pathlib import Path
@@ -16,13 +15,14 @@ from django.core.management import call_command
 from django.utils import translation
 
 from bankquality import library_phrases
-from branches.messages import Message
-from branches.wording import period_name, say
+from branches.wording import period_name
+from infrastructure.messages import Message
+from infrastructure.wording import say
 from tests.installation import missing
 
 ROOT = Path(__file__).parent.parent
-PACKAGES = ("bankquality", "branches", "scoring", "surveys")
-CATALOGUE = Path("locale/uk/LC_MESSAGES/django.po")
+PACKAGES = ("bankquality", "branches", "infrastructure", "scoring", "surveys")
+CATALOGUE = Path("bankquality/locale/uk/LC_MESSAGES/django.po")
 FIELD = re.compile(r"%\(\w+\)[sdr]|%[sd%]|\{\w*\}|</?\w+")
 
 
@@ -32,8 +32,8 @@ def entries(compiled):
         return {key: text for key, text in gettext.GNUTranslations(file)._catalog.items() if key}
 
 
-def shipped(package):
-    return entries((ROOT / package / CATALOGUE).with_suffix(".mo"))
+def shipped():
+    return entries((ROOT / CATALOGUE).with_suffix(".mo"))
 
 
 def run(tool, *arguments):
@@ -49,47 +49,36 @@ def _gettext_tools():
 
 
 @pytest.mark.usefixtures("_gettext_tools")
-@pytest.mark.parametrize("package", PACKAGES)
-def test_every_marked_sentence_is_translated(package, tmp_path):
-    copy = shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__", "static"))
-    with chdir(copy):
-        call_command("makemessages", locale=["uk"], no_obsolete=True, verbosity=0)
+def test_every_marked_sentence_is_translated(tmp_path, settings):
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__", "static"))
+    settings.LOCALE_PATHS = [tmp_path / "bankquality" / "locale"]
+    with chdir(tmp_path):
+        call_command("makemessages", locale=["uk"], verbosity=0)
     for fault in ("--untranslated", "--only-fuzzy"):
-        found = run("msgattrib", fault, copy / CATALOGUE)
+        found = run("msgattrib", fault, tmp_path / CATALOGUE)
         assert not found, found
 
 
 @pytest.mark.usefixtures("_gettext_tools")
-@pytest.mark.parametrize("package", PACKAGES)
-def test_the_compiled_catalogue_is_up_to_date(package, tmp_path):
-    run("msgfmt", "--check-format", "--output-file", tmp_path / "fresh.mo", ROOT / package / CATALOGUE)
-    assert shipped(package) == entries(tmp_path / "fresh.mo")
+def test_the_compiled_catalogue_is_up_to_date(tmp_path):
+    run("msgfmt", "--check-format", "--output-file", tmp_path / "fresh.mo", ROOT / CATALOGUE)
+    assert shipped() == entries(tmp_path / "fresh.mo")
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_translations_keep_their_fields_and_tags(package):
+def test_translations_keep_their_fields_and_tags():
     def fields(text):
         return set(FIELD.findall(text)) - {"%%"}
 
-    pairs = [(key[0] if isinstance(key, tuple) else key, text) for key, text in shipped(package).items()]
+    pairs = [(key[0] if isinstance(key, tuple) else key, text) for key, text in shipped().items()]
     assert [(english, text) for english, text in pairs if fields(english) != fields(text)] == []
     # A lone per cent sign breaks a sentence as soon as its fields are filled in.
     formatted = [text for english, text in pairs if re.search(r"%[(%]", english)]
     assert [text for text in formatted if "%" in FIELD.sub("", text)] == []
 
 
-@pytest.mark.parametrize("package", PACKAGES)
-def test_translations_use_ukrainian_letters_and_punctuation(package):
-    assert [text for text in shipped(package).values() if re.search("[ыэъё“”]|[а-яіїє]'", text, re.IGNORECASE)] == []
-
-
-def test_packages_agree_on_a_sentence_that_they_share():
-    """Django merges the catalogues, so one would silently win. Different meanings need a context."""
-    versions = defaultdict(set)
-    for package in PACKAGES:
-        for english, text in shipped(package).items():
-            versions[english].add(text)
-    assert {english: texts for english, texts in versions.items() if len(texts) > 1} == {}
+def test_translations_use_ukrainian_letters_and_punctuation():
+    assert [text for text in shipped().values() if re.search("[ыэъё“”]|[а-яіїє]'", text, re.IGNORECASE)] == []
 
 
 def test_the_libraries_still_use_the_phrases_that_we_translate_for_them():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surveys.chains import Scale
+from surveys.chains.notation import Scale
 
 SIGNS = np.array(["≥", ">", ">>"])
 

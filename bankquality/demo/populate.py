@@ -12,17 +12,17 @@ from django.utils import timezone
 
 from bankquality.demo.answers import synthetic_chain
 from bankquality.demo.network import synthetic_network
-from branches.access import Role, give_role
+from branches.accounts.roles import Role, give_role
 from branches.models import Branch, Region, Scope
 from branches.periods import Period
 from branches.uploads import receive
 from branches.wording import period_name
+from scoring.engine.runs import revise_methodology
 from scoring.methods import sales
 from scoring.methods.contract import Facts
-from scoring.runs import revise_methodology
-from surveys.campaigns import Invitee, create_campaign, create_links, invite
+from surveys.campaigns.responses import Answer, import_answers
+from surveys.campaigns.setup import Invitee, create_campaign, create_links, invite
 from surveys.models import Audience, Campaign
-from surveys.responses import Answer, import_answers
 
 USERS = {
     "admin": (Role.ADMINISTRATOR, "everything"),

@@ -6,11 +6,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from bankquality.score.answers import load_answers
-from bankquality.score.figures import load_figures
 from bankquality.score.options import parse, profile_of, settings_of
 from bankquality.score.report import Report
-from branches.messages import BadInput, Message
+from bankquality.score.reports import load_figures
 from branches.tables.dates import parse_period
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress
 from scoring.methods.registry import METHODS
 

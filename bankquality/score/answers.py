@@ -8,14 +8,14 @@ import pandas as pd
 
 from bankquality.score.loaded import UNDATED, Loaded, periods_to_rate
 from bankquality.score.options import content_of
-from branches.messages import BadInput
 from branches.periods import Period
 from branches.tables.dates import parse_period, read_days
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
 from branches.tables.records import read_records
+from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
-from surveys.headers import ANSWER_HEADERS, parse_weight
+from surveys.chains.headers import ANSWER_HEADERS, parse_weight
 
 ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": ()}
 _AUDIENCES = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
 from branches.tables.reading import Findings
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts
 
 ERRORS_SHOWN = 20

@@ -6,11 +6,11 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
 from branches.tables.decoding import decode
 from branches.tables.profiles import SHIPPED, Profile, Role
 from branches.tables.reading import Findings
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 

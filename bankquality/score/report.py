@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from branches.messages import Message
 from branches.tables.export import Sheet, to_csv, to_xlsx
+from infrastructure.messages import Message
 from scoring.methods.contract import Column, Method, Rating, Row
 
 NAMES_LISTED = 12

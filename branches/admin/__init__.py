@@ -1,1 +1,2 @@
-from branches.admin import changes, figures, network, profiles, tokens, uploads, users  # noqa: F401
+from branches.admin import catalogue, changes, network, tokens, users  # noqa: F401
+from branches.admin.uploads import pages, profiles  # noqa: F401

@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from branches.admin.base import PortalAdmin
-from branches.models import Change
-from branches.wording import say
+from infrastructure.models import Change
+from infrastructure.ui.pages import PortalAdmin
+from infrastructure.wording import say
 
 
 class KindFilter(admin.RelatedOnlyFieldListFilter):

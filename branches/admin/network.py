@@ -10,10 +10,10 @@ from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from branches.admin.base import PortalAdmin, signed_in
 from branches.editing import save_edit
 from branches.models import Bank, Branch, Region
 from branches.models.alphabet import Alphabetical
+from infrastructure.ui.pages import PortalAdmin, signed_in
 
 
 class RegionFilter(admin.RelatedFieldListFilter):

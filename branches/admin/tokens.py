@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from branches.admin.base import PortalAdmin, portal_page, signed_in
+from branches.accounts.tokens import issue_token, revoke_token
 from branches.models import Token
-from branches.tokens import issue_token, revoke_token
+from infrastructure.ui.pages import PortalAdmin, portal_page, signed_in
 
 
 @admin.register(Token)

@@ -17,9 +17,9 @@ from django.utils.translation import pgettext_lazy
 from unfold.forms import AdminPasswordChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldBooleanSwitchWidget
 
-from branches.access import Role, give_role, role_of
-from branches.admin.base import PortalAdmin
+from branches.accounts.roles import Role, give_role, role_of
 from branches.models import Branch, Region, Scope
+from infrastructure.ui.pages import PortalAdmin
 
 SCOPE = ["whole_network", "regions", "branches"]
 

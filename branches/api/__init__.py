@@ -1,1 +1,1 @@
-"""What every part of the REST API shares, and the resources of this app."""
+"""The network, the catalogue and uploads in the REST API."""

@@ -8,10 +8,12 @@ from rest_framework import mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.base import CodeField, Resource, RowSerializer
+from branches.api.fields import CodeField
 from branches.editing import save_edit
-from branches.messages import Message
-from branches.models import Bank, Branch, Change, Figure, Region
+from branches.models import Bank, Branch, Figure, Region
+from infrastructure.api.base import Resource, RowSerializer
+from infrastructure.messages import Message
+from infrastructure.models import Change
 
 
 class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):

@@ -9,8 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from branches import uploads
-from branches.api.base import JobSerializer, PeriodField, Resource, SentenceField, StrictSerializer
+from branches.api.fields import PeriodField
 from branches.models import Upload
+from infrastructure.api.base import JobSerializer, Resource, SentenceField, StrictSerializer
 
 
 class NewUploadSerializer(StrictSerializer):

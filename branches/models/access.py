@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Self, TypeVar
 
+from django.apps import apps
 from django.contrib.auth.models import AnonymousUser, User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -43,10 +44,8 @@ class ScopedQuerySet(models.QuerySet[M]):
             return self.all()
         if not isinstance(user, User) or not user.is_active:
             return self.none()
-        from branches.models.network import Branch
-
         scope = Scope.objects.filter(user=user)
-        visible = Branch.objects.filter(
+        visible = apps.get_model("branches.Branch").objects.filter(
             models.Q(pk__in=scope.values("branches")) | models.Q(region__in=scope.values("regions"))
         )
         return self.filter(models.Q(**{f"{self.branch_field}__in": visible.values("pk")}) | self.open_to_all())

@@ -6,10 +6,10 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.messages import unpack
-from branches.models.figures import Subject
-from branches.models.jobs import Job
+from branches.models.subjects import Subject
 from branches.tables.profiles import SHIPPED, Profile
+from infrastructure.messages import unpack
+from infrastructure.models.jobs import Job
 
 
 class Original(models.Model):
@@ -119,11 +119,6 @@ class Upload(Job):
 
     def __str__(self) -> str:
         return self.name
-
-    def work(self) -> None:
-        from branches.uploads.worker import process
-
-        process(self)
 
     @property
     def state(self) -> "Upload.State":

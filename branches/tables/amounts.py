@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.messages import Message
 from branches.tables.body import Body
 from branches.tables.columns import Column
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.numerals import NumberColumn, not_a_number, read_numbers, scaled
-from branches.tables.profiles import Profile
-from branches.tables.reading import Findings, Problem, Question, place
+from branches.tables.profiles import Profile, Question
+from branches.tables.reading import Findings, Problem, place
+from infrastructure.messages import Message
 
 _ROUNDED_BY_EXCEL = re.compile(r"[1-9][.,][0-9]{1,5}E\+1[1-9]")
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
-from branches.messages import Message
 from branches.periods import Period
 from branches.tables.columns import Column
 from branches.tables.dates import cut_period, period_of_titles, plain
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import dissect, scales_of_titles
-from branches.tables.layout import Table
+from branches.tables.layout import SheetTable
 from branches.tables.names import fold, one_alphabet, tidy
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
+from infrastructure.messages import Message
 
 _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом)"
 _MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
@@ -81,7 +81,7 @@ class Body:
         return texts
 
 
-def fill_merged(table: Table, columns: Sequence[int]) -> None:
+def fill_merged(table: SheetTable, columns: Sequence[int]) -> None:
     """A label merged down several rows belongs to each of them."""
     rows = table.grid.rows
     for (top, column), (bottom, _) in table.grid.merges:
@@ -111,7 +111,7 @@ def total_row(label: str, sheet: str = "", number: int | None = None) -> Skipped
 class _Sorter:
     """Goes down a table once, and says of each row why it is to be skipped, if it is."""
 
-    def __init__(self, table: Table, columns: list[Column], profile: Profile) -> None:
+    def __init__(self, table: SheetTable, columns: list[Column], profile: Profile) -> None:
         rows = table.grid.rows
         where = {column.role: column.index for column in reversed(columns)}
         self.code_at, self.name_at = where.get("code"), where.get("name")
@@ -205,7 +205,7 @@ def _in_other_units(titles: list[str], columns: list[Column]) -> bool:
     return any(stated - {column.scale} for column in amounts if not column.heading.has_unit)
 
 
-def read_body(table: Table, columns: list[Column], profile: Profile, findings: Findings) -> Body:
+def read_body(table: SheetTable, columns: list[Column], profile: Profile, findings: Findings) -> Body:
     grid, body, sorter = table.grid, Body(), _Sorter(table, columns, profile)
     fill_merged(table, [index for index in sorter.used if index not in sorter.figures])
     named = max(column.index for column in columns if column.header or column.index in sorter.used) + 1

@@ -10,16 +10,16 @@ from itertools import product
 from typing import Literal
 
 from branches.catalogue import FigureSpec, Subject
-from branches.messages import BadInput, Message
 from branches.periods import Period
 from branches.tables.dates import plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
 from branches.tables.headers import FOREIGN_CURRENCY, Heading, announces_plan, changes_sense, dissect, scales_of_titles
-from branches.tables.layout import Table
+from branches.tables.layout import SheetTable
 from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import ColumnRule, Profile, Role
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
+from infrastructure.messages import BadInput, Message
 
 # What the subject is called on its own, and in "code of…".
 _NOUNS: dict[Subject, tuple[str, str]] = {
@@ -141,7 +141,7 @@ class Vocabulary:
             return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
         return None
 
-    def apply_rules(self, table: Table, columns: list[Column], findings: Findings) -> None:
+    def apply_rules(self, table: SheetTable, columns: list[Column], findings: Findings) -> None:
         keys = [_keys(table.headers[column.index]) for column in columns]
         claimed = set().union(*self._rule_keys)
         for rule, wanted in zip(self.profile.columns, self._rule_keys, strict=True):
@@ -175,7 +175,7 @@ class Vocabulary:
                 column.rules.append(rule)
 
 
-def applies(rule: ColumnRule, table: Table) -> bool:
+def applies(rule: ColumnRule, table: SheetTable) -> bool:
     return not (rule.sheet and table.grid.name) or header_key(rule.sheet) == header_key(table.grid.name)
 
 
@@ -205,7 +205,7 @@ def _nearly(keys: set[str], wanted: set[str]) -> bool:
     )
 
 
-def list_columns(table: Table) -> list[Column]:
+def list_columns(table: SheetTable) -> list[Column]:
     rows = [row for row in table.grid.rows[table.body : table.body + 2000] if len(row) - row.count("") > 1]
     columns = []
     for index, parts in enumerate(table.headers):
@@ -215,7 +215,7 @@ def list_columns(table: Table) -> list[Column]:
     return columns
 
 
-def detect_subject(tables: Iterable[Table], vocabulary: Vocabulary) -> Subject:
+def detect_subject(tables: Iterable[SheetTable], vocabulary: Vocabulary) -> Subject:
     votes = Counter(vocabulary.figures[rule.figure].subject for rule in vocabulary.profile.columns if rule.figure)
     headers = [parts for table in tables for parts in table.headers if parts]
     votes = votes or Counter(spec.subject for parts in headers if (spec := vocabulary.figure(parts)))
@@ -230,7 +230,7 @@ def detect_subject(tables: Iterable[Table], vocabulary: Vocabulary) -> Subject:
 
 
 def understand(
-    table: Table, columns: list[Column], subject: Subject, vocabulary: Vocabulary, findings: Findings
+    table: SheetTable, columns: list[Column], subject: Subject, vocabulary: Vocabulary, findings: Findings
 ) -> None:
     """Give each column its role, and each figure its scale and period."""
     for column in columns:
@@ -269,7 +269,7 @@ def understand(
     _report_second_table(table, columns, findings)
 
 
-def _report_second_table(table: Table, columns: list[Column], findings: Findings) -> None:
+def _report_second_table(table: SheetTable, columns: list[Column], findings: Findings) -> None:
     """Beside the first, with its own list of branches, its figures would go to whoever shares their row."""
     figures = [column.index for column in columns if column.figure]
     labels = [column for column in columns if column.role in ("code", "name") and column.header]
@@ -283,7 +283,7 @@ def _report_second_table(table: Table, columns: list[Column], findings: Findings
                 findings.error(message, table.grid.name, None, second.letter)
 
 
-def _is_currency_part(table: Table, column: Column) -> bool:
+def _is_currency_part(table: SheetTable, column: Column) -> bool:
     """Beside "in foreign currency", "in hryvnias" is a part of the figure above them, and not its unit."""
     *group, last = table.headers[column.index]
     if not group or dissect(last).unit != "money" or dissect(last).key:
@@ -292,7 +292,7 @@ def _is_currency_part(table: Table, column: Column) -> bool:
 
 
 def _find_labels(
-    table: Table, columns: list[Column], free: list[Column], subject: Subject, vocabulary: Vocabulary
+    table: SheetTable, columns: list[Column], free: list[Column], subject: Subject, vocabulary: Vocabulary
 ) -> None:
     found = []
     for column in free:
@@ -321,7 +321,7 @@ def _holds_years(column: Column) -> bool:
     return len(years) > len(column.samples) / 2
 
 
-def _find_scales(table: Table, columns: list[Column], findings: Findings) -> None:
+def _find_scales(table: SheetTable, columns: list[Column], findings: Findings) -> None:
     stated = scales_of_titles([*table.titles, table.grid.name])
     for column in columns:
         if column.rule and column.rule.scale:
@@ -335,7 +335,7 @@ def _find_scales(table: Table, columns: list[Column], findings: Findings) -> Non
                 findings.error(message, table.grid.name, None, column.letter)
 
 
-def warn_of_units(table: Table, columns: list[Column], titles: list[str], findings: Findings) -> None:
+def warn_of_units(table: SheetTable, columns: list[Column], titles: list[str], findings: Findings) -> None:
     """Point out each hint of a unit that did not become a scale. ``titles`` are those of all sheets."""
     amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
     unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
@@ -347,7 +347,7 @@ def warn_of_units(table: Table, columns: list[Column], titles: list[str], findin
                 findings.warn(message, table.grid.name, None, column.letter)
 
 
-def name_somebody(table: Table, columns: list[Column], findings: Findings) -> bool:
+def name_somebody(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
     """Make sure that a column tells whom a row is about: failing a known header, the first one of distinct text."""
     if any(column.role in ("code", "name") for column in columns):
         return True

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
-from branches.messages import BadInput, Message
 from branches.periods import PER_YEAR, Kind, Period
 from branches.tables.grid import shortened
+from infrastructure.messages import BadInput, Message
 
 # Patterns are for text that `plain` has been through, so the Ukrainian і in them is a Latin i.
 _ORDINALS = {

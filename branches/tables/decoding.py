@@ -3,8 +3,9 @@
 import codecs
 import re
 
-from branches.messages import BadInput, Message
-from branches.tables.reading import Findings, Question
+from branches.tables.profiles import Question
+from branches.tables.reading import Findings
+from infrastructure.messages import BadInput, Message
 
 CODE_PAGES = ("cp1251", "cp866", "cp1252")
 _MARKS = (

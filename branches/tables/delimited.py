@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
 from branches.tables.export import LOOKS_LIKE_FORMULA
 from branches.tables.grid import Cell, Grid
 from branches.tables.numerals import is_number
+from infrastructure.messages import BadInput, Message
 
 DELIMITERS = "\t;,|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from branches.messages import Message
 from branches.tables.grid import shortened
 from branches.tables.names import fold
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, Problem, place
+from infrastructure.messages import Message
 
 
 def join(pieces: list[pd.DataFrame], findings: Findings) -> pd.DataFrame:

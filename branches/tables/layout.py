@@ -7,13 +7,13 @@ from datetime import date
 from itertools import islice, pairwise
 from typing import Literal
 
-from branches.messages import Message
 from branches.periods import Period
 from branches.tables.dates import cut_period, named_period, period_of_titles, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import dissect
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.reading import Skipped
+from infrastructure.messages import Message
 
 Knows = Callable[[str], Literal["label", "figure", ""]]
 """Whether a header names a column that tells who or when, a column of values, or nothing known."""
@@ -22,7 +22,7 @@ ROWS_SEARCHED = 200
 
 
 @dataclass
-class Table:
+class SheetTable:
     grid: Grid
     headers: list[tuple[str, ...]]
     """For each column, the cells above it, from the top."""
@@ -37,7 +37,7 @@ class Table:
         return " / ".join(self.headers[column])
 
 
-def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table | None:
+def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> SheetTable | None:
     rows = grid.rows
     anchor = header_row - 1 if header_row else _likeliest_header(grid, knows)
     if anchor is None or anchor >= len(rows) or not rows[anchor]:
@@ -80,7 +80,7 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Table
         parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, titled) for part in parts)
         for parts in _stack(grid, levels, width)
     ]
-    return Table(grid, headers, titled, range(top, bottom + 1), titles, body, skipped)
+    return SheetTable(grid, headers, titled, range(top, bottom + 1), titles, body, skipped)
 
 
 def _texts(row: list[Cell]) -> dict[int, str]:

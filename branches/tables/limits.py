@@ -1,6 +1,6 @@
 """The largest file that is read. Each limit is well above a large network's report."""
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 
 MB = 1024 * 1024
 MAX_BYTES = 100 * MB

@@ -4,10 +4,10 @@ import math
 from contextlib import suppress
 from html.parser import HTMLParser
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
 from branches.tables.decoding import not_a_table
 from branches.tables.grid import Cell, Grid, Merge
+from infrastructure.messages import BadInput, Message
 
 _UNSEEN = {"script", "style", "title", "xml", "sup", "comment", "documentproperties", "excelworkbook", "styles"}
 _BREAKS = {"br", "p", "div", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}

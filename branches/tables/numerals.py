@@ -11,8 +11,8 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.messages import BadInput, Message
 from branches.tables.grid import Cell, shortened
+from infrastructure.messages import BadInput, Message
 
 MISSING = re.compile(
     r"[-‐‑‒–—−]{0,3}|…\.*|\.{1,4}|\?+|[xх×]|н[/.\\]? ?д\.?|немає(?: даних)?|нет(?: данных)?"

@@ -2,7 +2,6 @@
 
 import re
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
 from branches.tables.decoding import decode, not_a_table
 from branches.tables.delimited import read_delimited
@@ -12,6 +11,7 @@ from branches.tables.names import header_key
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Skipped
 from branches.tables.workbook import OLE, ZIP, read_workbook
+from infrastructure.messages import BadInput, Message
 
 _MARKUP = re.compile(r"\s*<(?:[!?]|(?:html|head|meta|body|table|div|style|title|h\d|p|center|font|workbook)\b)", re.I)
 _OTHER_TEXT = re.compile(r'\s*(?:%PDF-|\{\\rtf|\[\s*\{|\{\s*"|MIME-Version:)')

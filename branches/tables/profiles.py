@@ -4,20 +4,29 @@ import codecs
 import json
 import tomllib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib.resources import files
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from branches.catalogue import Subject
-from branches.messages import BadInput, Message
 from branches.periods import Period
-
-if TYPE_CHECKING:
-    from branches.tables.reading import Question
+from infrastructure.messages import BadInput, Message
 
 Role = Literal["code", "name", "region", "period", "opened_on", "figure", "ignore"]
 SHIPPED = ("nbu",)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the file does not settle. `Profile.answered` records one of ``choices``: (value, its words)."""
+
+    topic: Literal["encoding", "decimal", "date_order", "period", "percent"]
+    message: Message
+    choices: tuple[tuple[str, Message], ...]
+    about: str = ""
+    """For ``period``, the ISO date in question."""
 
 
 def _period(code: str) -> str:
@@ -133,7 +142,7 @@ class Profile(_Strict):
         """A validated copy with other values."""
         return self.from_dict({**dict(self), **values})
 
-    def answered(self, question: "Question", value: str) -> Self:
+    def answered(self, question: Question, value: str) -> Self:
         if question.topic == "period":
             return self.changed(dates={**self.dates, question.about: value})
         return self.changed(**{question.topic: value})

@@ -7,8 +7,8 @@ from typing import Literal
 import pandas as pd
 
 from branches.catalogue import Subject
-from branches.messages import Message
-from branches.tables.profiles import Profile, Role
+from branches.tables.profiles import Profile, Question, Role
+from infrastructure.messages import Message
 
 TEXT_COLUMNS = ("code", "name", "region", "opened_on", "period")
 PLACE_COLUMNS = ("sheet", "row")
@@ -61,17 +61,6 @@ class Skipped:
     @property
     def located(self) -> Message:
         return _located(self.reason, place(self.sheet, self.row))
-
-
-@dataclass(frozen=True)
-class Question:
-    """Something that the file does not settle. `Profile.answered` records one of ``choices``: (value, its words)."""
-
-    topic: Literal["encoding", "decimal", "date_order", "period", "percent"]
-    message: Message
-    choices: tuple[tuple[str, Message], ...]
-    about: str = ""
-    """For ``period``, the ISO date in question."""
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from branches.messages import BadInput, Message
 from branches.tables.body import NOTE, fill_merged, misaligned, total_in, total_row
 from branches.tables.grid import as_text, cell_at, shortened
-from branches.tables.layout import Table, find_table
+from branches.tables.layout import SheetTable, find_table
 from branches.tables.names import header_key
 from branches.tables.opening import choose_sheets, open_file
 from branches.tables.profiles import Profile
 from branches.tables.reading import Problem, Record, Records, Skipped, column_letter
+from infrastructure.messages import BadInput, Message
 
 
 def read_records(
@@ -64,7 +64,7 @@ def read_records(
     return records
 
 
-def _read_rows(table: Table, where: dict[str, int | None], records: Records) -> None:
+def _read_rows(table: SheetTable, where: dict[str, int | None], records: Records) -> None:
     grid = table.grid
     indexes = {key: index for key, index in where.items() if index is not None}
     records.letters[grid.name] = {key: column_letter(index) for key, index in indexes.items()}

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from branches.messages import Message
 from branches.periods import Period
 from branches.tables import totals
 from branches.tables.body import AREA, Body, total_in, total_row
@@ -15,17 +14,18 @@ from branches.tables.columns import Column, applies
 from branches.tables.dates import plain
 from branches.tables.grid import shortened
 from branches.tables.headers import CUMULATIVE, dissect
-from branches.tables.layout import Table
+from branches.tables.layout import SheetTable
 from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing
 from branches.tables.profiles import ColumnRule
 from branches.tables.reading import Findings, Problem
 from branches.tables.timing import Calendar
+from infrastructure.messages import Message
 
 
 @dataclass
 class SheetReading:
-    table: Table
+    table: SheetTable
     columns: list[Column]
     body: Body = field(default_factory=Body)
     values: dict[int, NDArray[np.float64]] = field(default_factory=dict)

@@ -8,15 +8,15 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.messages import Message
 from branches.periods import Period
 from branches.tables.body import Body
 from branches.tables.columns import Column
 from branches.tables.dates import Days, closed_by, named_period, not_a_period, plain, read_days, with_year
 from branches.tables.grid import as_text, shortened
 from branches.tables.numerals import is_missing
-from branches.tables.profiles import Profile
-from branches.tables.reading import Findings, Problem, Question, place
+from branches.tables.profiles import Profile, Question
+from branches.tables.reading import Findings, Problem, place
+from infrastructure.messages import Message
 
 
 @dataclass

@@ -7,11 +7,11 @@ import sys
 import zipfile
 from pathlib import Path
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
 from branches.tables.decoding import not_a_table
 from branches.tables.grid import Grid
 from branches.tables.reading import Findings
+from infrastructure.messages import BadInput, Message
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _OPENER = Path(__file__).with_name("workbook_opener.py")

@@ -2,9 +2,10 @@
 
 from django import template
 
-from branches import wording
+from branches.wording import period_name
+from infrastructure.wording import number, say
 
 register = template.Library()
-register.filter("say", wording.say)
-register.filter("number", wording.number)
-register.filter("period_name", wording.period_name)
+register.filter("say", say)
+register.filter("number", number)
+register.filter("period_name", period_name)

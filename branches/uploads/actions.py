@@ -6,13 +6,14 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from branches import jobs
-from branches.messages import BadInput, Message
-from branches.models import Change, Original, Preview, Upload
+from branches.models import Original, Preview, Upload
 from branches.periods import Period
 from branches.tables import limits
 from branches.tables.profiles import Profile
 from branches.uploads.profiles import find_profile
+from infrastructure import jobs
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
 
 CORRECTABLE = {"period", "profile", "matches", "new_figures", "create_figures", "create_branches", "keep_details"}
 

@@ -13,15 +13,15 @@ from django.utils import timezone
 from branches import figures
 from branches.catalogue import FigureSpec
 from branches.closing import ensure_open
-from branches.messages import BadInput, Message
 from branches.models import Original, SavedProfile, Upload
 from branches.periods import Period
-from branches.tables.figures import read_figures
 from branches.tables.profiles import SHIPPED, Profile
+from branches.tables.reader import read_figures
 from branches.tables.reading import Problem, Reading
 from branches.uploads.columns import adopt, adoptable
 from branches.uploads.comparing import LISTED, Comparison, compare
 from branches.uploads.matching import Network, match
+from infrastructure.messages import BadInput, Message
 
 State = Upload.State
 SKIPPED_LISTED, SAMPLE = 5000, 8

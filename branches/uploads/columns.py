@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from branches.catalogue import FigureSpec, Subject
-from branches.models.figures import RESERVED, header_keys
+from branches.models.catalogue import RESERVED, header_keys
 from branches.tables.headers import dissect
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from branches import figures
-from branches.messages import Message
 from branches.periods import Period
 from branches.tables.reading import Problem, Reading
+from infrastructure.messages import Message
 
 LISTED = 500
 COLUMN_JUMP, CELL_JUMP = 30, 80

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from django.core.files.uploadhandler import FileUploadHandler
 
-from branches.messages import BadInput, Message
 from branches.tables import limits
+from infrastructure.messages import BadInput, Message
 
 WORKER_MEMORY = 2048 * limits.MB
 _lock = threading.Lock()

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from branches.messages import Message
 from branches.models import Upload
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.tables.grid import shortened
 from branches.tables.names import Directory, fold
 from branches.tables.reading import Problem, Reading, place
+from infrastructure.messages import Message
 
 DETAILS = ("name", "region", "opened_on")
 SUGGESTED = 25

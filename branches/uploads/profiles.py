@@ -5,9 +5,10 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from branches.messages import BadInput, Message
-from branches.models import Change, Figure, SavedProfile, Upload
+from branches.models import Figure, SavedProfile, Upload
 from branches.tables.profiles import SHIPPED, Profile
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
 
 
 def add_built_in(**kwargs: Any) -> None:

@@ -10,17 +10,18 @@ from django.db.models import Max
 from django.utils import timezone
 
 from branches.closing import ensure_open
-from branches.messages import Message
-from branches.models import Amendment, Change, Figure, Region, Report, ReportingPeriod, Upload
-from branches.models.bulk import BATCH, insert
+from branches.models import Amendment, Figure, Region, Report, ReportingPeriod, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.signals import facts_changed
 from branches.uploads.checking import Check
 from branches.uploads.matching import Network
+from infrastructure.messages import Message
+from infrastructure.models import Change
+from infrastructure.models.bulk import BATCH, insert
 
 
-def take_turn() -> None:
+def lock_uploads() -> None:
     """Until this transaction ends, no other applies or undoes an upload. Any one row that always exists would do."""
     ContentType.objects.select_for_update(no_key=True).get(pk=ContentType.objects.get_for_model(Upload).pk)
 

@@ -9,18 +9,19 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
-from branches.messages import BadInput, Message
-from branches.models import Amendment, Change, Region, Report, Upload
+from branches.models import Amendment, Region, Report, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
-from branches.uploads.storing import announce, take_turn
+from branches.uploads.storing import announce, lock_uploads
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
 
 BATCH = 500
 
 
 @transaction.atomic
 def undo(*, upload: Upload, by: User | None) -> Upload:
-    take_turn()
+    lock_uploads()
     upload.refresh_from_db()
     if upload.undone_at:
         return upload

@@ -4,14 +4,14 @@ from typing import Any
 
 from django.db.models import F
 
-from branches import jobs
-from branches.messages import Message, pack
 from branches.models import Figure, Preview, Upload
-from branches.models.jobs import Interrupted, TryLater
 from branches.uploads import storing
 from branches.uploads.checking import Check, State, check
 from branches.uploads.limits import memory_cap
 from branches.uploads.matching import DETAILS, known
+from infrastructure import jobs
+from infrastructure.messages import Message, pack
+from infrastructure.models.jobs import Interrupted, TryLater
 
 ATTEMPTS = 10
 
@@ -64,7 +64,7 @@ def _attempt(upload: Upload) -> None:
     upload.report(0.8)
     with upload.finishing(**fields):
         if applying:
-            storing.take_turn()
+            storing.lock_uploads()
             if _basis(found.reading.subject) != before[found.reading.subject]:
                 raise Overtaken
             storing.store(upload, found)

@@ -9,14 +9,15 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view, refusal_shown
 from branches.downloads import xlsx_file
 from branches.tables.export import Sheet, to_xlsx
-from branches.wording import figure_names, number
-from scoring import audit
+from branches.wording import figure_names
+from infrastructure.ui.pages import portal_view, refusal_shown
+from infrastructure.wording import number
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
 from scoring.admin.pages import list_crumb, names_of, page
+from scoring.engine import audit
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.models import Audience

@@ -9,16 +9,17 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
 from branches.downloads import xlsx_file
 from branches.figures import COMPUTED
-from branches.messages import Message
 from branches.models import Bank, Branch, ReportingPeriod
 from branches.periods import Period
 from branches.tables.export import Sheet, to_xlsx
-from branches.wording import figure_names, say
+from branches.wording import figure_names
+from infrastructure.messages import Message
+from infrastructure.ui.pages import portal_view
+from infrastructure.wording import say
 from scoring.admin.pages import page
-from scoring.facts import gather
+from scoring.engine.facts import gather
 from scoring.methods.contract import Facts, Method
 from scoring.methods.kpi.indicators import indicators_of
 from scoring.methods.registry import METHODS

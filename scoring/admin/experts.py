@@ -9,15 +9,15 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
-from branches.admin.base import portal_view, refusal_shown, signed_in
-from branches.wording import number, say
+from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.wording import number, say
 from scoring.admin.pages import list_crumb, page
 from scoring.admin.saving import offer
-from scoring.expert_weights import TARGETS, ask_experts
+from scoring.engine.expert_weights import TARGETS, ask_experts
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from surveys.campaigns.weights import panel_weights
 from surveys.models import Campaign
-from surveys.weights import panel_weights
 
 SIGNIFICANCE = 0.05
 

@@ -10,14 +10,14 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from branches import downloads
-from branches.admin.base import portal_view, refusal_shown
 from branches.downloads import csv_file
+from infrastructure.ui.pages import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
 from scoring.admin.fields.layouts import cautions
 from scoring.admin.pages import RecordAdmin, list_crumb, local_time, method_or_404, page
 from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
-from scoring.methodologies import as_toml
+from scoring.engine.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 

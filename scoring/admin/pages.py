@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from branches.admin.base import PortalAdmin, portal_page
 from branches.models import Bank, Branch, Region
+from infrastructure.ui.pages import PortalAdmin, portal_page
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 

@@ -16,20 +16,21 @@ from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
-from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.closing import reopen_period
 from branches.downloads import csv_file
-from branches.messages import BadInput, Message
-from branches.models import Change, ReportingPeriod
+from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.tables.dates import parse_period
-from branches.wording import say
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
+from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.wording import say
 from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
-from scoring.closing import RatingState, close_rated_period, rating_states, stale_ratings
+from scoring.engine.closing import RatingState, close_rated_period, rating_states, stale_ratings
+from scoring.engine.runs import recalculate as recalculate_period
+from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
 from scoring.models import Run
-from scoring.runs import recalculate as recalculate_period
-from scoring.runs import request_run
 
 PAGE = "admin:branches_reportingperiod_change"
 

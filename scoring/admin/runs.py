@@ -11,16 +11,17 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from branches import jobs, services
-from branches.admin.base import portal_view, refusal_shown, signed_in
 from branches.downloads import csv_file
-from branches.messages import Message
-from branches.models import Change
-from branches.wording import figure_names, number, say
-from scoring import audit
+from branches.wording import figure_names
+from infrastructure import jobs, services
+from infrastructure.messages import Message
+from infrastructure.models import Change
+from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.wording import number, say
 from scoring.admin.pages import RecordAdmin, list_crumb, local_time, page
+from scoring.engine import audit
+from scoring.engine.runs import request_run
 from scoring.models import Result, Run, Verification
-from scoring.runs import request_run
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""

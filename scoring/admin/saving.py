@@ -12,13 +12,13 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import refusal_shown, signed_in
-from branches.messages import BadInput, Message
 from branches.models import ReportingPeriod
+from infrastructure.messages import BadInput, Message
+from infrastructure.ui.pages import refusal_shown, signed_in
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
 from scoring.admin.pages import Crumb, list_crumb, page
-from scoring.methodologies import save_over
+from scoring.engine.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 

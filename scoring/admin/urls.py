@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scoring.admin import comparison, completeness, experts, fitting, methodologies, periods, rules, runs, tuning
+from scoring.admin import comparison, completeness, experts, methodologies, periods, runs
 
 urlpatterns = [
     path("missing-figures/", completeness.missing_figures, name="completeness"),
@@ -15,12 +15,6 @@ urlpatterns = [
     path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
     path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
     path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
-    path("methodologies/sales/fit/", fitting.fit, name="fit-sales"),
-    path("methodologies/stability/rules/", rules.edit, name="stability-rules"),
-    path("methodologies/stability/tune/", tuning.start, name="tune"),
-    path("methodologies/stability/tune/scores.xlsx", tuning.blank_scores, name="blank-scores"),
-    path("methodologies/stability/tune/<int:pk>/", tuning.result, name="tuning"),
-    path("methodologies/stability/tune/<int:pk>/cancel/", tuning.cancel, name="cancel-tuning"),
     path("expert-weights/", experts.ask, name="ask-experts"),
     path("expert-weights/<int:pk>/", experts.adopt, name="adopt-weights"),
 ]

@@ -6,10 +6,10 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.base import Resource, RowSerializer
 from branches.models import Figure
+from infrastructure.api.base import Resource, RowSerializer
 from scoring.api.runs import METHOD_KEYS
-from scoring.methodologies import save_over
+from scoring.engine.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 

@@ -4,12 +4,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.base import PeriodField, Resource, RowSerializer, StrictSerializer
+from branches.api.fields import PeriodField
 from branches.closing import reopen_period
 from branches.models import ReportingPeriod
+from infrastructure.api.base import Resource, RowSerializer, StrictSerializer
 from scoring.api.runs import METHOD_KEYS, RunSerializer
-from scoring.closing import close_rated_period
-from scoring.runs import recalculate
+from scoring.engine.closing import close_rated_period
+from scoring.engine.runs import recalculate
 
 
 class PeriodSerializer(RowSerializer):

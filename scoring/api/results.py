@@ -11,12 +11,13 @@ from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.base import IdFilter, PeriodField, PeriodFilter, Resource, SentenceField, StrictSerializer
-from branches.messages import Message
-from branches.wording import say
+from branches.api.fields import PeriodField, PeriodFilter
+from infrastructure.api.base import IdFilter, Resource, SentenceField, StrictSerializer
+from infrastructure.messages import Message
+from infrastructure.wording import say
+from scoring.engine.what_if import what_if
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
-from scoring.what_if import what_if
 
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
 

@@ -5,11 +5,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches import jobs
-from branches.api.base import JobSerializer, PeriodField, PeriodFilter, Resource, SentenceField, StrictSerializer
+from branches.api.fields import PeriodField, PeriodFilter
+from infrastructure import jobs
+from infrastructure.api.base import JobSerializer, Resource, SentenceField, StrictSerializer
+from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
 from scoring.models import Run
-from scoring.runs import request_run
 
 METHOD_KEYS = list(METHODS)
 

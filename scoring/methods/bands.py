@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Column
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.ranks import TOLERANCE
 
 Spread = Annotated[

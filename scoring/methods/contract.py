@@ -7,8 +7,8 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
 
 Row = dict[str, Any]
 """Plain JSON data: None for absent, never NaN, infinity or a NumPy scalar. Sentences in it are Messages.

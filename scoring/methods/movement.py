@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats, listed
+from scoring.methods.frames import Floats, listed
 from scoring.methods.ranks import TOLERANCE
 
 LISTED = 3

@@ -5,7 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from branches.wording import say
+from infrastructure.wording import say
 from scoring.methods.registry import METHODS
 
 

@@ -3,12 +3,13 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from branches.models import Job, ReportingPeriod
+from branches.models import ReportingPeriod
+from infrastructure.models import Job
 from scoring.models.runs import Run
 
 
 class Recalculation(models.Model):
-    """Every method for a period, and for the longer ones that end with it. `scoring.quarterly` starts these."""
+    """Every method for a period, and for the longer ones that end with it. `scoring.engine.quarterly` starts these."""
 
     period = models.ForeignKey(ReportingPeriod, models.PROTECT, related_name="recalculations")
     scheduled = models.BooleanField()
@@ -41,8 +42,3 @@ class Announcement(Job):
 
     def __str__(self) -> str:
         return f"{self.recalculation}: {self.user}"
-
-    def work(self) -> None:
-        from scoring.quarterly_mail import deliver
-
-        deliver(self)

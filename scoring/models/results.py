@@ -4,9 +4,9 @@ from typing import Self
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.messages import unpack
 from branches.models import Bank, Branch
 from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
+from infrastructure.messages import unpack
 from scoring.methods.contract import Row
 from scoring.models.runs import Run
 

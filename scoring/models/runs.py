@@ -4,12 +4,13 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.models import Job, ReportingPeriod, Upload
+from branches.models import ReportingPeriod, Upload
+from infrastructure.models import Job
 from scoring.models.methodologies import Methodology, method_choices
 
 
 class Snapshot(models.Model):
-    """The input of a run, exactly as it was. `scoring.snapshots` writes and reads it."""
+    """The input of a run, exactly as it was. `scoring.engine.snapshots` writes and reads it."""
 
     digest = models.CharField(max_length=64, primary_key=True)
     content = models.BinaryField()
@@ -66,11 +67,6 @@ class Run(Job):
 
     def __str__(self) -> str:
         return f"{self.get_method_display()}, {self.period}"
-
-    def work(self) -> None:
-        from scoring.computation import compute
-
-        compute(self)
 
     @property
     def was_asked_for(self) -> bool:

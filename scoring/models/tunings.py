@@ -2,8 +2,7 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.models import Job
-from scoring.methods import stability
+from infrastructure.models import Job
 from scoring.models.methodologies import Methodology
 
 
@@ -31,17 +30,3 @@ class Tuning(Job):
 
     def __str__(self) -> str:
         return _("Tuning %(number)s") % {"number": self.pk}
-
-    def work(self) -> None:
-        ratios, scores = (self.examples and [each[key] for each in self.examples] for key in ("ratios", "score"))
-        tuned = stability.tune(
-            self.methodology.configured(), ratios, scores, rule_weights=self.rule_weights, progress=self.report
-        )
-        with self.finishing(
-            settings=tuned.settings.model_dump(mode="json"),
-            error_before=tuned.error_before,
-            error_after=tuned.error_after,
-            fitted=tuned.fitted,
-            held_out=tuned.held_out,
-        ):
-            pass

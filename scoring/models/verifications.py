@@ -2,8 +2,7 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.messages import pack
-from branches.models import Job
+from infrastructure.models import Job
 from scoring.models.runs import Run
 
 
@@ -25,10 +24,3 @@ class Verification(Job):
 
     def __str__(self) -> str:
         return _("Verification of run %(number)s") % {"number": self.run_id}
-
-    def work(self) -> None:
-        from scoring.audit import verify
-
-        found = verify(self.run, self.report)
-        with self.finishing(difference_count=len(found), differences=pack(found[: self.KEPT])):
-            pass

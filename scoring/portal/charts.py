@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from django.utils.formats import get_format
 
-from branches.wording import number
+from infrastructure.wording import number
 
 Figure = dict[str, Any]
 Values = Sequence[float | None]

@@ -3,45 +3,45 @@
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
 from branches.models import Branch
+from infrastructure.ui.blocks import Block, Cell, Cells, Heading, Section, Table, numeric
+from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
-from scoring.portal.blocks import Block, Cell, Cells, Heading, Section, Table, numeric
+from scoring.portal.context import PageContext
 from scoring.portal.listing import rating_name, score_column
+from scoring.portal.presentation import joined
 from scoring.portal.ratings import rated
-from scoring.portal.scene import joined
 from scoring.portal.selection import matching
 from scoring.portal.trends import trend
-from scoring.portal.visit import Visit
 
 MOST, OFFERED = 4, 12
 
 
 @portal_view("scoring.view_result")
 def comparison_page(request: HttpRequest) -> HttpResponse:
-    visit, visible = Visit(request), Branch.objects.restrict(request.user).select_related("region")
+    context, visible = PageContext(request), Branch.objects.restrict(request.user).select_related("region")
     asked = [int(pk) for pk in dict.fromkeys(request.GET.getlist("branch")) if pk.isdecimal() and len(pk) < 10]
     found = visible.in_bulk(asked[:MOST])
     chosen = [found[pk] for pk in asked[:MOST] if pk in found]
 
     def address(branches: list[Branch]) -> str:
-        return f"?period={visit.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
+        return f"?period={context.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
 
     search = request.GET.get("q", "").strip()
     others = list(visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1])
-    methods = [key for key in visit.runs if METHODS[key].rated == "branch"]
+    methods = [key for key in context.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
     if chosen and methods:
         headings = [Heading(_("Rating")), *(numeric(branch.name) for branch in chosen)]
-        rows = [row for key in methods for row in _rows(visit, key, chosen)]
+        rows = [row for key in methods for row in _rows(context, key, chosen)]
         blocks = [Table("comparison", _("Ratings"), headings, rows)]
-        blocks += [chart for key in methods for chart in trend(visit, key, chosen)]
-    return visit.respond(
+        blocks += [chart for key in methods for chart in trend(context, key, chosen)]
+    return context.respond(
         "comparison",
         _("Compare branches"),
         [Section("", blocks)],
         [key for key, method in METHODS.items() if method.rated == "branch"],
-        chosen=[(each, visit.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
+        chosen=[(each, context.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
         offered=[(branch, address([*chosen, branch])) for branch in others[:OFFERED]],
         more=len(others) > OFFERED,
         full=len(chosen) == MOST,
@@ -49,12 +49,12 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _rows(visit: Visit, method: str, branches: list[Branch]) -> list[Cells]:
-    found = {(each.row.get("audience") or "", each.subject): each for each in rated(visit, method, branches)}
-    rank, measure, key = _("Rank"), visit.say(score_column(visit, method).title), METHODS[method].score
+def _rows(context: PageContext, method: str, branches: list[Branch]) -> list[Cells]:
+    found = {(each.row.get("audience") or "", each.subject): each for each in rated(context, method, branches)}
+    rank, measure, key = _("Rank"), context.say(score_column(context, method).title), METHODS[method].score
     rows: list[Cells] = []
     for audience in dict.fromkeys(audience for audience, _subject in found):
-        title, theirs = rating_name(visit, method, audience), [found.get((audience, each.pk)) for each in branches]
+        title, theirs = rating_name(context, method, audience), [found.get((audience, each.pk)) for each in branches]
         scores = [each and Cell(each.row[key], each.score, joined(each.verdict, each.interval)) for each in theirs]
         ranks = [each and Cell(each.row["rank"], each.place, each.band) for each in theirs]
         rows.append([Cell(f"{title}. {measure}", title, measure), *scores])

@@ -15,12 +15,12 @@ from django.utils.translation import pgettext
 from branches.models import Region
 from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
+from infrastructure.ui.blocks import Cell, Cells, Heading, Table, change_cell, numeric, span
 from scoring.methods.contract import Column, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
-from scoring.portal.blocks import Cell, Cells, Heading, Table, change_cell, numeric, span
-from scoring.portal.visit import Edition, Visit
+from scoring.portal.context import PageContext, PeriodRatings
 
 PAGE_ROWS = 25
 TEXT_KEYS = ("figure", "period", "region", "year")
@@ -31,27 +31,27 @@ def stored_number(key: str) -> Cast:
     return Cast(NullIf(KT(f"summary__{key}"), Value("null"), output_field=TextField()), FloatField())
 
 
-def score_column(edition: Edition, method: str) -> Column:
-    columns = METHODS[method].columns(edition.settings(method))
+def score_column(ratings: PeriodRatings, method: str) -> Column:
+    columns = METHODS[method].columns(ratings.settings(method))
     return next(column for column in columns if column.key == METHODS[method].score)
 
 
-def label(edition: Edition, method: str, key: str, value: Any) -> str:
+def label(ratings: PeriodRatings, method: str, key: str, value: Any) -> str:
     """A coded value of a result in words; nothing if it has none."""
-    columns = METHODS[method].columns(edition.settings(method))
-    return next((edition.say(column.labels.get(value)) for column in columns if column.key == key), "")
+    columns = METHODS[method].columns(ratings.settings(method))
+    return next((ratings.say(column.labels.get(value)) for column in columns if column.key == key), "")
 
 
-def rating_name(edition: Edition, method: str, audience: str = "") -> str:
+def rating_name(ratings: PeriodRatings, method: str, audience: str = "") -> str:
     """Such as "Service quality (clients)"."""
-    title, words = edition.say(METHODS[method].title), label(edition, method, "audience", audience)
+    title, words = ratings.say(METHODS[method].title), label(ratings, method, "audience", audience)
     return f"{title} ({words.lower()})" if words else title
 
 
-def subject_cell(edition: Edition, result: Result) -> Cell:
+def subject_cell(ratings: PeriodRatings, result: Result) -> Cell:
     if subject := result.branch or result.bank:
         region = result.branch.region if result.branch else None
-        return Cell(subject.name, aside=region.name if region else "", link=edition.card_link(subject))
+        return Cell(subject.name, aside=region.name if region else "", link=ratings.card_link(subject))
     return Cell(_("The bank as a whole"))
 
 
@@ -59,21 +59,21 @@ def notes_cell(notes: Sequence[str]) -> Cell:
     return Cell(" ".join(notes), notes=notes)
 
 
-def page_of(visit: Visit, key: str, items: Any) -> tuple[Page[Any], tuple[str, str]]:
+def page_of(context: PageContext, key: str, items: Any) -> tuple[Page[Any], tuple[str, str]]:
     """The page of table ``key`` that the address asks for, and the links to the one before and the one after."""
-    page = Paginator(items, PAGE_ROWS).get_page(visit.request.GET.get(f"{key}_page"))
+    page = Paginator(items, PAGE_ROWS).get_page(context.request.GET.get(f"{key}_page"))
     before, after = (
-        f"{visit.here(**{f'{key}_page': page.number + step})}#{key}" if exists else ""
+        f"{context.here(**{f'{key}_page': page.number + step})}#{key}" if exists else ""
         for step, exists in ((-1, page.has_previous()), (1, page.has_next()))
     )
     return page, (before, after)
 
 
-def sortable(visit: Visit, key: str, headings: dict[str, Heading], keys: Iterable[str]) -> list[Heading]:
+def sortable(context: PageContext, key: str, headings: dict[str, Heading], keys: Iterable[str]) -> list[Heading]:
     """The headings, with a link on those of ``keys``. A second click reverses the order."""
-    chosen, linked = visit.request.GET.get(f"{key}_sort", ""), dict(headings)
+    chosen, linked = context.request.GET.get(f"{key}_sort", ""), dict(headings)
     for name in set(keys) & set(headings):
-        link = visit.here(**{f"{key}_sort": f"-{name}" if chosen == name else name, f"{key}_page": ""})
+        link = context.here(**{f"{key}_sort": f"-{name}" if chosen == name else name, f"{key}_page": ""})
         state = {name: "ascending", f"-{name}": "descending"}.get(chosen, "")
         linked[name] = replace(headings[name], sort_link=f"{link}#{key}", sorted=state)
     return list(linked.values())
@@ -84,17 +84,17 @@ def _difference(value: float | None, less: float | None) -> float | None:
 
 
 class Listing:
-    """One of a run's tables. ``results`` narrows it, and must come from `Edition.results`."""
+    """One of a run's tables. ``results`` narrows it, and must come from `PeriodRatings.results`."""
 
     def __init__(
-        self, edition: Edition, method: str, table: str = Result.RESULTS, results: ResultQuerySet | None = None
+        self, ratings: PeriodRatings, method: str, table: str = Result.RESULTS, results: ResultQuerySet | None = None
     ) -> None:
-        self.edition, self.method, self.key = edition, METHODS[method], table
-        self.results = edition.results(method, table) if results is None else results
+        self.ratings, self.method, self.key = ratings, METHODS[method], table
+        self.results = ratings.results(method, table) if results is None else results
         self.main = table == Result.RESULTS
-        self.previous = edition.previous_run(method) if self.main else None
+        self.previous = ratings.previous_run(method) if self.main else None
         if self.main:
-            declared = self.method.columns(edition.settings(method))
+            declared = self.method.columns(ratings.settings(method))
         else:
             declared = list(self.method.tables.get(table, []))
         keys = {column.key for column in declared}
@@ -109,16 +109,16 @@ class Listing:
         rows = self._all_rows(self._ordered(""))
         return Table(self.key, title, list(self._headings.values()), rows, **options)
 
-    def paged(self, visit: Visit, title: str, **options: Any) -> Table:
-        ordered = self._ordered(visit.request.GET.get(f"{self.key}_sort", ""))
-        page, links = page_of(visit, self.key, ordered.values_list("pk", flat=True))
+    def paged(self, context: PageContext, title: str, **options: Any) -> Table:
+        ordered = self._ordered(context.request.GET.get(f"{self.key}_sort", ""))
+        page, links = page_of(context, self.key, ordered.values_list("pk", flat=True))
         chosen = list(page)
         found = self._with_previous(Result.objects.select_related("branch__region", "bank")).in_bulk(chosen)
         self.shown = [found[pk] for pk in chosen]
         return Table(
             self.key,
             title,
-            sortable(visit, self.key, self._headings, self._orders),
+            sortable(context, self.key, self._headings, self._orders),
             self._rows(self.shown, self._cells),
             page=page,
             page_links=links,
@@ -137,7 +137,7 @@ class Listing:
         ends = {end for band in self.bands.values() for end in band}
         for column in self.columns:
             is_number = not column.labels and column.key not in TEXT_KEYS
-            headings[column.key] = Heading(self.edition.say(column.title), column.digits, is_number, column.key in ends)
+            headings[column.key] = Heading(self.ratings.say(column.title), column.digits, is_number, column.key in ends)
             if self.previous and column.key == "rank":
                 headings["places_gained"] = numeric(_("Places gained"), 0)
             if self.previous and column.key == self.method.score:
@@ -196,7 +196,7 @@ class Listing:
         return self._rows(results, self._values)
 
     def _rows(self, results: Sequence[Result], cells_of: Callable[[Result, Row], Row]) -> list[Cells]:
-        rows = map(cells_of, results, self.edition.rows(results))
+        rows = map(cells_of, results, self.ratings.rows(results))
         return [[row[key] for key in self._headings] for row in rows]
 
     def _values(self, result: Any, row: Row) -> Row:
@@ -206,8 +206,8 @@ class Listing:
             "name": subject.name if subject else _("The bank as a whole"),
             "code": row.get(self.method.rated),
             "home": result.branch.region.name if result.branch and result.branch.region else None,
-            "reason": self.edition.say(row.get("reason")),
-            "notes": " ".join(map(self.edition.say, row.get("notes", []))),
+            "reason": self.ratings.say(row.get("reason")),
+            "notes": " ".join(map(self.ratings.say, row.get("notes", []))),
         }
         if self.previous:
             values["change"] = _difference(result.score, result.score_before)
@@ -216,8 +216,8 @@ class Listing:
 
     def _cells(self, result: Result, row: Row) -> Row:
         cells: Row = self._values(result, row) | {
-            "name": subject_cell(self.edition, result),
-            "notes": notes_cell([self.edition.say(note) for note in row.get("notes", [])]),
+            "name": subject_cell(self.ratings, result),
+            "notes": notes_cell([self.ratings.say(note) for note in row.get("notes", [])]),
         }
         for column in self.columns:
             if column.key in self.bands and cells[column.key] is not None:
@@ -233,11 +233,11 @@ class Listing:
         if value is None:
             return None
         if column.labels:
-            return self.edition.say(column.labels.get(value, value))
+            return self.ratings.say(column.labels.get(value, value))
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
         if column.key in TEXT_KEYS:
-            words: dict[str, Any] = {"figure": self.edition.figure, "period": period_name, "region": self._region}
+            words: dict[str, Any] = {"figure": self.ratings.figure, "period": period_name, "region": self._region}
             return words.get(column.key, str)(value)
         return value
 

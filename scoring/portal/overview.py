@@ -10,14 +10,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.models import Bank, Branch
-from branches.wording import number
+from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, Tile, Tiles, change_cell, numeric
+from infrastructure.wording import number
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal import operations
-from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, Tile, Tiles, change_cell, numeric
+from scoring.portal.context import PageContext
 from scoring.portal.listing import label, rating_name, score_column
-from scoring.portal.visit import Visit
 
 LISTED = 3
 
@@ -36,54 +36,54 @@ class Field:
 def overview_page(request: HttpRequest) -> HttpResponse:
     if not request.user.has_perm("scoring.view_result"):
         return admin.site.index(request)  # signing in leads here, also for someone who has no role yet
-    visit = Visit(request)
-    work = Section(_("Data and calculation"), operations.tables(visit), operations.links(visit))
+    context = PageContext(request)
+    work = Section(_("Data and calculation"), operations.tables(context), operations.links(context))
     if not Result.objects.filter(table=Result.RESULTS).exists():
         steps = {
-            "upload": visit.link_if("branches.add_upload", "admin:branches_upload_add"),
-            "campaign": visit.link_if("surveys.add_campaign", "admin:surveys_campaign_add"),
-            "methodology": visit.link_if("scoring.view_methodology", "admin:scoring_methodology_changelist"),
-            "runs": visit.link_if("scoring.view_run", "admin:scoring_run_changelist"),
+            "upload": context.link_if("branches.add_upload", "admin:branches_upload_add"),
+            "campaign": context.link_if("surveys.add_campaign", "admin:surveys_campaign_add"),
+            "methodology": context.link_if("scoring.view_methodology", "admin:scoring_methodology_changelist"),
+            "runs": context.link_if("scoring.view_run", "admin:scoring_run_changelist"),
         }
-        return visit.respond("first_steps", _("Overview"), [work], METHODS, steps=steps)
+        return context.respond("first_steps", _("Overview"), [work], METHODS, steps=steps)
 
-    fields = {key: _field(visit, key) for key in visit.runs}
-    tiles = Tiles([_tile(visit, key, fields.get(key)) for key in METHODS])
-    sections = [Section("", [tiles]), *(_extremes(visit, field) for field in fields.values() if field.scores), work]
-    return visit.respond(
+    fields = {key: _field(context, key) for key in context.runs}
+    tiles = Tiles([_tile(context, key, fields.get(key)) for key in METHODS])
+    sections = [Section("", [tiles]), *(_extremes(context, field) for field in fields.values() if field.scores), work]
+    return context.respond(
         "overview",
         _("Overview"),
         sections,
         METHODS,
-        whole_network=visit.whole_network,
-        previous=visit.previous_name if any(field.changes for field in fields.values()) else "",
-        workbook=visit.link("scoring:workbook"),
+        whole_network=context.whole_network,
+        previous=context.previous_name if any(field.changes for field in fields.values()) else "",
+        workbook=context.link("scoring:workbook"),
     )
 
 
-def _field(visit: Visit, method: str) -> Field:
+def _field(context: PageContext, method: str) -> Field:
     """Where there are several audiences, clients speak for a branch."""
 
     def scores(run: Run | None, audience: str) -> dict[int, float]:
-        results = Result.objects.restrict(visit.user).filter(table=Result.RESULTS, audience=audience, rank__gt=0)
+        results = Result.objects.restrict(context.user).filter(table=Result.RESULTS, audience=audience, rank__gt=0)
         return dict(results.filter(run=run).values_list(METHODS[method].rated, "score")) if run else {}
 
     for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
-        if now := scores(visit.runs[method], audience):
-            before = scores(visit.previous_run(method), audience)
+        if now := scores(context.runs[method], audience):
+            before = scores(context.previous_run(method), audience)
             return Field(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
     return Field(method, "", {}, {})
 
 
-def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
+def _tile(context: PageContext, key: str, field: Field | None) -> Tile:
     method = METHODS[key]
-    title, link = visit.say(method.title), visit.link("scoring:method", key)
+    title, link = context.say(method.title), context.link("scoring:method", key)
     if field is None or not field.scores:
-        lines = [_("See the annual rating")] if field and visit.results(key, "annual").exists() else []
+        lines = [_("See the annual rating")] if field and context.results(key, "annual").exists() else []
         unrated = Tile(title, "—", _("Not rated"), lines=lines, link=link)
-        return (_whole_bank_tile(visit, key) if field else None) or unrated
-    column, audience = score_column(visit, key), label(visit, key, "audience", field.audience)
-    caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": visit.say(column.title)}]))
+        return (_whole_bank_tile(context, key) if field else None) or unrated
+    column, audience = score_column(context, key), label(context, key, "audience", field.audience)
+    caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": context.say(column.title)}]))
     digits, change = column.digits or 0, None
     if field.changes:
         change = change_cell(fmean(field.changes.values()), digits, lower_is_better=method.lower_is_better)
@@ -92,20 +92,20 @@ def _tile(visit: Visit, key: str, field: Field | None) -> Tile:
     return Tile(title, number(fmean(field.scores.values()), digits), caption, change, lines, link)
 
 
-def _whole_bank_tile(visit: Visit, key: str) -> Tile | None:
+def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:
     """For a rating that was asked only about the bank as a whole."""
-    result = visit.results(key).order_by("audience").first()
+    result = context.results(key).order_by("audience").first()
     if result is None:
         return None
-    column = score_column(visit, key)
-    caption = " · ".join(filter(None, [label(visit, key, "audience", result.audience), visit.say(column.title)]))
-    title, link = visit.say(METHODS[key].title), visit.link("scoring:method", key)
+    column = score_column(context, key)
+    caption = " · ".join(filter(None, [label(context, key, "audience", result.audience), context.say(column.title)]))
+    title, link = context.say(METHODS[key].title), context.link("scoring:method", key)
     return Tile(title, number(result.score, column.digits), caption, None, [_("The bank as a whole")], link)
 
 
-def _extremes(visit: Visit, field: Field) -> Section:
+def _extremes(context: PageContext, field: Field) -> Section:
     method, scores, changes = METHODS[field.method], field.scores, field.changes
-    column = score_column(visit, field.method)
+    column = score_column(context, field.method)
     digits, sign = column.digits or 0, -1 if method.lower_is_better else 1
     best, worst = (nsmallest, nlargest) if method.lower_is_better else (nlargest, nsmallest)
     leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=scores.__getitem__)
@@ -121,12 +121,12 @@ def _extremes(visit: Visit, field: Field) -> Section:
     def table(name: str, title: str, keys: list[int], *, moved: bool = False) -> Table:
         rows: list[Cells] = [
             [
-                Cell(subjects[pk].name, link=visit.card_link(subjects[pk])),
+                Cell(subjects[pk].name, link=context.card_link(subjects[pk])),
                 change_cell(changes[pk], digits, lower_is_better=method.lower_is_better) if moved else scores[pk],
             ]
             for pk in keys
         ]
-        headings = [whom, numeric(pgettext("a difference", "Change") if moved else visit.say(column.title), digits)]
+        headings = [whom, numeric(pgettext("a difference", "Change") if moved else context.say(column.title), digits)]
         return Table(f"{field.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief")
 
     tables = [
@@ -135,8 +135,8 @@ def _extremes(visit: Visit, field: Field) -> Section:
         table("risers", _("Improved most"), risers, moved=True),
         table("fallers", _("Worsened most"), fallers, moved=True),
     ]
-    links = [(_("The whole rating"), visit.link("scoring:method", field.method))]
-    return Section(rating_name(visit, field.method, field.audience), [each for each in tables if each.rows], links)
+    links = [(_("The whole rating"), context.link("scoring:method", field.method))]
+    return Section(rating_name(context, field.method, field.audience), [each for each in tables if each.rows], links)
 
 
 def _cut_tie(scores: dict[int, float], listed: list[int]) -> str:

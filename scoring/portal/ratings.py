@@ -7,14 +7,14 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from branches.models import Bank, Branch
-from branches.wording import number
+from infrastructure.ui.blocks import Cell, change_cell, span
+from infrastructure.wording import number
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
-from scoring.portal.blocks import Cell, change_cell, span
+from scoring.portal.context import PeriodRatings
 from scoring.portal.listing import label, score_column
-from scoring.portal.methods import presentation
-from scoring.portal.visit import Edition
+from scoring.portal.presentation import presentation
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,19 @@ class Rated:
     interval: str
 
 
-def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> list[Rated]:
-    if method not in edition.runs:
+def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Branch | Bank]) -> list[Rated]:
+    if method not in ratings.runs:
         return []
     rating = METHODS[method]
-    theirs = Result.objects.restrict(edition.user).filter(table=Result.RESULTS, **{f"{rating.rated}__in": subjects})
-    results = list(theirs.filter(run=edition.runs[method]).order_by("audience"))
-    earlier = theirs.filter(run=edition.previous_run(method)).values_list(rating.rated, "audience", "score")
+    theirs = Result.objects.restrict(ratings.user).filter(table=Result.RESULTS, **{f"{rating.rated}__in": subjects})
+    results = list(theirs.filter(run=ratings.runs[method]).order_by("audience"))
+    earlier = theirs.filter(run=ratings.previous_run(method)).values_list(rating.rated, "audience", "score")
     before = {(subject, audience): score for subject, audience, score in earlier}
     # A place is a place in the whole network. Only the number of places is taken from the others' rows.
-    everyone = Result.objects.filter(run=edition.runs[method], table=Result.RESULTS).values_list("audience", "segment")
+    everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
     last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
-    digits, verdict, found = score_column(edition, method).digits or 0, presentation(method).verdict, []
-    for result, row in zip(results, edition.rows(results), strict=True):
+    digits, verdict, found = score_column(ratings, method).digits or 0, presentation(method).verdict, []
+    for result, row in zip(results, ratings.rows(results), strict=True):
         subject = getattr(result, f"{rating.rated}_id")
         then = before.get((subject, result.audience))
         change = None if then is None or result.score is None else result.score - then
@@ -55,10 +55,10 @@ def rated(edition: Edition, method: str, subjects: Sequence[Branch | Bank]) -> l
             Rated(
                 row,
                 subject,
-                label(edition, method, "audience", result.audience),
+                label(ratings, method, "audience", result.audience),
                 number(result.score, digits),
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
-                label(edition, method, verdict, row.get(verdict)),
+                label(ratings, method, verdict, row.get(verdict)),
                 (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
                 % place,
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},

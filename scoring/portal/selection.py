@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from branches.models import Branch, Region
 from branches.models.network import BranchQuerySet
 from scoring.models.results import ResultQuerySet
-from scoring.portal.visit import Visit
+from scoring.portal.context import PageContext
 
 APOSTROPHES = "'’ʼ`"
 
@@ -40,20 +40,20 @@ def matching(text: str, prefix: str = "") -> Q:
 class Selection:
     """Offers only what the user may see. A value that is not on offer selects nothing, whether it exists or not."""
 
-    def __init__(self, visit: Visit, rated: str = "branch") -> None:
-        self.visit, self.rated = visit, rated
-        self.search = visit.request.GET.get("q", "").strip()
+    def __init__(self, context: PageContext, rated: str = "branch") -> None:
+        self.context, self.rated = context, rated
+        self.search = context.request.GET.get("q", "").strip()
         self.filters: list[Filter] = []
         self.region = self.segment = self.audience = ""
         if rated == "branch":
-            regions = Region.objects.restrict(visit.user)
+            regions = Region.objects.restrict(context.user)
             self.region = self.offer("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
-        if rated == "branch" and "kpi" in visit.runs:
-            found = visit.results("kpi").order_by("segment").values_list("segment", flat=True).distinct()
+        if rated == "branch" and "kpi" in context.runs:
+            found = context.results("kpi").order_by("segment").values_list("segment", flat=True).distinct()
             self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
 
     def offer(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
-        chosen = self.visit.request.GET.get(name, "")
+        chosen = self.context.request.GET.get(name, "")
         if len(options) > 1 or chosen or always:
             self.filters.append(Filter(name, title, options, chosen))
         return chosen if not chosen or chosen in dict(options) else "0"
@@ -64,11 +64,11 @@ class Selection:
         return bool(self.search or self.region or self.segment)
 
     def branches(self) -> BranchQuerySet:
-        branches = Branch.objects.restrict(self.visit.user).filter(matching(self.search))
+        branches = Branch.objects.restrict(self.context.user).filter(matching(self.search))
         if self.region:
             branches = branches.filter(region=int(self.region))
         if self.segment:
-            branches = branches.filter(pk__in=self.visit.results("kpi").filter(segment=self.segment).values("branch"))
+            branches = branches.filter(pk__in=self.context.results("kpi").filter(segment=self.segment).values("branch"))
         return branches
 
     def apply(self, results: ResultQuerySet) -> ResultQuerySet:

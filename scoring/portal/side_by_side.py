@@ -8,15 +8,15 @@ import pandas as pd
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from branches.admin.base import portal_view
 from branches.models import Branch
 from branches.models.network import BranchQuerySet
+from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
+from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
-from scoring.portal.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
+from scoring.portal.context import PageContext, PeriodRatings
 from scoring.portal.listing import page_of, rating_name, sortable
 from scoring.portal.selection import Selection
-from scoring.portal.visit import Edition, Visit
 
 QUARTER = 0.25
 FEWEST_RIVALS = 5
@@ -42,7 +42,7 @@ def _standings(run: Run) -> pd.DataFrame:
 class SideBySide:
     """Frames with a row for each rated branch, in order of name, and a column for each method and audience."""
 
-    edition: Edition
+    ratings: PeriodRatings
     titles: dict[str, str]
     ranks: pd.DataFrame
     standing: pd.DataFrame
@@ -50,20 +50,20 @@ class SideBySide:
     """The standings among enough rivals."""
 
     @classmethod
-    def of(cls, edition: Edition, branches: BranchQuerySet) -> "SideBySide":
+    def of(cls, ratings: PeriodRatings, branches: BranchQuerySet) -> "SideBySide":
         titles, parts = {}, {}
-        for key, run in edition.runs.items():
+        for key, run in ratings.runs.items():
             if METHODS[key].rated == "branch":
                 for audience, part in _standings(run).groupby("audience"):
                     name = f"{key}_{audience}".rstrip("_")
-                    titles[name], parts[name] = rating_name(edition, key, str(audience)), part
+                    titles[name], parts[name] = rating_name(ratings, key, str(audience)), part
         order = pd.Index(list(branches.values_list("pk", flat=True)), dtype=int)
         ranks, standing, rivals = (
             pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)
             for column in ("rank", "standing", "rivals")
         )
         rated = ranks.notna().any(axis=1)
-        return cls(edition, titles, ranks[rated], standing[rated], standing.where(rivals >= FEWEST_RIVALS)[rated])
+        return cls(ratings, titles, ranks[rated], standing[rated], standing.where(rivals >= FEWEST_RIVALS)[rated])
 
     @cached_property
     def spread(self) -> pd.Series:
@@ -90,7 +90,7 @@ class SideBySide:
             branch = branches[pk]
             region = branch.region.name if branch.region else ""
             cells: list[object] = [
-                branch.name if for_file else Cell(branch.name, aside=region, link=self.edition.card_link(branch)),
+                branch.name if for_file else Cell(branch.name, aside=region, link=self.ratings.card_link(branch)),
                 branch.code,
                 region,
             ]
@@ -109,10 +109,10 @@ def _disagreement(titles: list[str], standing: list[float]) -> Cell:
 
 @portal_view("scoring.view_result")
 def side_by_side_page(request: HttpRequest) -> HttpResponse:
-    visit = Visit(request)
-    selection = Selection(visit)
+    context = PageContext(request)
+    selection = Selection(context)
     only_sharp = selection.offer("sharp", _("All branches"), [("1", _("Only sharp disagreements"))], always=True)
-    found = SideBySide.of(visit, selection.branches())
+    found = SideBySide.of(context, selection.branches())
     orders = dict(found.ranks.items()) | {"spread": -found.spread}
     orders["name"] = pd.Series(range(len(found.ranks)), found.ranks.index)
     sort = request.GET.get("standings_sort", "")
@@ -120,11 +120,11 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     if only_sharp:
         order = order[found.spread.notna()]
     keys = order.sort_values(ascending=not sort.startswith("-"), kind="stable").index.tolist()
-    page, links = page_of(visit, "standings", keys)
+    page, links = page_of(context, "standings", keys)
     table = Table(
         "standings",
         _("Rank under each method"),
-        sortable(visit, "standings", found.headings(), map(str, orders)),
+        sortable(context, "standings", found.headings(), map(str, orders)),
         list(found.rows(list(page))),
         _("Blue is the top quarter, and orange the bottom one. KPI ranks are within a segment."),
         page=page,
@@ -138,4 +138,4 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     )
     methods = [key for key, method in METHODS.items() if method.rated == "branch"]
     sections = [Section("", [table])] if found.titles else []
-    return visit.respond("method", _("Side by side"), sections, methods, how_to_read=how_to_read, selection=selection)
+    return context.respond("method", _("Side by side"), sections, methods, how_to_read=how_to_read, selection=selection)

@@ -6,19 +6,19 @@ from django.utils.translation import gettext as _
 
 from branches.models import Bank, Branch
 from branches.wording import period_name
+from infrastructure.ui.blocks import Chart, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal import charts
-from scoring.portal.blocks import Chart, Heading, Table, numeric
+from scoring.portal.context import PeriodRatings
 from scoring.portal.listing import label, rating_name, score_column
-from scoring.portal.scene import joined
-from scoring.portal.visit import Edition
+from scoring.portal.presentation import joined
 
 
-def trend(edition: Edition, method: str, subjects: Sequence[Branch | Bank], note: str = "") -> list[Chart]:
+def trend(ratings: PeriodRatings, method: str, subjects: Sequence[Branch | Bank], note: str = "") -> list[Chart]:
     """One subject's audiences share a chart; several subjects share one for each audience. None if never rated."""
-    rated, runs = METHODS[method].rated, edition.trend_runs(method)
-    results = Result.objects.restrict(edition.user).filter(
+    rated, runs = METHODS[method].rated, ratings.trend_runs(method)
+    results = Result.objects.restrict(ratings.user).filter(
         run__in=runs, table=Result.RESULTS, **{f"{rated}__in": subjects}
     )
     found = list(results.values_list(rated, "audience", "run", "score"))
@@ -26,7 +26,7 @@ def trend(edition: Edition, method: str, subjects: Sequence[Branch | Bank], note
         return []
     period_of = {run.pk: run.period_id for run in runs}
     scores = {(subject, audience, period_of[run]): score for subject, audience, run, score in found}
-    codes = edition.past[edition.past.index(min(key[2] for key in scores)) :]
+    codes = ratings.past[ratings.past.index(min(key[2] for key in scores)) :]
     audiences = sorted({key[1] for key in scores})
 
     if len({run.methodology_id for run in runs if run.period_id in codes}) > 1:
@@ -35,17 +35,17 @@ def trend(edition: Edition, method: str, subjects: Sequence[Branch | Bank], note
     def line(name: str, subject: Branch | Bank, audience: str) -> charts.Series:
         return charts.Series(name, [scores.get((subject.pk, audience, code)) for code in codes])
 
-    words = {audience: label(edition, method, "audience", audience) for audience in audiences}
+    words = {audience: label(ratings, method, "audience", audience) for audience in audiences}
     if len(subjects) == 1:
         groups = {"": [line(words[each] or subjects[0].name, subjects[0], each) for each in audiences]}
     else:
         groups = {each: [line(subject.name, subject, each) for subject in subjects] for each in audiences}
-    column, periods, drawn = score_column(edition, method), [period_name(code) for code in codes], []
-    unit, digits = edition.say(column.title), column.digits or 0
+    column, periods, drawn = score_column(ratings, method), [period_name(code) for code in codes], []
+    unit, digits = ratings.say(column.title), column.digits or 0
     for audience, series in groups.items():
         table = Table(
             f"{method}_trend_{audience}".rstrip("_"),
-            _("%(rating)s: the trend") % {"rating": rating_name(edition, method, audience)},
+            _("%(rating)s: the trend") % {"rating": rating_name(ratings, method, audience)},
             [Heading(_("Period")), *(numeric(each.name, digits) for each in series)],
             list(zip(periods, *(each.values for each in series), strict=True)),
             note,

@@ -5,14 +5,12 @@ from scoring.portal.method_page import method_page
 from scoring.portal.overview import overview_page
 from scoring.portal.scorecard import bank_page, branch_page
 from scoring.portal.side_by_side import side_by_side_page
-from scoring.portal.supposing import what_if_page
-from scoring.portal.workbook import workbook_file
+from scoring.portal.what_if import what_if_page
 
 urlpatterns = [
     path("", overview_page, name="overview"),
     path("ratings/side-by-side/", side_by_side_page, name="side-by-side"),
     path("ratings/compare/", comparison_page, name="compare"),
-    path("ratings/workbook/", workbook_file, name="workbook"),
     path("ratings/branches/<int:pk>/", branch_page, name="branch"),
     path("ratings/branches/<int:pk>/what-if/", what_if_page, {"kind": "branch"}, name="branch-what-if"),
     path("ratings/banks/<int:pk>/", bank_page, name="bank"),

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from branches.admin.base import PortalAdmin, portal_page, refusal_shown, signed_in
-from surveys.responses import erase_person
+from infrastructure.ui.pages import PortalAdmin, portal_page, refusal_shown, signed_in
+from surveys.campaigns.responses import erase_person
 
 
 class SurveyAdmin(PortalAdmin):

@@ -14,16 +14,16 @@ from django.utils.translation import pgettext_lazy
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from branches.admin.base import signed_in
-from branches.messages import BadInput
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.wording import period_name
+from infrastructure.messages import BadInput
+from infrastructure.ui.pages import signed_in
 from surveys.admin import pages, people
 from surveys.admin.base import SurveyAdmin, badge, page_of
-from surveys.campaigns import change_campaign, create_campaign, fixed_terms
+from surveys.campaigns.setup import change_campaign, create_campaign, fixed_terms
+from surveys.campaigns.weights import panel_weights
 from surveys.models import Campaign, Letter, Questionnaire
-from surveys.weights import panel_weights
 
 PEOPLE_SHOWN = 30
 TONES = {Campaign.State.OPEN: "good", Campaign.State.WAITING: "busy", Campaign.State.CLOSED: "plain"}

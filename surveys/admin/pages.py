@@ -16,16 +16,16 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminFileFieldWidget
 
-from branches.admin.base import portal_page, portal_view, refusal_shown, signed_in
 from branches.downloads import csv_file, xlsx_file
 from branches.tables.export import Sheet, to_xlsx
 from branches.tables.limits import MAX_BYTES
-from branches.wording import say
-from surveys import mail, sheets
+from infrastructure.ui.pages import portal_page, portal_view, refusal_shown, signed_in
+from infrastructure.wording import say
 from surveys.admin.base import page_of
-from surveys.campaigns import create_links
+from surveys.campaigns import mail, sheets
+from surveys.campaigns.setup import create_links
 from surveys.models import Campaign, Invitation
-from surveys.steps import ChainDraft, steps_of
+from surveys.respondent.steps import ChainDraft, steps_of
 
 POSTERS_AT_ONCE = 100
 PROBLEMS_SHOWN = 200
@@ -97,7 +97,7 @@ class TableForm(forms.Form):
 
 
 def _import(
-    request: HttpRequest, campaign: Campaign, store: Callable[..., sheets.Table], blank: Sheet, **context: Any
+    request: HttpRequest, campaign: Campaign, store: Callable[..., sheets.ImportedFile], blank: Sheet, **context: Any
 ) -> HttpResponse:
     if "template" in request.GET:
         return _download(request, blank, blank.name)

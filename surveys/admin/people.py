@@ -13,16 +13,16 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 
-from branches.admin.base import signed_in
-from branches.messages import BadInput, Message
-from branches.models import Change
-from branches.wording import number, say
+from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
+from infrastructure.ui.pages import signed_in
+from infrastructure.wording import number, say
 from surveys.admin.base import SurveyAdmin, badge, copy_button, page_of
-from surveys.campaigns import Invitee, change_invitation, identity, invite, prepare_invitation
-from surveys.mail import send_invitations
+from surveys.campaigns.mail import send_invitations
+from surveys.campaigns.responses import set_weight
+from surveys.campaigns.setup import Invitee, change_invitation, identity, invite, prepare_invitation
 from surveys.models import BranchLink, Campaign, Invitation, Letter
 from surveys.models.campaigns import new_token
-from surveys.responses import set_weight
 
 
 def invited(invitations: QuerySet[Invitation]) -> QuerySet[Invitation]:

@@ -11,12 +11,12 @@ from unfold.admin import TabularInline
 from unfold.forms import PaginationInlineFormSet
 from unfold.widgets import UnfoldAdminTextareaWidget
 
-from branches.wording import say
+from infrastructure.wording import say
 from surveys.admin.base import SurveyAdmin, page_of
-from surveys.chains import standard_code
+from surveys.campaigns.questionnaires import copy_questionnaire
+from surveys.chains.notation import standard_code
+from surveys.chains.outline import Outline
 from surveys.models import Criterion, Indicator, Questionnaire
-from surveys.outline import Outline
-from surveys.questionnaires import copy_questionnaire
 
 TEXTS = ["name_en", "name_uk", "definition_en", "definition_uk"]
 

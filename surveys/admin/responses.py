@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from branches.admin.base import signed_in
+from infrastructure.ui.pages import signed_in
 from surveys.admin.base import SurveyAdmin, badge
 from surveys.admin.people import weight
+from surveys.campaigns.profiles import described
+from surveys.campaigns.responses import CHAINS, exclude_response, restore_response, set_weight
 from surveys.models import Response
-from surveys.profiles import described
-from surveys.responses import CHAINS, exclude_response, restore_response, set_weight
 
 
 class ReasonForm(forms.Form):

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from branches.models import Job
+from infrastructure.models import Job
 from surveys.models.campaigns import Invitation
 
 
@@ -31,8 +31,3 @@ class Letter(Job):
 
     def __str__(self) -> str:
         return self.get_kind_display()
-
-    def work(self) -> None:
-        from surveys.mail import deliver
-
-        deliver(self)

@@ -5,8 +5,8 @@ from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from surveys.chains import Scale
-from surveys.outline import CODE, fewest
+from surveys.chains.notation import Scale
+from surveys.chains.outline import CODE, fewest
 
 
 def in_language(english: str, ukrainian: str) -> str:
@@ -74,7 +74,7 @@ class Questionnaire(Bilingual):
         return Scale(codes, fewest(self.min_share, len(codes)))
 
     def outline(self) -> dict[str, Any]:
-        """The fields of a `surveys.outline.Outline`, as JSON data."""
+        """The fields of a `surveys.chains.outline.Outline`, as JSON data."""
         return {
             "name_en": self.name_en,
             "name_uk": self.name_uk,

@@ -3,7 +3,7 @@ from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.test import APIClient
 
-from branches.tokens import issue_token
+from branches.accounts.tokens import issue_token
 
 # B uses twice A's inputs for the same outputs, and C makes 0.8 of A's outputs from the same inputs.
 REPORT = b"""branch,name,region,period,staff,operating_expenses,complaints,loans_issued,deposits_attracted

@@ -9,8 +9,9 @@ from django.utils import timezone
 from rest_framework.throttling import UserRateThrottle
 
 from bankquality.api import router
-from branches.api.receipts import forget_old
-from branches.models import Receipt, Region, Token, Upload
+from branches.models import Region, Token, Upload
+from infrastructure.api.receipts import forget_old
+from infrastructure.models import Receipt
 from surveys.models import Campaign
 from tests.api.conftest import REPORT, Api
 

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from bankquality import score
-from branches.models import Change, Report
+from branches.models import Report
+from infrastructure.models import Change
 from tests.api.conftest import REPORT
 
 CHAIN = "Z6 ≥ Z7 > Z8 > Z4 ≥ Z5 ≥ Z12 > Z11 ≥ Z10 ≥ Z15 ≥ Z1 > Z3 > Z2 ≥ Z14 ≥ Z9 >> Z13"

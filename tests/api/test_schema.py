@@ -8,7 +8,7 @@ import sys
 import pytest
 from django.core.management import call_command
 
-from branches.tokens import issue_token
+from branches.accounts.tokens import issue_token
 from tests.installation import ROOT, missing
 
 

@@ -15,11 +15,12 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from branches import uploads
-from branches.messages import Message
-from branches.models import Branch, Change, Token
+from branches.models import Branch, Token
+from infrastructure.messages import Message
+from infrastructure.models import Change
 from scoring.models import Methodology, Result, Tuning
-from surveys.campaigns import Invitee, create_links, invite
-from surveys.weights import create_weights_campaign
+from surveys.campaigns.setup import Invitee, create_links, invite
+from surveys.campaigns.weights import create_weights_campaign
 from tests.scoring.portal import network
 
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/)"

@@ -12,9 +12,9 @@ from django.test import Client
 from django.utils import timezone
 from kombu import Connection
 
-from bankquality import upkeep
-from bankquality.logs import Discreet
-from branches.clients import client_address
+from bankquality import cleanup
+from bankquality.logs import MaskingFormatter
+from infrastructure.ip_address import client_address
 
 
 def sign_in(password, forwarded):
@@ -65,7 +65,7 @@ def test_secrets_are_masked_in_messages_and_tracebacks(line):
     secret = "k3Yx_9fA-7sLq2Zw0PbT5v"
     error = ValueError(line.format(secret))
     record = logging.makeLogRecord({"msg": "%s", "args": (error,), "exc_info": (ValueError, error, None)})
-    written = Discreet().format(record)
+    written = MaskingFormatter().format(record)
     assert secret not in written
     assert written.count("***") == 2
 
@@ -101,7 +101,7 @@ def test_upkeep_clears_expired_sessions_and_delivered_messages(db, settings, tmp
         queue.put("delivered")
         queue.put("waiting")
         queue.get_nowait().ack()
-        upkeep.clear_expired()
+        cleanup.clear_expired()
         with closing(sqlite3.connect(settings.BROKER_FILE)) as file:
             assert file.execute("SELECT count(*) FROM kombu_message").fetchone() == (1,)
         message = queue.get_nowait()

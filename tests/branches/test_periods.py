@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from branches.messages import BadInput
 from branches.periods import Period
+from infrastructure.messages import BadInput
 
 
 @pytest.mark.parametrize(

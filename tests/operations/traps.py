@@ -24,7 +24,7 @@ def _hold(point):
 
 @worker_init.connect
 def _set_traps(**kwargs):
-    from branches.models import Job
+    from infrastructure.models import Job
 
     finishing = Job.finishing
 

@@ -2,7 +2,7 @@ import pytest
 
 from branches.models import Branch
 from branches.signals import facts_changed
-from surveys.campaigns import Invitee, create_campaign, invite
+from surveys.campaigns.setup import Invitee, create_campaign, invite
 from tests.surveys.samples import PERIOD
 
 

@@ -1,5 +1,5 @@
 from branches.periods import Period
-from surveys.responses import Answer, submit_answer
+from surveys.campaigns.responses import Answer, submit_answer
 
 PERIOD = Period.parse("2025-Q1")
 EXPECTED = "Z1 >> Z2 > Z3 ≥ Z4 > Z5 > Z6 > Z7 > Z8"

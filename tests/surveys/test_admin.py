@@ -2,11 +2,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from branches.closing import close_period
-from surveys.campaigns import create_campaign, create_links
+from surveys.campaigns.questionnaires import shipped_questionnaire
+from surveys.campaigns.responses import Answer, submit_answer
+from surveys.campaigns.setup import create_campaign, create_links
+from surveys.campaigns.weights import create_weights_campaign
 from surveys.models import Campaign, Invitation, Questionnaire, Response
-from surveys.questionnaires import shipped_questionnaire
-from surveys.responses import Answer, submit_answer
-from surveys.weights import create_weights_campaign
 from tests.surveys.samples import PERIOD, answer
 
 ROOT = "/admin/surveys"

@@ -10,9 +10,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from surveys.campaigns import Invitee, create_links, invite
+from surveys.campaigns.setup import Invitee, create_links, invite
+from surveys.campaigns.weights import create_weights_campaign
 from surveys.models import Invitation, Response
-from surveys.weights import create_weights_campaign
 from tests.surveys.samples import EXPECTED, PERCEIVED
 
 PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}

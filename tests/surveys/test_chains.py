@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from surveys.chains import BadChain, Chain, Scale
+from surveys.chains.notation import BadChain, Chain, Scale
 
 SCALE = Scale([f"Z{number}" for number in range(1, 17)], least=3)
 SPELLINGS = [["≥", ">=", "=>", "⩾", "> ="], [">"], [">>", "≫", "»", "> >"]]

@@ -8,9 +8,9 @@ import pytest
 from aiosmtpd.controller import Controller
 from django.utils import timezone
 
-from branches.signals import tick
-from surveys.campaigns import Invitee, change_campaign, invite
-from surveys.mail import send_invitations, send_reminders
+from infrastructure.signals import tick
+from surveys.campaigns.mail import send_invitations, send_reminders
+from surveys.campaigns.setup import Invitee, change_campaign, invite
 from surveys.models import Letter
 from tests.installation import free_port
 from tests.surveys.samples import answer

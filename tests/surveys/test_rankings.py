@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import friedmanchisquare
 
-from branches.messages import BadInput
-from surveys.chains import Chain, Scale
-from surveys.rankings import Rankings, agreement, chain_weights
+from infrastructure.messages import BadInput
+from surveys.chains.notation import Chain, Scale
+from surveys.chains.rankings import Rankings, agreement, chain_weights
 
 
 def rankings(*texts):

@@ -3,15 +3,14 @@ from datetime import date
 import pytest
 
 from branches.closing import close_period
-from branches.messages import BadInput
-from branches.models import Branch, Change
+from branches.models import Branch
 from branches.periods import Period
+from infrastructure.messages import BadInput
+from infrastructure.models import Change
 from scoring.models import Result
-from surveys.answers import answers
-from surveys.campaigns import Invitee, change_campaign, create_campaign, invite
-from surveys.models import Invitation, Response
-from surveys.questionnaires import shipped_questionnaire
-from surveys.responses import (
+from surveys.campaigns.answers import answers
+from surveys.campaigns.questionnaires import shipped_questionnaire
+from surveys.campaigns.responses import (
     Answer,
     BadAnswers,
     erase_person,
@@ -21,8 +20,10 @@ from surveys.responses import (
     set_weight,
     submit_answer,
 )
-from surveys.shipped import SOFTWARE
-from surveys.weights import create_weights_campaign, panel_weights
+from surveys.campaigns.setup import Invitee, change_campaign, create_campaign, invite
+from surveys.campaigns.weights import create_weights_campaign, panel_weights
+from surveys.chains.shipped import SOFTWARE
+from surveys.models import Invitation, Response
 from tests.surveys.samples import EXPECTED, PERCEIVED, PERIOD, answer
 
 

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from branches.tables.export import to_csv, to_xlsx
-from surveys.campaigns import create_campaign
+from surveys.campaigns.responses import Answer, exclude_response, submit_answer
+from surveys.campaigns.setup import create_campaign
+from surveys.campaigns.sheets import answers_sheet, import_paper_answers, import_people
 from surveys.models import Invitation, Response
-from surveys.responses import Answer, exclude_response, submit_answer
-from surveys.sheets import answers_sheet, import_paper_answers, import_people
 from tests.surveys.samples import EXPECTED, PERCEIVED, PERIOD, answer
 
 TYPED = "з1 >> з2 > з3 >= з4 > з5 > з6 > з7 > з8"

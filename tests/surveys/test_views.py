@@ -6,10 +6,10 @@ from django.test import Client
 from django.utils import timezone
 
 from branches.closing import close_period
-from branches.signals import tick
-from surveys.campaigns import Invitee, change_campaign, create_links, invite
+from infrastructure.signals import tick
+from surveys.campaigns.setup import Invitee, change_campaign, create_links, invite
 from surveys.models import Invitation, Response
-from surveys.visits import Visitor
+from surveys.respondent.visits import Visitor
 from tests.surveys.samples import AT_THE_BRANCH, EXPECTED, PERCEIVED, PERIOD
 
 CHAINS = {"warm_up": "K1 > K2 > K3", "expected": EXPECTED, "perceived": PERCEIVED}

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from bankquality.demo.populate import USERS, last_quarters, populate
 from bankquality.home import kept_secret
 from bankquality.management.commands import serve
-from branches.models import Job, Upload
-from branches.wording import say
+from branches.models import Upload
+from infrastructure.models import Job
+from infrastructure.wording import say
 from scoring.models import Run
 from surveys.models import Invitation
 

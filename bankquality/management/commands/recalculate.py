@@ -6,10 +6,10 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
-from branches import jobs, services
-from branches.messages import BadInput
 from branches.tables.dates import parse_period
-from scoring import quarterly, quarterly_mail
+from infrastructure import jobs, services
+from infrastructure.messages import BadInput
+from scoring.engine import quarterly, quarterly_mail
 from scoring.models import Run
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from branches import services
+from infrastructure import services
 
 
 class Command(BaseCommand):

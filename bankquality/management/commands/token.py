@@ -4,7 +4,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
 
-from branches.tokens import issue_token
+from branches.accounts.tokens import issue_token
 
 
 class Command(BaseCommand):

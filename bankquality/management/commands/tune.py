@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from scoring.methodologies import as_toml
+from scoring.engine.methodologies import as_toml
 from scoring.methods import stability
 
 

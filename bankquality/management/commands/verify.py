@@ -3,10 +3,10 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from branches.messages import BadInput
-from branches.wording import say
+from infrastructure.messages import BadInput
+from infrastructure.wording import say
 from scoring import VERSION
-from scoring.audit import verify
+from scoring.engine.audit import verify
 from scoring.models import Run
 
 SHOWN = 50

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from branches.models import Figure, Region
-from branches.wording import say
+from infrastructure.wording import say
 from scoring.admin.fields.layouts import HINTS
 from scoring.admin.fields.shapes import Choice, Flag, Group, Number, Pairs, Rows, Series, Shape, Text
 from scoring.methods.contract import Method

@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from branches.messages import BadInput, Message
-from branches.wording import say
+from infrastructure.messages import BadInput, Message
+from infrastructure.ui.numbers import written
+from infrastructure.wording import say
 from scoring.admin.fields.derivation import hints_of, shape_of
 from scoring.admin.fields.shapes import Entries, Group, Rows, Shape
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
-from scoring.numerals import written
 
 
 def values_of(methodology: Methodology) -> dict[str, Any]:

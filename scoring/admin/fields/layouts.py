@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from branches.messages import Message
-from branches.wording import say
+from infrastructure.messages import Message
+from infrastructure.wording import say
 from scoring.methods import sales, stability
 from scoring.methods.dea import DeaSettings
 from scoring.methods.kpi.settings import KpiSettings

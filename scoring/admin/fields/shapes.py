@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
-from branches.messages import BadInput, Message
-from branches.wording import say
-from scoring.numerals import typed, written
+from infrastructure.messages import BadInput, Message
+from infrastructure.ui.numbers import typed, written
+from infrastructure.wording import say
 
 NOTHING = "—"
 NEW_ROW = "__new__"

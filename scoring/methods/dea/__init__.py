@@ -1,6 +1,6 @@
 """Efficiency by data envelopment analysis. See docs/methods/dea.md."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Column, Method, Needs
 from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
 from scoring.methods.dea.network import Bound, Model

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Row
 from scoring.methods.dea.extensions import put
 from scoring.methods.dea.programmes import Floats

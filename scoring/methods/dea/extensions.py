@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Progress, Row
 from scoring.methods.dea.network import Network
 from scoring.methods.dea.productivity import malmquist

@@ -1,6 +1,6 @@
 """The words for coded values."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 
 CLASSES = {
     "consistently_efficient": Message("Consistently efficient"),

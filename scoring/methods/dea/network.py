@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Technology
 from scoring.methods.dea.solver import reaches
 from scoring.methods.ranks import TOLERANCE

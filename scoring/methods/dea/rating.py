@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
 from scoring.methods.dea.advice import add_advice, add_movement, network_savings
 from scoring.methods.dea.extensions import add_intervals, add_malmquist, add_scale, add_super_efficiency, put

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from branches.messages import Message
 from branches.periods import Period
+from infrastructure.messages import Message
 from scoring.methods.dea.network import Network
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.scores import Efficiency, radial, slacks_based

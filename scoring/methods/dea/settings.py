@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Settings
 from scoring.methods.dea.labels import MODELS, ORIENTATIONS, RETURNS
 from scoring.methods.dea.network import Bound, Model, check_bounds

@@ -1,6 +1,6 @@
 """KPI: each branch's distance to the ideal branch of its market segment."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.bands import BAND_COLUMNS
 from scoring.methods.contract import Column, Method
 from scoring.methods.kpi.ideal import Distance, distance

@@ -5,7 +5,7 @@ import pandas as pd
 
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats, listed, plain, records
+from scoring.methods.frames import Floats, listed, plain, records
 from scoring.methods.kpi.ideal import Distance, alike
 from scoring.methods.kpi.settings import GROUP_OF, INDICATORS, MEMBERSHIP, KpiSettings, within_groups
 from scoring.methods.movement import LISTED, moved

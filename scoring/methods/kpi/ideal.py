@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.kpi.settings import INDICATORS, MEMBERSHIP, KpiSettings
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 

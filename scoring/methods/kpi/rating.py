@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.figures import flagged, left_out, plain, records, refuse_if_absent
+from scoring.methods.frames import flagged, left_out, plain, records, refuse_if_absent
 from scoring.methods.kpi.annual import annual
 from scoring.methods.kpi.explanation import explanations
 from scoring.methods.kpi.ideal import Distance, distance

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from branches.periods import Period
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.ranks import TOLERANCE
 

@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.bands import Draws, Seed, Share, Spread
 from scoring.methods.contract import Settings
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 
 
 def _weight(title: Message) -> Any:

@@ -1,6 +1,6 @@
 """Service quality: the gap between the service that people expect and the one they perceive, from ranking chains."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Column, Method, Needs
 from scoring.methods.quality.fuzzy import Levels, levels
 from scoring.methods.quality.rating import history, rate

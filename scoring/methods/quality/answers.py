@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Row
 from scoring.methods.quality.fuzzy import triangles
 from scoring.methods.quality.settings import shipped
-from surveys.chains import BadChain, Chain
-from surveys.outline import Outline
-from surveys.rankings import Floats, Rankings
+from surveys.chains.notation import BadChain, Chain
+from surveys.chains.outline import Outline
+from surveys.chains.rankings import Floats, Rankings
 
 SIDES = ("expected", "perceived")
 _TEXTS = ("respondent", "period", "branch", "audience", "questionnaire", *SIDES)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from scoring.methods.quality.settings import QualitySettings
-from surveys.rankings import Floats
+from surveys.chains.rankings import Floats
 
 _MOST_BLOCKS = 500
 

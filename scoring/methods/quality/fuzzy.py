@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surveys.outline import Outline
-from surveys.rankings import Floats, Rankings
-from surveys.shipped import SOFTWARE
+from surveys.chains.outline import Outline
+from surveys.chains.rankings import Floats, Rankings
+from surveys.chains.shipped import SOFTWARE
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Row
 from scoring.methods.quality.answers import SIDES, Answers
 from scoring.methods.quality.bootstrap import Bootstrap
 from scoring.methods.quality.settings import QualitySettings
 from scoring.methods.ranks import TOLERANCE
-from surveys.rankings import Floats, concordance
+from surveys.chains.rankings import Floats, concordance
 
 _LISTED = 3
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
 from scoring.methods.quality.answers import Answers, score_answers, usable_rows
 from scoring.methods.quality.bootstrap import Bootstrap

@@ -4,10 +4,10 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Settings
-from surveys.outline import Outline
-from surveys.shipped import SHIPPED, SOFTWARE
+from surveys.chains.outline import Outline
+from surveys.chains.shipped import SHIPPED, SOFTWARE
 
 
 class QualitySettings(Settings):

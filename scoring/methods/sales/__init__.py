@@ -1,6 +1,6 @@
 """Sales: fulfilment of plan over several products, by the fuzzy matrix method."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.bands import BAND_COLUMNS
 from scoring.methods.contract import Column, Method
 from scoring.methods.sales.fitting import BINS, Fit, Shift, fit_classifiers, preview_shift

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats, listed
+from scoring.methods.frames import Floats, listed
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.sales.matrix import earned, fulfilment, level_numbers
 from scoring.methods.sales.settings import SalesSettings

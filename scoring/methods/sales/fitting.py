@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from branches.messages import BadInput, Message
 from branches.periods import Period
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Row
-from scoring.methods.figures import Floats, period_code, records
+from scoring.methods.frames import Floats, period_code, records
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 from scoring.methods.sales.matrix import fulfilment
 from scoring.methods.sales.plans import sales_of

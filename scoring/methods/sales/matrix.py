@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.sales.settings import LEVELS, SalesSettings
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from branches.messages import Message
 from branches.periods import Period
+from infrastructure.messages import Message
 from scoring.methods.contract import Needs
-from scoring.methods.figures import figures_of, flagged, lacking
+from scoring.methods.frames import figures_of, flagged, lacking
 from scoring.methods.sales.settings import SalesSettings
 
 

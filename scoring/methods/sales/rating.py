@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from branches.messages import Message
 from branches.periods import Period
+from infrastructure.messages import Message
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.figures import left_out, period_code, plain, records, refuse_if_absent
+from scoring.methods.frames import left_out, period_code, plain, records, refuse_if_absent
 from scoring.methods.movement import moved
 from scoring.methods.ranks import dense_ranks
 from scoring.methods.sales.advice import advise

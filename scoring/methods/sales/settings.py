@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.bands import Draws, Seed, Share, Spread
 from scoring.methods.contract import Settings
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 
 LEVELS = {
     "very_low": Message("Very low"),

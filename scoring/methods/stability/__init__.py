@@ -1,6 +1,6 @@
 """Stability of whole banks: Kromonov's index, and a Mamdani fuzzy model of it."""
 
-from branches.messages import Message
+from infrastructure.messages import Message
 from scoring.methods.contract import Column, Method, Needs
 from scoring.methods.stability.kromonov import AGGREGATES, Stability, ratios_from, stability
 from scoring.methods.stability.rating import balances_of, rate

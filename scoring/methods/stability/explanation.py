@@ -3,7 +3,7 @@
 import numpy as np
 
 from scoring.methods.contract import Row
-from scoring.methods.figures import Floats, records
+from scoring.methods.frames import Floats, records
 from scoring.methods.movement import LISTED, moved
 from scoring.methods.stability.mamdani import Model, blocks, nearest
 from scoring.methods.stability.rules import in_words, model_of, rules_of

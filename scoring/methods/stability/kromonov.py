@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import nearest
 from scoring.methods.stability.rules import model_of
 from scoring.methods.stability.settings import LEVELS, RATIOS, StabilitySettings

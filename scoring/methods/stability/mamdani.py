@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.ranks import TOLERANCE
 
 _BANKS_AT_ONCE = 128

@@ -7,19 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from branches.messages import Message
 from branches.periods import Period
+from infrastructure.messages import Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.figures import (
-    figures_of,
-    flagged,
-    lacking,
-    left_out,
-    period_code,
-    plain,
-    records,
-    refuse_if_absent,
-)
+from scoring.methods.frames import figures_of, flagged, lacking, left_out, period_code, plain, records, refuse_if_absent
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 from scoring.methods.stability.explanation import Explainer
 from scoring.methods.stability.kromonov import AGGREGATES, FORMULAS, ratios_from, stability

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.stability import tuned
 from scoring.methods.stability.mamdani import Model, nearest
 from scoring.methods.stability.settings import LEVELS, NO_RULES, RATIOS, TERMS, Level, Rule, StabilitySettings

@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Settings
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 
 Ratio = Literal["k1", "k2", "k3", "k4", "k5", "k6"]
 Level = Literal["low", "below_medium", "medium", "above_medium", "high", "very_high"]

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import least_squares
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
-from scoring.methods.figures import Floats
+from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import Model, blocks
 from scoring.methods.stability.rules import model_of, rules_of
 from scoring.methods.stability.settings import NARROWEST_INPUT, NARROWEST_OUTPUT, RATIOS, StabilitySettings

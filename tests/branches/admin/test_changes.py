@@ -4,9 +4,10 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth.models import User
 from django.forms import inlineformset_factory
 
-from branches.admin import edits
-from branches.models import Branch, Change, Region
-from branches.wording import say
+from branches.models import Branch, Region
+from infrastructure.models import Change
+from infrastructure.ui import edits
+from infrastructure.wording import say
 
 
 @pytest.fixture

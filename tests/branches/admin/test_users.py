@@ -2,8 +2,9 @@ import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
-from branches.models import Branch, Change, Region
-from branches.wording import say
+from branches.models import Branch, Region
+from infrastructure.models import Change
+from infrastructure.wording import say
 
 PASSWORD = "tram-lilac-42-window"
 

@@ -6,8 +6,8 @@ import math
 import xlsxwriter
 
 from branches.catalogue import CATALOGUE
-from branches.tables.figures import read_figures
 from branches.tables.profiles import Profile
+from branches.tables.reader import read_figures
 
 HEADER = ["branch", "name", "staff", "operating_expenses", "profit"]
 ROWS = [

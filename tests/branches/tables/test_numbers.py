@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from branches.messages import BadInput
 from branches.tables.numerals import parse_number, read_numbers
+from infrastructure.messages import BadInput
 from tests.branches.tables.samples import cells, errors, read, text, workbook
 
 

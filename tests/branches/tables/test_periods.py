@@ -3,10 +3,10 @@ from datetime import date
 
 import pytest
 
-from branches.messages import BadInput
 from branches.periods import Period
 from branches.tables.dates import parse_period, period_of_titles
 from branches.tables.headers import dissect
+from infrastructure.messages import BadInput
 from tests.branches.tables.samples import cells, errors, read, workbook
 
 FORMS = {

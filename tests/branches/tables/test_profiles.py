@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 from python_calamine import CalamineWorkbook
 
-from branches.messages import BadInput
 from branches.tables.profiles import ColumnRule, Profile
+from infrastructure.messages import BadInput
 from tests.branches.tables.samples import cells, errors, read, workbook
 from tests.cases import case
 

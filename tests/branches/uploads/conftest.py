@@ -20,7 +20,7 @@ def said(upload, severity="error"):
 @pytest.fixture
 def settle(db, monkeypatch):
     """Does a queued upload's job in this process, and leaves the ratings that it queues alone."""
-    from branches import jobs
+    from infrastructure import jobs
 
     monkeypatch.setattr(jobs, "HEARTBEAT_SECONDS", 3600)
 

@@ -39,7 +39,7 @@ class Portal:
 
 @pytest.fixture
 def portal(live_server, open_page, analyst, settle, client, monkeypatch):
-    monkeypatch.setattr("branches.jobs._ring", lambda job: None)
+    monkeypatch.setattr("infrastructure.jobs._enqueue", lambda job: None)
     client.force_login(analyst)
     page = open_page()
     page.context.add_cookies([{"name": "sessionid", "value": client.session.session_key, "url": live_server.url}])

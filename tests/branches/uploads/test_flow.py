@@ -5,12 +5,13 @@ import pytest
 
 from branches import uploads
 from branches.closing import close_period
-from branches.messages import BadInput
-from branches.models import Branch, Change, Figure, Original, Region, Report, ReportingPeriod, Upload
+from branches.models import Branch, Figure, Original, Region, Report, ReportingPeriod, Upload
 from branches.periods import Period
 from branches.tables import limits
 from branches.uploads import storing, worker
 from branches.uploads.limits import memory_cap
+from infrastructure.messages import BadInput
+from infrastructure.models import Change
 from tests.branches.uploads.conftest import Q1, Q2, said, values
 
 FILE = "branch,staff,profit\nA,5,100\nB,7,250\n"
@@ -140,7 +141,7 @@ def test_uploads_applied_unseen_take_effect_in_the_order_received(settle, analys
     for _ in range(5):
         assert (settle(second).status, second.attempts) == ("queued", 0)
     called = []
-    monkeypatch.setattr("branches.jobs.send", called.append)
+    monkeypatch.setattr("infrastructure.jobs.send", called.append)
     settle(first)
     assert (settle(third).status, called[-1]) == ("queued", second)
     assert (settle(second).state, values("staff")) == ("applied", {"A": 2})

@@ -1,6 +1,6 @@
 import pytest
 
-from scoring.runs import revise_methodology
+from scoring.engine.runs import revise_methodology
 from tests.scoring.admin.desk import store
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from branches import jobs
 from branches.models import Upload
 from branches.periods import Period
 from branches.uploads import receive
+from infrastructure import jobs
 from scoring.models import Methodology, Run
 
 Q1 = Period.parse("2025-Q1")

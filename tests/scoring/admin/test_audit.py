@@ -7,9 +7,9 @@ from django.core.management import CommandError, call_command
 from bankquality.demo.network import synthetic_network
 from branches.models import Branch
 from branches.uploads import receive, undo
-from scoring import audit
+from scoring.engine import audit
+from scoring.engine.runs import request_run, revise_methodology
 from scoring.models import Result, Snapshot
-from scoring.runs import request_run, revise_methodology
 from tests.scoring.admin.desk import Q1, current_run, in_force, store, url, words
 
 

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from scoring.engine.runs import request_run
 from scoring.models import Run
-from scoring.runs import request_run
 from tests.scoring.admin.desk import Q1, in_force, url
 
 

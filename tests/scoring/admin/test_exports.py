@@ -2,7 +2,7 @@ import csv
 import io
 import re
 
-from scoring.runs import revise_methodology
+from scoring.engine.runs import revise_methodology
 from tests.scoring.admin.desk import url
 
 

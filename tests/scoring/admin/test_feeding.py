@@ -10,13 +10,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
 from branches.models import Bank, Branch
-from scoring import audit
+from scoring.engine import audit
+from scoring.engine.runs import revise_methodology
 from scoring.methods import stability
 from scoring.models import Run, Tuning
-from scoring.runs import revise_methodology
-from surveys.campaigns import create_campaign
+from surveys.campaigns.responses import Answer, exclude_response, import_answers
+from surveys.campaigns.setup import create_campaign
 from surveys.models import Campaign
-from surveys.responses import Answer, exclude_response, import_answers
 from tests.scoring.admin.desk import Q1, current_run, fields, in_force, scores, store, submit, url, words
 
 FALLING = "Z1 > Z2 > Z3 > Z4 > Z5 > Z6"

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from pydantic import Field
 
 from bankquality import score
-from branches.messages import Message
 from branches.models import Region
+from infrastructure.messages import Message
+from infrastructure.ui.numbers import typed, written
+from scoring.engine.runs import revise_methodology
 from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS
 from scoring.methods.stability import rules_of
 from scoring.models import Methodology
-from scoring.numerals import typed, written
-from scoring.runs import revise_methodology
 from tests.scoring.admin.desk import fields, in_force, scores, store, submit, url, words
 
 THIRD = 1 / 3

@@ -1,9 +1,9 @@
 import pytest
 
-from branches import jobs
 from branches.models import ReportingPeriod
+from infrastructure import jobs
+from scoring.engine.runs import revise_methodology
 from scoring.models import Run
-from scoring.runs import revise_methodology
 from tests.scoring.admin.desk import current_run, scores, store, url, words
 
 PAGE, CLOSE, REOPEN = "admin:branches_reportingperiod_change", "close-period", "reopen-period"

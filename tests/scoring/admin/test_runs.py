@@ -1,11 +1,11 @@
 import pytest
 from django.urls import reverse
 
-from branches.models import Change
-from scoring import computation
+from infrastructure.models import Change
 from scoring.admin.urls import urlpatterns
+from scoring.engine import computation
+from scoring.engine.runs import request_run
 from scoring.models import Run
-from scoring.runs import request_run
 from tests.scoring.admin.desk import Q1, current_run, in_force, store, url, words
 
 

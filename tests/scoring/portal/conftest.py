@@ -1,8 +1,8 @@
 import pytest
 from django.db import transaction
 
-from branches import services
 from branches.models import Branch, Region, Report, ReportingPeriod
+from infrastructure import services
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 from tests.scoring.portal import network

@@ -6,13 +6,13 @@ import numpy as np
 from django.utils import timezone
 
 from bankquality.demo.network import synthetic_network
-from branches import jobs
 from branches.models import Bank, Branch, Original, Region, Report, ReportingPeriod, Upload
 from branches.periods import Period
+from infrastructure import jobs
+from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
-from scoring.runs import request_run
-from surveys.campaigns import create_campaign
+from surveys.campaigns.setup import create_campaign
 from surveys.models import Response
 
 Q1, Q2 = Period.parse("2025-Q1"), Period.parse("2025-Q2")

@@ -33,7 +33,7 @@ def charts_are_drawn(page):
 
 
 def test_a_manager_goes_from_the_overview_to_a_scorecard(live_server, open_page, make_user, monkeypatch):
-    monkeypatch.setattr("scoring.portal.blocks.INLINE_ROWS", 5)
+    monkeypatch.setattr("infrastructure.ui.blocks.INLINE_ROWS", 5)
     network.fill(8)
     laggard = Result.objects.filter(run__method="dea", run__period="2025-Q1", table="results").earliest("score")
     name = "<b>x</b> & =1+1"

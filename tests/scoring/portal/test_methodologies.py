@@ -4,8 +4,8 @@ import pytest
 
 from branches.models import Bank, Branch, Report
 from branches.periods import Period
+from scoring.engine.runs import revise_methodology
 from scoring.models import Result
-from scoring.runs import revise_methodology
 from tests.scoring.portal import network
 from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import addresses, exported, source, text

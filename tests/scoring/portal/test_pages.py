@@ -9,11 +9,11 @@ import pytest
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from branches.messages import Message, pack
 from branches.models import Branch, Report, ReportingPeriod, Upload
-from branches.models.services import Pulse
+from infrastructure.messages import Message, pack
+from infrastructure.models.services import Pulse
 from scoring.models import Result, Run
-from surveys.campaigns import Invitee, create_campaign, invite
+from surveys.campaigns.setup import Invitee, create_campaign, invite
 from surveys.models import Response
 from tests.scoring.portal import network
 from tests.scoring.portal.network import Q1, Q2

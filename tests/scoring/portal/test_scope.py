@@ -6,11 +6,11 @@ import re
 import openpyxl
 import pytest
 
-from branches.messages import BadInput
 from branches.models import Branch
+from infrastructure.messages import BadInput
+from infrastructure.ui.blocks import tables_in
+from scoring.engine.what_if import what_if
 from scoring.models import Result
-from scoring.portal.blocks import tables_in
-from scoring.what_if import what_if
 from tests.scoring.portal.network import Q2
 from tests.scoring.portal.pages import addresses, exported, table_keys, text
 
@@ -151,7 +151,7 @@ def test_the_segment_filter_serves_every_branch_rating(board):
 
 
 def test_a_picture_of_too_many_is_a_sample_from_first_to_last(board, monkeypatch):
-    monkeypatch.setattr("scoring.portal.scene.MOST_POINTS", 5)
+    monkeypatch.setattr("scoring.portal.presentation.MOST_POINTS", 5)
     scores = [float(row["Efficiency"]) for row in exported(board, "ratings/dea/", "matrix")]
     assert (len(scores), scores[0], scores[-1]) == (5, 1, results("dea").order_by("score").first().score)
     assert f"A sample of 5 out of {results('dea').count()}" in text(board, "ratings/dea/")

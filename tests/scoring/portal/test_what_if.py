@@ -2,10 +2,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from branches.messages import BadInput
 from branches.models import Branch, Report
-from scoring.runs import revise_methodology
-from scoring.what_if import what_if
+from infrastructure.messages import BadInput
+from scoring.engine.runs import revise_methodology
+from scoring.engine.what_if import what_if
 from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import text
 

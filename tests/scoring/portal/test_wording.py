@@ -2,14 +2,15 @@ from django.contrib.auth.models import User
 
 from branches.models import Branch, ReportingPeriod
 from scoring.models import Result, Run
-from scoring.portal.methods import dea, kpi
-from scoring.portal.visit import Edition
+from scoring.pages.dea import results as dea
+from scoring.pages.kpi import results as kpi
+from scoring.portal.context import PeriodRatings
 from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import exported, text
 
 
 def test_the_past_explains_a_distance_but_is_no_advice(rated_network, db):
-    edition = Edition(User(is_superuser=True), ReportingPeriod.objects.of(Q2))
+    edition = PeriodRatings(User(is_superuser=True), ReportingPeriod.objects.of(Q2))
     row = edition.results("kpi").first().row
     numbers = {"value": 10, "best": 20, "distance": 1.5, "gain": 0.25}
     row["advice"] = [{"indicator": code, **numbers} for code in ("funds_previous", "income", "loans_previous")]
@@ -21,7 +22,7 @@ def test_the_past_explains_a_distance_but_is_no_advice(rated_network, db):
 
 def test_the_solvers_are_named_on_the_runs_page_only(rated_network, client, analyst):
     client.force_login(analyst)
-    run = Edition(analyst, ReportingPeriod.objects.of(Q2)).runs["dea"]
+    run = PeriodRatings(analyst, ReportingPeriod.objects.of(Q2)).runs["dea"]
 
     assert "HiGHS" not in text(client, "ratings/dea/")
     assert "HiGHS" in client.get(f"/admin/scoring/run/{run.pk}/change/").text
@@ -51,7 +52,7 @@ def test_arrows_are_explained_only_where_there_are_some(rated_network, board):
 
 
 def test_an_interval_below_the_score_is_explained(rated_network, db):
-    edition = Edition(User(is_superuser=True), ReportingPeriod.objects.of(Q2))
+    edition = PeriodRatings(User(is_superuser=True), ReportingPeriod.objects.of(Q2))
     row = edition.results("dea").first().row | {"score": 0.8}
 
     assert "lies below the score" in " ".join(dea.explain(edition, row | {"score_high": 0.79}).why)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from branches.messages import BadInput, pack
 from branches.periods import Period
+from infrastructure.messages import BadInput, pack
 from scoring.methods.dea import METHOD
 from tests.scoring.methods.dea import textbook
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.dea import synthetic
-from branches.messages import BadInput
+from infrastructure.messages import BadInput
 from scoring.methods.dea import Bound, efficiency, slacks_based_efficiency, super_efficiency
 from tests.scoring.methods.dea import textbook
 

@@ -1,6 +1,6 @@
 import pytest
 
-from branches.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message
 from scoring.methods.dea import METHOD, DeaSettings
 from scoring.methods.dea.settings import WeightBound
 

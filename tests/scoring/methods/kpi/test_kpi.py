@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.kpi import network
 from branches.catalogue import CATALOGUE
-from branches.messages import BadInput
 from branches.periods import Period
 from branches.tables.derive import with_derived
+from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
 from scoring.methods.kpi import INDICATORS, METHOD, KpiSettings, distance
 from scoring.methods.kpi.segments import segments_of

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from branches.messages import BadInput
 from branches.periods import Period
+from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
 from scoring.methods.quality import METHOD, levels
-from surveys.shipped import BRANCH, SOFTWARE
+from surveys.chains.shipped import BRANCH, SOFTWARE
 
 CHECK = "Z6 ≥ Z7 > Z8 > Z4 ≥ Z5 ≥ Z12 > Z11 ≥ Z10 ≥ Z15 ≥ Z1 > Z3 > Z2 ≥ Z14 ≥ Z9 >> Z13"
 CODES = [f"Z{number}" for number in range(1, 17)]

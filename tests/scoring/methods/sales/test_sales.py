@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from branches.catalogue import CATALOGUE
-from branches.messages import BadInput
 from branches.periods import Period
 from branches.tables.derive import with_derived
+from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
 from scoring.methods.sales import LEVELS, METHOD, SalesSettings, degrees, fit_classifiers, fulfilment, preview_shift
 from scoring.methods.sales.fitting import cut_points

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from branches.messages import BadInput
 from branches.periods import Period
+from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
 from scoring.methods.stability import METHOD, RATIOS, StabilitySettings, rules_of, stability
 from scoring.methods.stability.rules import model_of

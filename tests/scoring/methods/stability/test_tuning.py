@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from branches.messages import BadInput
+from infrastructure.messages import BadInput
 from scoring.methods.stability import METHOD, StabilitySettings, stability, tune
 from scoring.methods.stability.rules import model_of
 from scoring.methods.stability.tuning import slopes

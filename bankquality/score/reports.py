@@ -1,0 +1,127 @@
+"""The facts of a method that rates branches or banks by their figures."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from bankquality.score.loaded import ERRORS_SHOWN, Loaded, periods_to_rate, refusal
+from bankquality.score.options import content_of
+from branches.catalogue import CATALOGUE, FigureSpec, Subject
+from branches.periods import Period
+from branches.tables.derive import with_derived
+from branches.tables.grid import shortened
+from branches.tables.names import fold, header_key
+from branches.tables.profiles import Profile
+from branches.tables.reader import read_figures
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
+from infrastructure.messages import BadInput, Message
+from scoring.methods.contract import Facts, Method, Progress, no_progress
+
+
+def load_figures(
+    method: Method[Any], settings: Any, options: Namespace, profile: Profile, asked: Period | None, progress: Progress
+) -> Loaded:
+    loaded = Loaded()
+    key, needs = method.rated, method.needs(settings)
+    file = _FigureFile(options.file, key, needs.required, needs.optional)
+    rows = file.read(profile, loaded, options.id, asked, progress)
+    loaded.names = dict(rows.loc[rows["name"] != "", [key, "name"]].to_numpy().tolist())
+    loaded.periods = periods_to_rate(rows, asked)
+    longer = {
+        other
+        for period in loaded.periods
+        if period and period.kind != "quarter"
+        for other in (period, *method.history(settings, period))
+        if other.kind == period.kind
+    }
+    rows = with_derived(rows.drop(columns="name"), longer, file.catalogue(profile), key=key)
+    market = None
+    if options.market:
+        # Columns, sheets and rows are the main file's; the conventions are the analyst's.
+        shared = Profile().changed(**profile.model_dump(include={"encoding", "decimal", "date_order", "dates"}))
+        file = _FigureFile(options.market, "region", needs.market, (), "Market file: ")
+        market = file.read(shared, loaded).drop(columns="name")
+        market = with_derived(market, longer, file.catalogue(shared), key="region")
+        spelling = {fold(region): region for region in rows["region"].unique()}
+        market["region"] = [spelling.get(fold(region), region) for region in market["region"]]
+    loaded.facts = Facts(rows, market)
+    return loaded
+
+
+@dataclass(frozen=True)
+class _FigureFile:
+    name: str
+    subject: Subject
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    prefix: str = ""
+
+    def catalogue(self, profile: Profile) -> list[FigureSpec]:
+        """Only what the method reads, so that a fault in another column stops nothing."""
+        codes = [*self.required, *self.optional, *(rule.figure for rule in profile.columns if rule.figure)]
+        if taken := [code for code in codes if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, self.subject)]:
+            raise BadInput(Message("These names cannot be those of figures: %(names)s.", names=taken))
+        return [replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)]
+
+    def read(
+        self,
+        profile: Profile,
+        loaded: Loaded,
+        id_column: str | None = None,
+        period: Period | None = None,
+        progress: Progress = no_progress,
+    ) -> pd.DataFrame:
+        catalogue = self.catalogue(profile)
+        reading = read_figures(
+            content_of(self.name),
+            catalogue=catalogue,
+            subject=self.subject,
+            profile=profile,
+            id_column=id_column,
+            period=period,
+            progress=progress,
+        )
+        # --outputs Profit also serves the setting that reads `profit`.
+        held = {_spec(column.figure).code: column.figure for column in reading.columns if column.figure}
+        present = {*held, *held.values()}
+        absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
+        if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
+            raise refusal(self.name, self._lacking(absent, reading))
+        loaded.accept(self.name, reading, self.prefix)
+        for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
+            codes = dict.fromkeys(
+                column.figure for column in reading.columns if column.figure and column.scale == scale
+            )
+            loaded.remarks.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
+
+        frame = reading.frame
+        who = frame["code"].where(frame["code"] != "", frame["name"])
+        if pd.concat([who, frame["period"]], axis=1).duplicated().any():
+            dates = ", ".join(question.about for question in reading.questions[:6])
+            raise refusal(
+                self.name, [f"Several dates close no quarter: {dates}. Keep the rows of one, or of closing dates."]
+            )
+        labels = ["name", "period", *(["region", "opened_on"] if self.subject == "branch" else [])]
+        twins = {code: frame[given] for code, given in held.items() if code not in frame and code in self.optional}
+        return frame[labels + reading.figures].assign(**twins, **{self.subject: who})
+
+    def _lacking(self, absent: Iterable[str], reading: Reading) -> list[str]:
+        headers = list(dict.fromkeys(shortened(column.header) for column in reading.columns if column.header))
+        return [
+            f"No column holds: {', '.join(absent)}.",
+            f"The columns are: {', '.join(headers[:40])}{', …' * (len(headers) > 40)}.",
+            *([] if self.prefix else ["Say what a column holds with --column HEADER=FIGURE."]),
+            *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed),
+        ]
+
+
+def _spec(code: str) -> FigureSpec:
+    """The catalogue's figure of that code or name. Any other is found by its header alone, and takes any unit."""
+    for spec in CATALOGUE:
+        names = (spec.code, spec.name, spec.name_uk, *spec.aliases)
+        if header_key(code) in map(header_key, names):
+            return replace(spec, aliases=names)
+    return FigureSpec(code, code, code, unit="ratio")

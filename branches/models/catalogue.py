@@ -1,0 +1,96 @@
+"""The catalogue of figures."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from branches.catalogue import CATALOGUE, FigureSpec
+from branches.models.subjects import Subject
+from branches.models.uploads import SavedProfile, Upload
+from branches.tables.names import header_key
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS
+
+RESERVED = set(map(header_key, (*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience")))
+"""The other columns of the tables that figures stand in."""
+
+
+def header_keys(spec: FigureSpec) -> set[str]:
+    """The headers by which a column is taken for this figure."""
+    return {header_key(text) for text in (spec.code, spec.name, spec.name_uk, *spec.aliases)} - {""}
+
+
+class Figure(models.Model):
+    class Unit(models.TextChoices):
+        MONEY = "money", _("money")
+        COUNT = "count", _("count")
+        RATIO = "ratio", _("ratio")
+
+    class Kind(models.TextChoices):
+        STOCK = "stock", _("stock: averaged over quarters")
+        FLOW = "flow", _("flow: summed over quarters")
+
+    code = models.CharField(_("code"), max_length=100, unique=True)
+    name = models.CharField(_("English name"), max_length=200)
+    name_uk = models.CharField(_("Ukrainian name"), max_length=200, blank=True)
+    aliases = models.TextField(_("other headers"), blank=True, help_text=_("One on each line, in any language."))
+    subject = models.CharField(_("found in"), max_length=10, choices=Subject, default=Subject.BRANCH)
+    unit = models.CharField(_("unit"), max_length=10, choices=Unit, default=Unit.MONEY)
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.FLOW)
+
+    class Meta:
+        ordering = ["subject", "code"]
+        verbose_name = _("figure")
+        verbose_name_plural = _("figures")
+
+    def __str__(self) -> str:
+        return self.name_uk if self.name_uk and get_language() == "uk" else self.name
+
+    @classmethod
+    def from_spec(cls, spec: FigureSpec) -> "Figure":
+        return cls(**vars(spec) | {"aliases": "\n".join(spec.aliases)})
+
+    @property
+    def spec(self) -> FigureSpec:
+        fields: dict[str, Any] = {name: getattr(self, name) for name in ("name", "name_uk", "unit", "kind", "subject")}
+        return FigureSpec(self.code, aliases=tuple(filter(None, map(str.strip, self.aliases.splitlines()))), **fields)
+
+    @property
+    def built_in(self) -> bool:
+        return any(spec.code == self.code for spec in CATALOGUE)
+
+    @property
+    def in_use(self) -> bool:
+        uploaded = Upload.objects.exclude(applied_at=None).values_list("figures", flat=True)
+        ruled = (rule.figure for saved in SavedProfile.objects.all() for rule in saved.profile.columns)
+        return self.built_in or any(self.code in codes for codes in uploaded) or self.code in ruled
+
+    @property
+    def fixed_fields(self) -> list[str]:
+        """Stored values and methodologies name a figure by its code, and the methods rely on the built-in ones."""
+        return ["code", *(["subject"] if self.in_use else []), *(["unit", "kind"] if self.built_in else [])]
+
+    def clean(self) -> None:
+        """No header may fit two figures, or a column would go to the wrong one unnoticed."""
+        others = {figure.pk: figure for figure in Figure.objects.all()}
+        before, errors = others.pop(self.pk, None), dict[str, Any]()
+        owners = {key: figure for figure in others.values() for key in header_keys(figure.spec)}
+        own = header_keys(before.spec) if before else set()
+        for field in "code", "name", "name_uk", "aliases":
+            for text in getattr(self, field).splitlines():
+                if (key := header_key(text)) in own:
+                    continue
+                if key in owners:
+                    errors[field] = _("“%(text)s” already means %(name)s.") % {"text": text, "name": owners[key]}
+                elif key in RESERVED:
+                    errors[field] = _("“%(text)s” is the header of another kind of column.") % {"text": text}
+        if not before and re.search(r"\W", self.code):
+            errors["code"] = _("Use only letters, digits and the underscore.")
+        for field in before.fixed_fields if before else ():
+            if getattr(before, field) != getattr(self, field):
+                errors[field] = _("This cannot change: stored values and ratings rely on it.")
+        if errors:
+            raise ValidationError(errors)

@@ -1,0 +1,182 @@
+"""Background work. The database is the truth; the broker only says "look at this row"."""
+
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from celery import current_app
+from django.apps import apps
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import F
+from django.utils import timezone
+from kombu.exceptions import ChannelError
+
+from infrastructure.messages import BadInput, Message, pack
+from infrastructure.models.jobs import Interrupted, Job, TryLater
+
+log = logging.getLogger(__name__)
+Status = Job.Status
+
+HEARTBEAT_SECONDS = 1.0
+SOON = timedelta(seconds=5)
+"""A job due within this time is sent at once, and its worker waits. A later one is left to the tick."""
+BROKER_PAUSE_SECONDS = 10
+"""After a failed send, a process leaves the broker alone for this long, so that requests do not each wait for it."""
+_broker_paused_until = 0.0
+
+
+def kinds() -> list[type[Job]]:
+    return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+def send(job: Job) -> None:
+    """Tell a worker about a queued job once the transaction commits. If that fails, the next tick does it."""
+    transaction.on_commit(lambda: _enqueue(job))
+
+
+def _enqueue(job: Job) -> None:
+    global _broker_paused_until
+    if time.monotonic() < _broker_paused_until or job.due_at > timezone.now() + SOON:
+        return
+    try:
+        current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue)
+    except Exception as error:
+        _broker_paused_until = time.monotonic() + BROKER_PAUSE_SECONDS
+        log.warning("The broker is unavailable (%s). Queued work will start when it returns.", error)
+
+
+def cancel(job: Job) -> bool:
+    """Stop a job that has not ended. Nothing it has computed is stored."""
+    active = type(job)._default_manager.filter(pk=job.pk, status__in=Job.ACTIVE)
+    return bool(active.update(status=Status.CANCELLED, finished_at=timezone.now()))
+
+
+def restart(job: Job, **fields: Any) -> bool:
+    """Queue a job that has ended once more, with ``fields`` changed."""
+    ended = type(job)._default_manager.filter(pk=job.pk).exclude(status__in=Job.ACTIVE)
+    fresh = {"status": Status.QUEUED, "attempts": 0, "progress": 0, "error": None, "finished_at": None}
+    if not ended.update(**fresh, due_at=timezone.now(), **fields):
+        return False
+    job.refresh_from_db()
+    send(job)
+    return True
+
+
+def wait_until_due(kind: type[Job], pk: int) -> None:
+    """Let a burst of changes end before its job starts."""
+    now = timezone.now()
+    early = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__range=(now, now + SOON))
+    if due_at := early.values_list("due_at", flat=True).first():
+        time.sleep((due_at - now).total_seconds())
+
+
+def perform(kind: type[Job], pk: int) -> None:
+    """Claim a queued job and do it. A second delivery finds nothing to claim."""
+    now, claim = timezone.now(), uuid.uuid4()
+    queued = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__lte=now + SOON)
+    queued.update(
+        status=Status.RUNNING, claim=claim, attempts=F("attempts") + 1, progress=0, started_at=now, beat_at=now
+    )
+    job = kind._default_manager.filter(pk=pk, claim=claim).first()
+    if job is None:
+        return
+    try:
+        with _heartbeat(job):
+            job.work()
+        job.held().update(status=Status.SUCCEEDED, progress=1, error=None, finished_at=timezone.now())
+    except Interrupted:
+        pass
+    except BadInput as refusal:
+        _end(job, Status.REFUSED, refusal.message)
+    except TryLater as delay:
+        _try_again(job, delay.message, delay.seconds)
+    except (OperationalError, InterfaceError):
+        log.exception("%s %s lost the database", kind._meta.label, pk)
+        connection.close()
+        _try_again(job, Message("The database did not answer."), seconds=5)
+    except Exception as error:
+        log.exception("%s %s failed", kind._meta.label, pk)
+        message = Message(
+            "The program failed (%(kind)s), and nothing was stored. The worker's log has the details.",
+            kind=type(error).__name__,
+        )
+        _end(job, Status.FAILED, message)
+
+
+def resend_due() -> None:
+    """Take back what has lost its worker, and send again what is still queued."""
+    take_back_lost()
+    now = timezone.now()
+    waiting: dict[str, list[Job]] = {}
+    for kind in kinds():
+        queued = kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now)
+        waiting.setdefault(kind.queue, []).extend(queued.only("due_at").order_by("pk"))
+    for queue, due in waiting.items():
+        # While the broker holds a message for each, more would only pile up behind a busy or absent worker.
+        if due and _backlog(queue) < len(due):
+            for job in due:
+                send(job)
+
+
+def take_back_lost() -> None:
+    silent_since = timezone.now() - timedelta(seconds=settings.SILENCE_SECONDS)
+    for kind in kinds():
+        lost = kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=silent_since)
+        if not lost.exists():
+            continue
+        with transaction.atomic():
+            # A job that is storing its outcome has its row locked, which also stops its heartbeat. It is not lost.
+            for job in lost.select_for_update(skip_locked=True, no_key=True).only("attempts", "claim"):
+                log.warning("%s %s lost its worker in attempt %s", kind._meta.label, job.pk, job.attempts)
+                message = Message(
+                    "The worker stopped during this job, perhaps for lack of memory. Attempts made: %(count)s.",
+                    count=job.attempts,
+                )
+                _try_again(job, message, seconds=0)
+
+
+def _backlog(queue: str) -> int:
+    with current_app.connection_for_write() as broker:
+        try:
+            return broker.default_channel.queue_declare(queue, passive=True).message_count
+        except ChannelError:  # Redis keeps no empty queue
+            return 0
+
+
+def _end(job: Job, status: str, message: Message) -> None:
+    job.held().update(status=status, error=pack(message), finished_at=timezone.now())
+
+
+def _try_again(job: Job, message: Message, seconds: float) -> None:
+    if job.attempts >= job.max_attempts:
+        _end(job, Status.FAILED, message)
+        return
+    job.due_at = timezone.now() + timedelta(seconds=seconds)
+    if job.held().update(status=Status.QUEUED, error=pack(message), due_at=job.due_at):
+        send(job)
+
+
+@contextmanager
+def _heartbeat(job: Job) -> Iterator[None]:
+    """While the block runs, store the job's progress and learn whether it was cancelled."""
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.wait(HEARTBEAT_SECONDS):
+            try:
+                job.interrupted = not job.held().update(beat_at=timezone.now(), progress=job.progress)
+            except (DatabaseError, InterfaceError):
+                connection.close()
+        connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

@@ -1,0 +1,103 @@
+"""What a worker does for a run: gather, rate, store."""
+
+from typing import Any
+
+from branches.closing import ensure_open
+from branches.models import Bank, Branch
+from branches.periods import Period
+from branches.signals import facts_changed
+from infrastructure.messages import BadInput, Message, pack
+from infrastructure.models.bulk import insert
+from scoring import VERSION
+from scoring.engine import snapshots
+from scoring.engine.facts import PERCEIVED_QUALITY, gather, has_facts
+from scoring.methods.contract import Facts, Method, Progress, Rating, Row, no_progress
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology, Result, Run, Snapshot
+
+FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
+
+
+def compute(run: Run) -> None:
+    method, period = METHODS[run.method], run.period.period
+    methodology = Methodology.objects.current(run.method)
+    settings = methodology.configured()
+    gathered, uploads = gather(method, settings, period)
+    snapshot = snapshots.freeze(gathered)
+    facts = snapshots.thaw(snapshot)  # what is rated is exactly what is kept
+    if _adds_nothing(run, methodology, snapshot, facts, uploads):
+        run.held().delete()
+        return
+
+    run.report(0.1)
+    rating = rate(
+        method, facts, settings, period, refuse=run.was_asked_for, progress=lambda share: run.report(0.1 + 0.8 * share)
+    )
+    results = _results(run, method, rating)
+    with run.finishing():
+        ensure_open([period], enclosing=False)
+        Snapshot.objects.bulk_create([snapshot], ignore_conflicts=True)
+        Run.objects.filter(pk=run.pk).update(
+            methodology=methodology, snapshot=snapshot, notes=pack(rating.notes), program_version=VERSION
+        )
+        run.uploads.set(uploads)
+        insert(Result, [method.rated, *FIELDS], results)
+        if run.method == "quality":
+            facts_changed.send(Run, subject="branch", periods=[period], figures={PERCEIVED_QUALITY}, by=None)
+
+
+def rate(
+    method: Method[Any],
+    facts: Facts,
+    settings: Any,
+    period: Period,
+    *,
+    refuse: bool = False,
+    progress: Progress = no_progress,
+) -> Rating:
+    """A period's rating. If the facts do not suffice it is empty and says why, or with ``refuse`` raises BadInput.
+
+    The empty rating is what takes results away when the upload that they rested on is undone.
+    """
+    try:
+        if not has_facts(facts, period):
+            raise BadInput(Message("There is no data for this rating in this period."))
+        return method.rate(facts, settings, [period], progress=progress)
+    except BadInput as refusal:
+        if refuse:
+            raise
+        return Rating([], notes=[refusal.message])
+
+
+def tables(rating: Rating) -> dict[str, list[Row]]:
+    """Every list of rows in a rating, under the name that `Result.table` gives it."""
+    return {Result.RESULTS: rating.results, Result.LEFT_OUT: rating.left_out, **rating.tables}
+
+
+def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int]) -> bool:
+    """Whether nobody asked for this run, and it would only repeat the current one or rate an empty period."""
+    if run.was_asked_for:
+        return False
+    others = Run.objects.filter(method=run.method, period=run.period).exclude(pk=run.pk)
+    last = others.exclude(status=Run.Status.QUEUED, attempts=0).order_by("-pk").first()
+    if last is None:
+        return not has_facts(facts, run.period.period)
+    return (
+        last.status == Run.Status.SUCCEEDED
+        and (last.snapshot_id, last.methodology_id) == (snapshot.digest, methodology.pk)
+        and set(last.uploads.values_list("pk", flat=True)) == uploads
+    )
+
+
+def _results(run: Run, method: Method[Any], rating: Rating) -> list[tuple[Any, ...]]:
+    """For each row, the key of its branch or bank and then its `FIELDS`."""
+    keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
+    results = []
+    for table, rows in tables(rating).items():
+        for row in rows:
+            details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
+            summary = {key: value for key, value in row.items() if key not in details}
+            code = row.get(method.rated)
+            copies = (row.get("audience") or "", row.get("segment"), row.get(method.score), row.get("rank"))
+            results.append((keys[code] if code else None, run.pk, table, *copies, summary, details))
+    return results

@@ -1,0 +1,36 @@
+"""Saving a methodology over the version that was looked at, and writing one as a file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from infrastructure.messages import BadInput, Message
+from scoring.engine.runs import revise_methodology
+from scoring.methods import stability
+from scoring.methods.contract import Settings
+from scoring.methods.registry import METHODS
+from scoring.models import Methodology
+
+
+@transaction.atomic
+def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None, comment: str = "") -> Methodology:
+    """`revise_methodology`, refused if someone has saved another version since ``seen``. Unchanged gives ``seen``."""
+    configured = METHODS[seen.method].configure(settings)
+    if configured == seen.configured():
+        return seen
+    if isinstance(configured, stability.StabilitySettings):
+        stability.rules_of(configured)  # refuses a model without rules
+    revised = revise_methodology(method=seen.method, settings=settings, by=by, comment=comment)
+    # Checked afterwards, when the version's number is taken and no rival can slip in.
+    if revised.version > seen.version + 1:
+        raise BadInput(Message("Not saved: someone else has saved a newer version meanwhile. Look at theirs first."))
+    return revised
+
+
+def as_toml(settings: Settings, heading: str) -> str:
+    """A file for ``bankquality score --settings``. TOML has no blank value, so a blank setting is left out."""
+    comment = "".join(f"# {line}\n" for line in heading.splitlines())
+    return f"{comment}\n{tomli_w.dumps(settings.model_dump(mode='json', exclude_none=True))}"

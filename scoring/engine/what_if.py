@@ -1,0 +1,92 @@
+"""What a rating would be with other figures. Nothing is stored."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import pandas as pd
+
+from branches.models import Bank, Branch
+from branches.models.access import Viewer, sees_whole_network
+from branches.periods import Period
+from infrastructure.messages import BadInput, Message
+from scoring.engine import snapshots
+from scoring.methods.contract import Facts, Row
+from scoring.methods.registry import METHODS
+from scoring.models import Result, Run, Snapshot
+from scoring.models.results import in_small_segment
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The stored result and the supposed one, as single values. None is not rated, and ``reason`` then says why."""
+
+    run: Run
+    before: Row | None
+    after: Row | None
+    reason: Message | None
+
+
+def figures_used(run: Run, code: str) -> dict[str, float | None]:
+    """The figures that the run read for one branch or bank, None where it had none."""
+    assert run.methodology is not None
+    method = METHODS[run.method]
+    needs = method.needs(run.methodology.configured())
+    if not needs.required and not needs.optional:
+        return {}
+    rows = _facts(run.snapshot_id).rows
+    own = rows[(rows[method.rated] == code) & (rows["period"] == run.period_id)]
+    known = own.iloc[0].dropna().to_dict() if len(own) else {}
+    return {figure: known.get(figure) for figure in (*needs.required, *needs.optional)}
+
+
+def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
+    """Rate the input of the current run again, by its methodology, with ``figures`` of one branch or bank replaced.
+
+    Raises DoesNotExist alike for an unknown branch and for one that ``user`` may not see, and otherwise BadInput.
+    """
+    rating = METHODS[method]
+    subject = (Bank.objects.all() if rating.rated == "bank" else Branch.objects.restrict(user)).get(code=code)
+    run = Run.objects.current().filter(method=method, period=str(period)).select_related("methodology").first()
+    if run is None or run.methodology is None:
+        raise BadInput(Message("This rating has not been calculated for %(period)s.", period=str(period)))
+    used = figures_used(run, code)
+    if not used:
+        raise BadInput(Message("This rating does not come from figures, so there are none to change."))
+    if unknown := [figure for figure in figures if figure not in used]:
+        raise BadInput(Message("This rating does not use: %(figures)s.", figures=unknown))
+    if endless := [figure for figure, value in figures.items() if not math.isfinite(value)]:
+        raise BadInput(Message("These must be ordinary numbers: %(figures)s.", figures=endless))
+
+    facts = _facts(run.snapshot_id)
+    rows = facts.rows.copy()
+    own = (rows[rating.rated] == code) & (rows["period"] == str(period))
+    if not own.any():
+        raise BadInput(Message("It had no part in this rating in %(period)s.", period=str(period)))
+    for figure, value in figures.items():
+        rows[figure] = rows.get(figure, pd.Series(math.nan, rows.index)).mask(own, float(value))
+
+    stored = Result.objects.restrict(user).filter(run=run, table=Result.RESULTS, **{rating.rated: subject})
+    before = stored.values_list("summary", flat=True).first()
+    try:
+        supposed = rating.rate(replace(facts, rows=rows), run.methodology.configured(), [period], explain=False)
+    except BadInput:
+        # The method's own words may name another branch.
+        return WhatIf(run, before, None, Message("Nothing can be rated with these figures."))
+    after, left_out = (
+        next((row for row in table if row[rating.rated] == code), None)
+        for table in (supposed.results, supposed.left_out)
+    )
+    if after and in_small_segment(after) and not sees_whole_network(user):
+        raise BadInput(
+            Message("The segment is so small that trying other figures would reveal those of other branches.")
+        )
+    single = after and {key: value for key, value in after.items() if not isinstance(value, dict | list)}
+    return WhatIf(run, before, single, left_out["reason"] if left_out else None)
+
+
+@lru_cache(maxsize=6)
+def _facts(digest: str) -> Facts:
+    """A snapshot is named by its content, so a kept one is never stale. Callers must not change it."""
+    return snapshots.thaw(Snapshot.objects.get(pk=digest))

@@ -1,0 +1,1 @@
+"""All that each method adds to the portal: pictures, advice, and pages of its own."""

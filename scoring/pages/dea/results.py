@@ -1,0 +1,223 @@
+"""Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
+
+from statistics import geometric_mean
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from branches.models import Branch
+from branches.wording import period_name
+from infrastructure.ui.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Heading,
+    Prose,
+    Section,
+    Table,
+    amount,
+    amount_cell,
+    numeric,
+    percent,
+    signed,
+)
+from infrastructure.wording import number
+from scoring.methods.contract import Row
+from scoring.methods.dea import QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
+from scoring.models import Result
+from scoring.portal import charts
+from scoring.portal.context import PeriodRatings
+from scoring.portal.listing import stored_number, subject_cell
+from scoring.portal.presentation import Explanation, MethodPage, joined
+
+
+def how_to_read() -> str:
+    return _(
+        "Each branch is compared with the best mix of others that get as much from as little. "
+        "An efficiency of 1 means that none does better; 0.8 means that they show room to improve by a fifth."
+    )
+
+
+def sections(page: MethodPage) -> list[Section]:
+    below: list[Block] = [*_productivity(page)]
+    savings = page.context.results("dea", "savings").order_by("pk")
+    if rows := page.context.rows(savings):
+        headings = [Heading(_("Figure")), numeric(_("Used")), numeric(_("Possible saving")), numeric(_("Share, %"), 1)]
+        cells = [
+            [
+                page.context.figure(row["figure"]),
+                amount_cell(row["actual"]),
+                amount_cell(row["saving"]),
+                row["share"] and 100 * row["share"],
+            ]
+            for row in rows
+        ]
+        note = _("If every branch of the whole network met its targets.")
+        below.append(Table("savings", _("Possible savings"), headings, cells, note, width="half"))
+    return [Section("", [*_matrix(page), page.table, *below])]
+
+
+def _matrix(page: MethodPage) -> list[Block]:
+    context, settings = page.context, page.settings
+    points = [(subject_cell(context, result), result.summary) for result in page.sample if result.summary["quadrant"]]
+    profit = context.figure(settings.profit_figure)
+    if not points:
+        reason = _("The efficiency-profit matrix needs the figure “%(figure)s”, which these branches lack.")
+        return (
+            [Prose([(_("Efficiency and profit"), [reason % {"figure": profit}])], width="wide")] if page.shown else []
+        )
+    quadrants = {key: context.say(words) for key, words in QUADRANTS.items()}
+    table = Table(
+        "matrix",
+        _("Efficiency and profit"),
+        [Heading(_("Branch")), numeric(_("Efficiency"), 3), numeric(profit, 0), Heading(_("Quadrant"))],
+        [[name, row["score"], row["profit"], quadrants[row["quadrant"]]] for name, row in points],
+        joined(_("Each dot is a branch: click it for its scorecard."), page.sample_note),
+    )
+    traces = []
+    for index, (quadrant, words) in enumerate(quadrants.items()):
+        within = [(name, row) for name, row in points if row["quadrant"] == quadrant]
+        traces.append(
+            {
+                "name": charts.plain(words),
+                "mode": "markers",
+                "x": [row["score"] for _name, row in within],
+                "y": [row["profit"] for _name, row in within],
+                "customdata": [name.link for name, _row in within],
+                "hovertext": [
+                    charts.hover(name.value, f"{number(row['score'], 3)} · {number(row['profit'], 0)}")
+                    for name, row in within
+                ],
+                "marker": {**charts.look(index), "size": 9 if len(points) < 100 else 6, "opacity": 0.85},
+            }
+        )
+    figure = charts.figure(
+        traces,
+        420,
+        xaxis=charts.axis(
+            _("Efficiency, from 0 to 1"),
+            zeroline=False,
+            range=_about(settings.efficiency_threshold, [1, *(row["score"] for _name, row in points)]),
+        ),
+        yaxis=charts.axis(
+            _("%(figure)s, in the reports’ currency") % {"figure": profit},
+            zeroline=False,
+            range=_about(settings.profit_threshold, [row["profit"] for _name, row in points]),
+        ),
+        shapes=[charts.rule("x", settings.efficiency_threshold), charts.rule("y", settings.profit_threshold)],
+        showlegend=True,
+    )
+    lines = _("The dashed lines are at an efficiency of %(efficiency)s and a profit of %(profit)s.") % {
+        "efficiency": number(settings.efficiency_threshold),
+        "profit": amount(settings.profit_threshold),
+    }
+    advice = [(words, [context.say(QUADRANT_ADVICE[key])]) for key, words in quadrants.items()]
+    return [Chart(table, figure, "broad"), Prose([*advice, (_("Where the quadrants meet"), [lines])], width="narrow")]
+
+
+def _about(line: float, values: list[float]) -> list[float]:
+    """An axis's range that holds the values and leaves room on both sides of the line, so that no quadrant vanishes."""
+    low, high = min(line, *values), max(line, *values)
+    room = (high - low) or 1
+    return [min(low - 0.05 * room, line - 0.2 * room), max(high + 0.05 * room, line + 0.2 * room)]
+
+
+def _productivity(page: MethodPage) -> list[Block]:
+    title = _("Productivity over time (Malmquist index)")
+    measures = {
+        "malmquist": _("Malmquist index"),
+        "efficiency_change": _("Efficiency change"),
+        "frontier_shift": _("Frontier shift"),
+    }
+    if not page.settings.malmquist:
+        return [Prose([(title, [_("The methodology in force does not ask for it.")])])]
+    runs = page.context.trend_runs("dea")
+    results = Result.objects.restrict(page.context.user).filter(
+        run__in=runs, table=Result.RESULTS, branch__in=[result.branch_id for result in page.sample]
+    )
+    by_run: dict[int, list[Any]] = {}
+    for run, *values in results.values_list("run", *map(stored_number, measures)):
+        if all(values):
+            by_run.setdefault(run, []).append(values)
+    rows = [
+        [period_name(run.period_id), *map(geometric_mean, zip(*by_run[run.pk], strict=True))]
+        for run in runs
+        if run.pk in by_run
+    ]
+    if not rows:
+        return []
+    periods, *columns = zip(*rows, strict=True)
+    series = [charts.Series(name, values) for name, values in zip(measures.values(), columns, strict=True)]
+    note = joined(_("The geometric mean of the branches. Above 1 is growth on the period before."), page.sample_note)
+    headings = [Heading(_("Period")), *(numeric(name, 3) for name in measures.values())]
+    figure = charts.lines(periods, series, _("Index"), 3)
+    figure["layout"]["shapes"] = [charts.rule("y", 1)]
+    return [Chart(Table("productivity", title, headings, rows, note), figure)]
+
+
+def explain(ratings: PeriodRatings, row: Row) -> Explanation:
+    settings = ratings.settings("dea")
+    shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
+    peers = list(Branch.objects.filter(code__in=shares))
+    if row["score"] < 1:
+        why = [
+            _("A mix of other branches does better, so its efficiency is %(share)s.")
+            % {"share": percent(row["score"], 1)}
+        ]
+    else:
+        why = [_("No mix of other branches does better with the same resources.")]
+    if row.get("score_high") is not None and row["score_high"] < row["score"]:
+        why.append(_("The interval lies below the score, since even the best branches may have room to improve."))
+    if row["peer_count"]:
+        why.append(_("Branches that it is an example for: %(count)s.") % {"count": number(row["peer_count"])})
+    if row.get("scale_direction"):
+        why.append(f"{ratings.say(SCALE_DIRECTIONS[row['scale_direction']])}.")
+    to_change = [_target(ratings, row, code) for code in settings.figures if _differs(row, code)]
+    if peers:
+        to_change.append(_("Learn from: %(branches)s.") % {"branches": "; ".join(peer.name for peer in peers)})
+    if row["quadrant"]:
+        to_change.append(f"{ratings.say(QUADRANTS[row['quadrant']])}. {ratings.say(QUADRANT_ADVICE[row['quadrant']])}")
+    moved = [
+        _("%(figure)s: from %(previous)s to %(current)s.")
+        % {"figure": ratings.figure(move["figure"]), **{key: amount(move[key]) for key in ("previous", "current")}}
+        for move in row["moved"][:3]
+    ]
+    if row.get("malmquist"):
+        change = f"{signed(100 * (row['malmquist'] - 1), 1)}%"
+        moved.append(_("Productivity changed by %(change)s.") % {"change": change})
+    return Explanation(why, to_change, moved, [*_targets(ratings, row), *_peers(ratings, peers, shares)])
+
+
+def _differs(row: Row, code: str) -> bool:
+    return code in row["targets"] and amount(row["targets"][code]) != amount(row["actual"][code])
+
+
+def _target(ratings: PeriodRatings, row: Row, code: str) -> str:
+    actual, target = row["actual"][code], row["targets"][code]
+    if target < actual:
+        sentence = _("Cut “%(figure)s” from %(actual)s to %(target)s.")
+    else:
+        sentence = _("Raise “%(figure)s” from %(actual)s to %(target)s.")
+    return sentence % {"figure": ratings.figure(code), "actual": amount(actual), "target": amount(target)}
+
+
+def _targets(ratings: PeriodRatings, row: Row) -> list[Table]:
+    headings = [Heading(_("Figure")), numeric(_("Actual")), numeric(_("Target")), numeric(_("Difference, %"), 1)]
+    rows = []
+    for code in ratings.settings("dea").figures if row["targets"] else []:
+        actual, target = row["actual"][code], row["targets"][code]
+        share = 100 * (target / actual - 1) if actual else None
+        difference = Cell(share, "" if share is None else signed(share, 1))
+        rows.append([ratings.figure(code), amount_cell(actual), amount_cell(target), difference])
+    return [Table("targets", _("Targets"), headings, rows, width="half")] if rows else []
+
+
+def _peers(ratings: PeriodRatings, peers: list[Branch], shares: dict[str, float | None]) -> list[Table]:
+    """A peer without a share is outside the reader's part of the network."""
+    rows = [
+        [Cell(peer.name, link="" if shares[peer.code] is None else ratings.card_link(peer)), shares[peer.code]]
+        for peer in peers
+    ]
+    note = _("The targets are these branches’ figures, each multiplied by its weight.")
+    headings = [Heading(_("Branch")), numeric(_("Weight"), 3)]
+    return [Table("peers", _("Peers to learn from"), headings, rows, note, width="half")] if rows else []

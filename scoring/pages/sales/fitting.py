@@ -1,0 +1,82 @@
+"""Fit the sales classifiers to the bank's history, after a look at how levels would shift."""
+
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from branches.models import ReportingPeriod
+from branches.periods import Period
+from branches.wording import period_name
+from infrastructure.ui.pages import portal_view, refusal_shown
+from infrastructure.wording import say
+from scoring.admin.pages import names_of
+from scoring.admin.saving import offer
+from scoring.engine.facts import gather
+from scoring.methods import sales
+from scoring.methods.contract import Facts
+from scoring.models import Methodology, Result, Run
+
+USUAL_PERIODS = 8
+SHOWN_MOVES = 15
+
+
+@portal_view("scoring.add_methodology")
+def fit(request: HttpRequest) -> HttpResponse:
+    current = Methodology.objects.current("sales")
+    rated = Run.objects.current().filter(
+        Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)), method="sales"
+    )
+    available = [each.period for each in ReportingPeriod.objects.filter(runs__in=rated)]
+    if "bins" in request.GET:
+        chosen = [period for period in available if str(period) in request.GET.getlist("over")]
+    else:
+        chosen = ([period for period in available if period.kind == "quarter"] or available)[:USUAL_PERIODS]
+    bins = next((key for key in sales.BINS if key == request.GET.get("bins")), next(iter(sales.BINS)))
+
+    context: dict[str, Any] = {"proposed": None}
+    if chosen:
+        with refusal_shown(request):
+            context = _preview(current.configured(), chosen, bins)
+    return offer(
+        request,
+        "fit",
+        title=_("Fit the classifiers"),
+        current=current,
+        periods=[(period, period in chosen) for period in available],
+        bins=[(key, name, key == bins) for key, name in sales.BINS.items()],
+        **context,
+    )
+
+
+def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Any) -> dict[str, Any]:
+    gathered = pd.concat(gather(sales.METHOD, settings, period)[0].rows for period in periods)
+    facts = Facts(gathered.drop_duplicates(["branch", "period"], ignore_index=True))
+    fitted = sales.fit_classifiers(facts, settings, periods, bins)
+    shift = sales.preview_shift(facts, settings, fitted.settings, periods)
+
+    passed = Counter((row["level_before"], row["level_after"]) for row in shift.branches)
+    newest = [row for row in shift.branches if row["period"] == str(periods[0])]
+    moves = sorted(newest, key=lambda row: -abs(row["score_after"] - row["score_before"]))[:SHOWN_MOVES]
+    names = names_of("branch", [row["branch"] for row in moves])
+    return {
+        "proposed": fitted.settings.model_dump(mode="json"),
+        "comment": _("Cut points fitted to %(periods)s. %(bins)s.")
+        % {"periods": ", ".join(map(period_name, reversed(periods))), "bins": say(sales.BINS[bins])},
+        "fitted": fitted,
+        "shifted": sum(count for (was, becomes), count in passed.items() if was != becomes),
+        "levels": [
+            row | {"name": sales.LEVELS[row["level"]], "passed": [passed[row["level"], to] for to in sales.LEVELS]}
+            for row in shift.levels
+        ],
+        "newest": periods[0],
+        "moves": [
+            row
+            | {"name": names[row["branch"]]}
+            | {key: sales.LEVELS[row[key]] for key in ("level_before", "level_after")}
+            for row in moves
+        ],
+    }

@@ -1,0 +1,141 @@
+"""Sales: the heat map of plan fulfilment, and the five-level scale."""
+
+from itertools import pairwise
+
+from django.utils.translation import gettext as _
+
+from infrastructure.ui.blocks import Cell, Chart, Heading, Section, Table, amount_cell, numeric, percent, signed
+from infrastructure.wording import number
+from scoring.methods.contract import Row
+from scoring.methods.sales import LEVELS
+from scoring.portal import charts
+from scoring.portal.context import PeriodRatings
+from scoring.portal.presentation import Explanation, MethodPage, joined
+
+
+def how_to_read() -> str:
+    return _(
+        "Each product’s sales are set against its plan, and the score weighs them together: higher is better. "
+        "The range under a rank shows how far it could move if the products were weighted differently."
+    )
+
+
+def sections(page: MethodPage) -> list[Section]:
+    return [Section("", [_heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
+
+
+def _heat_map(page: MethodPage) -> Chart:
+    products = [page.context.figure(code) for code in page.settings.figures]
+    names = [name.value for name, _row in page.rows]
+    sold = [row["products"] for _name, row in page.rows]
+    table = Table(
+        "heat_map",
+        _("Sales as a percentage of plan"),
+        [Heading(_("Branch")), *(numeric(product, 0) for product in products)],
+        [[name, *(100 * each["fulfilment"] for each in row["products"])] for name, row in page.rows],
+        joined(_("Orange earns few points, and blue many."), page.page_note),
+    )
+    texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
+    points, nodes = [[each["points"] for each in row] for row in sold], page.settings.nodes
+    return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "wide")
+
+
+def _confidence(ratings: PeriodRatings, row: Row) -> str:
+    """Such as "Medium 40%, High 60%"."""
+    shares = row["confidence"]
+    return ", ".join(
+        f"{ratings.say(words)} {percent(shares[level])}" for level, words in LEVELS.items() if shares[level] >= 0.005
+    )
+
+
+def _scale(page: MethodPage) -> Chart:
+    levels = [page.context.say(words) for words in LEVELS.values()]
+    table = Table(
+        "scale",
+        _("Score on the five-level scale"),
+        [Heading(_("Branch")), numeric(_("Score"), 3), *(numeric(f"{level}, %", 0) for level in levels)],
+        [[name, row["score"], *(100 * row["confidence"][level] for level in LEVELS)] for name, row in page.rows],
+        joined(_("Beside each dot is the confidence in its level."), page.page_note),
+    )
+    names, rows = [name.value for name, _row in page.rows], [row for _name, row in page.rows]
+    trace = {
+        "mode": "markers+text",
+        "x": [row["score"] for row in rows],
+        "y": list(range(len(rows))),
+        "text": [percent(row["confidence"][row["level"]]) for row in rows],
+        "textposition": ["middle left" if row["score"] > 0.75 else "middle right" for row in rows],
+        "textfont": {"size": 10},
+        "marker": {"color": charts.BLUE, "size": 9},
+        "customdata": [name.link for name, _row in page.rows],
+        "hovertext": [
+            charts.hover(name, number(row["score"], 3), _confidence(page.context, row))
+            for name, row in zip(names, rows, strict=True)
+        ],
+    }
+    limits = [0, *page.settings.level_limits, 1]
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}, "layer": "below", "opacity": 0.3}
+    above = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False, "font": {"size": 10}}
+    layout = {
+        "xaxis": charts.axis(_("Score"), range=[0, 1], tickvals=limits, zeroline=False),
+        "yaxis": charts.names_axis(names),
+        "margin": charts.HEAT_MARGIN,
+        "shapes": [
+            band | {"x0": start, "x1": end, "fillcolor": shade}
+            for (start, end), (_at, shade) in zip(pairwise(limits), charts.SHADES, strict=True)
+        ],
+        "annotations": [
+            above | {"x": (start + end) / 2, "text": charts.wrapped(level, 8)}
+            for (start, end), level in zip(pairwise(limits), levels, strict=True)
+        ],
+    }
+    return Chart(table, charts.figure([trace], charts.heat_height(len(names)), **layout), "wide")
+
+
+def explain(ratings: PeriodRatings, row: Row) -> Explanation:
+    why = [_("Confidence in the level: %(levels)s.") % {"levels": _confidence(ratings, row)}]
+    ordered = sorted(row["products"], key=lambda product: (product["points"], product["fulfilment"]))
+    weakest, strongest = ordered[0], ordered[-1]
+    if strongest["points"] > weakest["points"]:
+        why += [
+            _("Most points come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, strongest),
+            _("Fewest come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, weakest),
+        ]
+    moved = [
+        _("%(figure)s: from %(previous)s to %(current)s of plan, which moved the score by %(effect)s.")
+        % {
+            "figure": ratings.figure(move["figure"]),
+            "previous": percent(move["previous"]),
+            "current": percent(move["current"]),
+            "effect": signed(move["effect"], 3),
+        }
+        for move in row["moved"]
+        if round(move["effect"], 3)
+    ]
+    headings = [Heading(_("Product")), numeric(_("Sold")), numeric(_("Plan")), numeric(_("Of plan, %"), 0)]
+    headings += [numeric(_("Part of the score"), 3), numeric(_("Extra sales for the next level"))]
+    products = [
+        [
+            ratings.figure(each["figure"]),
+            *map(amount_cell, (each["actual"], each["plan"])),
+            *(100 * each["fulfilment"], each["contribution"], Cell(each["extra"])),
+        ]
+        for each in row["products"]
+    ]
+    note = _("Each amount of extra sales is enough on its own. A dash means that this product alone cannot do it.")
+    return Explanation(
+        why, [_advice(ratings, row)], moved, [Table("products", _("Products"), headings, products, note)]
+    )
+
+
+def _of_plan(ratings: PeriodRatings, product: Row) -> dict[str, str]:
+    return {"figure": ratings.figure(product["figure"]), "share": percent(product["fulfilment"])}
+
+
+def _advice(ratings: PeriodRatings, row: Row) -> str:
+    if not (advice := row["advice"]):
+        return _("There is no higher level within reach. Keep sales as they are.")
+    extra = "; ".join(f"{ratings.figure(each['figure'])} +{number(each['extra'])}" for each in advice["sales"])
+    return _("To reach the level “%(level)s”, sell more: %(extra)s.") % {
+        "level": ratings.say(LEVELS[advice["level"]]),
+        "extra": extra,
+    }

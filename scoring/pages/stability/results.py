@@ -1,0 +1,106 @@
+"""Stability of banks: the fuzzy score beside the index, and the ratios against their ideals."""
+
+from django.utils.translation import gettext as _
+
+from infrastructure.ui.blocks import Chart, Heading, Section, Table, numeric, percent, signed
+from infrastructure.wording import number
+from scoring.methods.contract import Row
+from scoring.methods.stability import LEVELS, RATIOS
+from scoring.portal import charts
+from scoring.portal.context import PeriodRatings
+from scoring.portal.presentation import Explanation, MethodPage, joined
+from scoring.portal.trends import trend
+
+
+def how_to_read() -> str:
+    return _(
+        "Six balance-sheet ratios are set against their ideals. Kromonov’s index adds them up, and the score judges "
+        "them by rules, from 0 to 100: higher is safer. Low coverage means that no rule fits the bank well."
+    )
+
+
+def sections(page: MethodPage) -> list[Section]:
+    if not page.rows:
+        return [Section("", [page.table])]
+    banks = [result.bank for result in page.shown[: len(charts.COLOURS)] if result.bank]
+    note = _("The first banks in the table.") if len(banks) < len(page.shown) else ""
+    return [Section("", [_scores(page), _ratios(page), page.table, *trend(page.context, "stability", banks, note)])]
+
+
+def _scores(page: MethodPage) -> Chart:
+    measures = {"score": _("Score"), "kromonov": _("Kromonov’s index")}
+    table = Table(
+        "scores",
+        _("Fuzzy score beside Kromonov’s index"),
+        [Heading(_("Bank")), *(numeric(title, 2) for title in measures.values())],
+        [[name, *(row[key] for key in measures)] for name, row in page.rows],
+        page.page_note,
+    )
+    series = [charts.Series(title, [row[key] for _name, row in page.rows]) for key, title in measures.items()]
+    return Chart(table, charts.bars([name.value for name, _row in page.rows], series, _("Points"), 2))
+
+
+def _shares(row: Row, ideals: list[float]) -> list[float | None]:
+    return [None if row[key] is None else row[key] / ideal for key, ideal in zip(RATIOS, ideals, strict=True)]
+
+
+def _ratios(page: MethodPage) -> Chart:
+    titles = [page.context.say(words) for words in RATIOS.values()]
+    names, shares = (
+        [name for name, _row in page.rows],
+        [_shares(row, page.settings.ideals) for _name, row in page.rows],
+    )
+    table = Table(
+        "ratios",
+        _("Ratios as a percentage of the ideal"),
+        [Heading(_("Bank")), *(numeric(title, 0) for title in titles)],
+        [[name, *(share and 100 * share for share in row)] for name, row in zip(names, shares, strict=True)],
+        joined(_("Orange is far from the ideal, and blue close to it."), page.page_note),
+    )
+    texts = [[percent(share) for share in row] for row in shares]
+    return Chart(
+        table, charts.heat_map([name.value for name in names], titles, shares, texts, (0, 1), row_height=32), "broad"
+    )
+
+
+def explain(ratings: PeriodRatings, row: Row) -> Explanation:
+    def named(found: Row) -> str:
+        return ratings.say(RATIOS[found["figure"]])
+
+    why = [
+        joined(ratings.say(rule["text"]), _("It fits at %(share)s.") % {"share": percent(rule["strength"])})
+        for rule in row["rules"]
+    ]
+    to_change = [_("No single ratio would raise the score.")]
+    if advice := row["advice"]:
+        to_change = [
+            _("Raising “%(ratio)s” to %(target)s gains most: the score would be %(score)s, at the level “%(level)s”.")
+            % {
+                "ratio": named(advice),
+                "target": number(advice["target"], 3),
+                "score": number(advice["score"], 2),
+                "level": ratings.say(LEVELS[advice["level"]]),
+            }
+        ]
+    moved = [
+        _("%(ratio)s: from %(previous)s to %(current)s, which moved the score by %(effect)s.")
+        % {
+            "ratio": named(move),
+            "previous": number(move["previous"], 3),
+            "current": number(move["current"], 3),
+            "effect": signed(move["effect"], 2),
+        }
+        for move in row["moved"]
+    ]
+    titles, ideals = [ratings.say(words) for words in RATIOS.values()], ratings.settings("stability").ideals
+    shares = [share and 100 * share for share in _shares(row, ideals)]
+    of_ideal = _("Of the ideal, %")
+    table = Table(
+        "ratios",
+        _("Ratios against the ideal"),
+        [Heading(_("Ratio")), numeric(_("Value"), 3), numeric(_("Ideal")), numeric(of_ideal, 0)],
+        list(zip(titles, (row[key] for key in RATIOS), ideals, shares, strict=True)),
+        _("Kromonov’s index of these ratios: %(index)s.") % {"index": number(row["kromonov"], 2)},
+    )
+    figure = charts.bars(titles, [charts.Series(of_ideal, shares)], of_ideal, 0, shapes=[charts.rule("x", 100)])
+    return Explanation(why, to_change, moved, [Chart(table, figure)])

@@ -1,0 +1,150 @@
+"""Tune the stability model in the background, look at the error, and adopt the result."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from branches.downloads import xlsx_file
+from branches.models import Bank
+from branches.tables import export
+from infrastructure import jobs
+from infrastructure.messages import BadInput, Message
+from infrastructure.ui.numbers import written
+from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.wording import number, say
+from scoring.admin.fields.form import values_of
+from scoring.admin.pages import page
+from scoring.admin.saving import offer, trail_to
+from scoring.models import Methodology, Tuning
+from scoring.pages.stability.tuning import (
+    FEWEST_SCORES,
+    BadScores,
+    Balances,
+    Example,
+    read_examples,
+    read_score,
+    start_tuning,
+    stored_balances,
+)
+
+MOST_TYPED = 600
+"""Django takes a thousand fields in one request. More scores than this go in a file."""
+LARGEST_FILE_MB = 2
+SHOWN_PROBLEMS = 20
+
+
+@portal_view("scoring.add_tuning")
+def start(request: HttpRequest) -> HttpResponse:
+    current = Methodology.objects.current("stability")
+    balances, aim = stored_balances(current.configured()), request.POST.get("aim", "index")
+    rows = _score_rows(balances)[:MOST_TYPED]
+    problems: list[Message] = []
+    if request.method == "POST":
+        for row in rows:
+            row["score"] = request.POST.get(row["field"], "").strip()
+        with refusal_shown(request):
+            examples = None
+            if aim == "typed":
+                examples = _typed(rows, balances)
+            elif aim == "file":
+                try:
+                    examples = read_examples(_content(request.FILES.get("file")), balances)
+                except BadScores as refusal:
+                    problems = refusal.problems[:SHOWN_PROBLEMS]
+                    raise
+            weights = bool(request.POST.get("rule_weights"))
+            tuning = start_tuning(methodology=current, examples=examples, rule_weights=weights, by=signed_in(request))
+            return redirect("scoring:tuning", tuning.pk)
+    return page(
+        request,
+        "tune",
+        title=_("Tune the model"),
+        trail=trail_to(current),
+        aim=aim,
+        rows=rows,
+        problems=problems,
+        cut_short=len(balances) > len(rows),
+        fewest=FEWEST_SCORES,
+        tunings=Tuning.objects.select_related("started_by").defer("settings")[:20],
+    )
+
+
+def _score_rows(balances: Balances) -> list[dict[str, Any]]:
+    """A row for each stored balance, with the score that it was given last time."""
+    last = Tuning.objects.filter(examples__isnull=False).values_list("examples", flat=True).first()
+    scores = {(each["bank"], each["period"]): each["score"] for each in last or ()}
+    banks = {bank.code: bank for bank in Bank.objects.all()}
+    return [
+        {
+            "bank": banks[code],
+            "period": period,
+            "field": f"score-{banks[code].pk}-{period}",
+            "last": scores.get((code, period)),
+            "score": written(scores[code, period]) if (code, period) in scores else "",
+        }
+        for code, period in balances
+    ]
+
+
+def _typed(rows: list[dict[str, Any]], balances: Balances) -> list[Example]:
+    examples = []
+    for row in rows:
+        key = (row["bank"].code, row["period"])
+        try:
+            if row["score"]:
+                examples.append(Example(*key, balances[key], read_score(row["score"])))
+        except BadInput as refusal:
+            row["error"] = say(refusal.message)
+    if any("error" in row for row in rows):
+        raise BadInput(Message("Correct the scores that are marked below."))
+    return examples
+
+
+def _content(file: UploadedFile | None) -> bytes:
+    if file is None:
+        raise BadInput(Message("Choose a file."))
+    if (file.size or 0) > LARGEST_FILE_MB * 2**20:
+        raise BadInput(Message("The file is larger than %(limit)s MB.", limit=LARGEST_FILE_MB))
+    return file.read()
+
+
+@portal_view("scoring.add_tuning")
+def blank_scores(request: HttpRequest) -> HttpResponse:
+    balances = stored_balances(Methodology.objects.current("stability").configured())
+    rows = [[row["bank"].code, row["bank"].name, row["period"], row["last"]] for row in _score_rows(balances)]
+    sheet = export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)
+    return xlsx_file("bank-scores", export.to_xlsx([sheet]))
+
+
+@portal_view("scoring.view_tuning")
+def result(request: HttpRequest, pk: int) -> HttpResponse:
+    tuning, current = get_object_or_404(Tuning, pk=pk), Methodology.objects.current("stability")
+    # Adopting a fit of an earlier version would silently undo whatever has been edited since.
+    outdated = values_of(current) not in (values_of(tuning.methodology), tuning.settings)
+    comment = _("Tuned to the analyst’s scores.") if tuning.examples else _("Tuned to Kromonov’s index.")
+    errors = _("Held-out error: %(after)s, against %(before)s before.") % {
+        "before": number(tuning.error_before, 2),
+        "after": number(tuning.error_after, 2),
+    }
+    return offer(
+        request,
+        "tuning",
+        title=str(tuning),
+        current=current,
+        proposed=None if outdated else tuning.settings,
+        comment=f"{comment} {errors}",
+        tuning=tuning,
+        outdated=outdated,
+        live=tuning.is_active,
+    )
+
+
+@portal_view("scoring.change_tuning")
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    jobs.cancel(get_object_or_404(Tuning, pk=pk))
+    return redirect("scoring:tuning", pk)

@@ -1,0 +1,112 @@
+"""The what-if form of a branch or a bank."""
+
+import re
+from dataclasses import dataclass
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.formats import get_format
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from branches.models import Bank, Branch
+from branches.tables.numerals import parse_number
+from infrastructure.messages import BadInput, Message
+from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, amount, change_cell, numeric
+from infrastructure.ui.pages import portal_view
+from infrastructure.wording import number
+from scoring.engine.what_if import figures_used, what_if
+from scoring.methods.registry import METHODS
+from scoring.portal.context import PageContext
+from scoring.portal.listing import label, score_column
+from scoring.portal.presentation import presentation
+
+RELATIVE = re.compile(r"([-+−]).*%")
+
+
+@dataclass
+class Field:
+    code: str
+    title: str
+    current: float | None
+    text: str
+    error: str = ""
+
+    @property
+    def placeholder(self) -> str:
+        return amount(self.current)
+
+    def supposed(self, current: float | None) -> float:
+        """The number typed, or ``current`` changed by the likes of +10%."""
+        relative = RELATIVE.fullmatch(self.text)
+        digits = self.text[1:-1] if relative else self.text
+        value = None if "%" in digits else parse_number(digits, get_format("DECIMAL_SEPARATOR"))
+        if value is None:
+            raise BadInput(Message("Write a number, or a change such as +10% or −5%."))
+        if not relative:
+            return value
+        if current is None:
+            raise BadInput(Message("There is no figure to change by a percentage. Write a number."))
+        return current + abs(current) * value / (100 if relative[1] == "+" else -100)
+
+
+@portal_view("scoring.view_result")
+def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    """A page of its own, or for the scorecard only its form: reading the runs' input would hold the scorecard up."""
+    visible = Branch.objects.restrict(request.user)
+    subject = get_object_or_404(Bank, pk=pk) if kind == "bank" else get_object_or_404(visible, pk=pk)
+    context = PageContext(request)
+    used = {key: figures_used(run, subject.code) for key, run in context.runs.items() if METHODS[key].rated == kind}
+    fields: dict[str, Field] = {}
+    for key, figures in used.items():
+        required = METHODS[key].needs(context.settings(key)).required
+        for code, value in figures.items():
+            if code not in fields and (value is not None or code in required):
+                text = request.GET.get(f"new_{code}", "").strip()[:50]
+                fields[code] = Field(code, context.figure(code), value, text)
+
+    supposed: dict[str, dict[str, float]] = {}
+    for field in filter(lambda field: field.text, fields.values()):
+        try:
+            for key in (key for key in used if field.code in used[key]):
+                supposed.setdefault(key, {})[field.code] = field.supposed(used[key][field.code])
+        except BadInput as error:
+            field.error = context.say(error.message)
+    sections = []
+    if supposed and not any(field.error for field in fields.values()):
+        headings = [Heading(_("Rating")), *map(numeric, (_("Now"), _("Would be"), pgettext("a difference", "Change")))]
+        headings += [numeric(_("Rank now"), 0), numeric(_("Rank would be"), 0), Heading(_("Notes"))]
+        rows = [_outcome(context, key, subject.code, supposed[key]) for key in used if key in supposed]
+        sections = [Section("", [Table("outcome", _("With these figures"), headings, rows)])]
+    return context.respond(
+        "what_if_form" if "HX-Request" in request.headers else "what_if",
+        _("What if: %(name)s") % {"name": subject.name},
+        sections,
+        used,
+        fields=fields.values(),
+        address=request.path,
+        card=context.card_link(subject),
+    )
+
+
+def _outcome(context: PageContext, key: str, code: str, figures: dict[str, float]) -> Cells:
+    assert context.period is not None
+    method, column = METHODS[key], score_column(context, key)
+    title, verdict = Cell(context.say(method.title), aside=context.say(column.title)), presentation(key).verdict
+    try:
+        found = what_if(user=context.user, method=key, period=context.period.period, code=code, figures=figures)
+    except BadInput as error:
+        return [title, *[None] * 5, context.say(error.message)]
+    rows = [found.before or {}, found.after or {}]
+    before, after = (row.get(method.score) for row in rows)
+    scores = [
+        Cell(
+            row.get(method.score),
+            number(row.get(method.score), column.digits),
+            label(context, key, verdict, row.get(verdict)),
+        )
+        for row in rows
+    ]
+    change = None if before is None or after is None else after - before
+    moved = change_cell(change, column.digits or 0, lower_is_better=method.lower_is_better)
+    return [title, *scores, moved, *(row.get("rank") for row in rows), context.say(found.reason)]

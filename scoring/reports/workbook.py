@@ -1,0 +1,102 @@
+"""A whole period as one workbook."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from branches.downloads import xlsx_file
+from branches.models import Branch
+from branches.tables.export import Sheet, to_xlsx
+from infrastructure.ui.blocks import Cells, Heading, Table
+from infrastructure.ui.pages import portal_view
+from scoring.methods.registry import METHODS
+from scoring.models import Result
+from scoring.portal.context import PageContext, PeriodRatings
+from scoring.portal.listing import Listing
+from scoring.portal.side_by_side import SideBySide
+
+
+@portal_view("scoring.view_result")
+def workbook_file(request: HttpRequest) -> HttpResponse:
+    context = PageContext(request)
+    if context.period is None:
+        raise Http404
+    return xlsx_file(f"bankquality-{context.code}", workbook(context))
+
+
+def workbook(ratings: PeriodRatings) -> bytes:
+    """A sheet for each method, then the further tables, who was left out, and where it all came from."""
+    tables = [Listing(ratings, key).whole(ratings.say(METHODS[key].title)) for key in ratings.runs]
+    standings = SideBySide.of(ratings, Branch.objects.restrict(ratings.user))
+    rows = list(standings.rows(standings.ranks.index.tolist(), for_file=True))
+    further = [Table("standings", _("Side by side"), list(standings.headings().values()), rows)]
+    titles = {
+        ("quality", "network"): _("Quality of the whole network"),
+        ("dea", "savings"): _("Possible savings"),
+        ("kpi", "annual"): _("Annual rating"),
+        ("kpi", "segments"): _("Market segments"),
+    }
+    further += [Listing(ratings, *key).whole(title) for key, title in titles.items() if key[0] in ratings.runs]
+    further.append(_left_out(ratings))
+    return to_xlsx(
+        Sheet(
+            table.title,
+            [heading.title for heading in table.headings],
+            table.values(),
+            f"{table.title}, {ratings.period}",
+            [heading.digits for heading in table.headings],
+        )
+        for table in [*tables, *(table for table in further if table.rows), _provenance(ratings)]
+    )
+
+
+def _left_out(ratings: PeriodRatings) -> Table:
+    rows: list[Cells] = []
+    for key in ratings.runs:
+        left_out = Listing(ratings, key, Result.LEFT_OUT).whole("")
+        rows += [
+            [ratings.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows
+        ]
+    return Table(
+        "left_out",
+        _("Left out"),
+        list(map(Heading, (_("Rating"), pgettext("of a branch or bank", "Name"), _("Code"), _("Reason")))),
+        rows,
+    )
+
+
+def _provenance(ratings: PeriodRatings) -> Table:
+    assert ratings.period is not None
+    whole = _("This workbook")
+    rows: list[Cells] = [
+        [whole, _("Exported at"), timezone.localtime()],
+        [whole, _("Exported by"), ratings.user.get_full_name() or ratings.user.username],
+        [
+            whole,
+            _("Branches"),
+            _("The whole network") if ratings.whole_network else _("Only those that this user sees"),
+        ],
+        [whole, _("Period"), _("Closed") if ratings.period.closed_at else _("Open: its results may still change")],
+    ]
+    for key, method in METHODS.items():
+        run = ratings.runs.get(key)
+        facts: list[tuple[str, object]] = [] if run else [(_("Status"), _("Not rated"))]
+        if staleness := ratings.staleness(key):
+            facts.append((_("Warning"), staleness))
+        if run and run.methodology:
+            facts += [
+                (_("Run"), run.pk),
+                (_("Calculated at"), timezone.localtime(run.finished_at)),
+                (_("Cause"), run.get_trigger_display()),
+                (_("Methodology version"), run.methodology.version),
+                (_("Program version"), run.program_version),
+                (_("Hash of the input (SHA-256)"), run.input_hash),
+                *((_("Note"), note) for note in ratings.notes(key)),
+            ]
+            if ratings.user.has_perm("branches.view_upload"):
+                facts += [
+                    (_("Uploaded file"), name) for name in run.uploads.order_by("pk").values_list("name", flat=True)
+                ]
+        rows += [[ratings.say(method.title), *fact] for fact in facts]
+    return Table("provenance", _("Provenance"), [Heading(_("Rating")), Heading(_("Item")), Heading(_("Value"))], rows)

@@ -1,0 +1,1 @@
+"""Running a survey: its terms, people, letters and answers."""

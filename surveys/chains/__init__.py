@@ -1,0 +1,1 @@
+"""Ranking chains and the questionnaires that they answer, as plain data. No Django."""
