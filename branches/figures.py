@@ -12,7 +12,7 @@ from pydantic_core import from_json
 from branches.catalogue import CATALOGUE, FigureSpec
 from branches.models import Figure, Report, Upload
 from branches.periods import Period
-from branches.tables.derive import with_derived
+from branches.tables.derive import for_periods
 
 COMPUTED = ("perceived_quality",)
 """Figures of the catalogue that come from a rating, not from a file."""
@@ -34,13 +34,21 @@ def stored(*, subject: str, periods: Collection[Period], codes: Collection[str])
     What was not uploaded for a half-year or a year is derived from its quarters.
     """
     codes = list(dict.fromkeys(codes))
-    wanted = set(map(str, periods))
-    values, sources = uploaded(subject, wanted | {str(part) for period in periods for part in period.quarters}, codes)
-    rows = values.reset_index()
-    if any(period.kind != "quarter" for period in periods):
-        rows = with_derived(rows, periods, catalogue(), key=subject)
-    rows = rows[rows["period"].isin(wanted) & rows[codes].notna().any(axis=1)].reset_index(drop=True)
+    values, sources = uploaded(subject, {str(each) for period in periods for each in (period, *period.quarters)}, codes)
+    rows = without_blanks(for_periods(values.reset_index(), periods, catalogue(), key=subject), subject)
+    return rows, uploads_behind(rows, values, sources, periods)
 
+
+def without_blanks(rows: pd.DataFrame, subject: str) -> pd.DataFrame:
+    given = rows.drop(columns=[subject, "period"]).notna().any(axis=1)
+    return rows[given].reset_index(drop=True).astype({subject: str, "period": str})
+
+
+def uploads_behind(
+    rows: pd.DataFrame, values: pd.DataFrame, sources: pd.DataFrame, periods: Collection[Period]
+) -> set[int]:
+    """The uploads that ``rows`` came from, given the two frames of `uploaded`."""
+    subject, codes, wanted = values.index.names[0], list(values), set(map(str, periods))
     of_period = sources.index.get_level_values("period")
     used = [sources[of_period.isin(wanted)]]
     for period in periods:
@@ -51,7 +59,7 @@ def stored(*, subject: str, periods: Collection[Period], codes: Collection[str])
             derived = (whole.notna() & own.isna()).reindex(parts.index, fill_value=False)
             used.append(parts.where(derived.to_numpy(bool)))
     uploads = {upload for part in used for upload in pd.unique(part.to_numpy(float).ravel()) if pd.notna(upload)}
-    return rows.astype({subject: str, "period": str}), set(map(int, uploads))
+    return set(map(int, uploads))
 
 
 def uploaded(subject: str, periods: Iterable[str], codes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:

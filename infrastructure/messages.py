@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
+from infrastructure.rewordings import REWORDED
+
 
 class Message(str):
     """English text that remembers its template and values, so that a page can show it in the reader's language.
@@ -52,9 +54,11 @@ def pack(value: Any) -> Any:
 
 
 def unpack(value: Any) -> Any:
+    """Restore each packed Message, in today's wording."""
     if isinstance(value, dict):
         if "$message" in value:
-            return Message(value["$message"], **unpack(value["values"]))
+            template: str = value["$message"]
+            return Message(REWORDED.get(template, template), **unpack(value["values"]))
         return {key: unpack(item) for key, item in value.items()}
     if isinstance(value, list):
         return [unpack(item) for item in value]

@@ -92,6 +92,11 @@ NAMES = {
     "branches.uploads.storing.take_turn": "branches.uploads.storing.lock_uploads",
     "branches.wording.number": "infrastructure.wording.number",
     "branches.wording.say": "infrastructure.wording.say",
+    **{f"scoring.audit.{name}": f"scoring.engine.comparison.{name}" for name in ("Move", "changed_facts", "moves")},
+    "scoring.audit.quality_run_behind": "scoring.engine.audit.run_behind",
+    "scoring.facts.PERCEIVED_QUALITY": "scoring.methods.quality.PERCEIVED_QUALITY",
+    "scoring.models.results.FEWEST_TO_HIDE_AMONG": "scoring.methods.kpi.rows.FEWEST_TO_HIDE_AMONG",
+    "scoring.models.results.in_small_segment": "scoring.methods.kpi.rows.in_small_segment",
     "surveys.campaigns.locked": "surveys.campaigns.setup.lock_campaign",
     "surveys.sheets.Table": "surveys.campaigns.sheets.ImportedFile",
 }

@@ -2,5 +2,5 @@
 
 import infrastructure.moved  # noqa: F401
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 """The product's version, which every run records."""

@@ -5,10 +5,8 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from bankquality.score.answers import load_answers
-from bankquality.score.options import parse, profile_of, settings_of
-from bankquality.score.report import Report
-from bankquality.score.reports import load_figures
+from bankquality.score.files import File, rate_files
+from bankquality.score.options import content_of, parse, profile_of, settings_of
 from branches.tables.dates import parse_period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress
@@ -44,18 +42,20 @@ def _score(options: Namespace) -> None:
         raise BadInput(Message("--output would overwrite an input file. Choose another name."))
 
     profile, asked = profile_of(options), parse_period(options.period) if options.period else None
-    if method.subject == "respondent":
-        loaded = load_answers(options, profile, asked)
-    else:
-        loaded = load_figures(method, settings, options, profile, asked, _progress("Reading"))
-    try:
-        rating = method.rate(
-            loaded.facts, settings, loaded.periods, explain=not options.scores_only, progress=_progress("Rating")
-        )
-    except BadInput as error:
-        raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *loaded.warnings[:10]]))) from None
+    table = File(options.file, content_of(options.file), profile)
+    market = File(options.market, content_of(options.market), profile) if options.market else None
+    report = rate_files(
+        method,
+        settings,
+        table,
+        market,
+        period=asked,
+        id_column=options.id,
+        explain=not options.scores_only,
+        with_flags=True,
+        progress=_progress,
+    )
     _clear_progress()
-    report = Report.of(method, settings, rating, loaded.names, loaded.notes)
 
     if form == "csv":
         content = report.csv(decimal_comma=options.decimal_comma, for_excel=target is not None)

@@ -1,20 +1,17 @@
-"""The facts of a method that rates branches by what respondents answer."""
+"""A file of respondents' answers."""
 
 import math
-from argparse import Namespace
 from typing import Any
 
 import pandas as pd
 
-from bankquality.score.loaded import UNDATED, Loaded, periods_to_rate
-from bankquality.score.options import content_of
+from bankquality.score.remarks import Remarks
 from branches.periods import Period
 from branches.tables.dates import parse_period, read_days
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
 from branches.tables.records import read_records
 from infrastructure.messages import BadInput
-from scoring.methods.contract import Facts
 from surveys.chains.headers import ANSWER_HEADERS, parse_weight
 
 ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": ()}
@@ -28,13 +25,14 @@ _AUDIENCES = {
 }
 
 
-def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> Loaded:
-    loaded = Loaded()
+def read_answers(
+    name: str, content: bytes, profile: Profile, remarks: Remarks, id_column: str | None, asked: Period | None
+) -> pd.DataFrame:
     named = {rule.figure or rule.role: (rule.header, *rule.aliases) for rule in profile.columns}
-    named |= {"respondent": (options.id,)} if options.id else {}
+    named |= {"respondent": (id_column,)} if id_column else {}
     columns = {key: named.get(key) or (key, *aliases) for key, aliases in ANSWER_COLUMNS.items()}
     required = ["expected", "perceived", *(key for key in named if key in columns)]
-    records = read_records(content_of(options.file), columns, list(dict.fromkeys(required)), profile=profile)
+    records = read_records(content, columns, list(dict.fromkeys(required)), profile=profile)
     skip = {fold(label) for label in profile.skip}
     branches: dict[str, str] = {}
     audiences = {"": "", **_AUDIENCES}
@@ -43,7 +41,7 @@ def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> 
     for record in records.rows:
         row: dict[str, Any] = dict(record.cells)
         if row["excluded"] or (skip and skip & {fold(row["respondent"]), fold(row["branch"])}):
-            loaded.remarks.append(f"Skipped row {record.row}: it is excluded.")
+            remarks.others.append(f"Skipped row {record.row}: it is excluded.")
             continue
         row["respondent"] = tidy(row["respondent"]) or f"{record.sheet} row {record.row}".strip()
         row["branch"] = branches.setdefault(fold(row["branch"]), tidy(row["branch"]))
@@ -53,23 +51,21 @@ def load_answers(options: Namespace, profile: Profile, asked: Period | None) -> 
             weight = parse_weight(row[key], profile.decimal)
             row[key], key = math.nan if weight is None else weight, "period"
             if row[key] not in periods:
-                periods[row[key]] = _period_of_answer(row[key], asked, loaded)
+                periods[row[key]] = _period_of_answer(row[key], asked, remarks)
             row[key] = periods[row[key]]
         except BadInput as error:
             records.error(error.message, record.sheet, record.row, records.letters[record.sheet][key])
         rows.append(row)
-    loaded.accept(options.file, records)
-    loaded.facts = Facts(pd.DataFrame(rows, columns=list(columns)).drop(columns="excluded"))
-    loaded.periods = periods_to_rate(loaded.facts.rows, asked)
-    return loaded
+    remarks.accept(name, records)
+    return pd.DataFrame(rows, columns=list(columns)).drop(columns="excluded")
 
 
-def _period_of_answer(text: str, asked: Period | None, loaded: Loaded) -> str:
+def _period_of_answer(text: str, asked: Period | None, remarks: Remarks) -> str:
     try:
         return str(parse_period(text))
     except BadInput:
         if not read_days(text):
             raise
     if not asked:
-        loaded.warnings.append(UNDATED.format(date=text))
+        remarks.undated(text)
     return str(asked or "")

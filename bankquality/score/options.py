@@ -11,7 +11,7 @@ from branches.tables.decoding import decode
 from branches.tables.profiles import SHIPPED, Profile, Role
 from branches.tables.reading import Findings
 from infrastructure.messages import BadInput, Message
-from scoring.methods.contract import Method
+from scoring.methods.contract import Method, Settings
 from scoring.methods.registry import METHODS
 
 
@@ -97,7 +97,7 @@ def _text_of(name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def settings_of(method: Method[Any], options: Namespace) -> Any:
+def settings_of(method: Method[Any], options: Namespace) -> Settings:
     values: dict[str, Any] = {}
     if options.settings:
         try:
@@ -110,14 +110,17 @@ def settings_of(method: Method[Any], options: Namespace) -> Any:
     return method.configure(values | {name: value for name, value in flags.items() if value is not None})
 
 
+def named_profile(name: str | None) -> Profile:
+    """A built-in profile, or the one in the file of that name."""
+    if not name:
+        return Profile()
+    if name in SHIPPED or (name.isalnum() and not Path(name).exists()):
+        return Profile.shipped(name)
+    return Profile.from_text(_text_of(name))
+
+
 def profile_of(options: Namespace) -> Profile:
-    profile = Profile()
-    if options.profile in SHIPPED or (
-        options.profile and options.profile.isalnum() and not Path(options.profile).exists()
-    ):
-        profile = Profile.shipped(options.profile)
-    elif options.profile:
-        profile = Profile.from_text(_text_of(options.profile))
+    profile = named_profile(options.profile)
     rules = []
     for text in options.column:
         header, _, meaning = (part.strip() for part in text.rpartition("="))

@@ -9,7 +9,8 @@ from typing import Any, Self
 
 from branches.tables.export import Sheet, to_csv, to_xlsx
 from infrastructure.messages import Message
-from scoring.methods.contract import Column, Method, Rating, Row
+from scoring.methods.contract import RESULTS, Column, Method, Rating, Row, Settings
+from scoring.methods.rows import Private, Shape
 
 NAMES_LISTED = 12
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
@@ -19,13 +20,16 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 class Report:
     method: Method[Any]
     columns: list[Column]
+    shape: Shape
     results: list[Row]
     left_out: list[Row]
     notes: list[str]
     tables: dict[str, list[Row]]
 
     @classmethod
-    def of(cls, method: Method[Any], settings: Any, rating: Rating, names: dict[str, str], notes: list[str]) -> Self:
+    def of(
+        cls, method: Method[Any], settings: Settings, rating: Rating, names: dict[str, str], notes: list[str]
+    ) -> Self:
         key = method.rated
 
         def named(rows: list[Row]) -> list[Row]:
@@ -33,10 +37,18 @@ class Report:
                 {key: row[key], "name": names.get(row[key]), **row} if names and key in row else row for row in rows
             ]
 
-        who = Column(key, Message("Bank") if key == "bank" else Message("Branch"))
-        columns = [who, Column("name", Message("Name")), Column("period", Message("Period")), *method.columns(settings)]
+        who, *rest = method.columns_of(RESULTS, settings)
+        columns = [who, Column("name", Message("Name")), *rest]
         tables = {name: named(rows) for name, rows in rating.tables.items()}
-        return cls(method, columns, named(rating.results), named(rating.left_out), [*rating.notes, *notes], tables)
+        return cls(
+            method,
+            columns,
+            method.shape(RESULTS, settings),
+            named(rating.results),
+            named(rating.left_out),
+            [*rating.notes, *notes],
+            tables,
+        )
 
     def json(self) -> bytes:
         """A line per row: as readable as indenting, and several times faster to write."""
@@ -126,17 +138,23 @@ class Report:
     def _flat(self) -> tuple[list[str], list[list[Any]]]:
         first = [column.key for column in self.columns if any(column.key in row for row in self.results)]
         keys = dict.fromkeys([*first, *(key for row in self.results for key in row)])
-        flat = dict(column for key in keys for column in _spread(key, [row.get(key) for row in self.results]))
+        flat = dict(
+            column
+            for key in keys
+            for column in _spread(key, [row.get(key) for row in self.results], self.shape.inner(key))
+        )
         return list(flat), [list(row) for row in zip(*flat.values(), strict=True)]
 
 
-def _spread(key: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
-    """A key's values as columns: ``targets.staff`` for what every row has, and one of text for the peers."""
+def _spread(key: str, values: list[Any], shape: Shape) -> Iterator[tuple[str, list[Any]]]:
+    """A key's values as columns: ``targets.staff`` for what every row has, and one of text for values by branch."""
     given = [value for value in values if value not in (None, {}, [])]
     if any(isinstance(value, dict) for value in given):
-        if all(value.keys() == given[0].keys() for value in given) and key != "peers":
+        if all(value.keys() == given[0].keys() for value in given) and shape.private is not Private.BY_BRANCH:
             for inner in given[0]:
-                yield from _spread(f"{key}.{inner}", [value[inner] if value else None for value in values])
+                yield from _spread(
+                    f"{key}.{inner}", [value[inner] if value else None for value in values], shape.inner(inner)
+                )
         elif all(isinstance(item, int | float) for value in given for item in value.values()):
             yield key, ["; ".join(f"{name}: {item:.6g}" for name, item in (value or {}).items()) for value in values]
     elif any(isinstance(value, list) for value in values):
@@ -147,8 +165,7 @@ def _spread(key: str, values: list[Any]) -> Iterator[tuple[str, list[Any]]]:
 
 
 def _worded(row: Row, column: Column) -> Any:
-    value = row.get(column.key)
-    value = column.labels.get(value, value) if column.labels else value
+    value = column.shown(row)
     return ("yes" if value else "no") if isinstance(value, bool) else value
 
 

@@ -1,6 +1,6 @@
 """Half-year and year figures from those of the quarters."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 
@@ -35,3 +35,11 @@ def with_derived(
         longer = figures.join(labels).rename_axis(key).reset_index().assign(period=str(period))
         rows = pd.concat([rows[~own], longer[rows.columns]], ignore_index=True)
     return rows
+
+
+def for_periods(
+    rows: pd.DataFrame, periods: Collection[Period], catalogue: Iterable[FigureSpec], *, key: str
+) -> pd.DataFrame:
+    """The rows of ``periods``, derived where need be, and any that name no period."""
+    rows = with_derived(rows, periods, catalogue, key=key)
+    return rows[rows["period"].isin(["", *map(str, periods)])].reset_index(drop=True)

@@ -17,7 +17,7 @@ from infrastructure.wording import number
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, values_of
 from scoring.admin.pages import list_crumb, names_of, page
-from scoring.engine import audit
+from scoring.engine.comparison import Move, changed_facts, moves
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.models import Audience
@@ -51,17 +51,17 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]:
-    method, changed = METHODS[after.method], audit.changed_facts(before, after)
+    method, changed = METHODS[after.method], changed_facts(before, after)
     columns = method.columns(_methodology(after).configured())
-    moves = Paginator(audit.moves(before, after), PAGE_SIZE).get_page(request.GET.get("moves"))
+    moved = Paginator(moves(before, after), PAGE_SIZE).get_page(request.GET.get("moves"))
     values = Paginator(range(len(changed)), PAGE_SIZE).get_page(request.GET.get("values"))
     uploads = [set(run.uploads.only("name")) for run in (before, after)]
     return {
         "before": before,
         "after": after,
         "score": next((column.title for column in columns if column.key == method.score), _("Score")),
-        "moves": moves,
-        "moved": _named(method.rated, list(moves)),
+        "moves": moved,
+        "moved": _named(method.rated, list(moved)),
         "values": values,
         "changed": [
             cell | {side: cell[side] if isinstance(cell[side], str) else number(cell[side]) for side in SIDES}
@@ -76,10 +76,10 @@ def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]
 def _sheets(before: Run, after: Run) -> list[Sheet]:
     moved = [
         [move.code, name, move.score_before, move.score_after, move.rank_before, move.rank_after, move.places]
-        for name, move in _named(METHODS[after.method].rated, audit.moves(before, after))
+        for name, move in _named(METHODS[after.method].rated, moves(before, after))
     ]
     standing = [_("Score before"), _("Score after"), _("Rank before"), _("Rank after"), _("Places gained")]
-    cells = _in_words(audit.changed_facts(before, after).to_dict("records"))
+    cells = _in_words(changed_facts(before, after).to_dict("records"))
     title = " → ".join(_("Run %(number)s: %(name)s") % {"number": run.pk, "name": run} for run in (before, after))
     return [
         Sheet(_("Who moved"), [_("Code"), _("Name"), *standing], moved, title),
@@ -102,7 +102,7 @@ def _changed_settings(before: Run, after: Run) -> list[tuple[str, str, str]]:
     return differences(shape_of(METHODS[after.method]), *(values_of(_methodology(run)) for run in (before, after)))
 
 
-def _named(subject: str, moves: list[audit.Move]) -> list[tuple[str, audit.Move]]:
+def _named(subject: str, moves: list[Move]) -> list[tuple[str, Move]]:
     names = names_of(subject, [move.code for move in moves]) | {"": _("The whole bank")}
     audiences = {value: f" ({label})" for value, label in Audience.choices}
     return [(names[move.code] + audiences.get(move.audience, ""), move) for move in moves]

@@ -7,19 +7,22 @@ from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches import downloads
 from branches.downloads import csv_file
+from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, values_of
-from scoring.admin.fields.layouts import cautions
 from scoring.admin.pages import RecordAdmin, list_crumb, local_time, method_or_404, page
 from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
+from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from scoring.portal.presentation import presentation
 
 
 @admin.register(Methodology)
@@ -27,7 +30,7 @@ class MethodologyAdmin(RecordAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_permission(request):
             raise PermissionDenied
-        in_force = [Methodology.objects.current(key) for key in METHODS]
+        in_force = [(Methodology.objects.current(key), _tools(key)) for key in METHODS]
         return page(request, "methodologies", title=_("Methodologies"), trail=[], in_force=in_force)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -43,6 +46,23 @@ class MethodologyAdmin(RecordAdmin):
             changes=earlier and differences(shape_of(METHODS[version.method]), values_of(earlier), values_of(version)),
             sections=description(version),
         )
+
+
+def _tools(method: str) -> list[tuple[Message, str]]:
+    """The words and address of each button beside a methodology."""
+    tools = [(words, reverse(route)) for words, route in presentation(method).tools]
+    if target := next((key for key, each in TARGETS.items() if each.method == method), None):
+        tools.append((Message("Weights from experts"), reverse("scoring:ask-experts", query={"target": target})))
+    return tools
+
+
+def _cautions(methodology: Methodology) -> list[Message]:
+    cautions = presentation(methodology.method).cautions(methodology.configured())
+    if obsolete := METHODS[methodology.method].obsolete(methodology.settings):
+        cautions.append(
+            Message("These stored settings no longer exist, and have no effect: %(names)s.", names=obsolete)
+        )
+    return cautions
 
 
 @portal_view("scoring.view_methodology")
@@ -66,7 +86,8 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         title=current.get_method_display(),
         trail=[list_crumb(Methodology)],
         version=current,
-        cautions=cautions(current.configured()),
+        cautions=_cautions(current),
+        tools=_tools(key),
         sections=description(current),
         history=history,
     )

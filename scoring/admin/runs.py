@@ -125,7 +125,7 @@ class RunAdmin(RecordAdmin):
             left_out=run.results.filter(table=Result.LEFT_OUT).count(),
             uploads=run.uploads.select_related("uploaded_by").only(*UPLOAD_FIELDS),
             campaigns=campaigns,
-            quality_run=audit.quality_run_behind(run),
+            providers=[(names.get(code, code), source) for code, source in audit.runs_behind(run).items()],
             verification=verification,
         )
 

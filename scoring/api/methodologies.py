@@ -8,14 +8,14 @@ from rest_framework.response import Response
 
 from branches.models import Figure
 from infrastructure.api.base import Resource, RowSerializer
-from scoring.api.runs import METHOD_KEYS
+from scoring.api.runs import MethodField
 from scoring.engine.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 
 
 class MethodologySerializer(RowSerializer):
-    method = serializers.ChoiceField(METHOD_KEYS)
+    method = MethodField()
     settings = serializers.DictField(help_text="On creation, those left out keep their current values.")
     created_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
 
@@ -46,9 +46,9 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         """Adds a version, and rates every open period by it."""
         sent = self.sent(MethodologySerializer)
         method, current = METHODS[sent["method"]], Methodology.objects.current(sent["method"])
-        settings = current.settings | sent["settings"]
+        settings = current.configured().model_dump(mode="json") | sent["settings"]
         needs = method.needs(method.configure(settings))
-        if unknown := {*needs.required, *needs.optional} - set(Figure.objects.values_list("code", flat=True)):
+        if unknown := set(needs.figures) - set(Figure.objects.values_list("code", flat=True)):
             cause = _("These figures are not in the catalogue: %(codes)s.") % {"codes": ", ".join(sorted(unknown))}
             raise ValidationError({"settings": cause})
         return self.reply(

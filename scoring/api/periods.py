@@ -8,7 +8,7 @@ from branches.api.fields import PeriodField
 from branches.closing import reopen_period
 from branches.models import ReportingPeriod
 from infrastructure.api.base import Resource, RowSerializer, StrictSerializer
-from scoring.api.runs import METHOD_KEYS, RunSerializer
+from scoring.api.runs import MethodField, RunSerializer
 from scoring.engine.closing import close_rated_period
 from scoring.engine.runs import recalculate
 
@@ -23,7 +23,7 @@ class PeriodSerializer(RowSerializer):
 
 class ClosingSerializer(StrictSerializer):
     despite = serializers.ListField(
-        child=serializers.ChoiceField(METHOD_KEYS),
+        child=MethodField(),
         default=list,
         help_text="Methods whose results are to be frozen even if they are out of date.",
     )

@@ -18,6 +18,7 @@ from infrastructure.wording import say
 from scoring.engine.what_if import what_if
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
+from scoring.models.results import Reader
 
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
 
@@ -68,7 +69,7 @@ class Results(Resource):
     queryset = Result.objects.select_related("branch", "bank")
     filterset_class = ResultFilter
     lookup_field = "method"
-    lookup_value_regex = "[a-z]+"
+    lookup_value_regex = "[a-z0-9_]+"
     reading_actions = ("what_if",)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
@@ -85,9 +86,7 @@ class Results(Resource):
         runs = self._runs(method)
         if not asked.get("table"):
             results = results.filter(table=Result.RESULTS)
-        elif asked["table"] not in (Result.RESULTS, Result.LEFT_OUT, *METHODS[method].tables) and not (
-            Result.objects.filter(run__method=method, table=asked["table"]).exists()
-        ):
+        elif asked["table"] not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
             raise ValidationError({"table": say(Message("This method has no such table."))})
         order = [F(key).asc(nulls_last=True) for key in ("run__period", "audience", "segment", "rank", "pk")]
         # The keys are sorted and paged alone: the rows, with their explanations, are large.
@@ -98,6 +97,9 @@ class Results(Resource):
             for result, row in zip(page, Result.rows_for(self.user, page), strict=True)
         ]
         response = self.get_paginated_response(rows)
+        reader = Reader(self.user)
+        for run in runs:
+            run.notes = reader.notes(run)
         response.data["runs"] = SourceSerializer(runs, many=True).data
         return response
 

@@ -1,3 +1,5 @@
+from typing import Any
+
 import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -13,10 +15,16 @@ from scoring.methods.registry import METHODS
 from scoring.models import Run
 
 METHOD_KEYS = list(METHODS)
+"""For the name of their enumeration in the schema."""
+
+
+class MethodField(serializers.ChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(list(METHODS), **options)
 
 
 class NewRunSerializer(StrictSerializer):
-    method = serializers.ChoiceField(METHOD_KEYS)
+    method = MethodField()
     period = PeriodField()
 
 

@@ -10,8 +10,8 @@ from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models.bulk import insert
 from scoring import VERSION
 from scoring.engine import snapshots
-from scoring.engine.facts import PERCEIVED_QUALITY, gather, has_facts
-from scoring.methods.contract import Facts, Method, Progress, Rating, Row, no_progress
+from scoring.engine.facts import gather, has_facts
+from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Result, Run, Snapshot
 
@@ -42,14 +42,14 @@ def compute(run: Run) -> None:
         )
         run.uploads.set(uploads)
         insert(Result, [method.rated, *FIELDS], results)
-        if run.method == "quality":
-            facts_changed.send(Run, subject="branch", periods=[period], figures={PERCEIVED_QUALITY}, by=None)
+        if method.provides:
+            facts_changed.send(Run, subject=method.rated, periods=[period], figures=set(method.provides), by=None)
 
 
 def rate(
     method: Method[Any],
     facts: Facts,
-    settings: Any,
+    settings: Settings,
     period: Period,
     *,
     refuse: bool = False,
@@ -71,7 +71,7 @@ def rate(
 
 def tables(rating: Rating) -> dict[str, list[Row]]:
     """Every list of rows in a rating, under the name that `Result.table` gives it."""
-    return {Result.RESULTS: rating.results, Result.LEFT_OUT: rating.left_out, **rating.tables}
+    return rating.all_tables
 
 
 def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int]) -> bool:

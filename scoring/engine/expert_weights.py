@@ -10,7 +10,8 @@ from django.utils import translation
 from branches.wording import figure_names
 from infrastructure.messages import BadInput, Message
 from infrastructure.wording import say
-from scoring.methods import kpi
+from scoring.methods.contract import ExpertWeights, Settings
+from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 from surveys.campaigns.weights import create_weights_campaign
 from surveys.models import Campaign
@@ -18,26 +19,29 @@ from surveys.models import Campaign
 
 @dataclass(frozen=True)
 class Target:
-    """The sales products, or one ``group`` of KPI indicators."""
+    """One ``group`` of a method's `ExpertWeights`."""
 
     method: str
     title: Message
     group: str = ""
 
-    def weights(self, settings: Any) -> dict[str, float]:
-        """Those in force, summing to 1. An indicator that is switched off is not asked about, and stays off."""
-        if not self.group:
-            return dict(zip(settings.figures, settings.weights.tolist(), strict=True))
-        weights = zip(kpi.INDICATORS, settings.weights.tolist(), strict=True)
-        return {code: weight for code, weight in weights if weight and kpi.GROUP_OF[code] == self.group}
+    @property
+    def _declared(self) -> ExpertWeights[Any]:
+        declared = METHODS[self.method].expert_weights
+        assert declared
+        return declared
 
-    def names(self, settings: Any) -> dict[str, str]:
-        names: Mapping[str, str] = kpi.INDICATORS if self.group else figure_names()
+    def weights(self, settings: Settings) -> dict[str, float]:
+        """Those in force, summing to 1."""
+        return self._declared.current(settings, self.group)
+
+    def names(self, settings: Settings) -> dict[str, str]:
+        names: Mapping[str, str] = self._declared.names or figure_names()
         return {code: say(names.get(code, code)) for code in self.weights(settings)}
 
-    def adopting(self, settings: Any, weights: Mapping[str, float]) -> dict[str, Any]:
+    def adopting(self, settings: Settings, weights: Mapping[str, float]) -> dict[str, Any]:
         """``settings`` with the panel's ``weights``."""
-        names, values = self.names(settings), settings.model_dump(mode="json")
+        names = self.names(settings)
         if unranked := [name for code, name in names.items() if code not in weights]:
             raise BadInput(
                 Message(
@@ -45,19 +49,14 @@ class Target:
                     names=unranked,
                 )
             )
-        if self.group:
-            values[f"{self.group}_weights"] |= {code: weights[code] for code in names}
-            return values
-        products = [product | {"weight": weights[product["figure"]]} for product in values["products"]]
-        return values | {"products": products, "weighting": "given"}
+        return self._declared.adopt(settings, self.group, {code: weights[code] for code in names})
 
 
 TARGETS = {
-    "sales": Target("sales", Message("Sales products")),
-    **{
-        f"kpi.{group}": Target("kpi", Message("KPI indicators: %(group)s", group=title), group)
-        for group, title in kpi.GROUPS.items()
-    },
+    f"{key}.{group}".rstrip("."): Target(key, title, group)
+    for key, method in METHODS.items()
+    if method.expert_weights
+    for group, title in method.expert_weights.groups.items()
 }
 """By the key that a campaign's questionnaire keeps."""
 

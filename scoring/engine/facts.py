@@ -1,4 +1,4 @@
-"""Gather what a method needs from the stored figures and answers."""
+"""The stored figures and answers as a source of facts."""
 
 from collections.abc import Collection
 from typing import Any
@@ -6,34 +6,47 @@ from typing import Any
 import pandas as pd
 
 from branches import figures
+from branches.catalogue import FigureSpec, Subject
 from branches.models import Branch
 from branches.periods import Period
-from scoring.methods.contract import Facts, Method
+from scoring.engine.assembly import assemble
+from scoring.methods.contract import Facts, Method, Needs, Settings
+from scoring.methods.registry import providers
 from scoring.models import Result
 from surveys.campaigns.answers import answers
 
-PERCEIVED_QUALITY = "perceived_quality"
-"""A figure that nobody uploads: the level that a branch's clients perceive, from the current quality rating."""
 
-
-def gather(method: Method[Any], settings: Any, period: Period) -> tuple[Facts, set[int]]:
+def gather(method: Method[Any], settings: Settings, period: Period) -> tuple[Facts, set[int]]:
     """The facts of a period and its history, and the uploads that they came from."""
-    periods = {period, *method.history(settings, period)}
-    if method.subject == "respondent":
-        rows, questionnaires = answers(periods)
-        return Facts(rows, questionnaires=questionnaires), set()
+    source = _Database(period)
+    return assemble(method, settings, [period], source), source.uploads
 
-    needs = method.needs(settings)
-    codes = sorted({*needs.required, *needs.optional} - {PERCEIVED_QUALITY})
-    rows, uploads = figures.stored(subject=method.subject, periods=periods, codes=codes)
-    if PERCEIVED_QUALITY in (*needs.required, *needs.optional):
-        rows = rows.merge(_perceived_quality(periods), how="outer", on=["branch", "period"])
-    if method.subject == "branch":
-        rows = _with_network(rows, period)
-    if not needs.market:
-        return Facts(rows), uploads
-    market, market_uploads = figures.stored(subject="region", periods=periods, codes=needs.market)
-    return Facts(rows, market), uploads | market_uploads
+
+class _Database:
+    """A `Source` that notes which uploads it has used."""
+
+    def __init__(self, period: Period) -> None:
+        self.period, self.uploads = period, set[int]()
+
+    def answers(self, periods: Collection[Period]) -> Facts:
+        rows, questionnaires = answers(periods)
+        return Facts(rows, questionnaires=questionnaires)
+
+    def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
+        self.providers = providers(needs.figures)
+        codes = sorted(set(needs.figures) - set(self.providers))
+        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes)
+        return self.values.reset_index()
+
+    def catalogue(self, subject: Subject) -> list[FigureSpec]:
+        return figures.catalogue()
+
+    def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
+        rows = figures.without_blanks(rows, subject)
+        self.uploads |= figures.uploads_behind(rows, self.values, self.sources, periods)
+        for code, method in self.providers.items():
+            rows = rows.merge(_provided(code, method, periods), how="outer", on=[subject, "period"])
+        return _with_network(rows, self.period) if subject == "branch" else rows
 
 
 def has_facts(facts: Facts, period: Period) -> bool:
@@ -61,13 +74,12 @@ def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
     return rows.merge(network, on="branch")
 
 
-def _perceived_quality(periods: Collection[Period]) -> pd.DataFrame:
+def _provided(code: str, method: Method[Any], periods: Collection[Period]) -> pd.DataFrame:
+    """A figure that comes from the current results of another method."""
+    provided, subject = method.provides[code], method.rated
     results = Result.objects.current().filter(
-        run__method="quality", run__period__in=map(str, periods), table=Result.RESULTS, audience="clients"
+        run__method=method.key, run__period__in=map(str, periods), table=Result.RESULTS, audience=provided.audience
     )
-    levels = [
-        (summary["branch"], summary["period"], summary["perceived"])
-        for summary in results.exclude(branch=None).values_list("summary", flat=True)
-    ]
-    frame = pd.DataFrame(levels, columns=["branch", "period", PERCEIVED_QUALITY])
-    return frame.astype({"branch": str, "period": str, PERCEIVED_QUALITY: float})
+    summaries = results.exclude(**{subject: None}).values_list("summary", flat=True)
+    values = [(summary[subject], summary["period"], summary[provided.key]) for summary in summaries]
+    return pd.DataFrame(values, columns=[subject, "period", code]).astype({subject: str, "period": str, code: float})

@@ -9,7 +9,6 @@ from django.db import transaction
 
 from infrastructure.messages import BadInput, Message
 from scoring.engine.runs import revise_methodology
-from scoring.methods import stability
 from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
@@ -18,11 +17,12 @@ from scoring.models import Methodology
 @transaction.atomic
 def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None, comment: str = "") -> Methodology:
     """`revise_methodology`, refused if someone has saved another version since ``seen``. Unchanged gives ``seen``."""
-    configured = METHODS[seen.method].configure(settings)
+    method = METHODS[seen.method]
+    configured = method.configure(settings)
     if configured == seen.configured():
         return seen
-    if isinstance(configured, stability.StabilitySettings):
-        stability.rules_of(configured)  # refuses a model without rules
+    if method.check:
+        method.check(configured)
     revised = revise_methodology(method=seen.method, settings=settings, by=by, comment=comment)
     # Checked afterwards, when the version's number is taken and no rival can slip in.
     if revised.version > seen.version + 1:

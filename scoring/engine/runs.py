@@ -14,7 +14,7 @@ from branches.periods import Period
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
-from scoring.methods.contract import Method
+from scoring.methods.contract import Method, Settings
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 
@@ -40,7 +40,7 @@ def revise_methodology(*, method: str, settings: Mapping[str, Any], by: User | N
     """Add a version, unless nothing differs, and rate the open periods by it. Settings not given get defaults."""
     validated = METHODS[method].configure(settings).model_dump(mode="json")
     current = Methodology.objects.current(method)
-    if validated == current.settings:
+    if validated == current.configured().model_dump(mode="json"):
         return current
     try:
         with transaction.atomic():
@@ -77,11 +77,11 @@ def queue_affected(
                 _queue(key, stored, Run.Trigger.DATA, by)
 
 
-def _reads(method: Method[Any], settings: Any, subject: str, figures: Collection[str] | None) -> bool:
+def _reads(method: Method[Any], settings: Settings, subject: str, figures: Collection[str] | None) -> bool:
     if subject == "respondent":
         return True
     needs = method.needs(settings)
-    read = set(needs.market if subject == "region" else (*needs.required, *needs.optional))
+    read = set(needs.market if subject == "region" else needs.figures)
     return bool(read if figures is None else read.intersection(figures))
 
 

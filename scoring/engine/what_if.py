@@ -8,14 +8,14 @@ from functools import lru_cache
 import pandas as pd
 
 from branches.models import Bank, Branch
-from branches.models.access import Viewer, sees_whole_network
+from branches.models.access import Viewer
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.engine import snapshots
 from scoring.methods.contract import Facts, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run, Snapshot
-from scoring.models.results import in_small_segment
+from scoring.models.results import Reader
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ def figures_used(run: Run, code: str) -> dict[str, float | None]:
     assert run.methodology is not None
     method = METHODS[run.method]
     needs = method.needs(run.methodology.configured())
-    if not needs.required and not needs.optional:
+    if not needs.figures:
         return {}
     rows = _facts(run.snapshot_id).rows
     own = rows[(rows[method.rated] == code) & (rows["period"] == run.period_id)]
     known = own.iloc[0].dropna().to_dict() if len(own) else {}
-    return {figure: known.get(figure) for figure in (*needs.required, *needs.optional)}
+    return {figure: known.get(figure) for figure in needs.figures}
 
 
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
@@ -68,7 +68,8 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
         rows[figure] = rows.get(figure, pd.Series(math.nan, rows.index)).mask(own, float(value))
 
     stored = Result.objects.restrict(user).filter(run=run, table=Result.RESULTS, **{rating.rated: subject})
-    before = stored.values_list("summary", flat=True).first()
+    reader, before = Reader(user), stored.values_list("summary", flat=True).first()
+    before = before and reader.shown(run.pk, Result.RESULTS, before)
     try:
         supposed = rating.rate(replace(facts, rows=rows), run.methodology.configured(), [period], explain=False)
     except BadInput:
@@ -78,10 +79,11 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
         next((row for row in table if row[rating.rated] == code), None)
         for table in (supposed.results, supposed.left_out)
     )
-    if after and in_small_segment(after) and not sees_whole_network(user):
+    if after and rating.exposes_rivals(after) and not reader.whole_network:
         raise BadInput(
             Message("The segment is so small that trying other figures would reveal those of other branches.")
         )
+    after = after and reader.shown(run.pk, Result.RESULTS, after)
     single = after and {key: value for key, value in after.items() if not isinstance(value, dict | list)}
     return WhatIf(run, before, single, left_out["reason"] if left_out else None)
 

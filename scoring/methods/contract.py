@@ -1,6 +1,7 @@
 """What every method takes and gives. The command line, the task, the API and the export know only this."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
@@ -9,11 +10,15 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
+from scoring.methods.rows import SINGLE, BaseRow, LeftOutRow, Shape, shape_of
 
 Row = dict[str, Any]
 """Plain JSON data: None for absent, never NaN, infinity or a NumPy scalar. Sentences in it are Messages.
 
 PostgreSQL does not keep the order of keys, so whatever has an order is a list."""
+
+RESULTS, LEFT_OUT = "results", "left_out"
+"""The two tables that every rating has."""
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done. It may raise to stop the work."""
@@ -66,6 +71,10 @@ class Rating:
     notes: list[Message] = field(default_factory=list)
     tables: dict[str, list[Row]] = field(default_factory=dict)
 
+    @property
+    def all_tables(self) -> dict[str, list[Row]]:
+        return {RESULTS: self.results, LEFT_OUT: self.left_out, **self.tables}
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -74,6 +83,40 @@ class Needs:
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     market: tuple[str, ...] = ()
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """Those of the branch or bank itself."""
+        return (*self.required, *self.optional)
+
+
+@dataclass(frozen=True)
+class Lacking:
+    """``missing`` has a row for each branch or bank and a flag for each figure. ``reasons`` are other obstacles."""
+
+    missing: pd.DataFrame
+    reasons: Mapping[str, Message] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Provided:
+    """A figure that other methods may read: the value under ``key`` in the results of one ``audience``."""
+
+    key: str
+    audience: str = ""
+
+
+@dataclass(frozen=True)
+class ExpertWeights(Generic[S]):
+    """Weights that experts can set by ranking their items. A method with one set of them calls its group ""."""
+
+    groups: Mapping[str, Message]
+    current: Callable[[S, str], dict[str, float]]
+    """A group's weights by item, summing to 1."""
+    adopt: Callable[[S, str, Mapping[str, float]], dict[str, Any]]
+    """The settings as JSON data, with these weights for the group."""
+    names: Mapping[str, Message] = field(default_factory=dict)
+    """Of the items that are not figures."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +127,11 @@ class Column:
     title: Message
     digits: int | None = None
     labels: Mapping[Any, Message] = field(default_factory=dict)
+
+    def shown(self, row: Row) -> Any:
+        """The row's value, or the Message that stands for it."""
+        value = row.get(self.key)
+        return self.labels.get(value, value) if self.labels else value
 
 
 class Rate(Protocol[S_contra]):
@@ -105,6 +153,8 @@ class Rate(Protocol[S_contra]):
 
 @dataclass(frozen=True)
 class Method(Generic[S]):
+    """All that the rest of the program knows of a method. Only the fields without a default are needed."""
+
     key: str
     title: Message
     subject: Literal["branch", "bank", "respondent"]
@@ -123,15 +173,76 @@ class Method(Generic[S]):
     options: Mapping[str, str] = field(default_factory=dict)
     """Flags of ``bankquality score``, and the setting that each one sets."""
 
+    upgrade: Callable[[dict[str, Any]], dict[str, Any]] = dict
+    """Turns the settings of any earlier release into today's, say by renaming a key, and leaves today's as they are."""
+    check: Callable[[S], object] | None = None
+    """Raises BadInput for valid settings that could rate nothing, so that they are not saved."""
+    lacking: Callable[[Facts, S, Period], Lacking] | None = None
+    """Who cannot be rated, where that is not simply whoever lacks a required figure."""
+    provides: Mapping[str, Provided] = field(default_factory=dict)
+    expert_weights: ExpertWeights[S] | None = None
+    has_segments: bool = False
+    """Whether ranks are within a row's ``segment``."""
+    table_titles: Mapping[str, Message] = field(default_factory=dict)
+    diagnostics: Collection[str] = ()
+    """Tables, and templates of notes, about the computation itself. Pages of ratings and the workbook omit them."""
+
+    rows: Mapping[str, type] = field(default_factory=dict)
+    """By table, the TypedDict of its rows. Managers see what it declares and the table's columns, and nothing else."""
+    public_tables: Collection[str] = ()
+    """Those that say nothing of how any branch does, so that a manager of some branches sees them whole."""
+    exposes_rivals: Callable[[Row], bool] = lambda row: False
+    """Whether a row has so few rivals that what is marked `Private.RIVALS` would give away their figures."""
+
     @property
     def rated(self) -> Literal["branch", "bank"]:
         """The key that names whom a result row is about."""
         return "bank" if self.subject == "bank" else "branch"
 
+    def columns_of(self, table: str, settings: S) -> list[Column]:
+        """The layout of a table, wherever it is shown. Results and those left out begin with whom they are about."""
+        if table not in (RESULTS, LEFT_OUT):
+            return list(self.tables.get(table, ()))
+        who = Column(self.rated, Message("Bank") if self.rated == "bank" else Message("Branch"))
+        return [who, Column("period", Message("Period")), *(self.columns(settings) if table == RESULTS else ())]
+
+    def title_of(self, table: str) -> str:
+        return self.title if table == RESULTS else self.table_titles.get(table) or table.replace("_", " ").capitalize()
+
+    @property
+    def shown_tables(self) -> list[str]:
+        """The further tables that readers get."""
+        return [table for table in self.tables if table not in self.diagnostics]
+
+    @property
+    def declared_tables(self) -> set[str]:
+        return {RESULTS, LEFT_OUT, *self.tables, *self.rows}
+
+    def shape(self, table: str, settings: S) -> Shape:
+        """All that is declared of a table's rows."""
+        columns = dict.fromkeys((column.key for column in self.columns_of(table, settings)), SINGLE)
+        declared = shape_of(LeftOutRow if table == LEFT_OUT else self.rows.get(table, BaseRow))
+        return Shape({**columns, **(declared.keys or {})})
+
+    def restore(self, stored: Mapping[str, Any]) -> S:
+        """The settings of a stored methodology. They were valid once, so an unknown key is obsolete and is ignored."""
+        return self._validate(stored, extra="ignore")
+
+    def obsolete(self, stored: Mapping[str, Any]) -> list[str]:
+        """The keys that `restore` ignores."""
+        try:
+            self.settings.model_validate(self.upgrade(deepcopy(dict(stored))))
+        except ValidationError as error:
+            return [".".join(map(str, found["loc"])) for found in error.errors() if found["type"] == "extra_forbidden"]
+        return []
+
     def configure(self, values: Mapping[str, Any]) -> S:
         """Validated settings, with defaults for those not given. Validators raise BadInput."""
+        return self._validate(values)
+
+    def _validate(self, values: Mapping[str, Any], extra: Literal["ignore"] | None = None) -> S:
         try:
-            return self.settings.model_validate(values)
+            return self.settings.model_validate(self.upgrade(deepcopy(dict(values))), extra=extra)
         except ValidationError as error:
             causes = []
             for found in error.errors():

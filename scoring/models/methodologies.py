@@ -1,11 +1,10 @@
-from typing import Any
-
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from infrastructure.wording import say
+from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS
 
 
@@ -43,6 +42,6 @@ class Methodology(models.Model):
     def __str__(self) -> str:
         return _("%(method)s, version %(version)s") % {"method": self.get_method_display(), "version": self.version}
 
-    def configured(self) -> Any:
-        """The settings as the method's own class."""
-        return METHODS[self.method].configure(self.settings)
+    def configured(self) -> Settings:
+        """The settings as the method's own class, upgraded if an earlier release stored them."""
+        return METHODS[self.method].restore(self.settings)

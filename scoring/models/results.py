@@ -1,33 +1,51 @@
-from collections.abc import Iterable
-from typing import Self
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
+from typing import Any, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.models import Bank, Branch
 from branches.models.access import ScopedQuerySet, Viewer, sees_whole_network
-from infrastructure.messages import unpack
-from scoring.methods.contract import Row
+from infrastructure.messages import Message, unpack
+from scoring.methods.contract import LEFT_OUT, RESULTS, Method, Row
+from scoring.methods.registry import METHODS
+from scoring.methods.rows import LeftOutRow, Private, Shape, declared_part, shape_of
+from scoring.models.methodologies import Methodology
 from scoring.models.runs import Run
 
-FEWEST_TO_HIDE_AMONG = 5
-"""In a smaller segment, its best and its median would give away the figures of particular branches."""
+AUDITS = "scoring.view_run"
+"""The permission that tells analysts from managers: its holder reads whatever a run has stored."""
+
+
+def _in_tables(tables_of: Callable[[Method[Any]], Collection[str]]) -> models.Q:
+    """Results in the tables that their own method names."""
+    named = {key: set(tables_of(method)) for key, method in METHODS.items()}
+    common = set.intersection(*named.values())
+    found = models.Q(table__in=sorted(common))
+    for key, tables in named.items():
+        found |= models.Q(table__in=sorted(tables - common), run__in=Run.objects.filter(method=key).values("pk"))
+    return found
 
 
 class ResultQuerySet(ScopedQuerySet["Result"]):
     def current(self) -> Self:
         return self.filter(run__in=Run.objects.current())
 
+    def restrict(self, user: Viewer) -> Self:
+        results = super().restrict(user)
+        return results if user.has_perm(AUDITS) else results.filter(_in_tables(lambda method: method.declared_tables))
+
     def open_to_all(self) -> models.Q:
         """Banks, and the tables that say nothing of how branches do."""
-        return models.Q(bank__isnull=False) | models.Q(table__in=["questionnaires", "segments"])
+        return models.Q(bank__isnull=False) | _in_tables(lambda method: method.public_tables)
 
 
 class Result(models.Model):
     """A row of one of a run's tables: its results, those left out, or a further one such as the annual rating."""
 
-    RESULTS = "results"
-    LEFT_OUT = "left_out"
+    RESULTS = RESULTS
+    LEFT_OUT = LEFT_OUT
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="results", db_index=False)
     table = models.CharField(max_length=30, default=RESULTS)
@@ -67,34 +85,44 @@ class Result(models.Model):
 
     @staticmethod
     def rows_for(user: Viewer, results: Iterable["Result"]) -> list[Row]:
-        """The rows of ``results``, which `restrict` has chosen, less what ``user`` may not know of others.
-
-        A peer outside the user's part of the network keeps its code and loses its share, since the targets divided by
-        that share are its figures. A small segment's best and median are withheld, with all that they follow from.
-        """
-        rows = [result.row for result in results]
-        if not user.has_perm("surveys.view_response"):
-            for row in rows:
-                if "respondent" in row:
-                    row["respondent"] = None
-        if sees_whole_network(user):
-            return rows
-        visible = set(Branch.objects.restrict(user).values_list("code", flat=True))
-        for row in rows:
-            if row.get("peers"):
-                row["peers"] = {code: share if code in visible else None for code, share in row["peers"].items()}
-            if in_small_segment(row):
-                _withhold(row, ("best", "median", "effect"))
-        return rows
+        """The rows of ``results``, which `restrict` has chosen, less what ``user`` may not know."""
+        reader = Reader(user)
+        return [reader.shown(result.run_id, result.table, result.row) for result in results]
 
 
-def in_small_segment(row: Row) -> bool:
-    return row.get("segment_size", FEWEST_TO_HIDE_AMONG) < FEWEST_TO_HIDE_AMONG
+class Reader:
+    """What one user may read of a row. An analyst reads it whole, and a manager what its method declares."""
 
+    def __init__(self, user: Viewer) -> None:
+        self.user, self.whole_network = user, sees_whole_network(user)
+        self.unrestricted = self.whole_network and user.has_perms([AUDITS, "surveys.view_response"])
+        self._withheld = set() if user.has_perm("surveys.view_response") else {Private.PERSONAL}
+        self._withheld |= set() if self.whole_network else {Private.BY_BRANCH}
+        self._declarations: dict[tuple[int, str], tuple[Method[Any], Shape]] = {}
 
-def _withhold(found: object, keys: tuple[str, ...]) -> None:
-    if isinstance(found, dict):
-        found.update({key: None for key in keys if key in found})
-    if isinstance(found, dict | list):
-        for inner in found.values() if isinstance(found, dict) else found:
-            _withhold(inner, keys)
+    def shown(self, run: int, table: str, row: Row) -> Row:
+        if self.unrestricted:
+            return row
+        shape, withheld = shape_of(LeftOutRow), self._withheld
+        if table != LEFT_OUT:
+            method, shape = self._declaration(run, table)
+            if not self.whole_network and method.exposes_rivals(row):
+                withheld = withheld | {Private.RIVALS}
+        return declared_part(row, shape, withheld, lambda code: code in self._branches)
+
+    def notes(self, run: Run) -> list[Message]:
+        """A run's notes. Those of a run that rated nobody may name any branch, so they need the whole network."""
+        if run.notes and not self.whole_network and not run.results.filter(table=RESULTS).exists():
+            return [Message("The data of this period is not enough for this rating.")]
+        return unpack(run.notes)
+
+    def _declaration(self, run: int, table: str) -> tuple[Method[Any], Shape]:
+        if (run, table) not in self._declarations:
+            methodology = Methodology.objects.get(runs=run)
+            method = METHODS[methodology.method]
+            self._declarations[run, table] = method, method.shape(table, methodology.configured())
+        return self._declarations[run, table]
+
+    @cached_property
+    def _branches(self) -> set[str]:
+        return set(Branch.objects.restrict(self.user).values_list("code", flat=True))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from django.contrib.auth.models import User
 from django.db.models import Max
@@ -14,20 +14,19 @@ from django.utils.translation import gettext as _
 
 from branches.downloads import csv_file
 from branches.models import Bank, Branch, ReportingPeriod
-from branches.models.access import sees_whole_network
 from branches.wording import figure_names, period_name
 from infrastructure import services
-from infrastructure.messages import unpack
 from infrastructure.ui.blocks import Section, tables_in
 from infrastructure.ui.pages import portal_page, signed_in
 from infrastructure.wording import say
-from scoring.methods.contract import Row
+from scoring.methods.contract import Method, Row, S, Settings
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
-from scoring.models.results import ResultQuerySet
+from scoring.models.results import Reader, ResultQuerySet
 from scoring.portal.period_switch import chosen_period
 
 TREND_PERIODS = 12
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,8 @@ class PeriodRatings:
 
     def __init__(self, user: User, period: ReportingPeriod | None) -> None:
         self.user, self.period = user, period
-        self.whole_network = sees_whole_network(user)
+        self.reader = Reader(user)
+        self.whole_network = self.reader.whole_network
         self.code = period.code if period else ""
         self.quarters = period.period.quarters if period else []
         self.past = [str(period.period.shifted(-steps)) for steps in range(TREND_PERIODS)][::-1] if period else []
@@ -52,7 +52,7 @@ class PeriodRatings:
             for run in Run.objects.current().filter(period__in=self.past).select_related("methodology")
         }
         self.runs = {key: self._runs[key, self.code] for key in METHODS if (key, self.code) in self._runs}
-        self._settings: dict[str, Any] = {}
+        self._settings: dict[str, Settings] = {}
 
     def previous_run(self, method: str) -> Run | None:
         return self._runs.get((method, self.past[-2]))
@@ -76,13 +76,17 @@ class PeriodRatings:
         """Oldest first, up to this period."""
         return [self._runs[method, code] for code in self.past if (method, code) in self._runs]
 
-    def settings(self, method: str) -> Any:
+    def settings(self, method: str) -> Settings:
         """Those by which the shown results were calculated, not the newest."""
         if method not in self._settings:
             methodology = self.trend_runs(method)[-1].methodology
             assert methodology is not None
             self._settings[method] = methodology.configured()
         return self._settings[method]
+
+    def settings_of(self, method: Method[S]) -> S:
+        """The same, as the method's own class."""
+        return cast(S, self.settings(method.key))
 
     def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
         return Result.objects.restrict(self.user).filter(run=self.runs[method], table=table)
@@ -92,17 +96,16 @@ class PeriodRatings:
         return Result.objects.filter(run=self.runs[method], table=Result.RESULTS).exists()
 
     def notes(self, method: str) -> list[str]:
-        """Why nobody was rated may be told by the example of any branch, so not everyone is told it.
-
-        The count of which solver proved the scores stays on the run's page: an unproved branch is shown as left out.
-        """
-        notes = [note for note in unpack(self.runs[method].notes) if "highs" not in getattr(note, "values", ())]
-        if not self.whole_network and not self.has_results(method) and notes:
-            return [_("The data of this period is not enough for this rating.")]
-        return [self.say(note) for note in notes]
+        """The run's notes, less those about the computation itself, which are on the run's own page."""
+        notes, hidden = self.reader.notes(self.runs[method]), METHODS[method].diagnostics
+        return [self.say(note) for note in notes if getattr(note, "template", note) not in hidden]
 
     def rows(self, results: Iterable[Result]) -> list[Row]:
-        return Result.rows_for(self.user, results)
+        return [self.reader.shown(result.run_id, result.table, result.row) for result in results]
+
+    def rows_as(self, declared: type[R], results: Iterable[Result]) -> list[R]:
+        """The same, typed by the method's declaration of them."""
+        return cast(list[R], self.rows(results))
 
     @cached_property
     def figures(self) -> dict[str, str]:
@@ -156,6 +159,8 @@ class PeriodRatings:
 
 
 class PageContext(PeriodRatings):
+    """The ratings of the period that a request has chosen, and the page or file that answers it."""
+
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(signed_in(request), chosen_period(request))
         self.request = request

@@ -93,12 +93,9 @@ class Listing:
         self.results = ratings.results(method, table) if results is None else results
         self.main = table == Result.RESULTS
         self.previous = ratings.previous_run(method) if self.main else None
-        if self.main:
-            declared = self.method.columns(ratings.settings(method))
-        else:
-            declared = list(self.method.tables.get(table, []))
+        declared = self.method.columns_of(table, ratings.settings(method))
         keys = {column.key for column in declared}
-        self.named = table in (Result.RESULTS, Result.LEFT_OUT) or self.method.rated in keys
+        self.named = self.method.rated in keys
         self.columns = [column for column in declared if column.key not in (self.method.rated, "period")]
         self.bands = {key: (f"{key}_low", f"{key}_high") for key in keys if {f"{key}_low", f"{key}_high"} <= keys}
         self.digits = next((column.digits or 0 for column in declared if column.key == self.method.score), 0)
@@ -178,14 +175,10 @@ class Listing:
             run=self.previous, table=Result.RESULTS, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
         )
         # A place in another segment is no measure of this one.
-        rivals = same.filter(segment=OuterRef("segment")) if "segment" in self._keys else same
+        rivals = same.filter(segment=OuterRef("segment")) if self.method.has_segments else same
         return results.annotate(
             score_before=Subquery(same.values("score")), rank_before=Subquery(rivals.values("rank"))
         )
-
-    @cached_property
-    def _keys(self) -> set[str]:
-        return {column.key for column in self.columns}
 
     def _all_rows(self, ordered: QuerySet[Result]) -> list[Cells]:
         """Of the details only the sentences are read: thousands of explanations take long, and much memory."""
@@ -229,11 +222,11 @@ class Listing:
         return cells
 
     def _value(self, column: Column, row: Row) -> Any:
-        value = row.get(column.key)
+        value = column.shown(row)
         if value is None:
             return None
         if column.labels:
-            return self.ratings.say(column.labels.get(value, value))
+            return self.ratings.say(value)
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
         if column.key in TEXT_KEYS:

@@ -30,7 +30,9 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
     results = selection.apply(context.results(method))
     listing = Listing(context, method, results=results)
     table = listing.paged(context, _("Ranking"), note=context.comparison(method))
-    sections = shown.sections(MethodPage(context, selection, context.settings(method), results, table, listing.shown))
+    sections = shown.sections(
+        MethodPage(context, method, selection, context.settings(method), results, table, listing.shown)
+    )
 
     left_out = Listing(context, method, Result.LEFT_OUT, selection.apply(context.results(method, Result.LEFT_OUT)))
     absent = left_out.paged(context, _("Left out, and why"))

@@ -18,12 +18,13 @@ from scoring.models import Result, Run
 from scoring.portal import operations
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, rating_name, score_column
+from scoring.portal.presentation import presentation
 
 LISTED = 3
 
 
 @dataclass(frozen=True)
-class Field:
+class Standings:
     """The scores under a method by the key of the branch or bank, and their change where there was one before."""
 
     method: str
@@ -47,21 +48,25 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         }
         return context.respond("first_steps", _("Overview"), [work], METHODS, steps=steps)
 
-    fields = {key: _field(context, key) for key in context.runs}
-    tiles = Tiles([_tile(context, key, fields.get(key)) for key in METHODS])
-    sections = [Section("", [tiles]), *(_extremes(context, field) for field in fields.values() if field.scores), work]
+    by_method = {key: _standings(context, key) for key in context.runs}
+    tiles = Tiles([_tile(context, key, by_method.get(key)) for key in METHODS])
+    sections = [
+        Section("", [tiles]),
+        *(_extremes(context, standings) for standings in by_method.values() if standings.scores),
+        work,
+    ]
     return context.respond(
         "overview",
         _("Overview"),
         sections,
         METHODS,
         whole_network=context.whole_network,
-        previous=context.previous_name if any(field.changes for field in fields.values()) else "",
+        previous=context.previous_name if any(standings.changes for standings in by_method.values()) else "",
         workbook=context.link("scoring:workbook"),
     )
 
 
-def _field(context: PageContext, method: str) -> Field:
+def _standings(context: PageContext, method: str) -> Standings:
     """Where there are several audiences, clients speak for a branch."""
 
     def scores(run: Run | None, audience: str) -> dict[int, float]:
@@ -71,25 +76,25 @@ def _field(context: PageContext, method: str) -> Field:
     for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
         if now := scores(context.runs[method], audience):
             before = scores(context.previous_run(method), audience)
-            return Field(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
-    return Field(method, "", {}, {})
+            return Standings(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
+    return Standings(method, "", {}, {})
 
 
-def _tile(context: PageContext, key: str, field: Field | None) -> Tile:
+def _tile(context: PageContext, key: str, standings: Standings | None) -> Tile:
     method = METHODS[key]
     title, link = context.say(method.title), context.link("scoring:method", key)
-    if field is None or not field.scores:
-        lines = [_("See the annual rating")] if field and context.results(key, "annual").exists() else []
+    if standings is None or not standings.scores:
+        lines = presentation(key).instead(context) if standings else []
         unrated = Tile(title, "—", _("Not rated"), lines=lines, link=link)
-        return (_whole_bank_tile(context, key) if field else None) or unrated
-    column, audience = score_column(context, key), label(context, key, "audience", field.audience)
+        return (_whole_bank_tile(context, key) if standings else None) or unrated
+    column, audience = score_column(context, key), label(context, key, "audience", standings.audience)
     caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": context.say(column.title)}]))
     digits, change = column.digits or 0, None
-    if field.changes:
-        change = change_cell(fmean(field.changes.values()), digits, lower_is_better=method.lower_is_better)
+    if standings.changes:
+        change = change_cell(fmean(standings.changes.values()), digits, lower_is_better=method.lower_is_better)
     rated = _("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")
-    lines = [rated % {"count": number(len(field.scores))}]
-    return Tile(title, number(fmean(field.scores.values()), digits), caption, change, lines, link)
+    lines = [rated % {"count": number(len(standings.scores))}]
+    return Tile(title, number(fmean(standings.scores.values()), digits), caption, change, lines, link)
 
 
 def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:
@@ -103,9 +108,9 @@ def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:
     return Tile(title, number(result.score, column.digits), caption, None, [_("The bank as a whole")], link)
 
 
-def _extremes(context: PageContext, field: Field) -> Section:
-    method, scores, changes = METHODS[field.method], field.scores, field.changes
-    column = score_column(context, field.method)
+def _extremes(context: PageContext, standings: Standings) -> Section:
+    method, scores, changes = METHODS[standings.method], standings.scores, standings.changes
+    column = score_column(context, standings.method)
     digits, sign = column.digits or 0, -1 if method.lower_is_better else 1
     best, worst = (nsmallest, nlargest) if method.lower_is_better else (nlargest, nsmallest)
     leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=scores.__getitem__)
@@ -127,7 +132,9 @@ def _extremes(context: PageContext, field: Field) -> Section:
             for pk in keys
         ]
         headings = [whom, numeric(pgettext("a difference", "Change") if moved else context.say(column.title), digits)]
-        return Table(f"{field.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief")
+        return Table(
+            f"{standings.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief"
+        )
 
     tables = [
         table("leaders", _("Leaders") if len(scores) > 1 else _("Result"), leaders),
@@ -135,8 +142,10 @@ def _extremes(context: PageContext, field: Field) -> Section:
         table("risers", _("Improved most"), risers, moved=True),
         table("fallers", _("Worsened most"), fallers, moved=True),
     ]
-    links = [(_("The whole rating"), context.link("scoring:method", field.method))]
-    return Section(rating_name(context, field.method, field.audience), [each for each in tables if each.rows], links)
+    links = [(_("The whole rating"), context.link("scoring:method", standings.method))]
+    return Section(
+        rating_name(context, standings.method, standings.audience), [each for each in tables if each.rows], links
+    )
 
 
 def _cut_tie(scores: dict[int, float], listed: list[int]) -> str:

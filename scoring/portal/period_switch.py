@@ -4,6 +4,7 @@ from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest
 
 from branches.models import ReportingPeriod
+from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 
 SESSION_KEY = "period"
@@ -23,7 +24,8 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         return held
     rated = Run.objects.current().filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
     # Answers arrive while a quarter is still running, and banks publish on their own dates: branch reports lead.
-    for runs in (rated.exclude(method__in=["quality", "stability"]), rated):
+    from_reports = [key for key, method in METHODS.items() if method.subject == "branch"]
+    for runs in (rated.filter(method__in=from_reports), rated):
         with_results = list(periods.filter(code__in=runs.values("period")))
         if with_results:
             return next((each for each in with_results if each.period.kind == "quarter"), with_results[0])

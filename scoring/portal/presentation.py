@@ -1,42 +1,56 @@
 """What a method adds to the generic pages, and what it has to work with."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, Generic, cast
 
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 
+from infrastructure.messages import Message
 from infrastructure.ui.blocks import Block, Cell, Section, Table
 from infrastructure.wording import number
-from scoring.methods.contract import Row
+from scoring.methods.contract import S
+from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
 from scoring.portal.charts import MOST_POINTS
-from scoring.portal.context import PageContext, PeriodRatings
-from scoring.portal.listing import subject_cell
+from scoring.portal.context import PageContext, PeriodRatings, R
+from scoring.portal.listing import Listing, subject_cell
 from scoring.portal.selection import Selection
 
 
 @dataclass
-class MethodPage:
+class MethodPage(Generic[S, R]):
     """A method's page: the results that pass its filters, their table, and those on the table's present page."""
 
     context: PageContext
+    method: str
     selection: Selection
-    settings: Any
+    settings: S
     results: ResultQuerySet
     table: Table
     shown: Sequence[Result]
 
     @cached_property
-    def rows(self) -> list[tuple[Cell, Row]]:
+    def rows(self) -> list[tuple[Cell, R]]:
         """The name and the row of each result on the page."""
         names = [subject_cell(self.context, result) for result in self.shown]
-        return list(zip(names, self.context.rows(self.shown), strict=True))
+        return list(zip(names, cast(list[R], self.context.rows(self.shown)), strict=True))
+
+    def further(self) -> list[Table]:
+        """The method's further tables that have rows for this reader."""
+        method = METHODS[self.method]
+        return [table for name in method.shown_tables if (table := self.listed(name)).rows]
+
+    def listed(self, table: str, note: str = "") -> Table:
+        listing = Listing(self.context, self.method, table)
+        if listing.named:
+            listing.results = self.selection.apply(listing.results)
+        return listing.paged(self.context, self.context.say(METHODS[self.method].title_of(table)), note=note)
 
     @property
     def page_note(self) -> str:
@@ -76,15 +90,26 @@ class Explanation:
 
 
 @dataclass(frozen=True)
-class Presentation:
+class Presentation(Generic[S, R]):
     """Only a method's registration is needed for its table, exports and trend. This adds its words and pictures."""
 
     icon: str = "leaderboard"
     how_to_read: Callable[[], str] = str
-    sections: Callable[[MethodPage], list[Section]] = lambda page: [Section("", [page.table])]
-    explain: Callable[[PeriodRatings, Row], Explanation] = lambda ratings, row: Explanation()
+    sections: Callable[[MethodPage[S, R]], list[Section]] = lambda page: [Section("", [page.table, *page.further()])]
+    explain: Callable[[PeriodRatings, R], Explanation] = lambda ratings, row: Explanation()
     verdict: str = ""
     """The key of the column that sums a result up in words."""
+    instead: Callable[[PeriodRatings], list[str]] = lambda ratings: []
+    """What the overview offers instead when the method has rated nobody."""
+    subject_parameter: str = ""
+    """The query parameter, if any, that turns the method's page to one branch or bank."""
+
+    form_hints: Mapping[type, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict)
+    """Headings and labels for the methodology's form, by settings class and field, like ``json_schema_extra``."""
+    cautions: Callable[[S], list[Message]] = lambda settings: []
+    """About settings that have no effect because of others."""
+    tools: Sequence[tuple[Message, str]] = ()
+    """Buttons beside its methodology: their words, and the name of a route."""
     urls: Sequence[URLPattern] = ()
     """Pages of its own."""
 
@@ -94,7 +119,7 @@ def joined(*sentences: str) -> str:
 
 
 @cache
-def presentation(method: str) -> Presentation:
+def presentation(method: str) -> Presentation[Any, Any]:
     """That of ``scoring/pages/METHOD/presentation.py``, or the plain one for a method without pages of its own."""
     package = f"scoring.pages.{method}"
     return import_module(f"{package}.presentation").PRESENTATION if find_spec(package) else Presentation()

@@ -42,7 +42,8 @@ def _scorecard(context: PageContext, subject: Branch | Bank, kind: str, about: l
     tiles, sections = [], []
     for key in methods:
         title, found = context.say(METHODS[key].title), rated(context, key, [subject])
-        link = context.link("scoring:method", key) + (f"&of={subject.pk}" if key == "quality" else "")
+        parameter = presentation(key).subject_parameter
+        link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
         tiles += [_tile(context, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
         links = [(_("The whole rating"), link), (_("Open the run"), context.run_link(context.runs.get(key)))]
         sections.append(Section(title, _blocks(context, key, subject, found), links))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from branches.models import Branch, Region
 from branches.models.network import BranchQuerySet
+from scoring.methods.registry import METHODS
 from scoring.models.results import ResultQuerySet
 from scoring.portal.context import PageContext
 
@@ -48,8 +49,10 @@ class Selection:
         if rated == "branch":
             regions = Region.objects.restrict(context.user)
             self.region = self.offer("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
-        if rated == "branch" and "kpi" in context.runs:
-            found = context.results("kpi").order_by("segment").values_list("segment", flat=True).distinct()
+        self.segmented = next((key for key in context.runs if METHODS[key].has_segments), "")
+        """The method whose segments the filter offers."""
+        if rated == "branch" and self.segmented:
+            found = context.results(self.segmented).order_by("segment").values_list("segment", flat=True).distinct()
             self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
 
     def offer(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
@@ -68,7 +71,9 @@ class Selection:
         if self.region:
             branches = branches.filter(region=int(self.region))
         if self.segment:
-            branches = branches.filter(pk__in=self.context.results("kpi").filter(segment=self.segment).values("branch"))
+            branches = branches.filter(
+                pk__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch")
+            )
         return branches
 
     def apply(self, results: ResultQuerySet) -> ResultQuerySet:

@@ -16,6 +16,7 @@ from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext, PeriodRatings
 from scoring.portal.listing import page_of, rating_name, sortable
+from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
 
 QUARTER = 0.25
@@ -121,12 +122,17 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         order = order[found.spread.notna()]
     keys = order.sort_values(ascending=not sort.startswith("-"), kind="stable").index.tolist()
     page, links = page_of(context, "standings", keys)
+    segmented = [
+        _("%(rating)s ranks are within a segment.") % {"rating": context.say(method.title)}
+        for method in METHODS.values()
+        if method.has_segments
+    ]
     table = Table(
         "standings",
         _("Rank under each method"),
         sortable(context, "standings", found.headings(), map(str, orders)),
         list(found.rows(list(page))),
-        _("Blue is the top quarter, and orange the bottom one. KPI ranks are within a segment."),
+        joined(_("Blue is the top quarter, and orange the bottom one."), *segmented),
         page=page,
         page_links=links,
         all_rows=lambda: found.rows(keys, for_file=True),

@@ -25,7 +25,7 @@ RELATIVE = re.compile(r"([-+−]).*%")
 
 
 @dataclass
-class Field:
+class FigureInput:
     code: str
     title: str
     current: float | None
@@ -57,13 +57,13 @@ def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     subject = get_object_or_404(Bank, pk=pk) if kind == "bank" else get_object_or_404(visible, pk=pk)
     context = PageContext(request)
     used = {key: figures_used(run, subject.code) for key, run in context.runs.items() if METHODS[key].rated == kind}
-    fields: dict[str, Field] = {}
+    fields: dict[str, FigureInput] = {}
     for key, figures in used.items():
         required = METHODS[key].needs(context.settings(key)).required
         for code, value in figures.items():
             if code not in fields and (value is not None or code in required):
                 text = request.GET.get(f"new_{code}", "").strip()[:50]
-                fields[code] = Field(code, context.figure(code), value, text)
+                fields[code] = FigureInput(code, context.figure(code), value, text)
 
     supposed: dict[str, dict[str, float]] = {}
     for field in filter(lambda field: field.text, fields.values()):

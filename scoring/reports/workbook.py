@@ -31,13 +31,11 @@ def workbook(ratings: PeriodRatings) -> bytes:
     standings = SideBySide.of(ratings, Branch.objects.restrict(ratings.user))
     rows = list(standings.rows(standings.ranks.index.tolist(), for_file=True))
     further = [Table("standings", _("Side by side"), list(standings.headings().values()), rows)]
-    titles = {
-        ("quality", "network"): _("Quality of the whole network"),
-        ("dea", "savings"): _("Possible savings"),
-        ("kpi", "annual"): _("Annual rating"),
-        ("kpi", "segments"): _("Market segments"),
-    }
-    further += [Listing(ratings, *key).whole(title) for key, title in titles.items() if key[0] in ratings.runs]
+    further += [
+        Listing(ratings, key, name).whole(ratings.say(METHODS[key].title_of(name)))
+        for key in ratings.runs
+        for name in METHODS[key].shown_tables
+    ]
     further.append(_left_out(ratings))
     return to_xlsx(
         Sheet(

@@ -12,33 +12,39 @@ from pydantic_core import to_jsonable_python
 
 from branches.models import Figure, Region
 from infrastructure.wording import say
-from scoring.admin.fields.layouts import HINTS
 from scoring.admin.fields.shapes import Choice, Flag, Group, Number, Pairs, Rows, Series, Shape, Text
 from scoring.methods.contract import Method
+from scoring.portal.presentation import presentation
 
 
-def hints_of(settings: type[BaseModel], key: str) -> dict[str, Any]:
+def hints_of(method: Method[Any], key: str, settings: type[BaseModel] | None = None) -> dict[str, Any]:
+    """For a field of the method's settings, or of a class of ``settings`` within them."""
+    settings = settings or method.settings
     extra = settings.model_fields[key].json_schema_extra
-    return (extra if isinstance(extra, dict) else {}) | HINTS.get(settings, {}).get(key, {})
+    return (extra if isinstance(extra, dict) else {}) | {
+        **presentation(method.key).form_hints.get(settings, {}).get(key, {})
+    }
 
 
 def shape_of(method: Method[Any]) -> Group:
     """Every setting that applies in the portal, in the reader's language."""
-    return _Derivation(method.rated).group(method.settings)
+    return _Derivation(method).group(method.settings)
 
 
 @dataclass
 class _Derivation:
-    subject: str
+    method: Method[Any]
 
     @cached_property
     def figures(self) -> dict[str, str]:
-        return {figure.code: str(figure) for figure in sorted(Figure.objects.filter(subject=self.subject), key=str)}
+        return {
+            figure.code: str(figure) for figure in sorted(Figure.objects.filter(subject=self.method.rated), key=str)
+        }
 
     def group(self, settings: type[BaseModel]) -> Group:
         members, defaults = {}, {}
         for key, field in settings.model_fields.items():
-            hints = hints_of(settings, key)
+            hints = hints_of(self.method, key, settings)
             if hints.get("files_only"):
                 continue
             if not field.is_required():

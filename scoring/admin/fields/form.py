@@ -47,7 +47,7 @@ def _described(shape: Shape, value: Any) -> dict[str, Any]:
 def _sections(methodology: Methodology, parts: Mapping[str, Any]) -> list[dict[str, Any]]:
     sections: list[dict[str, Any]] = []
     for key, part in parts.items():
-        heading = hints_of(METHODS[methodology.method].settings, key).get("heading")
+        heading = hints_of(METHODS[methodology.method], key).get("heading")
         if heading or not sections:
             sections.append({"heading": say(heading) or _("Settings"), "parts": []})
         sections[-1]["parts"].append(part)
@@ -67,7 +67,7 @@ class SettingsForm:
             self.entries.texts = dict(posted.lists())
 
     def _has_own_page(self, key: str) -> bool:
-        return bool(hints_of(self.method.settings, key).get("own_page"))
+        return bool(hints_of(self.method, key).get("own_page"))
 
     def sections(self) -> list[dict[str, Any]]:
         parts = {key: member.shown(self.entries, key) for key, member in self.shape.members.items()}

@@ -1,13 +1,14 @@
 """Efficiency by data envelopment analysis. See docs/methods/dea.md."""
 
 from infrastructure.messages import Message
-from scoring.methods.contract import Column, Method, Needs
+from scoring.methods.contract import RESULTS, Column, Method, Needs
 from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
 from scoring.methods.dea.network import Bound, Model
 from scoring.methods.dea.productivity import malmquist
 from scoring.methods.dea.programmes import Proof
-from scoring.methods.dea.rating import history, rate
+from scoring.methods.dea.rating import PROOF_NOTE, history, rate
 from scoring.methods.dea.resampling import bootstrap
+from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_efficiency, super_efficiency
 from scoring.methods.dea.settings import DeaSettings
 
@@ -101,4 +102,7 @@ METHOD = Method(
         "--uncontrollable": "uncontrollable",
         "--weight-bounds": "weight_bounds",
     },
+    table_titles={"savings": Message("Possible savings")},
+    diagnostics=("proof", PROOF_NOTE.template),
+    rows={RESULTS: DeaRow, "savings": SavingRow},
 )

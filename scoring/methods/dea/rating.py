@@ -15,6 +15,8 @@ from scoring.methods.dea.samples import Sample, sample
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 
+PROOF_NOTE = Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.")
+
 
 def history(settings: DeaSettings, period: Period) -> list[Period]:
     return [period.shifted(-steps) for steps in range(1, settings.consistent_periods)]
@@ -48,9 +50,7 @@ def rate(
     if None in notes and settings.minimum_age_months and any(facts.rows.get("opened_on", ())):
         rating.notes.append(Message("No branch was left out for being too young, since its age needs a period."))
     counts = {key: sum(row[key] for row in rating.tables["proof"]) for key in ("fast", "highs", "unproved")}
-    rating.notes.append(
-        Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.", **counts)
-    )
+    rating.notes.append(Message(PROOF_NOTE.template, **counts))
     return rating
 
 

@@ -1,12 +1,16 @@
 """Service quality: the gap between the service that people expect and the one they perceive, from ranking chains."""
 
 from infrastructure.messages import Message
-from scoring.methods.contract import Column, Method, Needs
+from scoring.methods.contract import RESULTS, Column, Method, Needs, Provided
 from scoring.methods.quality.fuzzy import Levels, levels
 from scoring.methods.quality.rating import history, rate
+from scoring.methods.quality.rows import QualityRow, QuestionnaireRow
 from scoring.methods.quality.settings import QualitySettings
 
 __all__ = ["METHOD", "Levels", "QualitySettings", "levels"]
+
+PERCEIVED_QUALITY = "perceived_quality"
+"""A figure that nobody uploads: the level that a branch's clients perceive, from the current quality rating."""
 
 _AUDIENCE = Column(
     "audience", Message("Audience"), labels={"experts": Message("Experts"), "clients": Message("Clients")}
@@ -32,4 +36,8 @@ METHOD = Method(
     score="gap",
     tables={"network": [Column("period", Message("Period")), _AUDIENCE, *_MEASURES]},
     options={"--questionnaire": "questionnaire"},
+    provides={PERCEIVED_QUALITY: Provided("perceived", audience="clients")},
+    table_titles={"network": Message("Quality of the whole network")},
+    rows={RESULTS: QualityRow, "network": QualityRow, "questionnaires": QuestionnaireRow},
+    public_tables=("questionnaires",),
 )

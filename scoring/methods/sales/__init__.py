@@ -1,12 +1,17 @@
 """Sales: fulfilment of plan over several products, by the fuzzy matrix method."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.bands import BAND_COLUMNS
-from scoring.methods.contract import Column, Method
+from scoring.methods.contract import RESULTS, Column, ExpertWeights, Facts, Lacking, Method
 from scoring.methods.sales.fitting import BINS, Fit, Shift, fit_classifiers, preview_shift
 from scoring.methods.sales.matrix import Fulfilment, degrees, fulfilment
-from scoring.methods.sales.plans import history, needs
+from scoring.methods.sales.plans import history, needs, sales_of
 from scoring.methods.sales.rating import rate
+from scoring.methods.sales.rows import SalesRow
 from scoring.methods.sales.settings import LEVELS, WEIGHTINGS, Product, SalesSettings
 
 __all__ = [
@@ -25,6 +30,22 @@ __all__ = [
     "preview_shift",
 ]
 
+
+def _lacking(facts: Facts, settings: SalesSettings, period: Period) -> Lacking:
+    sales = sales_of(facts.rows, settings, period)
+    return Lacking(sales.missing, sales.reasons)
+
+
+def _weights(settings: SalesSettings, group: str) -> dict[str, float]:
+    return dict(zip(settings.figures, settings.weights.tolist(), strict=True))
+
+
+def _with_weights(settings: SalesSettings, group: str, weights: Mapping[str, float]) -> dict[str, Any]:
+    values = settings.model_dump(mode="json")
+    products = [product | {"weight": weights[product["figure"]]} for product in values["products"]]
+    return values | {"products": products, "weighting": "given"}
+
+
 METHOD = Method(
     key="sales",
     title=Message("Sales"),
@@ -39,4 +60,7 @@ METHOD = Method(
         Column("score", Message("Score"), 3),
         Column("level", Message("Level"), labels=LEVELS),
     ],
+    lacking=_lacking,
+    expert_weights=ExpertWeights({"": Message("Sales products")}, _weights, _with_weights),
+    rows={RESULTS: SalesRow},
 )

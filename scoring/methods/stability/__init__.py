@@ -1,9 +1,10 @@
 """Stability of whole banks: Kromonov's index, and a Mamdani fuzzy model of it."""
 
 from infrastructure.messages import Message
-from scoring.methods.contract import Column, Method, Needs
+from scoring.methods.contract import RESULTS, Column, Lacking, Method, Needs
 from scoring.methods.stability.kromonov import AGGREGATES, Stability, ratios_from, stability
 from scoring.methods.stability.rating import balances_of, rate
+from scoring.methods.stability.rows import StabilityRow
 from scoring.methods.stability.rules import in_words, rules_of
 from scoring.methods.stability.settings import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings
 from scoring.methods.stability.tuning import Tuning, tune
@@ -44,4 +45,7 @@ METHOD = Method(
         *(Column(ratio, title, 2) for ratio, title in RATIOS.items()),
     ],
     options={"--rules": "rules"},
+    check=rules_of,
+    lacking=lambda facts, settings, period: Lacking(balances_of(facts.rows, period).missing),
+    rows={RESULTS: StabilityRow},
 )

@@ -22,13 +22,15 @@ from infrastructure.ui.blocks import (
     signed,
 )
 from infrastructure.wording import number
-from scoring.methods.contract import Row
-from scoring.methods.dea import QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
+from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, DeaSettings
+from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.models import Result
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
 from scoring.portal.listing import stored_number, subject_cell
 from scoring.portal.presentation import Explanation, MethodPage, joined
+
+Page = MethodPage[DeaSettings, DeaRow]
 
 
 def how_to_read() -> str:
@@ -38,10 +40,10 @@ def how_to_read() -> str:
     )
 
 
-def sections(page: MethodPage) -> list[Section]:
+def sections(page: Page) -> list[Section]:
     below: list[Block] = [*_productivity(page)]
     savings = page.context.results("dea", "savings").order_by("pk")
-    if rows := page.context.rows(savings):
+    if rows := page.context.rows_as(SavingRow, savings):
         headings = [Heading(_("Figure")), numeric(_("Used")), numeric(_("Possible saving")), numeric(_("Share, %"), 1)]
         cells = [
             [
@@ -57,7 +59,7 @@ def sections(page: MethodPage) -> list[Section]:
     return [Section("", [*_matrix(page), page.table, *below])]
 
 
-def _matrix(page: MethodPage) -> list[Block]:
+def _matrix(page: Page) -> list[Block]:
     context, settings = page.context, page.settings
     points = [(subject_cell(context, result), result.summary) for result in page.sample if result.summary["quadrant"]]
     profit = context.figure(settings.profit_figure)
@@ -122,7 +124,7 @@ def _about(line: float, values: list[float]) -> list[float]:
     return [min(low - 0.05 * room, line - 0.2 * room), max(high + 0.05 * room, line + 0.2 * room)]
 
 
-def _productivity(page: MethodPage) -> list[Block]:
+def _productivity(page: Page) -> list[Block]:
     title = _("Productivity over time (Malmquist index)")
     measures = {
         "malmquist": _("Malmquist index"),
@@ -155,8 +157,8 @@ def _productivity(page: MethodPage) -> list[Block]:
     return [Chart(Table("productivity", title, headings, rows, note), figure)]
 
 
-def explain(ratings: PeriodRatings, row: Row) -> Explanation:
-    settings = ratings.settings("dea")
+def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
+    settings = ratings.settings_of(METHOD)
     shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
     peers = list(Branch.objects.filter(code__in=shares))
     if row["score"] < 1:
@@ -166,12 +168,12 @@ def explain(ratings: PeriodRatings, row: Row) -> Explanation:
         ]
     else:
         why = [_("No mix of other branches does better with the same resources.")]
-    if row.get("score_high") is not None and row["score_high"] < row["score"]:
+    if (high := row.get("score_high")) is not None and high < row["score"]:
         why.append(_("The interval lies below the score, since even the best branches may have room to improve."))
     if row["peer_count"]:
         why.append(_("Branches that it is an example for: %(count)s.") % {"count": number(row["peer_count"])})
-    if row.get("scale_direction"):
-        why.append(f"{ratings.say(SCALE_DIRECTIONS[row['scale_direction']])}.")
+    if direction := row.get("scale_direction"):
+        why.append(f"{ratings.say(SCALE_DIRECTIONS[direction])}.")
     to_change = [_target(ratings, row, code) for code in settings.figures if _differs(row, code)]
     if peers:
         to_change.append(_("Learn from: %(branches)s.") % {"branches": "; ".join(peer.name for peer in peers)})
@@ -182,17 +184,17 @@ def explain(ratings: PeriodRatings, row: Row) -> Explanation:
         % {"figure": ratings.figure(move["figure"]), **{key: amount(move[key]) for key in ("previous", "current")}}
         for move in row["moved"][:3]
     ]
-    if row.get("malmquist"):
-        change = f"{signed(100 * (row['malmquist'] - 1), 1)}%"
+    if malmquist := row.get("malmquist"):
+        change = f"{signed(100 * (malmquist - 1), 1)}%"
         moved.append(_("Productivity changed by %(change)s.") % {"change": change})
     return Explanation(why, to_change, moved, [*_targets(ratings, row), *_peers(ratings, peers, shares)])
 
 
-def _differs(row: Row, code: str) -> bool:
+def _differs(row: DeaRow, code: str) -> bool:
     return code in row["targets"] and amount(row["targets"][code]) != amount(row["actual"][code])
 
 
-def _target(ratings: PeriodRatings, row: Row, code: str) -> str:
+def _target(ratings: PeriodRatings, row: DeaRow, code: str) -> str:
     actual, target = row["actual"][code], row["targets"][code]
     if target < actual:
         sentence = _("Cut “%(figure)s” from %(actual)s to %(target)s.")
@@ -201,10 +203,10 @@ def _target(ratings: PeriodRatings, row: Row, code: str) -> str:
     return sentence % {"figure": ratings.figure(code), "actual": amount(actual), "target": amount(target)}
 
 
-def _targets(ratings: PeriodRatings, row: Row) -> list[Table]:
+def _targets(ratings: PeriodRatings, row: DeaRow) -> list[Table]:
     headings = [Heading(_("Figure")), numeric(_("Actual")), numeric(_("Target")), numeric(_("Difference, %"), 1)]
     rows = []
-    for code in ratings.settings("dea").figures if row["targets"] else []:
+    for code in ratings.settings_of(METHOD).figures if row["targets"] else []:
         actual, target = row["actual"][code], row["targets"][code]
         share = 100 * (target / actual - 1) if actual else None
         difference = Cell(share, "" if share is None else signed(share, 1))

@@ -7,17 +7,20 @@ from django.utils.translation import gettext as _
 from branches.models import Region
 from infrastructure.ui.blocks import Block, Cell, Chart, Heading, Section, Table, amount, amount_cell, numeric, signed
 from infrastructure.wording import number
-from scoring.methods.contract import Row
-from scoring.methods.kpi import GROUPS, INDICATORS
+from scoring.methods.kpi import GROUPS, INDICATORS, METHOD, KpiSettings
+from scoring.methods.kpi.rows import Advice, Indicator, KpiRow, MovedIndicator, SegmentRow
+from scoring.methods.rows import under
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
-from scoring.portal.listing import Listing, subject_cell
+from scoring.portal.listing import subject_cell
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.selection import segment_name
 
 BILLION = 1e9
 PAST = ("funds_previous", "loans_previous")
 """Indicators that were settled before the period began, so that they explain a distance but are no advice."""
+
+Page = MethodPage[KpiSettings, KpiRow]
 
 
 def how_to_read() -> str:
@@ -28,17 +31,20 @@ def how_to_read() -> str:
     )
 
 
-def sections(page: MethodPage) -> list[Section]:
+def sections(page: Page) -> list[Section]:
     blocks = [*_segments(page), *_space(page), page.table]
-    results = page.selection.apply(page.context.results("kpi", "annual"))
     note = _("From the year’s quarters up to this period. With fewer than four, it is provisional.")
-    annual = Listing(page.context, "kpi", "annual", results).paged(page.context, _("Annual rating"), note=note)
+    annual = page.listed("annual", note)
     return [Section("", [*blocks, annual] if annual.rows else blocks)]
 
 
-def _segments(page: MethodPage) -> list[Block]:
+def instead(ratings: PeriodRatings) -> list[str]:
+    return [_("See the annual rating")] if ratings.results("kpi", "annual").exists() else []
+
+
+def _segments(page: Page) -> list[Block]:
     names = dict(Region.objects.values_list("code", "name"))
-    rows = page.context.rows(page.context.results("kpi", "segments").order_by("segment", "pk"))
+    rows = page.context.rows_as(SegmentRow, page.context.results("kpi", "segments").order_by("segment", "pk"))
     if not rows:
         return []
     potential, competition = _("Market potential: funds and loans"), _("Competition: outlets per billion")
@@ -54,14 +60,18 @@ def _segments(page: MethodPage) -> list[Block]:
     headings = [Heading(_("Region")), numeric(_("Segment"), 0), numeric(potential, 0), numeric(competition)]
     traces: list[dict[str, Any]] = []
     for segment in sorted({row["segment"] for row in rows}):
-        within = [row for row in rows if row["segment"] == segment and row["potential"] and row["competition"]]
+        within = [
+            (row["region"], size, rivalry)
+            for row in rows
+            if row["segment"] == segment and (size := row["potential"]) and (rivalry := row["competition"])
+        ]
         traces.append(
             {
                 "name": charts.plain(segment_name(segment)),
                 "mode": "markers",
-                "x": [row["potential"] / BILLION for row in within],
-                "y": [row["competition"] * BILLION for row in within],
-                "hovertext": [charts.hover(names.get(row["region"], ""), segment_name(segment)) for row in within],
+                "x": [size / BILLION for _region, size, _rivalry in within],
+                "y": [rivalry * BILLION for _region, _size, rivalry in within],
+                "hovertext": [charts.hover(names.get(region, ""), segment_name(segment)) for region, *_rest in within],
                 "marker": {**charts.look(segment - 1), "size": 11},
             }
         )
@@ -73,7 +83,7 @@ def _segments(page: MethodPage) -> list[Block]:
     return [Chart(Table("segments", _("Market segments"), headings, cells, note), charts.figure(traces, 420, **axes))]
 
 
-def _space(page: MethodPage) -> list[Block]:
+def _space(page: Page) -> list[Block]:
     points = [(subject_cell(page.context, result), result.summary) for result in page.sample]
     if not points:
         return []
@@ -110,8 +120,8 @@ def _space(page: MethodPage) -> list[Block]:
     return [Chart(table, charts.figure([each | {"type": "scatter3d"} for each in traces], 420, scene=space | view))]
 
 
-def explain(ratings: PeriodRatings, row: Row) -> Explanation:
-    def named(found: Row) -> str:
+def explain(ratings: PeriodRatings, row: KpiRow) -> Explanation:
+    def named(found: Indicator | Advice | MovedIndicator) -> str:
         return ratings.say(INDICATORS[found["indicator"]])
 
     why = [
@@ -122,9 +132,9 @@ def explain(ratings: PeriodRatings, row: Row) -> Explanation:
         _("%(group)s: %(points)s out of %(best)s, rank %(rank)s.")
         % {
             "group": ratings.say(words),
-            "points": number(row[group], 2),
-            "best": number(ratings.settings("kpi").scale_best),
-            "rank": number(row[f"{group}_rank"]),
+            "points": number(under(row, group), 2),
+            "best": number(ratings.settings_of(METHOD).scale_best),
+            "rank": number(under(row, f"{group}_rank")),
         }
         for group, words in GROUPS.items()
     ]

@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import Chart, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.methods.contract import Row
+from scoring.methods.quality.rows import QualityRow
+from scoring.methods.rows import under
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
 from scoring.portal.listing import label
@@ -17,7 +18,7 @@ from surveys.models.questionnaires import in_language
 class Panel:
     """A result row, with its questionnaire's names in the reader's language and in their order."""
 
-    row: Row
+    row: QualityRow
     audience: str
     criteria: dict[str, str]
     indicators: dict[str, str]
@@ -27,10 +28,10 @@ class Panel:
         return Table(f"{key}_{self.row['audience'] or 'all'}", title, headings, rows, note)
 
 
-def panels(ratings: PeriodRatings, rows: list[Row]) -> list[Panel]:
+def panels(ratings: PeriodRatings, rows: list[QualityRow]) -> list[Panel]:
     outlines = {row["questionnaire"]: row for row in ratings.rows(ratings.results("quality", "questionnaires"))}
 
-    def names(row: Row, items: str, key: str) -> dict[str, str]:
+    def names(row: QualityRow, items: str, key: str) -> dict[str, str]:
         return {
             item[key]: in_language(item["name_en"], item["name_uk"]) for item in outlines[row["questionnaire"]][items]
         }
@@ -58,14 +59,14 @@ def criteria_chart(panel: Panel) -> Chart:
         "criteria",
         _("Expected and perceived, by criterion"),
         [Heading(_("Criterion")), *(numeric(title, 3) for title in measures.values())],
-        [[name, *(each[key] for key in measures)] for name, each in zip(names, found, strict=True)],
+        [[name, *(under(each, key) for key in measures)] for name, each in zip(names, found, strict=True)],
         _("The line is the gap’s interval. Where it does not reach the expected level, the gap is hardly chance."),
     )
     ends = [
-        [None if each[end] is None else each["expected"] + each[end] for each in found]
+        [None if under(each, end) is None else each["expected"] + under(each, end) for each in found]
         for end in ("gap_low", "gap_high")
     ]
-    expected, perceived = ([each[side] for each in found] for side in _sides())
+    expected, perceived = ([under(each, side) for each in found] for side in _sides())
     series = [charts.Series(measures["expected"], expected), charts.Series(measures["perceived"], perceived, *ends)]
     return Chart(table, charts.dots(names, series, _("Level, from 0 to 1"), 3, dodge=0.2))
 
@@ -78,7 +79,7 @@ def membership_chart(panel: Panel) -> Chart:
         up: list[float | None] = []
         texts = []
         for place, (key, name) in enumerate(panel.criteria.items()):
-            if triangle := panel.row["criteria"][key][f"{side}_triangle"]:
+            if triangle := under(panel.row["criteria"][key], f"{side}_triangle"):
                 rows.append([name, title, *triangle])
                 across += [*triangle, None]
                 up += [place + 0.42, place - 0.42, place + 0.42, None]
@@ -114,5 +115,5 @@ def indicators_chart(panel: Panel) -> Chart:
         [[name, each["expected"], each["perceived"]] for name, each in zip(names, found, strict=True)],
         _("Position 1 is the best. Those at the top have fallen furthest from where respondents expect them."),
     )
-    series = [charts.Series(title, [each[side] for each in found]) for side, title in _sides().items()]
+    series = [charts.Series(title, [under(each, side) for each in found]) for side, title in _sides().items()]
     return Chart(table, charts.dots(names, series, _("Mean position"), 1))

@@ -4,7 +4,8 @@ from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import Block, Cell, Chart, Heading, Section, Table, numeric, signed, span
 from infrastructure.wording import number
-from scoring.methods.contract import Row
+from scoring.methods.quality import QualitySettings
+from scoring.methods.quality.rows import Agreement, QualityRow
 from scoring.pages.quality.panels import Panel, criteria_chart, indicators_chart, membership_chart, panels
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
@@ -16,6 +17,8 @@ SIGNIFICANT = 0.05
 MODERATE, STRONG = 0.3, 0.7
 """Kendall's W from which agreement is called so."""
 
+Page = MethodPage[QualitySettings, QualityRow]
+
 
 def how_to_read() -> str:
     return _(
@@ -24,7 +27,7 @@ def how_to_read() -> str:
     )
 
 
-def sections(page: MethodPage) -> list[Section]:
+def sections(page: Page) -> list[Section]:
     branches = Section(_("Branches"), [page.table, *_both_audiences(page)])
     title, rows = _subject(page)
     found = panels(page.context, rows)
@@ -39,7 +42,7 @@ def sections(page: MethodPage) -> list[Section]:
     ]
 
 
-def _subject(page: MethodPage) -> tuple[str, list[Row]]:
+def _subject(page: Page) -> tuple[str, list[QualityRow]]:
     """Whose answers the pictures show: those that the address names, else the widest that the reader may see."""
     context, selection = page.context, page.selection
     results, asked = context.results("quality"), context.request.GET.get("of", "")
@@ -63,10 +66,10 @@ def _subject(page: MethodPage) -> tuple[str, list[Row]]:
         results = results.filter(branch=None if chosen == "bank" else int(chosen))
     if selection.audience:
         results = results.filter(audience=selection.audience)
-    return options[chosen], context.rows(results.order_by("audience"))
+    return options[chosen], context.rows_as(QualityRow, results.order_by("audience"))
 
 
-def _agreement(found: Row | None) -> Cell:
+def _agreement(found: Agreement | None) -> Cell:
     if not found:
         return Cell(None)
     verdict = _("strong") if found["w"] >= STRONG else _("moderate") if found["w"] >= MODERATE else _("weak")
@@ -101,7 +104,7 @@ def _summary(ratings: PeriodRatings, found: list[Panel]) -> Table:
     return Table("panels", _("Gap and agreement"), headings, rows, note)
 
 
-def _both_audiences(page: MethodPage) -> list[Block]:
+def _both_audiences(page: Page) -> list[Block]:
     branches = list(dict.fromkeys(result.branch for result in page.shown if result.branch))
     results = page.context.results("quality").filter(branch__in=branches)
     found = {(row["branch"], row["audience"]): row for row in results.values_list("summary", flat=True)}
@@ -126,13 +129,13 @@ def _both_audiences(page: MethodPage) -> list[Block]:
     return [Chart(table, charts.dots([name.value for name in names], series, _("Gap"), 3, dodge=0.35), width="wide")]
 
 
-def explain(ratings: PeriodRatings, row: Row) -> Explanation:
+def explain(ratings: PeriodRatings, row: QualityRow) -> Explanation:
     (panel,) = panels(ratings, [row])
     why = [
         _("The service is perceived at %(perceived)s against an expected %(expected)s. Respondents: %(count)s.")
         % {"count": number(row["respondents"]), **{key: number(row[key], 3) for key in ("perceived", "expected")}}
     ]
-    if row["gap_low"] is not None:
+    if row["gap_low"] is not None and row["gap_high"] is not None:
         if row["gap_low"] <= 0 <= row["gap_high"]:
             sentence = _("The gap’s interval, %(interval)s, includes zero: the gap may be chance.")
         else:

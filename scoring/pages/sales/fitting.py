@@ -40,7 +40,7 @@ def fit(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"proposed": None}
     if chosen:
         with refusal_shown(request):
-            context = _preview(current.configured(), chosen, bins)
+            context = _preview(sales.METHOD.restore(current.settings), chosen, bins)
     return offer(
         request,
         "fit",

@@ -6,11 +6,13 @@ from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import Cell, Chart, Heading, Section, Table, amount_cell, numeric, percent, signed
 from infrastructure.wording import number
-from scoring.methods.contract import Row
-from scoring.methods.sales import LEVELS
+from scoring.methods.sales import LEVELS, SalesSettings
+from scoring.methods.sales.rows import SalesRow, Sold
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
+
+Page = MethodPage[SalesSettings, SalesRow]
 
 
 def how_to_read() -> str:
@@ -20,11 +22,11 @@ def how_to_read() -> str:
     )
 
 
-def sections(page: MethodPage) -> list[Section]:
+def sections(page: Page) -> list[Section]:
     return [Section("", [_heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
 
 
-def _heat_map(page: MethodPage) -> Chart:
+def _heat_map(page: Page) -> Chart:
     products = [page.context.figure(code) for code in page.settings.figures]
     names = [name.value for name, _row in page.rows]
     sold = [row["products"] for _name, row in page.rows]
@@ -40,7 +42,7 @@ def _heat_map(page: MethodPage) -> Chart:
     return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "wide")
 
 
-def _confidence(ratings: PeriodRatings, row: Row) -> str:
+def _confidence(ratings: PeriodRatings, row: SalesRow) -> str:
     """Such as "Medium 40%, High 60%"."""
     shares = row["confidence"]
     return ", ".join(
@@ -48,7 +50,7 @@ def _confidence(ratings: PeriodRatings, row: Row) -> str:
     )
 
 
-def _scale(page: MethodPage) -> Chart:
+def _scale(page: Page) -> Chart:
     levels = [page.context.say(words) for words in LEVELS.values()]
     table = Table(
         "scale",
@@ -91,7 +93,7 @@ def _scale(page: MethodPage) -> Chart:
     return Chart(table, charts.figure([trace], charts.heat_height(len(names)), **layout), "wide")
 
 
-def explain(ratings: PeriodRatings, row: Row) -> Explanation:
+def explain(ratings: PeriodRatings, row: SalesRow) -> Explanation:
     why = [_("Confidence in the level: %(levels)s.") % {"levels": _confidence(ratings, row)}]
     ordered = sorted(row["products"], key=lambda product: (product["points"], product["fulfilment"]))
     weakest, strongest = ordered[0], ordered[-1]
@@ -127,11 +129,11 @@ def explain(ratings: PeriodRatings, row: Row) -> Explanation:
     )
 
 
-def _of_plan(ratings: PeriodRatings, product: Row) -> dict[str, str]:
+def _of_plan(ratings: PeriodRatings, product: Sold) -> dict[str, str]:
     return {"figure": ratings.figure(product["figure"]), "share": percent(product["fulfilment"])}
 
 
-def _advice(ratings: PeriodRatings, row: Row) -> str:
+def _advice(ratings: PeriodRatings, row: SalesRow) -> str:
     if not (advice := row["advice"]):
         return _("There is no higher level within reach. Keep sales as they are.")
     extra = "; ".join(f"{ratings.figure(each['figure'])} +{number(each['extra'])}" for each in advice["sales"])

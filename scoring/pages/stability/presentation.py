@@ -1,8 +1,42 @@
+from typing import Any
+
 from django.urls import path
 
+from infrastructure.messages import Message
+from infrastructure.wording import say
+from scoring.methods import stability
+from scoring.methods.stability.settings import InputTerms
 from scoring.pages.stability import rule_views, tuning_views
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
+
+_RATIOS = [Message("%(name)s (%(code)s)", code=code, name=name) for code, name in stability.RATIOS.items()]
+
+
+def _terms_in_words(terms: str) -> str:
+    return ", ".join(say(stability.TERMS[letter]) for letter in terms)
+
+
+def cautions(settings: stability.StabilitySettings) -> list[Message]:
+    replaced = Message("The terms given here take the place of those of the tuned rule base.")
+    has_terms = settings.input_terms or settings.output_centres or settings.output_widths
+    return [replaced] if settings.rules == "tuned" and has_terms else []
+
+
+FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
+    stability.Rule: {"terms": {"spell": _terms_in_words}},
+    InputTerms: {name: {"item_labels": list(stability.TERMS.values())} for name in ("centres", "widths")},
+    stability.StabilitySettings: {
+        "rules": {"heading": Message("Rules and Kromonov’s index")},
+        "ideals": {"item_labels": _RATIOS},
+        "weights": {"item_labels": _RATIOS},
+        "own_rules": {"own_page": True},
+        "input_terms": {"heading": Message("Terms")},
+        "output_centres": {"item_labels": list(stability.LEVELS.values())},
+        "output_widths": {"item_labels": list(stability.LEVELS.values())},
+        "low_coverage": {"heading": Message("Warnings and advice")},
+    },
+}
 
 URLS = [
     path("methodologies/stability/rules/", rule_views.edit, name="stability-rules"),
@@ -11,4 +45,14 @@ URLS = [
     path("methodologies/stability/tune/<int:pk>/", tuning_views.result, name="tuning"),
     path("methodologies/stability/tune/<int:pk>/cancel/", tuning_views.cancel, name="cancel-tuning"),
 ]
-PRESENTATION = Presentation("account_balance", how_to_read, sections, explain, "level", urls=URLS)
+PRESENTATION = Presentation(
+    "account_balance",
+    how_to_read,
+    sections,
+    explain,
+    "level",
+    urls=URLS,
+    form_hints=FORM_HINTS,
+    cautions=cautions,
+    tools=[(Message("Rules"), "scoring:stability-rules"), (Message("Tune the model"), "scoring:tune")],
+)

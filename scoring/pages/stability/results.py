@@ -4,12 +4,15 @@ from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import Chart, Heading, Section, Table, numeric, percent, signed
 from infrastructure.wording import number
-from scoring.methods.contract import Row
-from scoring.methods.stability import LEVELS, RATIOS
+from scoring.methods.rows import under
+from scoring.methods.stability import LEVELS, METHOD, RATIOS, StabilitySettings
+from scoring.methods.stability.rows import Advice, MovedRatio, StabilityRow
 from scoring.portal import charts
 from scoring.portal.context import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.trends import trend
+
+Page = MethodPage[StabilitySettings, StabilityRow]
 
 
 def how_to_read() -> str:
@@ -19,7 +22,7 @@ def how_to_read() -> str:
     )
 
 
-def sections(page: MethodPage) -> list[Section]:
+def sections(page: Page) -> list[Section]:
     if not page.rows:
         return [Section("", [page.table])]
     banks = [result.bank for result in page.shown[: len(charts.COLOURS)] if result.bank]
@@ -27,24 +30,24 @@ def sections(page: MethodPage) -> list[Section]:
     return [Section("", [_scores(page), _ratios(page), page.table, *trend(page.context, "stability", banks, note)])]
 
 
-def _scores(page: MethodPage) -> Chart:
+def _scores(page: Page) -> Chart:
     measures = {"score": _("Score"), "kromonov": _("Kromonov’s index")}
     table = Table(
         "scores",
         _("Fuzzy score beside Kromonov’s index"),
         [Heading(_("Bank")), *(numeric(title, 2) for title in measures.values())],
-        [[name, *(row[key] for key in measures)] for name, row in page.rows],
+        [[name, *(under(row, key) for key in measures)] for name, row in page.rows],
         page.page_note,
     )
-    series = [charts.Series(title, [row[key] for _name, row in page.rows]) for key, title in measures.items()]
+    series = [charts.Series(title, [under(row, key) for _name, row in page.rows]) for key, title in measures.items()]
     return Chart(table, charts.bars([name.value for name, _row in page.rows], series, _("Points"), 2))
 
 
-def _shares(row: Row, ideals: list[float]) -> list[float | None]:
-    return [None if row[key] is None else row[key] / ideal for key, ideal in zip(RATIOS, ideals, strict=True)]
+def _shares(row: StabilityRow, ideals: list[float]) -> list[float | None]:
+    return [None if (ratio := row[key]) is None else ratio / ideal for key, ideal in zip(RATIOS, ideals, strict=True)]
 
 
-def _ratios(page: MethodPage) -> Chart:
+def _ratios(page: Page) -> Chart:
     titles = [page.context.say(words) for words in RATIOS.values()]
     names, shares = (
         [name for name, _row in page.rows],
@@ -63,8 +66,8 @@ def _ratios(page: MethodPage) -> Chart:
     )
 
 
-def explain(ratings: PeriodRatings, row: Row) -> Explanation:
-    def named(found: Row) -> str:
+def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
+    def named(found: Advice | MovedRatio) -> str:
         return ratings.say(RATIOS[found["figure"]])
 
     why = [
@@ -92,7 +95,7 @@ def explain(ratings: PeriodRatings, row: Row) -> Explanation:
         }
         for move in row["moved"]
     ]
-    titles, ideals = [ratings.say(words) for words in RATIOS.values()], ratings.settings("stability").ideals
+    titles, ideals = [ratings.say(words) for words in RATIOS.values()], ratings.settings_of(METHOD).ideals
     shares = [share and 100 * share for share in _shares(row, ideals)]
     of_ideal = _("Of the ideal, %")
     table = Table(

@@ -15,7 +15,7 @@ from infrastructure.wording import say
 from scoring.admin.fields.form import values_of
 from scoring.admin.pages import page
 from scoring.admin.saving import save, saving_context, trail_to, version_seen
-from scoring.methods.stability import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings, rules_of
+from scoring.methods.stability import LEVELS, METHOD, RATIOS, RULE_BASES, TERMS, Rule, rules_of
 
 COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
 
@@ -23,7 +23,7 @@ COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
 @portal_view("scoring.add_methodology")
 def edit(request: HttpRequest) -> HttpResponse:
     seen = version_seen(request, "stability")
-    settings: StabilitySettings = seen.configured()
+    settings = METHOD.restore(seen.settings)
     bare = settings.model_copy(update={"own_rules": []})
     base = {} if settings.rules == "custom" else {rule.terms: rule for rule in rules_of(bare)}
     own = {rule.terms: rule for rule in settings.own_rules}

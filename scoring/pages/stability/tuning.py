@@ -122,7 +122,11 @@ def start_tuning(
 def perform_tuning(tuning: Tuning) -> None:
     ratios, scores = (tuning.examples and [each[key] for each in tuning.examples] for key in ("ratios", "score"))
     tuned = stability.tune(
-        tuning.methodology.configured(), ratios, scores, rule_weights=tuning.rule_weights, progress=tuning.report
+        stability.METHOD.restore(tuning.methodology.settings),
+        ratios,
+        scores,
+        rule_weights=tuning.rule_weights,
+        progress=tuning.report,
     )
     with tuning.finishing(
         settings=tuned.settings.model_dump(mode="json"),

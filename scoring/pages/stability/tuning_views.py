@@ -19,6 +19,7 @@ from infrastructure.wording import number, say
 from scoring.admin.fields.form import values_of
 from scoring.admin.pages import page
 from scoring.admin.saving import offer, trail_to
+from scoring.methods.stability import METHOD
 from scoring.models import Methodology, Tuning
 from scoring.pages.stability.tuning import (
     FEWEST_SCORES,
@@ -40,7 +41,7 @@ SHOWN_PROBLEMS = 20
 @portal_view("scoring.add_tuning")
 def start(request: HttpRequest) -> HttpResponse:
     current = Methodology.objects.current("stability")
-    balances, aim = stored_balances(current.configured()), request.POST.get("aim", "index")
+    balances, aim = stored_balances(METHOD.restore(current.settings)), request.POST.get("aim", "index")
     rows = _score_rows(balances)[:MOST_TYPED]
     problems: list[Message] = []
     if request.method == "POST":
@@ -114,7 +115,7 @@ def _content(file: UploadedFile | None) -> bytes:
 
 @portal_view("scoring.add_tuning")
 def blank_scores(request: HttpRequest) -> HttpResponse:
-    balances = stored_balances(Methodology.objects.current("stability").configured())
+    balances = stored_balances(METHOD.restore(Methodology.objects.current("stability").settings))
     rows = [[row["bank"].code, row["bank"].name, row["period"], row["last"]] for row in _score_rows(balances)]
     sheet = export.Sheet(_("Scores"), ["bank", "name", "period", "score"], rows)
     return xlsx_file("bank-scores", export.to_xlsx([sheet]))

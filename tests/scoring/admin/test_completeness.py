@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from branches.models import Bank, Branch
 from branches.periods import Period
-from scoring.admin.completeness import gaps_of
+from scoring.engine.completeness import gaps_of
 from scoring.engine.runs import revise_methodology
 from scoring.methods.registry import METHODS
 from tests.branches.uploads import conftest as uploading

@@ -1,59 +1,26 @@
-"""The facts of a method that rates branches or banks by their figures."""
+"""A file of the figures of branches, banks or regions."""
 
-from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
-from bankquality.score.loaded import ERRORS_SHOWN, Loaded, periods_to_rate, refusal
-from bankquality.score.options import content_of
+from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
 from branches.catalogue import CATALOGUE, FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.derive import with_derived
 from branches.tables.grid import shortened
-from branches.tables.names import fold, header_key
+from branches.tables.names import header_key
 from branches.tables.profiles import Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
 from infrastructure.messages import BadInput, Message
-from scoring.methods.contract import Facts, Method, Progress, no_progress
-
-
-def load_figures(
-    method: Method[Any], settings: Any, options: Namespace, profile: Profile, asked: Period | None, progress: Progress
-) -> Loaded:
-    loaded = Loaded()
-    key, needs = method.rated, method.needs(settings)
-    file = _FigureFile(options.file, key, needs.required, needs.optional)
-    rows = file.read(profile, loaded, options.id, asked, progress)
-    loaded.names = dict(rows.loc[rows["name"] != "", [key, "name"]].to_numpy().tolist())
-    loaded.periods = periods_to_rate(rows, asked)
-    longer = {
-        other
-        for period in loaded.periods
-        if period and period.kind != "quarter"
-        for other in (period, *method.history(settings, period))
-        if other.kind == period.kind
-    }
-    rows = with_derived(rows.drop(columns="name"), longer, file.catalogue(profile), key=key)
-    market = None
-    if options.market:
-        # Columns, sheets and rows are the main file's; the conventions are the analyst's.
-        shared = Profile().changed(**profile.model_dump(include={"encoding", "decimal", "date_order", "dates"}))
-        file = _FigureFile(options.market, "region", needs.market, (), "Market file: ")
-        market = file.read(shared, loaded).drop(columns="name")
-        market = with_derived(market, longer, file.catalogue(shared), key="region")
-        spelling = {fold(region): region for region in rows["region"].unique()}
-        market["region"] = [spelling.get(fold(region), region) for region in market["region"]]
-    loaded.facts = Facts(rows, market)
-    return loaded
+from scoring.methods.contract import Progress, no_progress
 
 
 @dataclass(frozen=True)
-class _FigureFile:
+class FigureFile:
     name: str
+    content: bytes
     subject: Subject
     required: tuple[str, ...]
     optional: tuple[str, ...]
@@ -69,14 +36,14 @@ class _FigureFile:
     def read(
         self,
         profile: Profile,
-        loaded: Loaded,
+        remarks: Remarks,
         id_column: str | None = None,
         period: Period | None = None,
         progress: Progress = no_progress,
     ) -> pd.DataFrame:
         catalogue = self.catalogue(profile)
         reading = read_figures(
-            content_of(self.name),
+            self.content,
             catalogue=catalogue,
             subject=self.subject,
             profile=profile,
@@ -89,13 +56,13 @@ class _FigureFile:
         present = {*held, *held.values()}
         absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
         if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
-            raise refusal(self.name, self._lacking(absent, reading))
-        loaded.accept(self.name, reading, self.prefix)
+            raise refusal(self.name, self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix))
+        remarks.accept(self.name, reading, self.prefix)
         for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
             codes = dict.fromkeys(
                 column.figure for column in reading.columns if column.figure and column.scale == scale
             )
-            loaded.remarks.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
+            remarks.others.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
 
         frame = reading.frame
         who = frame["code"].where(frame["code"] != "", frame["name"])
@@ -108,12 +75,12 @@ class _FigureFile:
         twins = {code: frame[given] for code, given in held.items() if code not in frame and code in self.optional}
         return frame[labels + reading.figures].assign(**twins, **{self.subject: who})
 
-    def _lacking(self, absent: Iterable[str], reading: Reading) -> list[str]:
+    def _lacking(self, absent: Iterable[str], reading: Reading, *, hint: bool) -> list[str]:
         headers = list(dict.fromkeys(shortened(column.header) for column in reading.columns if column.header))
         return [
             f"No column holds: {', '.join(absent)}.",
             f"The columns are: {', '.join(headers[:40])}{', …' * (len(headers) > 40)}.",
-            *([] if self.prefix else ["Say what a column holds with --column HEADER=FIGURE."]),
+            *(["Say what a column holds with --column HEADER=FIGURE."] if hint else []),
             *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed),
         ]
 

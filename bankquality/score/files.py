@@ -1,0 +1,114 @@
+"""Rating an analyst's own files, for the command line and for notebooks."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from bankquality.score.answers import read_answers
+from bankquality.score.figure_file import FigureFile
+from bankquality.score.remarks import Remarks
+from bankquality.score.report import Report
+from branches.catalogue import FigureSpec, Subject
+from branches.periods import Period
+from branches.tables.names import fold
+from branches.tables.profiles import Profile
+from infrastructure.messages import BadInput, Message
+from scoring.engine.assembly import assemble
+from scoring.methods.contract import Facts, Method, Needs, Progress, Settings, no_progress
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    profile: Profile
+
+
+def rate_files(
+    method: Method[Any],
+    settings: Settings,
+    main: File,
+    market: File | None,
+    *,
+    period: Period | None,
+    id_column: str | None = None,
+    explain: bool = True,
+    with_flags: bool = False,
+    progress: Callable[[str], Progress] = lambda stage: no_progress,
+) -> Report:
+    """Rate ``period``, or every period in the file. Raises BadInput."""
+    remarks, needs = Remarks(with_flags), method.needs(settings)
+    source = _Files(main, market, remarks)
+    if method.subject == "respondent":
+        source.rows = read_answers(main.name, main.content, main.profile, remarks, id_column, period)
+    else:
+        file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional)
+        source.read(file, id_column, period, progress("Reading"))
+    periods = _periods_to_rate(source.rows, period)
+    facts = assemble(method, settings, periods, source)
+    try:
+        rating = method.rate(facts, settings, periods, explain=explain, progress=progress("Rating"))
+    except BadInput as error:
+        raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *remarks.warnings[:10]]))) from None
+    return Report.of(method, settings, rating, source.names, [*remarks.warnings, *remarks.others])
+
+
+class _Files:
+    """A `Source`. The main file is read first, since it says which periods there are."""
+
+    rows: pd.DataFrame
+
+    def __init__(self, main: File, market: File | None, remarks: Remarks) -> None:
+        self.main, self.market, self.remarks = main, market, remarks
+        self.names: dict[str, str] = {}
+        self._catalogues: dict[Subject, list[FigureSpec]] = {}
+
+    def read(self, file: FigureFile, id_column: str | None, period: Period | None, progress: Progress) -> None:
+        rows = file.read(self.main.profile, self.remarks, id_column, period, progress)
+        self.names = dict(rows.loc[rows["name"] != "", [file.subject, "name"]].to_numpy().tolist())
+        self.rows, self._catalogues[file.subject] = rows.drop(columns="name"), file.catalogue(self.main.profile)
+
+    def answers(self, periods: Collection[Period]) -> Facts:
+        return Facts(self.rows)
+
+    def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
+        if subject != "region":
+            return self.rows
+        if self.market is None:
+            raise BadInput(
+                Message("This rating needs the market’s figures too, with a row for each region and period.")
+            )
+        # Columns, sheets and rows are the main file's; the conventions are the analyst's.
+        conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates"})
+        profile = Profile().changed(**conventions)
+        file = FigureFile(self.market.name, self.market.content, subject, needs.required, (), "Market file: ")
+        self._catalogues[subject] = file.catalogue(profile)
+        return file.read(profile, self.remarks).drop(columns="name")
+
+    def catalogue(self, subject: Subject) -> list[FigureSpec]:
+        return self._catalogues[subject]
+
+    def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
+        """Regions are spelt as in the main file."""
+        if subject != "region":
+            return rows
+        spelling = {fold(region): region for region in self.rows["region"].unique()}
+        return rows.assign(region=[spelling.get(fold(region), region) for region in rows["region"]])
+
+
+def _periods_to_rate(rows: pd.DataFrame, asked: Period | None) -> list[Period | None]:
+    codes = set(rows["period"].unique())
+    found = sorted((Period.parse(code) for code in codes - {""}), key=lambda period: (period.end, period.months))
+    if asked is None:
+        return [*found, *([None] if "" in codes else [])]
+    if not any(asked == period or asked in period.enclosing for period in found):
+        raise BadInput(
+            Message(
+                "The file has nothing for %(period)s. It has: %(codes)s.",
+                period=str(asked),
+                codes=list(map(str, found)),
+            )
+        )
+    return [asked]

@@ -1,0 +1,16 @@
+"""Sentences that a release has stored, and that the source no longer has.
+
+A stored sentence is known by its English wording. If you change or delete a released `Message`, add it here.
+"""
+
+
+def gettext_noop(wording: str) -> str:
+    """Marks it for ``makemessages``, like Django's function, which the methods must not import."""
+    return wording
+
+
+REWORDED: dict[str, str] = {}
+"""Old wording to today's, which may use only the old one's fields. It is then shown and verified as today's."""
+
+RETIRED: tuple[str, ...] = ()
+"""No longer written. Wrap each in ``gettext_noop``, so that it keeps its translation. `verify` does not miss them."""

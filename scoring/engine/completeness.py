@@ -1,0 +1,57 @@
+"""Which branches and banks still lack which figures for a method."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from branches.models import Bank, Branch
+from branches.periods import Period
+from infrastructure.messages import Message
+from scoring.engine.facts import gather
+from scoring.methods.contract import Facts, Lacking, Method
+from scoring.models import Methodology
+
+
+@dataclass(frozen=True)
+class Gaps:
+    method: Method[Any]
+    expected: int
+    rows: list[tuple[str, str, str, Message]]
+    """The code, name and region of each that is not ready, and what it lacks."""
+    by_figure: dict[str, int]
+    """How many lack each figure."""
+
+    @property
+    def ready(self) -> int:
+        return self.expected - len(self.rows)
+
+
+def gaps_of(method: Method[Any], period: Period) -> Gaps:
+    """By the figures and the methodology in force, whether or not a run has seen them yet."""
+    settings = Methodology.objects.current(method.key).configured()
+    facts, _uploads = gather(method, settings, period)
+    if method.subject == "bank":
+        expected = {code: (name, "") for code, name in Bank.objects.filter(withdrawn=False).values_list("code", "name")}
+    else:
+        working = Branch.objects.working(period).values_list("code", "name", "region__name")
+        expected = {code: (name, region or "") for code, name, region in working}
+    own = facts.rows[facts.rows["period"] == str(period)].drop(columns="period").set_index(method.rated)
+    rows = own.reindex(pd.Index(list(expected), dtype=str, name=method.rated)).reset_index().assign(period=str(period))
+    rows = pd.concat([rows, facts.rows[facts.rows["period"] != str(period)]], ignore_index=True)
+    if method.lacking:
+        found = method.lacking(Facts(rows, facts.market), settings, period)
+    else:
+        found = Lacking(own.reindex(index=list(expected), columns=list(method.needs(settings).required)).isna())
+    missing, reasons = found.missing, dict(found.reasons)
+    for code, flags in zip(missing.index, missing.to_numpy(bool), strict=True):
+        if flags.any():
+            lacking = missing.columns[flags].tolist()
+            reasons[code] = Message("Every figure") if flags.all() else Message("%(figures)s", figures=lacking)
+    counts = missing.sum()
+    return Gaps(
+        method,
+        len(expected),
+        [(code, *details, reasons[code]) for code, details in expected.items() if code in reasons],
+        {str(code): int(count) for code, count in counts[counts > 0].items()},
+    )

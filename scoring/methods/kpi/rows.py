@@ -1,0 +1,75 @@
+"""The rows of the KPI rating. docs/methods/kpi.md says what each key means."""
+
+from typing import Annotated, TypedDict
+
+from scoring.methods.contract import Row
+from scoring.methods.rows import BaseRow, Moved, Private
+
+FEWEST_TO_HIDE_AMONG = 5
+"""In a smaller segment, its best and its median would give away the figures of particular branches."""
+
+OfSegment = Annotated[float | None, Private.RIVALS]
+
+
+def in_small_segment(row: Row) -> bool:
+    return row.get("segment_size", FEWEST_TO_HIDE_AMONG) < FEWEST_TO_HIDE_AMONG
+
+
+class Indicator(TypedDict):
+    indicator: str
+    group: str
+    weight: float
+    value: float | None
+    scaled: float
+    best: OfSegment
+    median: OfSegment
+
+
+class Advice(TypedDict):
+    indicator: str
+    value: float
+    best: OfSegment
+    distance: float
+    gain: float
+
+
+class MovedIndicator(Moved):
+    indicator: str
+    effect: OfSegment
+
+
+class KpiRow(BaseRow, total=False):
+    region: str
+    segment: int
+    segment_size: int
+    sales: float
+    market: float
+    efficiency: float
+    sales_rank: int
+    market_rank: int
+    efficiency_rank: int
+    distance: float
+    rank: int
+    rank_low: int
+    rank_high: int
+    indicators: list[Indicator]
+    advice: list[Advice]
+    moved: list[MovedIndicator]
+
+
+class AnnualRow(BaseRow):
+    """Besides its columns."""
+
+    sales_place: float
+    market_place: float
+    efficiency_place: float
+
+
+class SegmentRow(TypedDict):
+    region: str
+    year: int
+    segment: int
+    potential: float | None
+    competition: float | None
+    outlets_per_billion: float | None
+    overridden: bool
