@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CATALOGUE := bankquality/locale/uk/LC_MESSAGES/django
 
-.PHONY: install demo test lint messages pins
+.PHONY: install demo test test-postgresql check lint messages pins release
 
 install: .venv/installed
 
@@ -20,8 +20,20 @@ install: .venv/installed
 demo: .venv/installed
 	@$(BIN)/bankquality demo $(if $(PORT),--port $(PORT))
 
+# Twice as many workers as cores, since the tests of real processes mostly wait.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, 2 * os.cpu_count()))')
+FAST := not processes and not browser and not fuzzing
+
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(WORKERS) $(ARGS)
+
+# Those whose outcome can depend on the database, again on the PostgreSQL of TEST_DATABASE_URL.
+test-postgresql: export TEST_DATABASE_URL ?= postgres://postgres@127.0.0.1/postgres
+test-postgresql: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto -m "$(FAST)" --ignore tests/scoring/methods --ignore tests/branches/tables $(ARGS)
+
+check: lint
+	$(BIN)/pytest --numprocesses auto --quiet -m "$(FAST) and not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,6 +47,10 @@ messages: export BANKQUALITY_HOME = .venv/home
 messages: .venv/installed
 	$(BIN)/python -m bankquality makemessages --locale uk
 	msgfmt --check-format --output-file $(CATALOGUE).mo $(CATALOGUE).po
+
+# Freeze a released commit's data and interfaces into tests/releases.
+release: .venv/installed-dev
+	$(BIN)/python -m tests.releases.freeze $(COMMIT)
 
 # Pin the ranges of pyproject.toml anew. Needs uv.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

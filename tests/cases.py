@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import pytest
+from tests.installation import missing
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 
@@ -10,5 +10,5 @@ CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 def case(name):
     path = CASES / name
     if not path.exists():
-        pytest.skip(f"../shared/cases/{name} is absent: outside data is not part of the repository")
+        missing(f"../shared/cases/{name} is absent: outside data is not part of the repository")
     return path

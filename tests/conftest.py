@@ -100,3 +100,13 @@ def installation(tmp_path):
     """An empty installation of its own; start() runs `bankquality serve` on it, with real workers."""
     with Installation(tmp_path / "home") as created:
         yield created
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the browser tests, and keeps in one worker the tests that share a costly fixture."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+        mode = getattr(item, "callspec", None) and item.callspec.params.get("_site")
+        item.add_marker(pytest.mark.xdist_group(mode or item.module.__name__))

@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def missing(reason):
-    """A missing service fails in CI, and skips elsewhere."""
+    """A missing service or case fails in CI, and skips elsewhere."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 

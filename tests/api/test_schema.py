@@ -24,6 +24,7 @@ def test_its_page_needs_no_other_host(live_server, open_page):
     assert page.locator(".opblock-summary-path", has_text="/api/v1/uploads/").first.text_content()
 
 
+@pytest.mark.fuzzing
 @pytest.mark.django_db(transaction=True)
 def test_schemathesis_finds_no_server_error(live_server, analyst, rated, tmp_path, monkeypatch):
     monkeypatch.setattr("rest_framework.throttling.UserRateThrottle.allow_request", lambda *arguments: True)

@@ -7,7 +7,7 @@ from collections import defaultdict
 import pytest
 import yaml
 
-from tests.installation import ROOT, eventually
+from tests.installation import ROOT, eventually, missing
 from tests.operations.deployment import compose_services
 from tests.operations.visitors import Visitor
 
@@ -19,7 +19,7 @@ def test_compose_accepts_the_file_only_with_its_secrets(tmp_path):
         shutil.which("docker") and not subprocess.run(["docker", "compose", "version"], capture_output=True).returncode
     )
     if not plugin and not shutil.which("docker-compose"):
-        pytest.skip("Docker Compose is not installed")
+        missing("Docker Compose is not installed")
     shutil.copy(ROOT / "docker-compose.yml", tmp_path)
     command = [*(["docker", "compose"] if plugin else ["docker-compose"]), "config"]
 
