@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from scoring.methods.alignment import TableLike, check_pairs, columns_like, common_rows, match_rows
 from scoring.methods.dea.network import Model, Network
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.solver import solve
@@ -17,26 +19,30 @@ class Productivity:
     malmquist: Floats
     efficiency_change: Floats
     frontier_shift: Floats
+    labels: pd.Index | None = None
+    """Each pair's label in the later period, if its rows were given any."""
 
 
 def malmquist(
-    before: tuple[ArrayLike, ArrayLike],
-    after: tuple[ArrayLike, ArrayLike],
-    pairs: ArrayLike,
+    before: tuple[TableLike, TableLike],
+    after: tuple[TableLike, TableLike],
+    pairs: ArrayLike | None,
     model: Model | None = None,
 ) -> Productivity:
     """The Malmquist index under constant returns (Färe, Grosskopf, Lindgren and Roos 1992), for each of ``pairs``.
 
     ``before`` and ``after`` are each period's inputs and outputs; all their branches shape that period's frontier.
-    A pair is one branch's row before and its row after.
+    A pair is the position of one branch's row before and after. With None, rows are paired by their labels.
     """
     model = replace(model or Model(), returns="crs")
-    earlier = Network.of(*before, model)
-    later = Network.of(*after, model, like=earlier)
-    rows = np.asarray(pairs, dtype=np.intp).reshape(-1, 2).T
+    (x0, y0, old), (x1, y1, new) = match_rows(*before), match_rows(*after)
+    earlier = Network.of(x0, y0, model)
+    later = Network.of(columns_like(x1, x0), columns_like(y1, y0), model, like=earlier)
+    rows = np.asarray(common_rows(old, new) if pairs is None else pairs, dtype=np.intp).reshape(-1, 2).T
+    check_pairs(old, new, rows.T.tolist())
     both = replace(earlier, figures=np.hstack([earlier.only(rows[0]).figures, later.only(rows[1]).figures]))
     scores = np.array([both.scores(solve(both.radial(period.frontier))) for period in (earlier, later)])
     old_on_old, new_on_old, old_on_new, new_on_new = np.where(np.isinf(scores), np.nan, scores).reshape(4, len(rows[0]))
     index = np.sqrt(new_on_old / old_on_old * new_on_new / old_on_new)
     change = new_on_new / old_on_old
-    return Productivity(index, change, index / change)
+    return Productivity(index, change, index / change, None if new is None else new[rows[1]])

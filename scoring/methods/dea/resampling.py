@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
+from scoring.methods.alignment import TableLike, match_rows
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.dea.network import Model, Network
 from scoring.methods.dea.programmes import Floats
@@ -22,11 +23,13 @@ class Intervals:
     corrected: Floats
     low: Floats
     high: Floats
+    labels: pd.Index | None = None
+    """The rows' labels, if they were given any."""
 
 
 def bootstrap(
-    inputs: ArrayLike,
-    outputs: ArrayLike,
+    inputs: TableLike,
+    outputs: TableLike,
     model: Model | None = None,
     *,
     replicates: int = 2000,
@@ -39,12 +42,14 @@ def bootstrap(
     The work is done on distances, 1/score. A replicate's frontier lies inside the observed one, so a correction only
     lengthens a distance, and no bound can leave (0, 1].
     """
-    order = np.lexsort(np.column_stack([np.asarray(inputs, dtype=float), np.asarray(outputs, dtype=float)]).T)
-    network = Network.of(np.asarray(inputs)[order], np.asarray(outputs)[order], model or Model())
+    x, y, labels = match_rows(inputs, outputs)
+    order = np.lexsort(np.column_stack([np.asarray(x, dtype=float), np.asarray(y, dtype=float)]).T)
+    network = Network.of(np.asarray(x)[order], np.asarray(y)[order], model or Model())
     distances = 1 / radial(network, slacks=False).scores
     known = distances[np.isfinite(distances)]
     if not (known > 1).any():
-        return Intervals(*np.full((3, len(network)), np.nan))
+        corrected, low, high = np.full((3, len(network)), np.nan)
+        return Intervals(corrected, low, high, labels)
 
     random, width = np.random.default_rng(seed), _bandwidth(known)
     mirrored = np.r_[known - 1, 1 - known]
@@ -62,7 +67,8 @@ def bootstrap(
 
     bias = optimism.mean(axis=1, dtype=float)
     most, least = np.quantile(optimism, [(1 + confidence) / 2, (1 - confidence) / 2], axis=1, overwrite_input=True)
-    return Intervals(*(1 / (distances + np.array([bias, most, least])))[:, np.argsort(order)])
+    corrected, low, high = (1 / (distances + np.array([bias, most, least])))[:, np.argsort(order)]
+    return Intervals(corrected, low, high, labels)
 
 
 def _bandwidth(distances: Floats) -> float:

@@ -1,12 +1,13 @@
 """Radial and slacks-based efficiency, with peers, targets and weights."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 from scipy.sparse import csr_array
 
+from scoring.methods.alignment import TableLike, match_rows
 from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns
 from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Proof
 from scoring.methods.dea.solver import solve
@@ -33,6 +34,8 @@ class Efficiency:
     furthest: Flags
     weights: Floats
     intercepts: Floats
+    labels: pd.Index | None = None
+    """The rows' labels, if they were given any."""
 
     @property
     def peer_counts(self) -> Indices:
@@ -41,8 +44,8 @@ class Efficiency:
 
 
 def efficiency(
-    inputs: ArrayLike,
-    outputs: ArrayLike,
+    inputs: TableLike,
+    outputs: TableLike,
     returns: Returns = "crs",
     orientation: Orientation = "input",
     *,
@@ -54,23 +57,28 @@ def efficiency(
 
     Charnes, Cooper and Rhodes (1978); variable returns after Banker, Charnes and Cooper (1984); ``uncontrollable``
     input columns after Banker and Morey (1986). ``slacks=False`` skips slacks, targets and peers.
+    Labelled rows are matched by label, and results follow the order of ``inputs``.
     """
-    return radial(Network.of(inputs, outputs, Model(returns, orientation, (*uncontrollable,), (*bounds,))), slacks)
+    x, y, labels = match_rows(inputs, outputs)
+    network = Network.of(x, y, Model(returns, orientation, (*uncontrollable,), (*bounds,)))
+    return replace(radial(network, slacks), labels=labels)
 
 
 def super_efficiency(
-    inputs: ArrayLike, outputs: ArrayLike, returns: Returns = "crs", orientation: Orientation = "input"
+    inputs: TableLike, outputs: TableLike, returns: Returns = "crs", orientation: Orientation = "input"
 ) -> Floats:
     """Each branch's radial score against all the others (Andersen and Petersen 1993); infinite where infeasible."""
-    network = Network.of(inputs, outputs, Model(returns, orientation))
+    x, y, _ = match_rows(inputs, outputs)
+    network = Network.of(x, y, Model(returns, orientation))
     return super_scores(network, radial(network, slacks=False).scores)
 
 
 def slacks_based_efficiency(
-    inputs: ArrayLike, outputs: ArrayLike, returns: Returns = "crs", orientation: Orientation | None = None
+    inputs: TableLike, outputs: TableLike, returns: Returns = "crs", orientation: Orientation | None = None
 ) -> Efficiency:
     """Tone's (2001) slacks-based measure, non-oriented unless an orientation is given."""
-    return slacks_based(Network.of(inputs, outputs, Model(returns)), orientation)
+    x, y, labels = match_rows(inputs, outputs)
+    return replace(slacks_based(Network.of(x, y, Model(returns)), orientation), labels=labels)
 
 
 def radial(network: Network, slacks: bool = True) -> Efficiency:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pandas as pd
+from numpy.typing import NDArray
 
+from scoring.methods.alignment import TableLike, match_columns
 from scoring.methods.frames import Floats
 from scoring.methods.kpi.settings import INDICATORS, MEMBERSHIP, KpiSettings
 from scoring.methods.ranks import TOLERANCE, dense_ranks
@@ -24,6 +26,8 @@ class Distance:
     """(22,): NaN where no branch has the indicator."""
     span: Floats
     """(22,): the best value less the worst; NaN where they are the same."""
+    labels: pd.Index | None = None
+    """The rows' labels, if they were given any."""
 
 
 def alike(first: Floats, second: Floats) -> NDArray[np.bool_]:
@@ -31,10 +35,11 @@ def alike(first: Floats, second: Floats) -> NDArray[np.bool_]:
     return np.abs(first - second) <= TOLERANCE * np.maximum(1, np.maximum(np.abs(first), np.abs(second)))
 
 
-def distance(indicators: ArrayLike, settings: KpiSettings | None = None) -> Distance:
-    """Rate one segment: a row per branch, a column for each of `INDICATORS`, NaN where one is undefined."""
+def distance(indicators: TableLike, settings: KpiSettings | None = None) -> Distance:
+    """Rate one segment: a row per branch, a column for each of `INDICATORS` (by name or in order), NaN if undefined."""
     settings = settings or KpiSettings()
-    values = np.atleast_2d(np.asarray(indicators, dtype=float))
+    ordered, labels = match_columns(indicators, list(INDICATORS))
+    values = np.atleast_2d(np.asarray(ordered, dtype=float))
     if values.shape[1:] != (len(INDICATORS),) or not len(values) or np.isinf(values).any():
         raise ValueError(f"Expected at least one row of {len(INDICATORS)} indicators, none of them infinite.")
     worst, best = np.fmin.reduce(values), np.fmax.reduce(values)
@@ -44,4 +49,4 @@ def distance(indicators: ArrayLike, settings: KpiSettings | None = None) -> Dist
     ratings = (scaled * settings.weights) @ MEMBERSHIP
     distances = np.linalg.norm(settings.scale_best - ratings, axis=1)
     ranks = dense_ranks(distances, lower_is_better=True)
-    return Distance(distances, ranks, ratings, dense_ranks(ratings.T).T, scaled, best, span)
+    return Distance(distances, ranks, ratings, dense_ranks(ratings.T).T, scaled, best, span, labels)

@@ -1,9 +1,11 @@
 """Volodko's fuzzy reading of ranking chains: triangles for indicators and criteria, and their centres."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from surveys.chains.outline import Outline
 from surveys.chains.rankings import Floats, Rankings
@@ -20,6 +22,8 @@ class Levels:
     peak: Floats
     left: Floats
     right: Floats
+    labels: pd.Index | None = None
+    """The chains' labels, if they were given any."""
 
     @property
     def width(self) -> Floats:
@@ -36,10 +40,12 @@ class Levels:
         return np.asarray(self.moment.sum(axis=1) / self.width.sum(axis=1))
 
 
-def levels(chains: Sequence[str], questionnaire: Outline = SOFTWARE) -> Levels:
+def levels(chains: Sequence[str] | Mapping[Any, str] | pd.Series, questionnaire: Outline = SOFTWARE) -> Levels:
     """The criteria's triangles and the level of each typed chain. Raises BadChain for one that cannot be read."""
+    if isinstance(chains, Mapping):
+        chains = pd.Series(dict(chains))
     rankings = Rankings.of(map(questionnaire.indicator_scale().read, chains), len(questionnaire.indicators))
-    return triangles(rankings, questionnaire)
+    return replace(triangles(rankings, questionnaire), labels=chains.index if isinstance(chains, pd.Series) else None)
 
 
 def triangles(rankings: Rankings, questionnaire: Outline) -> Levels:
@@ -63,6 +69,7 @@ def triangles(rankings: Rankings, questionnaire: Outline) -> Levels:
     # The worst indicator weighs nothing, unless it is all that the chain holds of its criterion.
     alone = member[rankings.items[:, 0]] * (total == 0)
     total[total == 0] = 1
-    return Levels(
-        *(rankings.by_item(weight * part) @ member / total + alone * part[:, :1] for part in (peak, left, right))
+    peak, left, right = (
+        rankings.by_item(weight * part) @ member / total + alone * part[:, :1] for part in (peak, left, right)
     )
+    return Levels(peak, left, right)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from scoring.methods.alignment import TableLike, match_columns
 from scoring.methods.frames import Floats
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.sales.settings import LEVELS, SalesSettings
@@ -20,6 +22,8 @@ class Fulfilment:
     """(branches, 5), from very low to very high."""
     points: Floats
     """(branches, products): what each product earns before it is weighted."""
+    labels: pd.Index | None = None
+    """The rows' labels, if they were given any."""
 
 
 def degrees(values: ArrayLike, cut_points: Sequence[float]) -> Floats:
@@ -42,13 +46,14 @@ def level_numbers(scores: Floats, settings: SalesSettings) -> NDArray[np.intp]:
     return np.searchsorted(np.add(settings.level_limits, TOLERANCE), scores)
 
 
-def fulfilment(ratios: ArrayLike, settings: SalesSettings | None = None) -> Fulfilment:
-    """Rate ``ratios`` of actual to plan: a row per branch, a column per product of ``settings``."""
+def fulfilment(ratios: TableLike, settings: SalesSettings | None = None) -> Fulfilment:
+    """Rate ``ratios`` of actual to plan: a row per branch, a column per product, named or ordered as in settings."""
     settings = settings or SalesSettings()
-    table = np.atleast_2d(np.asarray(ratios, dtype=float))
+    ordered, labels = match_columns(ratios, settings.figures)
+    table = np.atleast_2d(np.asarray(ordered, dtype=float))
     if table.shape[1:] != (len(settings.products),) or np.isnan(table).any():
         raise ValueError(f"Expected a row per branch with {len(settings.products)} ratios, none of them NaN.")
     points = earned(table, settings)
     scores = (points * settings.weights).sum(axis=1)
     levels = np.array(list(LEVELS))[level_numbers(scores, settings)].tolist()
-    return Fulfilment(scores, levels, degrees(scores, settings.confidence_cut_points), points)
+    return Fulfilment(scores, levels, degrees(scores, settings.confidence_cut_points), points, labels)

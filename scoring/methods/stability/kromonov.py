@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from scoring.methods.alignment import TableLike, match_columns, named_columns
 from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import nearest
 from scoring.methods.stability.rules import model_of
@@ -31,11 +31,13 @@ class Stability:
     kromonov: Floats
     """NaN where a denominator is zero."""
     coverage: Floats
+    labels: pd.Index | None = None
+    """The rows' labels, if they were given any."""
 
 
 def ratios_from(aggregates: pd.DataFrame) -> pd.DataFrame:
     """k1…k6: NaN where an aggregate is missing. Over a zero denominator, +∞ if the numerator is positive, else −∞."""
-    ratios = {}
+    aggregates, ratios = named_columns(aggregates, AGGREGATES), {}
     for ratio, (above, below) in FORMULAS.items():
         numerator = aggregates[above].sum(axis=1, skipna=False)
         unbounded = (aggregates[below] == 0) & numerator.notna()
@@ -43,14 +45,16 @@ def ratios_from(aggregates: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(ratios)
 
 
-def stability(ratios: ArrayLike, settings: StabilitySettings | None = None) -> Stability:
-    """Rate ``ratios``: a row per bank with k1…k6, as `ratios_from` gives them."""
+def stability(ratios: TableLike, settings: StabilitySettings | None = None) -> Stability:
+    """Rate ``ratios``: a row per bank with k1…k6, as `ratios_from` gives them. Named columns may be in any order."""
     settings = settings or StabilitySettings()
-    table = np.atleast_2d(np.asarray(ratios, dtype=float))
+    ordered, labels = match_columns(ratios, list(RATIOS))
+    table = np.atleast_2d(np.asarray(ordered, dtype=float))
     if table.shape[1:] != (len(RATIOS),) or np.isnan(table).any():
         raise ValueError("Expected a row per bank with six ratios, none of them NaN.")
     model = model_of(settings)
     scores, coverage = model.infer(settings.shares(table))
     index = (np.where(np.isinf(table), np.nan, table) / settings.ideals * settings.weights).sum(axis=1)
     names: list[str] = list(LEVELS)
-    return Stability(scores, [names[level] for level in nearest(scores, model.output_centres)], index, coverage)
+    levels = [names[level] for level in nearest(scores, model.output_centres)]
+    return Stability(scores, levels, index, coverage, labels)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import least_squares
 
 from infrastructure.messages import BadInput, Message
+from scoring.methods.alignment import TableLike, match_columns, match_rows
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import Model, blocks
@@ -37,8 +37,8 @@ class Tuning:
 
 def tune(
     settings: StabilitySettings | None = None,
-    ratios: ArrayLike | None = None,
-    scores: ArrayLike | None = None,
+    ratios: TableLike | None = None,
+    scores: TableLike | None = None,
     *,
     rule_weights: bool = False,
     samples: int = 4000,
@@ -51,11 +51,16 @@ def tune(
     ``ratios`` is (banks, 6); without it, ``samples`` banks are drawn uniformly between zero and the ideal. ``scores``
     is (banks,); without it, the aim is Kromonov's index of the ratios capped at their ideals, which is all the model
     sees. The solver takes up to ``steps`` from each of two starts. The defaults reproduce the `tuned` rule base.
+    Named ratios and labelled banks are matched by label.
     """
     settings = settings or StabilitySettings()
     random = np.random.default_rng(seed)
     if ratios is None and scores is not None:
         raise ValueError("Scores need the ratios that they belong to.")
+    if ratios is not None:
+        ratios, _ = match_columns(ratios, list(RATIOS))
+        if scores is not None:
+            ratios, scores, _ = match_rows(ratios, scores)
     shares = random.random((samples, len(RATIOS))) if ratios is None else settings.shares(np.asarray(ratios, float))
     aims = shares @ settings.weights if scores is None else np.asarray(scores, dtype=float)
     if len(aims) < FEWEST_SCORES:
