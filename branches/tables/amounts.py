@@ -1,4 +1,4 @@
-"""The figure columns of a file: settling its decimal mark, and reporting what is not a number."""
+"""The figure columns of a file: finding its decimal mark, and reporting what is not a number."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from branches.tables.profiles import Profile, Question
 from branches.tables.reading import Findings, Problem, place
 from infrastructure.messages import Message
 
-_ROUNDED_BY_EXCEL = re.compile(r"[1-9][.,][0-9]{1,5}E\+1[1-9]")
+_ROUNDED_BY_EXCEL = re.compile(r"[1-9][.,][0-9]{1,5}E\+1[1-9]")  # "1,23457E+11"
 
 
 @dataclass
@@ -36,14 +36,14 @@ class Amounts:
         )
 
 
-def mark_of_file(figures: list[Amounts], others: list[Column]) -> str:
-    """The decimal mark, if all figures that show one agree; failing any, by the numbers in the columns not read."""
+def file_decimal_mark(figures: list[Amounts], others: list[Column]) -> str:
+    """The decimal mark, if the figure columns agree on one. If none shows it, the unread columns decide."""
     marks = {mark for amounts in figures for mark in amounts.numbers.marks}
     marks = marks or {mark for column in others if column.numeric for mark in read_numbers(column.samples).marks}
     return marks.pop() if len(marks) == 1 else ""
 
 
-def settle(amounts: Amounts, file_mark: str, profile: Profile, findings: Findings) -> NDArray[np.float64]:
+def column_values(amounts: Amounts, file_mark: str, profile: Profile, findings: Findings) -> NDArray[np.float64]:
     """The column's values in whole units."""
     numbers, sheet, letter = amounts.numbers, amounts.grid.name, amounts.column.letter
     rows = amounts.body.numbers

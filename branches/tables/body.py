@@ -10,7 +10,7 @@ from branches.periods import Period
 from branches.tables.columns import Column
 from branches.tables.dates import cut_period, period_of_titles, plain
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
-from branches.tables.headers import dissect, scales_of_titles
+from branches.tables.headers import parse_header, scales_of_titles
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, one_alphabet, tidy
 from branches.tables.numerals import is_missing, is_number
@@ -18,8 +18,11 @@ from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
 from infrastructure.messages import Message
 
+# "grand total", "разом", "итого"
 _TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом)"
+# "average", "середнє значення"
 _MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
+# The whole label: "total for the region", "у тому числi", "по банку", "питома вага"
 _SURELY_TOTAL = re.compile(
     rf"\W*(?:{_TOTAL}|{_MEAN})(?:\W*|\W+(?:по|за|у|в|для|across|for|of|by|in|all)\b.*)"
     r"|(?:[ув]сього|итого|всего|[ув] тому числi|в том числе|[ув] т\. ?ч\.|of which|з них|из них)(?:\W.*)?"
@@ -27,14 +30,19 @@ _SURELY_TOTAL = re.compile(
     r"|(?:кiлькiсть (?:вiддiлень|фiлiй)|количество (?:отделений|филиалов))\W*"
     r"|(?:банк|мережа|сеть) в ц[iе]лому?\W*|(?:питома вага|удельный вес|темпи? (?:при)?рост[уа])(?:\W.*)?"
 )
+# Also possible in a name: "total bank", "україна"
 _MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b(?!-\d)|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
-_HINT = re.compile(
+# A quick first test, for a fragment of any of the above: "Total", "Разом", "Р а з о м"
+_TOTAL_HINT = re.compile(
     r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
     r"|^\w \w \w|укра|ukra|^к.л"
 )
+# "Київська обл.", "West region"
 AREA = re.compile(r"(?i)\bобл(?:\b|аст|асн)|рег[іiи]он|дирекц|\b(?:region|oblast|[ОР]У|РД)\b")
 _FOOTNOTE_MARKS = "*¹²³⁴⁵⁶⁷⁸⁹ "
+# The start of a note: "* estimate", "Source: NBU", "Примітка:"
 NOTE = re.compile(r"(?i)\*|#\s(?!\d)|```|(?:notes?|source|примітк[аи]|джерело|примечани[ея]|источник) ?[:.]|.*:$")
+# "Директор", "Гол. бухгалтер", "Prepared by"
 _SIGNATURE = re.compile(
     r"(?i)(?:директор|кер[іi]вник|руководитель|начальник|голова|гол\w*\.? бух\w*|гл\w*\.? бух\w*|виконавець|исполнитель"
     r"|дата|prepared by|approved by)\b"
@@ -42,16 +50,18 @@ _SIGNATURE = re.compile(
 
 
 def total_in(text: str) -> Literal["surely", "maybe", ""]:
-    if not _HINT.search(text):
+    """Whether a row's label marks it as a total."""
+    if not _TOTAL_HINT.search(text):
         return ""
     text = plain(text)
+    # Close up spaced letters: "р а з о м".
     text = one_alphabet(text.replace(" ", "") if re.fullmatch(r"(?:\w )+\w\W*", text) else text)
     return "surely" if _SURELY_TOTAL.fullmatch(text) else "maybe" if _MAYBE_TOTAL.search(text) else ""
 
 
 @dataclass
 class Body:
-    """The rows that are about somebody. Lists run in step; ``numbers`` are the rows' own, from 1."""
+    """The data rows, as parallel lists. ``numbers`` are their row numbers in the sheet, from 1."""
 
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
@@ -60,7 +70,7 @@ class Body:
     sections: list[Period | date | None] = field(default_factory=list)
     """The period named by the label above the row."""
     suspects: list[int] = field(default_factory=list)
-    """Positions of rows that only their figures can tell from totals."""
+    """Positions of rows that may be totals. Their figures decide."""
 
     def cells(self, column: int | None) -> list[Cell]:
         return (
@@ -70,7 +80,7 @@ class Body:
         )
 
     def grouping(self, column: Column, sheet: str, findings: Findings) -> list[str]:
-        """A column of regions or periods. A pivot table, like a CSV of merged cells, gives each once, atop its rows."""
+        """A column of regions or periods, filled down if each value heads its rows, as in a pivot table."""
         texts = [as_text(cell) for cell in self.cells(column.index)]
         given = [text for text in texts if text]
         if not (texts[0] and 1 < len(set(given)) == len(given) <= len(texts) / 2):
@@ -108,8 +118,8 @@ def total_row(label: str, sheet: str = "", number: int | None = None) -> Skipped
     return Skipped("total", Message("A total: “%(text)s”.", text=shortened(label)), sheet, number, label)
 
 
-class _Sorter:
-    """Goes down a table once, and says of each row why it is to be skipped, if it is."""
+class _RowFilter:
+    """Reads a table's rows in order, and gives the reason to skip each one that is not data."""
 
     def __init__(self, table: SheetTable, columns: list[Column], profile: Profile) -> None:
         rows = table.grid.rows
@@ -161,7 +171,11 @@ class _Sorter:
         if NOTE.match(label) and (not with_figures or (below_table and not total_in(label))):
             return Skipped("note", Message("A note: “%(text)s”.", text=shortened(label)), label=label)
         signed = number > self.last and _SIGNATURE.match(label)
-        if not with_figures and (signed or self._is_aside(row, code, name)) and not self._is_gap(number, code, name):
+        if (
+            not with_figures
+            and (signed or self._is_label(row, code, name))
+            and not self._is_blank_branch(number, code, name)
+        ):
             return Skipped("label", Message("A label or a note: “%(text)s”.", text=shortened(label)), label=label)
         total = total_in(label)
         grouped = any(total_in(as_text(cell_at(row, index))) == "surely" for index in self.groups)
@@ -170,8 +184,8 @@ class _Sorter:
             return total_row(label)
         return None
 
-    def _is_gap(self, number: int, code: str, name: str) -> bool:
-        """Whether a bare name is one of a list. Were it a group's label, the first group would have one too."""
+    def _is_blank_branch(self, number: int, code: str, name: str) -> bool:
+        """Whether a name without figures is a branch. It is no group's label if the table starts without one."""
         label = code if self.code_at is not None else name
         if not (self.flat and label and number < self.last) or self.numbered:
             return False
@@ -179,7 +193,7 @@ class _Sorter:
             return False
         return all(self._has_figures(self.rows[at]) for at in (number - 2, number))
 
-    def _is_aside(self, row: list[Cell], code: str, name: str) -> bool:
+    def _is_label(self, row: list[Cell], code: str, name: str) -> bool:
         """Whether a row without figures is a group's label or a signature, and not a branch that reported nothing."""
         marks = [cell for index in self.figures if (cell := cell_at(row, index)) != ""]
         if len({cell for cell in row if cell != ""}) == 1:
@@ -194,51 +208,51 @@ class _Sorter:
 
 
 def _section(label: str) -> Period | date | None:
-    """The period of a label that says nothing else."""
+    """The period, if the label holds nothing but a period."""
     found, rest = cut_period(label[:100])
     return None if rest.strip(" .:*") else found
 
 
 def _in_other_units(titles: list[str], columns: list[Column]) -> bool:
-    stated = scales_of_titles(titles) or {1.0 for title in titles if dissect(title).unit == "money"}
+    stated = scales_of_titles(titles) or {1.0 for title in titles if parse_header(title).unit == "money"}
     amounts = (column for column in columns if column.figure and column.figure.unit == "money")
     return any(stated - {column.scale} for column in amounts if not column.heading.has_unit)
 
 
 def read_body(table: SheetTable, columns: list[Column], profile: Profile, findings: Findings) -> Body:
-    grid, body, sorter = table.grid, Body(), _Sorter(table, columns, profile)
-    fill_merged(table, [index for index in sorter.used if index not in sorter.figures])
-    named = max(column.index for column in columns if column.header or column.index in sorter.used) + 1
+    grid, body, row_filter = table.grid, Body(), _RowFilter(table, columns, profile)
+    fill_merged(table, [index for index in row_filter.used if index not in row_filter.figures])
+    named = max(column.index for column in columns if column.header or column.index in row_filter.used) + 1
     section: Period | date | None = None
-    asides: list[str] = []
+    labels_above: list[str] = []
     shifted = []
-    for number, row in enumerate(grid.rows[table.body : sorter.end], table.body + 1):
-        code, name = sorter.who(row)
-        if skipped := sorter.reason(number, row, code, name):
+    for number, row in enumerate(grid.rows[table.body : row_filter.end], table.body + 1):
+        code, name = row_filter.who(row)
+        if skipped := row_filter.reason(number, row, code, name):
             findings.skipped.append(replace(skipped, sheet=grid.name, row=number))
             if skipped.kind == "header":
                 # Another report starts here, and the lines above it are its title.
-                section = period_of_titles(asides) or section
-                if _in_other_units(asides, columns):
+                section = period_of_titles(labels_above) or section
+                if _in_other_units(labels_above, columns):
                     message = Message("The table that starts here has other units. Put it on a sheet of its own.")
                     findings.error(message, grid.name, number)
             elif skipped.kind in ("label", "note"):
-                asides.append(skipped.label)
+                labels_above.append(skipped.label)
                 section = _section(skipped.label) or section
                 if scales_of_titles([skipped.label]) - {column.scale for column in columns}:
                     message = Message("This line names a unit that was not applied. Check the columns’ scales.")
                     findings.warn(message, grid.name, number)
-        elif problem := misaligned(grid, row, len(columns), named, sorter.used[-1] + 1):
+        elif problem := misaligned(grid, row, len(columns), named, row_filter.used[-1] + 1):
             shifted.append(Problem("error", problem, grid.name, number))
         else:
-            doubtful = total_in(code) or total_in(name) or not (code if sorter.code_at is not None else name)
-            if doubtful and not sorter.listed(sorter.keep, code, name):
+            doubtful = total_in(code) or total_in(name) or not (code if row_filter.code_at is not None else name)
+            if doubtful and not row_filter.listed(row_filter.keep, code, name):
                 body.suspects.append(len(body.rows))
             body.rows.append(row)
             body.numbers.append(number)
             body.codes.append(code)
             body.names.append(name)
             body.sections.append(section)
-            asides.clear()
+            labels_above.clear()
     findings.report(shifted, len(shifted))
     return body

@@ -13,7 +13,14 @@ from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.dates import plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
-from branches.tables.headers import FOREIGN_CURRENCY, Heading, announces_plan, changes_sense, dissect, scales_of_titles
+from branches.tables.headers import (
+    FOREIGN_CURRENCY,
+    Heading,
+    announces_plan,
+    changes_sense,
+    parse_header,
+    scales_of_titles,
+)
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
@@ -21,7 +28,7 @@ from branches.tables.profiles import ColumnRule, Profile, Role
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
 from infrastructure.messages import BadInput, Message
 
-# What the subject is called on its own, and in "code of…".
+# Each subject's names: in the nominative, and in the genitive as in "код відділення".
 _NOUNS: dict[Subject, tuple[str, str]] = {
     "branch": (
         "branch|branches|office|outlet|відділення|філія|ТВБВ|підрозділ|отделение|филиал|подразделение",
@@ -40,11 +47,11 @@ _OPENED_ON = (
     "opened_on|opened|opening date|date opened|open date|established|established date|дата відкриття|відкрито|"
     "дата открытия|открыто"
 )
-_ROW_NUMBER = re.compile(r"(?:no|n)?(?:зп|пп)?")
+_ROW_NUMBER = re.compile(r"(?:no|n)?(?:зп|пп)?")  # the key of "№ з/п" or "No"
 
 
 def _labels(subject: Subject) -> dict[str, tuple[Role, int]]:
-    """Each header that tells who or when, and its rank among those that could play the same role."""
+    """The role of each header for a code, name, region or date, and its priority for that role (0 is first)."""
 
     def named(words: str) -> list[str]:
         pairs = [(word, noun) for word in words.split("|") for noun in _NOUNS[subject][1].split("|")]
@@ -113,14 +120,14 @@ class Vocabulary:
     def knows(self, header: str) -> Literal["label", "figure", ""]:
         key = header_key(header)
         for rule, keys in zip(self.profile.columns, self._rule_keys, strict=True):
-            if (key in keys or dissect(header).key in keys) and rule.role != "ignore":
+            if (key in keys or parse_header(header).key in keys) and rule.role != "ignore":
                 return "figure" if rule.figure else "label"
         if self.figure((header,)):
             return "figure"
         return "label" if any(key in labels for labels in LABELS.values()) else ""
 
     def figure(self, parts: Sequence[str]) -> FigureSpec | None:
-        """The figure that a header names. An unknown line above the name is a group; one below changes its sense."""
+        """The figure that a header names. Unknown header lines may stand above the name, but not below it."""
         whole = heading_of(parts)
         for start in range(len(parts)):
             if start and changes_sense(parts[start - 1]):
@@ -129,7 +136,7 @@ class Vocabulary:
             spec = self.figures.get(text) or self._by_key.get(header_key(text))
             if spec and not start and ("%" not in text or "%" in spec.name + spec.name_uk):
                 return spec
-            keys = (dissect(text).key, dissect(text).bare, dissect(text).key + "plan")
+            keys = (parse_header(text).key, parse_header(text).bare, parse_header(text).key + "plan")
             spec = spec or next((self._by_key[key] for key in keys if key in self._by_key), None)
             if spec is None:
                 continue
@@ -157,17 +164,17 @@ class Vocabulary:
                 found = [column for column in candidates if column.letter == rule.letter.upper()]
             if found and rule.figure and not rule.letter and self.profile.only_listed:
                 # Terms of one sum may have one header, "of which on demand": each takes its column in turn.
-                twins = [
+                same_header = [
                     other
                     for other, names in zip(self.profile.columns, self._rule_keys, strict=True)
                     if (other.figure, other.sheet, other.period) == (rule.figure, rule.sheet, rule.period)
                     and names & wanted & keys[found[0].index][0]
                 ]
-                if rule in twins and len(found) <= len(twins):
-                    found = found[twins.index(rule) :][:1]
+                if rule in same_header and len(found) <= len(same_header):
+                    found = found[same_header.index(rule) :][:1]
             if not found and self.profile.only_listed:
                 free = [column for column in columns if not keys[column.index][0] & claimed]
-                found = [column for column in free if _nearly(keys[column.index][0], wanted)]
+                found = [column for column in free if _nearly_matches(keys[column.index][0], wanted)]
                 for column in found:
                     message = Message("“%(header)s” is read as “%(rule)s”.", header=column.header, rule=rule.header)
                     findings.warn(message, table.grid.name, None, column.letter)
@@ -181,8 +188,8 @@ def applies(rule: ColumnRule, table: SheetTable) -> bool:
 
 def heading_of(parts: Sequence[str]) -> Heading:
     """Of a header of several lines, the lowest that gives a unit decides it."""
-    whole = dissect(" ".join(parts))
-    unit = next((heading for part in reversed(parts) if (heading := dissect(part)).has_unit), whole)
+    whole = parse_header(" ".join(parts))
+    unit = next((heading for part in reversed(parts) if (heading := parse_header(part)).has_unit), whole)
     return replace(whole, unit=unit.unit, scale=unit.scale)
 
 
@@ -191,13 +198,14 @@ def _keys(parts: Sequence[str]) -> tuple[set[str], set[str]]:
     texts = [" ".join(parts[start:]) for start in range(len(parts))]
     plan = "plan" if parts and heading_of(parts).plan else ""
     whole = {header_key(re.sub("[¹²³⁰⁴-⁹]", "", text)) for text in (texts[:1] if plan else texts)}
-    return whole - {""}, {dissect(text).key + plan for text in texts}
+    return whole - {""}, {parse_header(text).key + plan for text in texts}
 
 
-def _nearly(keys: set[str], wanted: set[str]) -> bool:
+def _nearly_matches(keys: set[str], wanted: set[str]) -> bool:
     """Whether a header is a wanted one with a misprint, or with the number of a footnote."""
     return any(
         abs(len(key) - len(other)) <= 2
+        # The digits must agree, apart from a footnote's: "liabilities1" is "liabilities".
         and re.findall(r"\d", re.sub(r"(?<=\D{8})\d$", "", key)) == re.findall(r"\d", other)
         and SequenceMatcher(None, key.rstrip("123456789"), other).ratio() >= 0.96
         for key in keys
@@ -229,7 +237,7 @@ def detect_subject(tables: Iterable[SheetTable], vocabulary: Vocabulary) -> Subj
     return next(named, "branch")
 
 
-def understand(
+def assign_roles(
     table: SheetTable, columns: list[Column], subject: Subject, vocabulary: Vocabulary, findings: Findings
 ) -> None:
     """Give each column its role, and each figure its scale and period."""
@@ -242,13 +250,13 @@ def understand(
     _find_labels(table, columns, free, subject, vocabulary)
 
     by_row = any(column.role == "period" for column in columns)
-    told = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
-    announced = not told and any(map(announces_plan, table.titles))
+    marks_plans = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
+    announced = not marks_plans and any(map(announces_plan, table.titles))
     plans = ("plan",) if announced or announces_plan(table.grid.name) else ()
     for column in columns:
         parts = table.headers[column.index]
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
-        # A figure may have a year in its very name.
+        # A year that is part of a figure's name is not a period.
         named = spec is not None and header_key(column.header) in map(header_key, (spec.code, spec.name, spec.name_uk))
         if column.rule and column.rule.period:
             column.period = Period.parse(column.rule.period)
@@ -270,7 +278,7 @@ def understand(
 
 
 def _report_second_table(table: SheetTable, columns: list[Column], findings: Findings) -> None:
-    """Beside the first, with its own list of branches, its figures would go to whoever shares their row."""
+    """Report a second table beside the first: its figures would be given to the first table's branches."""
     figures = [column.index for column in columns if column.figure]
     labels = [column for column in columns if column.role in ("code", "name") and column.header]
     for first, second in product(labels, columns):
@@ -286,7 +294,7 @@ def _report_second_table(table: SheetTable, columns: list[Column], findings: Fin
 def _is_currency_part(table: SheetTable, column: Column) -> bool:
     """Beside "in foreign currency", "in hryvnias" is a part of the figure above them, and not its unit."""
     *group, last = table.headers[column.index]
-    if not group or dissect(last).unit != "money" or dissect(last).key:
+    if not group or parse_header(last).unit != "money" or parse_header(last).key:
         return False
     return any(parts[:-1] == tuple(group) and FOREIGN_CURRENCY.search(plain(parts[-1])) for parts in table.headers)
 
@@ -340,15 +348,15 @@ def warn_of_units(table: SheetTable, columns: list[Column], titles: list[str], f
     amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
     unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
     lines = [*titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
-    if any(dissect(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
+    if any(parse_header(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
         for column in unscaled:
             if not column.heading.has_unit:
                 message = Message("The file mentions thousands or millions, but this column is read in whole units.")
                 findings.warn(message, table.grid.name, None, column.letter)
 
 
-def name_somebody(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
-    """Make sure that a column tells whom a row is about: failing a known header, the first one of distinct text."""
+def ensure_id_column(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
+    """Make sure that a column holds codes or names. Without a known header, take the first of varying text."""
     if any(column.role in ("code", "name") for column in columns):
         return True
     for column in columns:

@@ -16,54 +16,66 @@ _ORDINALS = {
     3: r"3|iii|трет\w+|third",
     4: r"4|i[vу]|четверт\w+|fourth",
 }
+# "1", "iv", "2nd", "3-й"
 _NUMBER = rf"(?P<number>{'|'.join(_ORDINALS.values())})(?:-?(?:st|nd|rd|th|[иыоi]?й|[шго]?е))?"
+# "q", "кв.", "half-year", "пiврiччя"
 _KIND = (
     r"(?:(?P<quarter>q(?:uarter|tr)?|кв(?:арт(?:ал\w{0,2})?)?)"
     r"|h(?:y|alf(?:[- ]?year)?)?|пiвр(?:iчч\w)?|полугоди\w|п/г)\.?"
 )
-_YEAR = r"(?P<year>(?:19|2[01])\d\d)(?: ?(?:рiк|року|роцi|год[ау]?|р|г)\b\.?)?"
+_YEAR = r"(?P<year>(?:19|2[01])\d\d)(?: ?(?:рiк|року|роцi|год[ау]?|р|г)\b\.?)?"  # "2025", "2025 року"
 _GAP = r"[-_/., ]{0,3}(?:of )?"
-_START, _END = r"(?<![^\W_])", r"(?![^\W_])"
+_START, _END = r"(?<![^\W_])", r"(?![^\W_])"  # word boundaries, with _ as a separator
 _PARTS = [
     re.compile(_START + form + _END)
     for form in (
-        f"{_NUMBER}[- ]?{_KIND}{_GAP}{_YEAR}",
-        f"{_KIND}[- ]?{_NUMBER}{_GAP}{_YEAR}",
-        f"{_YEAR}{_GAP}{_KIND}[- ]?{_NUMBER}",
-        f"{_YEAR}{_GAP}{_NUMBER}[- ]?{_KIND}",
+        f"{_NUMBER}[- ]?{_KIND}{_GAP}{_YEAR}",  # "1 кв. 2025"
+        f"{_KIND}[- ]?{_NUMBER}{_GAP}{_YEAR}",  # "q1 2025"
+        f"{_YEAR}{_GAP}{_KIND}[- ]?{_NUMBER}",  # "2025-q1"
+        f"{_YEAR}{_GAP}{_NUMBER}[- ]?{_KIND}",  # "2025, 1 квартал"
     )
 ]
+# "6 мiсяцiв 2025"
 _MONTHS_OF = re.compile(rf"{_START}(?P<months>\d\d?) (?:мiс\w*|мес\w*|months?)\.? (?:of )?{_YEAR}{_END}")
-_WHOLE_YEAR = re.compile(rf"{_START}(?:fy ?|year )?{_YEAR}(?: year)?{_END}")
-_YEAR_IN_TITLE = re.compile(rf"{_START}(?:за |for (?:the year )?|fy ?){_YEAR}(?![-–/.]?\w)")
+_WHOLE_YEAR = re.compile(rf"{_START}(?:fy ?|year )?{_YEAR}(?: year)?{_END}")  # "2025", "fy 2025"
+_YEAR_IN_TITLE = re.compile(rf"{_START}(?:за |for (?:the year )?|fy ?){_YEAR}(?![-–/.]?\w)")  # "за 2025 рiк"
 _MONTHS = (
     "jan|сiч|янв", "feb|лют|фев", "mar|бер|мар", "apr|квiт?|апр", "may|трав?|ма[йя]", "jun|черв?|июн",
     "jul|лип|июл", "aug|серп?|авг", "sep|вер|сен", "oct|жовт?|окт", "nov|лист?|ноя", "dec|груд?|дек",
 )  # fmt: skip
-_MONTH = rf"(?P<name>(?:{'|'.join(_MONTHS)})[^\W\d]{{0,6}})\.?"
+_MONTH = rf"(?P<name>(?:{'|'.join(_MONTHS)})[^\W\d]{{0,6}})\.?"  # "mar.", "березня"
+# Stricter than _MONTH, for use outside a date: "березень", "march"
 _MONTH_WORD = (
     r"(?:(?:сiч|берез|квiт|трав|черв|лип|серп|верес|жовт|груд)(?:ень|ня)|лют(?:ий|ого)|листопада?"
     r"|(?:январ|феврал|апрел|июн|июл|сентябр|октябр|ноябр|декабр)[ья]|марта?|ма[йя]|августа?"
     r"|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:tember)?|oct(?:ober)?"
     r"|(?:nov|dec)(?:ember)?)"
 )
+# "сiчень-березень 2025"
 _RUN_OF_MONTHS = re.compile(rf"{_START}(?P<first>{_MONTH_WORD}) ?- ?(?P<last>{_MONTH_WORD}),? {_YEAR}{_END}")
+# "i-ii квартали 2025"
 _RUN_OF_PARTS = re.compile(rf"{_START}(?P<first>[1-3](?=-\d)|i{{1,3}}) ?- ?{_NUMBER}[- ]?{_KIND}{_GAP}{_YEAR}{_END}")
+# "ii кв.", "q2"
 _YEARLESS = re.compile(rf"{_START}(?:[1-4iv]{{1,3}}(?:-?й)?[- ]?(?:кв|пiвр|полуг)[^\W\d]*|q[1-4]|h[12]){_END}\.?")
+# "за березень 2025"
 _MONTH_IN_TITLE = re.compile(rf"{_START}(?:за|for) {_MONTH_WORD} (?:мiсяць |месяц )?{_YEAR}{_END}")
+# "березень", "month"
 MONTHLY = re.compile(rf"{_START}(?:(?<!\d ){_MONTH_WORD}(?! \d)|мiс(?:яц\w+)?|мес(?:яц\w*)?|months?){_END}")
+# "t23:59:59z", " 11:30 pm", or nothing
 _TIME = r"(?:[t, ]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|[-+]\d\d(?::?\d\d)?))?)?"
 _DATES = [
     re.compile(rf"{_START}{form}(?: ?(?:року|года|р|г)\b\.?)?{_TIME}{_END}")
     for form in (
-        r"(?P<y>\d{4})(?P<by>[-./]?)(?P<m>\d\d)(?P=by)(?P<d>\d\d)",
-        r"(?P<y>\d{4})(?P<by>[-./])(?P<m>\d\d?)(?P=by)(?P<d>\d\d?)",
-        r"(?P<d>\d\d?)(?P<either>[-./])(?P<m>\d\d?)(?P=either)(?P<y>\d{4}|\d\d)",
-        rf"(?P<d>\d\d?)(?:st|nd|rd|th|[»”\"])?[-. ]{_MONTH}[-, ]+(?P<y>\d{{4}}|\d\d)",
-        rf"{_MONTH} (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{{4}})",
+        r"(?P<y>\d{4})(?P<by>[-./]?)(?P<m>\d\d)(?P=by)(?P<d>\d\d)",  # "2025-03-31", "20250331"
+        r"(?P<y>\d{4})(?P<by>[-./])(?P<m>\d\d?)(?P=by)(?P<d>\d\d?)",  # "2025/3/31"
+        r"(?P<d>\d\d?)(?P<either>[-./])(?P<m>\d\d?)(?P=either)(?P<y>\d{4}|\d\d)",  # "31.03.2025", "3/31/25"
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th|[»”\"])?[-. ]{_MONTH}[-, ]+(?P<y>\d{{4}}|\d\d)",  # "31 березня 2025"
+        rf"{_MONTH} (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{{4}})",  # "march 31, 2025"
     )
 ]
+# The words before a date: "станом на ", "as of "
 _LEAD_IN = re.compile(r"(?:^|(?<=\W))(?:(?:станом|по состоянию) на|as (?:of|at|on)|на|за|for|at|in|у|в) $")
+# Marks the date on which the file was made: "printed", "сформовано"
 _NOT_THE_PERIOD = re.compile(r"export|generat|print|creat|updat|saved|формув|формов|формиров|друк|печат|створ|вивантаж")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -72,6 +84,7 @@ Days = dict[str, date]
 
 
 def plain(text: str) -> str:
+    """Lower case, single spaces, plain hyphens, and a Latin i for the Ukrainian one."""
     text = unicodedata.normalize("NFKC", text).casefold()
     return " ".join(text.translate(str.maketrans("і–—‑", "i---")).split())
 
@@ -109,7 +122,7 @@ def _run_of_parts(match: re.Match[str]) -> Period | None:
     return _of_months(match["year"], first - months + 1, last) if first < last else None
 
 
-# What a match names, or None if that is no period, as nine months are not.
+# The period of each pattern's match. None for a span that we do not rate, such as nine months.
 _SPANS: dict[re.Pattern[str], Callable[[re.Match[str]], Period | None]] = {
     _RUN_OF_PARTS: _run_of_parts,
     **dict.fromkeys(_PARTS, _part_of_year),
@@ -124,7 +137,7 @@ def _days(match: re.Match[str]) -> Days:
     if len(parts["y"]) == 2:
         year += 2000 if 2000 + year <= date.today().year + 1 else 1900
     month = _month(parts["name"]) if "name" in parts else int(parts["m"])
-    # Nobody puts the month first and writes points.
+    # A date written with dots always has the day first.
     swapped = (day, month) if parts.get("either") in ("/", "-") else (month, day)
     days = {}
     for order, (m, d) in ("dmy", (month, day)), ("mdy", swapped):
@@ -138,13 +151,13 @@ def _days(match: re.Match[str]) -> Days:
 def read_days(text: str) -> Days:
     """Empty if the text is no date. A five-digit number is Excel's count of days."""
     text = plain(text[:100])
-    if re.fullmatch(r"[1-7][0-9]{4}(?:[.,][0-9]+)?", text):
+    if re.fullmatch(r"[1-7][0-9]{4}(?:[.,][0-9]+)?", text):  # "45747", "45747.5"
         return dict.fromkeys(("dmy", "mdy"), _EXCEL_EPOCH + timedelta(int(text[:5])))
     return next((_days(match) for pattern in _DATES if (match := pattern.fullmatch(text))), {})
 
 
 def likeliest(days: Days, order: str = "") -> date:
-    """Of a lone date that marks a period: the reading that closes a quarter, else that in ``order``."""
+    """The reading of an ambiguous date that closes a quarter, or else the one in ``order``."""
     return min(days.items(), key=lambda item: (closed_by(item[1]) is None, item[0] != order))[1]
 
 
@@ -181,7 +194,7 @@ def named_period(text: str) -> Period | None:
 
 
 def with_year(text: str, titled: Period | date | None) -> str:
-    """Complete a text that ends in the likes of "I кв." with the year that the title names."""
+    """Complete a text that ends in a quarter or half, such as "I кв.", with the year that the title names."""
     if not isinstance(titled, Period) or titled.kind != "year" or cut_period(text)[0]:
         return text
     lacking = any(match.end() == len(match.string) for match in _YEARLESS.finditer(plain(text[:500])))

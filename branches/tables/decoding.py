@@ -1,4 +1,4 @@
-"""Bytes to text. Three code pages and short files are too few letters for a general detector, so words are judged."""
+"""Bytes to text. Files are too short for a general detector, so each code page is scored by the words it gives."""
 
 import codecs
 import re
@@ -8,25 +8,27 @@ from branches.tables.reading import Findings
 from infrastructure.messages import BadInput, Message
 
 CODE_PAGES = ("cp1251", "cp866", "cp1252")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"""<[^>]*(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I)
+_DECLARED = re.compile(rb"""<[^>]*(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I)  # <meta charset="windows-1251">
+# A word with a byte outside ASCII: b"caf\xe9"
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z0-9])[A-Za-z0-9]{0,40}[\x80-\xff][A-Za-z0-9\x80-\xff]{0,60}")
 _CYRILLIC_WORD = re.compile(r"[а-яёіїєґiI]+", re.I)
 _PUNCTUATION = "\xa0№–—«»“”„‘’…€£°"
 
 
 def decode(content: bytes, chosen: str, findings: Findings) -> str:
-    """What the file itself shows comes before the ``chosen`` code page, which may have been saved for another file."""
-    for mark, encoding in _MARKS:
+    """A file that is clearly Unicode ignores the ``chosen`` code page, which may have been saved for another file."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return _strictly(content, encoding)
     even, odd = content[0:2000:2], content[1:2000:2]
+    # In UTF-16 the high byte of a Latin letter is 0, and of a Cyrillic one 4.
     for low, high, encoding in (even, odd, "utf-16-le"), (odd, even, "utf-16-be"):
         if high and high.count(0) + high.count(4) > 0.8 * len(high) and low.count(0) < 0.1 * len(low):
             return _strictly(content, encoding)
@@ -87,13 +89,15 @@ def _plausibility(text: str) -> float:
     score = 0.0
     for sign in re.findall(r"[^\w\x00-\x7f]", text):
         score += 0.5 if sign in _PUNCTUATION else -2
-    score -= 2 * len(re.findall(r"[0-9][^\W\x00-\x7f][0-9]{3}", text))  # a misread no-break space in a number
+    score -= 2 * len(re.findall(r"[0-9][^\W\x00-\x7f][0-9]{3}", text))  # a misread no-break space in a number: "1а000"
     for word in re.findall(r"[^\W\d_]+", text):
         foreign = [letter for letter in word if not letter.isascii()]
         if _CYRILLIC_WORD.fullmatch(word):
             tidy = word.isupper() or not any(letter.isupper() for letter in word[1:] if not letter.isascii())
-            voiced = len(word) < 4 or word.isupper() or re.search("[аеиоуяюыэіїєi]", word, re.I)
-            score += sum(0.5 if letter.lower() in "ъэщёґ" else 1 for letter in foreign) * (1 if tidy and voiced else -1)
+            has_vowel = len(word) < 4 or word.isupper() or re.search("[аеиоуяюыэіїєi]", word, re.I)
+            score += sum(0.5 if letter.lower() in "ъэщёґ" else 1 for letter in foreign) * (
+                1 if tidy and has_vowel else -1
+            )
         elif all(letter < "\u0180" for letter in foreign) and len(foreign) <= len(word) / 2:
             score += len(foreign) * (-1 if set(word) - set(foreign) <= set("iI") else 1)
         else:

@@ -13,8 +13,8 @@ from branches.tables.numerals import is_number
 from infrastructure.messages import BadInput, Message
 
 DELIMITERS = "\t;,|"
-_LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.I)
+_LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")  # a line with any ending, or the last without one
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.I)  # Excel's first line "sep=;"
 _LONGEST_LINE = 1_000_000
 _EXCEL_ROWS = 1_048_576
 
@@ -25,13 +25,13 @@ def read_delimited(text: str) -> Grid:
         if delimiter == '"':
             delimiter = ","
     else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[:100_000], candidate))
+        delimiter = max(DELIMITERS, key=lambda candidate: _delimiter_score(text[:100_000], candidate))
     try:
         rows = _split(text, delimiter, strict=True)
     except csv.Error:
         rows = _split(text, delimiter, strict=False)
     if '="' in text or "'" in text:
-        rows = [[_unguarded(cell) for cell in row] if _has_guard(row) else row for row in rows]
+        rows = [[_unescaped(cell) for cell in row] if _has_escape(row) else row for row in rows]
     return Grid("", rows, delimiter=delimiter)
 
 
@@ -43,7 +43,7 @@ def _lines(text: str) -> Iterator[str]:
         yield line[0].replace("\xa0", " ").removesuffix("\x1a")
 
 
-def _fit(sample: str, delimiter: str) -> int:
+def _delimiter_score(sample: str, delimiter: str) -> int:
     """How many tidy cells the delimiter gives, in rows of the commonest length."""
     try:
         rows = list(islice(csv.reader(_lines(sample), delimiter=delimiter, skipinitialspace=True), 200))
@@ -58,7 +58,7 @@ def _fit(sample: str, delimiter: str) -> int:
 
 
 def _split(text: str, delimiter: str, *, strict: bool) -> list[list[Cell]]:
-    """Not being ``strict`` allows quotes within a name, but then a quote that takes in a line end was left open."""
+    """Without ``strict``, a name may hold quotes, and a quoted cell that spans lines counts as an unclosed quote."""
     rows: list[list[Cell]] = []
     blank: list[Cell] = []
     filled = cells = 0
@@ -85,13 +85,13 @@ def _split(text: str, delimiter: str, *, strict: bool) -> list[list[Cell]]:
     return rows
 
 
-def _has_guard(row: list[Cell]) -> bool:
+def _has_escape(row: list[Cell]) -> bool:
     joined = "\n" + "\n".join(row)  # type: ignore[arg-type]
     return "\n'" in joined or '\n="' in joined
 
 
-def _unguarded(cell: Cell) -> Cell:
-    """Undo the two ways in which exports keep Excel from altering text."""
+def _unescaped(cell: Cell) -> Cell:
+    """Undo the two escapes that keep Excel from altering text: ``'=A1`` and ``="007"``."""
     text = str(cell)
     if text.startswith("'") and LOOKS_LIKE_FORMULA.match(text):
         return text[1:]

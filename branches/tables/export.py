@@ -12,7 +12,7 @@ from typing import Any
 
 import xlsxwriter
 
-LOOKS_LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]")
+LOOKS_LIKE_FORMULA = re.compile(r"'*\s*[=+\-@]")  # "=A1", " +1", "'@x"
 # Excel drops the zeros of 007, rounds a long number, and makes dates of 1-2 and 1.10.
 _EXCEL_WOULD_ALTER = re.compile(r"0[0-9]+|[0-9]{12,}|[0-9]+[eE][0-9]+|[0-9]{1,4}[-/.,:][0-9]+")
 
@@ -29,7 +29,7 @@ class Sheet:
 
 
 def _is_number(cell: Any) -> bool:
-    # Asking the abstract class is slow, so the usual types are told first.
+    # isinstance(cell, Real) is slow, so the usual types come first.
     return not isinstance(cell, (str, bool)) and isinstance(cell, (float, int, Real))
 
 
@@ -40,10 +40,10 @@ def _is_absent(cell: Any) -> bool:
 def to_csv(
     header: Sequence[str], rows: Iterable[Sequence[Any]], *, decimal_comma: bool = False, for_excel: bool = True
 ) -> bytes:
-    """UTF-8 with a mark; semicolons go with ``decimal_comma``, as a Ukrainian Excel expects.
+    """UTF-8 with a BOM; semicolons go with ``decimal_comma``, as a Ukrainian Excel expects.
 
     Text that would be a formula gets a leading apostrophe, and a code such as 007 is written ``="007"``; the reader
-    undoes both. ``for_excel=False`` is for other programs: no mark, and codes as they are.
+    undoes both. ``for_excel=False`` is for other programs: no BOM, and codes as they are.
     """
 
     def written(cell: Any) -> str:
@@ -51,7 +51,7 @@ def to_csv(
             return ""
         if _is_number(cell):
             text = str(cell).removesuffix(".0")
-            if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text):
+            if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text):  # "1.234"
                 text += "0"  # 1,2340 cannot be taken for a thousand
             return text.replace(".", ",") if decimal_comma else text
         text = cell.isoformat(" ", "seconds") if isinstance(cell, datetime) else str(cell)

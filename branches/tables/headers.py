@@ -17,7 +17,9 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W_])(?:(?:in|of|у|в) )?(?:{pattern})(?![^\W_])\.?")
 
 
+# "грн", "usd", "дол. сша"
 _CURRENCY = r"грн|гривень|гривн\w{1,2}|uah|hryvni\w+|usd|eur|euros?|євро|евро|дол(?:л?ар\w*|л)?(?:\.? сша)?|dollars|руб"
+# "тис.", "'000", "млн", "bn". By now `parse_header` has replaced the currency with ¤, so "kUAH" is "k ¤".
 _SCALES = {
     1e3: _words(
         r"тис(?:яч\w*)?|тыс(?:яч\w*)?|thousands?|thous|ths|thsd|(?<!\d[ ,.])['’]?000s?|(?:k|т\.?)(?= ?¤)|(?<=¤ )k"
@@ -26,22 +28,28 @@ _SCALES = {
     1e9: _words(r"млрд|мiльярд\w*|миллиард\w*|billions?|bln|bn"),
     0.01: _words(r"коп(?:iйк\w+|iйок|ейк\w+|еек)?|kopec?ks|kopiyk\w+"),
 }
+# "у грн", "₴", and the currency of "тисгрн"
 _MONEY = re.compile(
     rf"(?:(?<![^\W_])(?:in|of|у|в) )?(?:(?:(?<![^\W_])|(?<=\bk)|(?<=тис)|(?<=млн))(?:{_CURRENCY})(?![^\W_])|[₴$€£])"
 )
+# "шт.", "осiб", but not "фiзичних осiб"
 _COUNT = _words(
     r"шт(?:ук)?|од(?:иниць)?|ед(?:иниц)?|(?<!их )осiб|чол(?:овiк)?|чел(?:овек)?|pcs|units|persons|people|fte"
 )
-_PERCENT = re.compile(r"(?:\b(?:in|у|в) )?(?:%|\bper ?cent\b|\bвiдсотк(?:и|ах|iв)\b)")
-_PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")
+_PERCENT = re.compile(r"(?:\b(?:in|у|в) )?(?:%|\bper ?cent\b|\bвiдсотк(?:и|ах|iв)\b)")  # "у %", "per cent"
+_PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")  # "плановий", "budget"
+# Words that add nothing to a figure's name: "факт", "за квартал", "end of period"
 _ACTUAL = _words(
     r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|за (?:звiтний )?(?:квартал|перiод|период)|for the (?:quarter|period)"
     r"|на кiнець (?:перiоду|кварталу)|на конец (?:периода|квартала)|(?:at )?end of (?:period|quarter)"
     r"|[еэ]кв(?:[iи]валент\w?)?|equivalent"
 )
-_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum(?= of)|amount")
+_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum(?= of)|amount")  # "усього", "total"
+# "з початку року", "ytd"
 CUMULATIVE = _words(r"нар[оа]стаю\w+|з початку року|с начала года|year[- ]to[- ]date|ytd|cumulative")
+# "в iноземнiй валютi", "fx"
 FOREIGN_CURRENCY = _words(r"(?:iноземн\w+ |иностранн\w+ |iн\.? ?|ин\.? ?)?валют\w+|foreign currenc\w+|fx")
+# Words that make it another figure: "прирiст", "share of", "last year", "per employee"
 _DERIVED = _words(
     r"прир[iо]ст\w*|змiн[аи]|изменени\w|вiдхиленн\w|отклонени\w|темп\w?|change|growth|variance|deviation"
     r"|частка|питома вага|доля|удельный вес|share of|прогноз\w*|forecast|на початок|на начало"
@@ -53,7 +61,7 @@ _DERIVED = _words(
 
 @dataclass(frozen=True)
 class Heading:
-    """``key`` is the `header_key` of what remains when the rest is taken out; ``bare`` also lacks "total"."""
+    """``key`` is the `header_key` of the header without unit, period and "plan". ``bare`` also drops "total"."""
 
     key: str
     bare: str
@@ -68,7 +76,7 @@ class Heading:
 
 
 @lru_cache(maxsize=4096)
-def dissect(header: str) -> Heading:
+def parse_header(header: str) -> Heading:
     period, text = cut_period(re.sub("[¹²³⁰⁴-⁹]", "", header[:500]).replace("_", " "))
     text, money = _MONEY.subn(" ¤ ", text)
     text, scale = " ".join(text.split()), 1.0
@@ -76,6 +84,7 @@ def dissect(header: str) -> Heading:
         text, found = pattern.subn(" ", text)
         # "Hryvnias and kopecks" are whole units.
         scale = size if found and not (money and size < 1) else scale
+    # Spell out "к-сть" and "кол-во".
     text = re.sub(r"\b(?:к|кiл)-с?ть\b", "кiлькiсть", re.sub(r"\bкол-во\b", "количество", text))
     text, count = _COUNT.subn(" ", text)
     text, percent = _PERCENT.subn(" ", text)
@@ -93,7 +102,7 @@ def changes_sense(group: str) -> bool:
 
 def announces_plan(title: str) -> bool:
     """Whether a title or a sheet's name is that of a plan, and not of a report on how it was met."""
-    heading, text = dissect(title), plain(title)
+    heading, text = parse_header(title), plain(title)
     leading = heading.plan and (not heading.key or _PLAN.match(text) or re.match(r"\w+ (?:plan|target)s?\b", text))
     return bool(leading) and not re.search("планово-|факт|викон|выполн|звiт|отчет|actual|fact|fulfil|report| vs", text)
 
@@ -102,12 +111,13 @@ def scales_of_titles(titles: Iterable[str]) -> set[float]:
     """The units that lines around a table give for its amounts. "Loans over 5 million" gives none."""
     scales = set()
     for title in titles:
-        heading = dissect(title)
+        heading = parse_header(title)
+        # An amount, not a unit: "5 млн"
         amount = re.search(r"(?<![\d.])\d{1,3}(?:[.,]\d+)? ?(?:тис|тыс|млн|млрд|thous|mill|bill|mln)", plain(title))
         stated = (
             heading.unit == "money"
             or not heading.bare
-            or re.search(r"(?:\bin |\b[ув] |[(,] ?)(?:th|mi|ти|ты|мл|ко|ko)", plain(title))
+            or re.search(r"(?:\bin |\b[ув] |[(,] ?)(?:th|mi|ти|ты|мл|ко|ko)", plain(title))  # "in thousands", ", тис."
         )
         if heading.scale != 1 and stated and not amount:
             scales.add(heading.scale)

@@ -10,13 +10,13 @@ from typing import Literal
 from branches.periods import Period
 from branches.tables.dates import cut_period, named_period, period_of_titles, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
-from branches.tables.headers import dissect
+from branches.tables.headers import parse_header
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.reading import Skipped
 from infrastructure.messages import Message
 
 Knows = Callable[[str], Literal["label", "figure", ""]]
-"""Whether a header names a column that tells who or when, a column of values, or nothing known."""
+"""Classifies a header: a label (code, name, region or date), a figure, or unknown."""
 
 ROWS_SEARCHED = 200
 
@@ -27,7 +27,7 @@ class SheetTable:
     headers: list[tuple[str, ...]]
     """For each column, the cells above it, from the top."""
     titled: Period | date | None
-    """What the sheet's name or title says that it is for."""
+    """The period or date in the sheet's name or title."""
     header_rows: range
     titles: list[str]
     body: int
@@ -49,11 +49,11 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Sheet
         labels = [min(_texts(first))]
 
     bottom = anchor
-    while bottom - anchor < 3 and bottom + 1 < len(rows) and _continues(rows[bottom + 1], texts, labels, knows):
+    while bottom - anchor < 3 and bottom + 1 < len(rows) and _continues_header(rows[bottom + 1], texts, labels, knows):
         bottom += 1
     levels = {at: _texts(rows[at]) for at in range(anchor, bottom + 1)}
     top = anchor
-    while anchor - top < 2 and top > 0 and (groups := _groups(rows[top - 1], levels[top], labels, knows)):
+    while anchor - top < 2 and top > 0 and (groups := _group_headers(rows[top - 1], levels[top], labels, knows)):
         top -= 1
         levels[top] = groups
     titles = [
@@ -66,7 +66,7 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Sheet
     ]
     body = bottom + 1
     line = _line(rows[body]) if body < len(rows) and len(_texts(rows[body])) == 1 else ""
-    if dissect(line).scale != 1 and not dissect(line).bare and not is_number(line):
+    if parse_header(line).scale != 1 and not parse_header(line).bare and not is_number(line):
         body += 1
         titles.append(line)
         skipped.append(Skipped("title", Message("Above the table: “%(text)s”.", text=shortened(line)), grid.name, body))
@@ -78,7 +78,7 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Sheet
     titled = period_of_titles([grid.name]) or period_of_titles(titles)
     headers = [
         parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, titled) for part in parts)
-        for parts in _stack(grid, levels, width)
+        for parts in _stack_headers(grid, levels, width)
     ]
     return SheetTable(grid, headers, titled, range(top, bottom + 1), titles, body, skipped)
 
@@ -116,13 +116,13 @@ def _likeliest_header(grid: Grid, knows: Knows) -> int | None:
 
 def _is_qualifier(text: str) -> bool:
     """A unit, a period, "plan" or "actual", and nothing else."""
-    return not dissect(text).bare or bool(
-        re.fullmatch(r"(?i)(?:q[1-4]|h[12]|[1-4iіv]{1,3}[- ]?(?:кв|півр)\w*\.?)", text)
+    return not parse_header(text).bare or bool(
+        re.fullmatch(r"(?i)(?:q[1-4]|h[12]|[1-4iіv]{1,3}[- ]?(?:кв|півр)\w*\.?)", text)  # "Q1", "II кв."
     )
 
 
-def _continues(row: list[Cell], above: dict[int, str], labels: list[int], knows: Knows) -> bool:
-    """Whether the row is a further line of the header. Unlike a row of the body, it names nobody."""
+def _continues_header(row: list[Cell], above: dict[int, str], labels: list[int], knows: Knows) -> bool:
+    """Whether the row is a further line of the header. Unlike a data row, it holds no code or name."""
     texts = {column: text for column, text in _texts(row).items() if text != above.get(column)}
     if not texts or _has_figures(row):
         return False
@@ -135,12 +135,12 @@ def _continues(row: list[Cell], above: dict[int, str], labels: list[int], knows:
         return False
     if len(texts) == 1:
         [(column, text)] = texts.items()
-        return column > labels[0] and (bool(knows(text)) or (_is_qualifier(text) and not dissect(text).period))
+        return column > labels[0] and (bool(knows(text)) or (_is_qualifier(text) and not parse_header(text).period))
     return True
 
 
-def _groups(row: list[Cell], below: dict[int, str], labels: list[int], knows: Knows) -> dict[int, str]:
-    """The cells of a row above the header that head columns, as opposed to speaking of the whole table."""
+def _group_headers(row: list[Cell], below: dict[int, str], labels: list[int], knows: Knows) -> dict[int, str]:
+    """The cells of a row above the header that head groups of columns. A title of the table does not."""
     texts = _texts(row)
     if _has_figures(row):
         return {}
@@ -150,7 +150,7 @@ def _groups(row: list[Cell], below: dict[int, str], labels: list[int], knows: Kn
         for column, text in texts.items()
         if column not in own and column > min(below) - (min(below) > min(labels)) and column not in labels
     }
-    headings = {column: dissect(text) for column, text in groups.items()}
+    headings = {column: parse_header(text) for column, text in groups.items()}
     units = [column for column, heading in headings.items() if not heading.key and heading.has_unit]
     periods = [column for column, heading in headings.items() if not heading.key and heading.period]
     for alone in units, periods:
@@ -163,7 +163,7 @@ def _groups(row: list[Cell], below: dict[int, str], labels: list[int], knows: Kn
     return own | groups
 
 
-def _stack(grid: Grid, levels: dict[int, dict[int, str]], width: int) -> list[tuple[str, ...]]:
+def _stack_headers(grid: Grid, levels: dict[int, dict[int, str]], width: int) -> list[tuple[str, ...]]:
     """Spread each heading over its columns: as it is merged, or, in a file without merges, up to the next one."""
     order = sorted(levels)
     starts: set[int] = set()
@@ -191,7 +191,7 @@ def _stack(grid: Grid, levels: dict[int, dict[int, str]], width: int) -> list[tu
 
 
 def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: list[int]) -> bool:
-    """1, 2, 3… or А, Б, 1, 2… A short one could as well be a branch, so the rows below must speak against that."""
+    """Whether the row is 1, 2, 3… or А, Б, 1, 2… A short one may be a branch, so the rows below are compared."""
     texts = [text.strip("().") or text for text in _texts(row).values()]
     lettered = next((at for at, text in enumerate(texts) if text not in ("AА", "BБ", "CВ", "DГ", "")[min(at, 4)]), 0)
     numbers = sorted(int(text) for text in texts[lettered:] if text.isdecimal() and len(text) < 6)

@@ -9,12 +9,12 @@ from branches.tables.decoding import not_a_table
 from branches.tables.grid import Cell, Grid, Merge
 from infrastructure.messages import BadInput, Message
 
-_UNSEEN = {"script", "style", "title", "xml", "sup", "comment", "documentproperties", "excelworkbook", "styles"}
+_HIDDEN_TAGS = {"script", "style", "title", "xml", "sup", "comment", "documentproperties", "excelworkbook", "styles"}
 _BREAKS = {"br", "p", "div", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 
 
 def read_markup(text: str) -> list[Grid]:
-    parser = _Tables()
+    parser = _TableParser()
     try:
         parser.feed(text)
         parser.close()
@@ -28,19 +28,19 @@ def read_markup(text: str) -> list[Grid]:
     return parser.grids
 
 
-def _whole(attributes: dict[str, str | None], name: str, default: int) -> int:
+def _int_attribute(attributes: dict[str, str | None], name: str, default: int) -> int:
     value = attributes.get(name) or ""
     return int(value) if value.isdecimal() and len(value) < 10 else default
 
 
-class _Tables(HTMLParser):
+class _TableParser(HTMLParser):
     """All of a page's tables and paragraphs make one sheet, as they do in Excel."""
 
     def __init__(self) -> None:
         super().__init__()
         self.grids = [Grid("", [])]
         self.open_tables = 0
-        self._unseen = ""
+        self._hidden_tag = ""
         self._text: list[str] = []
         self._cell: dict[str, str | None] | None = None
         self._spans: list[Merge] = []
@@ -49,10 +49,10 @@ class _Tables(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag = tag.rpartition(":")[2]
         attributes = {name.rpartition(":")[2]: value for name, value in attrs}
-        if self._unseen:
+        if self._hidden_tag:
             return
-        if tag in _UNSEEN or tag == "worksheetoptions":
-            self._unseen = tag
+        if tag in _HIDDEN_TAGS or tag == "worksheetoptions":
+            self._hidden_tag = tag
         elif tag == "worksheet":
             self.grids = [*(grid for grid in self.grids if grid.rows), Grid(attributes.get("name") or "", [])]
         elif tag == "table":
@@ -61,7 +61,7 @@ class _Tables(HTMLParser):
             self._spans = []
         elif tag in ("tr", "row"):
             self.end_paragraph()
-            self._add_rows(_whole(attributes, "index", 0) - len(self.grids[-1].rows))
+            self._add_rows(_int_attribute(attributes, "index", 0) - len(self.grids[-1].rows))
         elif tag in ("td", "th", "cell"):
             self.end_paragraph()
             self._cell = attributes
@@ -72,8 +72,8 @@ class _Tables(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.rpartition(":")[2]
-        if self._unseen:
-            self._unseen = "" if tag == self._unseen else self._unseen
+        if self._hidden_tag:
+            self._hidden_tag = "" if tag == self._hidden_tag else self._hidden_tag
         elif tag in ("td", "th", "cell", "tr", "row", "table"):
             self.end_paragraph()
             self.open_tables = max(0, self.open_tables - (tag == "table"))
@@ -81,7 +81,7 @@ class _Tables(HTMLParser):
             self._break()
 
     def handle_data(self, data: str) -> None:
-        if not self._unseen:
+        if not self._hidden_tag:
             self._text.append(data)
 
     def _break(self) -> None:
@@ -108,12 +108,12 @@ class _Tables(HTMLParser):
             self._add_rows()
         attributes = attributes or {}
         row, number = grid.rows[-1], len(grid.rows) - 1
-        column = max(len(row), _whole(attributes, "index", 0) - 1)
+        column = max(len(row), _int_attribute(attributes, "index", 0) - 1)
         for (_, left), (_, right) in self._spans:
             if left <= column <= right:
                 column = right + 1
-        across = max(1, _whole(attributes, "colspan", _whole(attributes, "mergeacross", 0) + 1))
-        down = max(1, _whole(attributes, "rowspan", _whole(attributes, "mergedown", 0) + 1))
+        across = max(1, _int_attribute(attributes, "colspan", _int_attribute(attributes, "mergeacross", 0) + 1))
+        down = max(1, _int_attribute(attributes, "rowspan", _int_attribute(attributes, "mergedown", 0) + 1))
         self._cells += column + 1 - len(row)
         if column >= limits.MAX_COLUMNS or self._cells > limits.MAX_CELLS:
             raise limits.exceeded("columns" if column >= limits.MAX_COLUMNS else "cells")

@@ -11,8 +11,9 @@ T = TypeVar("T")
 # A Latin i stands in for the Ukrainian one on keyboards and in code pages that lack it.
 _SAME = str.maketrans("іё‐‑‒–—−", "iе------")
 _QUOTES = re.compile("['\"`´ʼʹʻ‘’‛′“”„«»]")
-_INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile(r"[\u00ad\u200b-\u200f\u2060\ufeff]")  # soft hyphen, zero-width space and the like
 _LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")
+# Latin look-alikes next to a Cyrillic letter, such as a Latin "c" typed in "одеса"
 _STRAY_LATIN = re.compile("(?<=[а-я])[abcehkmoptxy]+(?![a-hj-z])|(?<![a-hj-z])[abcehkmoptxy]+(?=[а-я])")
 _NOT_A_WORD = re.compile(r"[\W_]")
 
@@ -57,8 +58,8 @@ class Directory(Generic[T]):
         """The one thing that a file's row means, if there is exactly one.
 
         A lone ``code`` is also tried as a name, since a column headed "Branch" may hold either. Names repeat, so a row
-        with an unknown code is matched by its name only if the codes do not contradict that: the known thing has none
-        but its name, or Excel has dropped the leading zeros.
+        with an unknown code is matched by name only if the stored code is that name, or differs from the row's only
+        in leading zeros.
         """
         if code and code in self._exact:
             return self._exact[code]

@@ -13,7 +13,9 @@ from branches.tables.reading import Findings, Skipped
 from branches.tables.workbook import OLE, ZIP, read_workbook
 from infrastructure.messages import BadInput, Message
 
+# "<!DOCTYPE html>", "<?xml", "<table>"
 _MARKUP = re.compile(r"\s*<(?:[!?]|(?:html|head|meta|body|table|div|style|title|h\d|p|center|font|workbook)\b)", re.I)
+# PDF, RTF, JSON, or a saved web archive: "%PDF-1.7", "[{"
 _OTHER_TEXT = re.compile(r'\s*(?:%PDF-|\{\\rtf|\[\s*\{|\{\s*"|MIME-Version:)')
 
 

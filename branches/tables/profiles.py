@@ -20,7 +20,7 @@ SHIPPED = ("nbu",)
 
 @dataclass(frozen=True)
 class Question:
-    """Something that the file does not settle. `Profile.answered` records one of ``choices``: (value, its words)."""
+    """A question about an ambiguous file. `Profile.answered` records one of ``choices``: (value, label)."""
 
     topic: Literal["encoding", "decimal", "date_order", "period", "percent"]
     message: Message

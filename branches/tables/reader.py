@@ -6,9 +6,16 @@ from datetime import date
 
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.amounts import Amounts, mark_of_file, settle
+from branches.tables.amounts import Amounts, column_values, file_decimal_mark
 from branches.tables.body import read_body
-from branches.tables.columns import Vocabulary, detect_subject, list_columns, name_somebody, understand, warn_of_units
+from branches.tables.columns import (
+    Vocabulary,
+    assign_roles,
+    detect_subject,
+    ensure_id_column,
+    list_columns,
+    warn_of_units,
+)
 from branches.tables.dates import closed_by, period_of_titles
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.joining import join
@@ -44,11 +51,11 @@ def read_figures(
         progress(0.3)
         reading.sheets = [grid.name for grid in grids]
         specs = list(catalogue)
-        reading.profile = _recognised(grids, reading.profile, subject, specs)
+        reading.profile = _matching_profile(grids, reading.profile, subject, specs)
         if id_column:
             others = [rule for rule in reading.profile.columns if rule.role != "code"]
             reading.profile = reading.profile.changed(columns=(ColumnRule(header=id_column, role="code"), *others))
-        sheets = _understand(grids, subject, Vocabulary(specs, reading.profile), id_column, reading)
+        sheets = _find_tables(grids, subject, Vocabulary(specs, reading.profile), id_column, reading)
         try:
             _read(sheets, Calendar(reading.profile, period, reading), reading, progress)
         finally:
@@ -62,7 +69,9 @@ def read_figures(
     return reading
 
 
-def _recognised(grids: list[Grid], profile: Profile, subject: Subject | None, catalogue: list[FigureSpec]) -> Profile:
+def _matching_profile(
+    grids: list[Grid], profile: Profile, subject: Subject | None, catalogue: list[FigureSpec]
+) -> Profile:
     """A shipped profile fits if the workbook has several of its sheets, each with its column of codes."""
     for name in SHIPPED if not (profile.columns or profile.sheets) else ():
         shipped = Profile.shipped(name)
@@ -80,7 +89,7 @@ def _recognised(grids: list[Grid], profile: Profile, subject: Subject | None, ca
     return profile
 
 
-def _understand(
+def _find_tables(
     grids: list[Grid], subject: Subject | None, vocabulary: Vocabulary, id_column: str | None, reading: Reading
 ) -> list[SheetReading]:
     profile, sheets = reading.profile, []
@@ -94,12 +103,12 @@ def _understand(
     reading.subject = subject or profile.subject or detect_subject((sheet.table for sheet in sheets), vocabulary)
     for sheet in sheets:
         vocabulary.apply_rules(sheet.table, sheet.columns, reading)
-        understand(sheet.table, sheet.columns, reading.subject, vocabulary, reading)
-    _report_idle_rules(sheets, id_column, reading)
+        assign_roles(sheet.table, sheet.columns, reading.subject, vocabulary, reading)
+    _report_unused_rules(sheets, id_column, reading)
     return sheets
 
 
-def _report_idle_rules(sheets: list[SheetReading], id_column: str | None, reading: Reading) -> None:
+def _report_unused_rules(sheets: list[SheetReading], id_column: str | None, reading: Reading) -> None:
     columns = [column for sheet in sheets for column in sheet.columns]
     for rule in reading.profile.columns:
         header, found = rule.header or rule.letter, any(rule in column.rules for column in columns)
@@ -125,7 +134,7 @@ def _report_idle_rules(sheets: list[SheetReading], id_column: str | None, readin
 def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, progress: Callable[[float], None]) -> None:
     if not any(sheet.figures for sheet in sheets):
         for sheet in sheets[:1]:
-            name_somebody(sheet.table, sheet.columns, Reading())
+            ensure_id_column(sheet.table, sheet.columns, Reading())
         raise BadInput(Message("No column was recognised as a figure. Say which figure each column holds."))
     named = [sheet for sheet in sheets if sheet.figures and (sheet.having("code") or sheet.having("name"))]
     titles = [title for sheet in sheets if sheet.figures for title in sheet.table.titles]
@@ -135,7 +144,7 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
             reading.skipped.append(Skipped("sheet", Message("No column of it was recognised as a figure."), sheet.name))
         elif named and not any(sheet is other for other in named):
             reading.warn(Message("The sheet is not read: no column of it holds a code or a name."), sheet.name)
-        elif name_somebody(sheet.table, sheet.columns, reading):
+        elif ensure_id_column(sheet.table, sheet.columns, reading):
             reading.skipped += sheet.table.skipped
             warn_of_units(sheet.table, sheet.columns, titles, reading)
             sheet.body = read_body(sheet.table, sheet.columns, reading.profile, reading)
@@ -150,9 +159,9 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
     for done, (sheet, column) in enumerate(wanted):
         progress(0.4 + 0.4 * done / len(wanted))
         amounts.append(Amounts(sheet.table.grid, sheet.body, column, read_numbers(sheet.body.cells(column.index))))
-    mark = mark_of_file(amounts, [column for sheet in read for column in sheet.having("unknown")])
+    mark = file_decimal_mark(amounts, [column for sheet in read for column in sheet.having("unknown")])
     for (sheet, column), found in zip(wanted, amounts, strict=True):
-        sheet.values[column.index] = settle(found, mark, reading.profile, reading)
+        sheet.values[column.index] = column_values(found, mark, reading.profile, reading)
     del amounts, found
     progress(0.85)
     _date_sheets(read, calendar)
@@ -175,7 +184,7 @@ def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
     named = Counter((closed_by(found) or found) if isinstance(found, date) else found for found in own if found)
     figures = [code for sheet in sheets for code in {column.figure for column in sheet.figures}]
     if len(named) > 1 and len(figures) == len(set(figures)):
-        # No figure is on two sheets, so they may be parts of one report, and one title a leftover.
+        # No figure is on two sheets, so they may be parts of one report, with one title out of date.
         calendar.findings.warn(Message("The sheets name different periods: %(codes)s.", codes=list(map(str, named))))
         [(usual, votes)] = named.most_common(1)
         if calendar.given or (calendar.profile.only_listed and votes > named.total() / 2):

@@ -13,7 +13,7 @@ from branches.tables.body import AREA, Body, total_in, total_row
 from branches.tables.columns import Column, applies
 from branches.tables.dates import plain
 from branches.tables.grid import shortened
-from branches.tables.headers import CUMULATIVE, dissect
+from branches.tables.headers import CUMULATIVE, parse_header
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing
@@ -31,7 +31,7 @@ class SheetReading:
     values: dict[int, NDArray[np.float64]] = field(default_factory=dict)
     """By the column's index."""
     period: str = ""
-    """That of the rows and columns which name none."""
+    """The default period, for rows and columns without their own."""
 
     @property
     def name(self) -> str:
@@ -45,8 +45,8 @@ class SheetReading:
         return [column for column in self.columns if column.role == role]
 
     def lacks_term(self, rule: ColumnRule) -> bool:
-        """Whether the rule's figure is summed here without the rule's column. That would be wrong, and not look it."""
-        own = Period.parse(rule.period) if rule.period else dissect(rule.header).period
+        """Whether the rule's column is missing from its figure's sum, which would then be silently too small."""
+        own = Period.parse(rule.period) if rule.period else parse_header(rule.header).period
         terms = [column for column in self.figures if column.rule and column.rule.figure == rule.figure]
         matched = {column.period or column.heading.period for column in self.columns if rule in column.rules}
         needed = {column.period or column.heading.period for column in terms}
@@ -140,7 +140,7 @@ class SheetReading:
         suspect[body.suspects] = True
         worded[body.suspects] = [bool(total_in(f"{body.codes[at]} {body.names[at]}")) for at in body.suspects]
         among = ~suspect | (area & ~worded)
-        kept[among] = ~totals.of_areas(values[among], area[among])
+        kept[among] = ~totals.regional_subtotals(values[among], area[among])
         for at in np.flatnonzero(~kept).tolist():
             if {fold(body.codes[at]), fold(body.names[at])} & keep:
                 kept[at] = True
@@ -149,7 +149,7 @@ class SheetReading:
         for at in body.suspects:
             # With a code of its own, "Total Bank" is a bank unless its figures leave no doubt.
             if body.codes[at] and not total_in(body.codes[at]) and total_in(body.names[at]) == "maybe":
-                suspect[at] = totals.beyond_chance(values[at : at + 1])[0]
+                suspect[at] = totals.has_many_digits(values[at : at + 1])[0]
         for _ in range(3):  # subtotals first, then the totals of what is left
             rows = values[kept]
             adds_up = totals.sums_its_neighbours(rows) | totals.sums_the_others(rows)
@@ -188,7 +188,7 @@ class SheetReading:
             whole = np.zeros(len(frame), bool)
             for positions in frame.groupby("period").indices.values():
                 whole[positions] = totals.sums_the_others(values[positions])
-            partial = totals.sums_its_neighbours(values, 1e-5) & totals.beyond_chance(values) if len(frame) else whole
+            partial = totals.sums_its_neighbours(values, 1e-5) & totals.has_many_digits(values) if len(frame) else whole
             for at in np.flatnonzero(whole | partial):
                 code, name, number = (frame[key].iloc[at] for key in ("code", "name", "row"))
                 text = shortened(f"{code} {name}")

@@ -47,19 +47,19 @@ class Calendar:
     ) -> list[str]:
         """From a column of periods, or from one of quarters with the year in another or in the title.
 
-        A row that is not ``kept`` is a total, and needs none.
+        A row that is not ``kept`` is a total, and needs no period.
         """
         texts = body.grouping(columns[0], sheet, self.findings)
         headers = plain(" ".join(column.header for column in columns))
         kind = "H" if re.search("half|пiвр|полуг", headers) else "Q"
         if len(columns) > 1:
             pairs = list(zip(texts, body.grouping(columns[1], sheet, self.findings), strict=True))
-            joined = {pair: _joined(*pair, kind) for pair in set(pairs)}
+            joined = {pair: _join_part_and_year(*pair, kind) for pair in set(pairs)}
             texts = [joined[pair] for pair in pairs]
         elif isinstance(titled, Period) and titled.kind == "year":
             counted = kind == "H" or re.search("quarter|квартал", headers)
             whole = {
-                text: _joined(text, str(titled.year), kind) if counted and text else with_year(text, titled)
+                text: _join_part_and_year(text, str(titled.year), kind) if counted and text else with_year(text, titled)
                 for text in set(texts)
             }
             whole = {text: dated for text, dated in whole.items() if named_period(dated)}
@@ -130,7 +130,7 @@ class Calendar:
         return {text: days.get(order) or next(iter(days.values())) for text, days in read.items()}
 
 
-def _joined(first: str, second: str, kind: str) -> str:
+def _join_part_and_year(first: str, second: str, kind: str) -> str:
     part, year = (second, first) if re.fullmatch(r"\d{4}", first) else (first, second)
     if named_period(part) or read_days(part) or not part:
         return part or year

@@ -7,14 +7,14 @@ Values = NDArray[np.float64]
 
 
 def _agree(rows: Values, sums: Values, tolerance: float) -> NDArray[np.bool_]:
-    """Most figures must, not all: a total's ratios and averages are not sums."""
+    """Rows in which most figures equal the sums. Not all need to: a total's ratios and averages are not sums."""
     counted = rows != 0
     close = counted & (np.abs(rows - sums) <= tolerance * np.abs(rows))
     return np.asarray(counted.any(axis=1) & (close.sum(axis=1) >= 0.7 * counted.sum(axis=1)))
 
 
 def sums_the_others(values: Values) -> NDArray[np.bool_]:
-    """Rows that equal all the rest together. Among many rows a few per cent do not matter: some have since closed."""
+    """Rows that equal all the rest together. A long list may be 5% off, as it may omit closed branches."""
     values = np.nan_to_num(values)
     if len(values) < 4:
         return np.zeros(len(values), bool)
@@ -37,10 +37,10 @@ def sums_its_neighbours(values: Values, tolerance: float = 0.001, fewest: int = 
     return found
 
 
-def of_areas(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Subtotals that bear only a region's name. A branch may be so ``named`` too, so every one of them must add up.
+def regional_subtotals(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Subtotals labelled only with a region's name. A branch may be ``named`` so too, so all of them must add up.
 
-    Where they do, another row that is exactly such a sum is one as well: the capital is seldom called a region.
+    If they do, any other row that is exactly such a sum is a subtotal too: "Kyiv" lacks the word "region".
     """
     none = np.zeros(len(values), bool)
     digits = np.log10(np.abs(np.nan_to_num(values[named])) + 1)
@@ -48,10 +48,10 @@ def of_areas(values: Values, named: NDArray[np.bool_]) -> NDArray[np.bool_]:
         return none
     if not (sums_its_neighbours(values, fewest=1)[named].all() and sums_its_neighbours(values)[named].any()):
         return none
-    return np.asarray(named | (sums_its_neighbours(values, 1e-5) & beyond_chance(values)))
+    return np.asarray(named | (sums_its_neighbours(values, 1e-5) & has_many_digits(values)))
 
 
-def beyond_chance(values: Values) -> NDArray[np.bool_]:
+def has_many_digits(values: Values) -> NDArray[np.bool_]:
     """Rows with so many digits that matching a sum exactly is no accident."""
     sizes = np.log10(np.abs(np.nan_to_num(values)) + 1)
     return np.asarray(((sizes > 0).sum(axis=1) >= 2) & (sizes.sum(axis=1) >= 7))

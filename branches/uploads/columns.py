@@ -7,7 +7,7 @@ from typing import Any
 
 from branches.catalogue import FigureSpec, Subject
 from branches.models.catalogue import RESERVED, header_keys
-from branches.tables.headers import dissect
+from branches.tables.headers import parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reading import ColumnReading
@@ -15,13 +15,13 @@ from branches.tables.reading import ColumnReading
 
 def bare(header: str) -> str:
     """A header without its period and unit: "Deposits" of "2010 Deposits, UAH"."""
-    whole, words = dissect(header), header.split()[:30]
+    whole, words = parse_header(header), header.split()[:30]
     if not whole.key or not (whole.period or whole.has_unit):
         return header
     for length in range(1, len(words)):
         for start in range(len(words) - length + 1):
             text = " ".join(words[start : start + length]).strip(",;:")
-            part = dissect(text)
+            part = parse_header(text)
             if (part.key, part.plan) == (whole.key, whole.plan) and not (part.period or part.has_unit):
                 return text
     return header
@@ -30,10 +30,10 @@ def bare(header: str) -> str:
 def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnReading], **said: Any) -> Profile:
     """``profile`` with the column's ``role``, ``figure``, ``scale`` or ``period`` as ``said``, and the rest as it was.
 
-    The figure of a column that names its period also goes to its like of other periods, this year's and the next's.
+    The figure of a column that names its period also applies to the same header with any other period.
     """
     if rule := _sole_rule(profile, column, columns):
-        # Changed in place, it keeps its other spellings of the header, and a sum does not keep a term that it lost.
+        # Edit the rule in place, so that it keeps its aliases and its old figure no longer sums this column.
         changed = ColumnRule.model_validate(rule.model_dump() | said)
         return profile.changed(columns=[changed if other is rule else other for other in profile.columns])
     sheet = column.sheet if len({other.sheet for other in columns}) > 1 else ""
@@ -46,7 +46,9 @@ def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnR
     earlier = own or shared
     values = {"role": column.role, "figure": column.figure}
     values |= earlier.model_dump(include={"scale", "period"}) if earlier else {}
-    spreads = dissect(column.header).period and said.get("figure") and not (own or said.keys() & {"scale", "period"})
+    spreads = (
+        parse_header(column.header).period and said.get("figure") and not (own or said.keys() & {"scale", "period"})
+    )
     if spreads and general["header"] != column.header:
         others = [rule for rule in profile.columns if rule is not shared]
         rule = ColumnRule.model_validate(general | values | said)
@@ -92,7 +94,7 @@ def adopt(
     seen: Counter[tuple[str, ...]] = Counter()
     added: dict[tuple[object, ...], FigureSpec] = {}
     for column in chosen:
-        heading = dissect(column.header)
+        heading = parse_header(column.header)
         kind = (heading.key, str(heading.unit), str(heading.plan))
         seen[*kind, column.sheet, column.period] += 1
         twin = seen[*kind, column.sheet, column.period]  # columns with one header must not be added up
@@ -113,7 +115,7 @@ def _kind(unit: str | None) -> Any:
 
 
 def _free_name(column: ColumnReading, taken: set[str]) -> str:
-    """One that no other figure answers to, or later files would be misread."""
+    """A name that matches no other figure's headers, or later files would be misread."""
     header = column.header[:180] or column.letter
     names = (bare(header), *(f"{header if not column.period else bare(header)} ({n})" for n in range(2, 2000)))
     return next(name for name in names if header_key(name) not in taken)

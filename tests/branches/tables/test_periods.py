@@ -5,7 +5,7 @@ import pytest
 
 from branches.periods import Period
 from branches.tables.dates import parse_period, period_of_titles
-from branches.tables.headers import dissect
+from branches.tables.headers import parse_header
 from infrastructure.messages import BadInput
 from tests.branches.tables.samples import cells, errors, read, workbook
 
@@ -145,7 +145,7 @@ def test_noise_gives_a_period_or_a_clear_error():
     read_well = 0
     for _ in range(8000):
         written = "".join(chance.choices(pieces, k=chance.randint(1, 6)))
-        dissect(written)
+        parse_header(written)
         period_of_titles([written])
         try:
             period, refusal = parse_period(written), ""
