@@ -21,7 +21,7 @@ def _pulse(names: Iterable[str]) -> None:
     connection.close()  # a worker forks, and its children must not share a connection
 
 
-def _end_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     """A `serve` that is killed cannot stop its workers, so they stop by themselves."""
     while os.getppid() == parent:
         time.sleep(1)
@@ -92,4 +92,4 @@ else:
     )
 app.set_default()
 if os.name == "posix" and (_parent := os.environ.pop("BANKQUALITY_PARENT", "")):
-    threading.Thread(target=_end_with, args=(int(_parent),), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(int(_parent),), daemon=True).start()

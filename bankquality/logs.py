@@ -1,8 +1,9 @@
 import logging
 import re
 
+# What follows "/s/" in a survey link, "Token " in a header, or "token=" in a query
 SECRETS = re.compile(r"""((?:/|%2F)s(?:/|%2F)+|\b(?:Token|Bearer) +(?=[\w.-]{16})|\b(?:token|key)=)[^\s"']+""", re.I)
-PASSWORD_IN_URL = re.compile(r"(://[^\s:/@]*:)[^\s/]+@")
+PASSWORD_IN_URL = re.compile(r"(://[^\s:/@]*:)[^\s/]+@")  # "redis://user:password@host"
 
 
 class MaskingFormatter(logging.Formatter):

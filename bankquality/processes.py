@@ -90,7 +90,7 @@ def wait() -> None:
 
 
 def _create_broker(path: Path) -> None:
-    """Once, before the processes that would each try to."""
+    """Create the broker's tables before the workers start, or they would race to do it."""
     with app.connection_for_write() as broker:
         for queue in app.conf.task_queues:
             broker.default_channel.queue_declare(queue)

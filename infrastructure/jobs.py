@@ -93,24 +93,24 @@ def perform(kind: type[Job], pk: int) -> None:
     except Interrupted:
         pass
     except BadInput as refusal:
-        _end(job, Status.REFUSED, refusal.message)
+        _finish(job, Status.REFUSED, refusal.message)
     except TryLater as delay:
-        _try_again(job, delay.message, delay.seconds)
+        _retry(job, delay.message, delay.seconds)
     except (OperationalError, InterfaceError):
         log.exception("%s %s lost the database", kind._meta.label, pk)
         connection.close()
-        _try_again(job, Message("The database did not answer."), seconds=5)
+        _retry(job, Message("The database did not answer."), seconds=5)
     except Exception as error:
         log.exception("%s %s failed", kind._meta.label, pk)
         message = Message(
             "The program failed (%(kind)s), and nothing was stored. The worker's log has the details.",
             kind=type(error).__name__,
         )
-        _end(job, Status.FAILED, message)
+        _finish(job, Status.FAILED, message)
 
 
 def resend_due() -> None:
-    """Take back what has lost its worker, and send again what is still queued."""
+    """Requeue the jobs whose worker has died, and resend those still queued."""
     take_back_lost()
     now = timezone.now()
     waiting: dict[str, list[Job]] = {}
@@ -138,7 +138,7 @@ def take_back_lost() -> None:
                     "The worker stopped during this job, perhaps for lack of memory. Attempts made: %(count)s.",
                     count=job.attempts,
                 )
-                _try_again(job, message, seconds=0)
+                _retry(job, message, seconds=0)
 
 
 def _backlog(queue: str) -> int:
@@ -149,13 +149,13 @@ def _backlog(queue: str) -> int:
             return 0
 
 
-def _end(job: Job, status: str, message: Message) -> None:
+def _finish(job: Job, status: str, message: Message) -> None:
     job.held().update(status=status, error=pack(message), finished_at=timezone.now())
 
 
-def _try_again(job: Job, message: Message, seconds: float) -> None:
+def _retry(job: Job, message: Message, seconds: float) -> None:
     if job.attempts >= job.max_attempts:
-        _end(job, Status.FAILED, message)
+        _finish(job, Status.FAILED, message)
         return
     job.due_at = timezone.now() + timedelta(seconds=seconds)
     if job.held().update(status=Status.QUEUED, error=pack(message), due_at=job.due_at):

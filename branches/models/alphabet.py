@@ -2,7 +2,7 @@
 
 from django.db.models import Func
 
-# By code point І, Є and Ї come before А, and Ґ after Я. Each is spelt as the last word of the letter that it follows.
+# By code point І, Є and Ї come before А, and Ґ after Я. Each is replaced by text that sorts in its place.
 SPELLINGS = {"Ґ": "Гяя", "Є": "Еяя", "І": "Ияяа", "Ї": "Ияяб"}
 APOSTROPHES = "'’ʼ"
 

@@ -15,7 +15,7 @@ from branches.tables.names import header_key
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS
 
 RESERVED = set(map(header_key, (*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience")))
-"""The other columns of the tables that figures stand in."""
+"""Headers of columns that are not figures. No figure may use one."""
 
 
 def header_keys(spec: FigureSpec) -> set[str]:

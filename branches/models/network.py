@@ -71,7 +71,7 @@ class BranchQuerySet(ScopedQuerySet["Branch"]):
     branch_field = "pk"
 
     def working(self, period: Period) -> Self:
-        """Those from which the period's figures are expected."""
+        """The branches that are expected to report for the period."""
         return self.exclude(
             models.Q(withdrawn=True) | models.Q(opened_on__gt=period.end) | models.Q(closed_on__lt=period.end)
         )

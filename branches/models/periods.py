@@ -43,6 +43,6 @@ class ReportingPeriod(models.Model):
         return Period.parse(self.code)
 
     def announce(self, *, by: User | None) -> None:
-        """Have every rating of this period look at its facts anew."""
+        """Send `facts_changed` for every subject, so that the period's ratings are recalculated."""
         for subject in ("respondent", "branch", "bank"):
             facts_changed.send(ReportingPeriod, subject=subject, periods=[self.period], figures=None, by=by)

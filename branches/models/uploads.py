@@ -144,7 +144,7 @@ class Upload(Job):
 
 
 class Preview(models.Model):
-    """Apart from the upload, so that lists and heartbeats need not carry it."""
+    """The findings of an upload's check. They are large, so have their own table, which lists need not load."""
 
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="+")
     findings = models.JSONField()

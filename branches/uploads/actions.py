@@ -48,9 +48,9 @@ def receive(
     }
     with transaction.atomic():
         Original.objects.bulk_create([Original(request["original_id"], content)], ignore_conflicts=True)
-        # Identical requests that arrive together take turns.
+        # Lock the file's row, so that concurrent identical requests run one at a time.
         Original.objects.select_for_update(no_key=True).only("pk").get(pk=request["original_id"])
-        if earlier := _repeat(request, apply):
+        if earlier := _find_duplicate(request, apply):
             earlier.repeated = True
             return earlier
         upload = Upload.objects.create(
@@ -72,8 +72,8 @@ def _profile_fields(profile: Profile | str | None) -> dict[str, Any]:
     return {"profile": profile.to_dict() if isinstance(profile, Profile) else {}, "matches": {}}
 
 
-def _repeat(request: dict[str, Any], apply: bool) -> Upload | None:
-    """The same request, if it is still under way, or applied and no other has come between."""
+def _find_duplicate(request: dict[str, Any], apply: bool) -> Upload | None:
+    """An earlier upload of the same request that is still running, or is the latest one applied."""
     for earlier in Upload.objects.filter(original=request["original_id"]):
         if any(getattr(earlier, field) != value for field, value in request.items()):
             continue
@@ -91,7 +91,7 @@ def correct(*, upload: Upload, **changes: Any) -> Upload:
     """Check the file again, with any of `CORRECTABLE` changed. ``period`` and ``profile`` are as for `receive`."""
     if unknown := set(changes) - CORRECTABLE:
         raise TypeError(f"Cannot correct {sorted(unknown)}")
-    _hold(upload)
+    _lock_editable(upload)
     if "period" in changes:
         changes["period"] = str(changes["period"] or "")
     if "profile" in changes:
@@ -123,7 +123,7 @@ def apply(*, upload: Upload, by: User | None, digest: str | None = None) -> Uplo
 def discard(*, upload: Upload, by: User | None) -> None:
     """Delete an upload that was never applied, and its file."""
     jobs.cancel(upload)
-    _hold(upload)
+    _lock_editable(upload)
     original = Original.objects.select_for_update().only("pk").get(pk=upload.original_id)
     Change.record(upload, Message("Discarded the upload."), by=by)
     upload.delete()
@@ -131,7 +131,7 @@ def discard(*, upload: Upload, by: User | None) -> None:
         original.delete()
 
 
-def _hold(upload: Upload) -> None:
+def _lock_editable(upload: Upload) -> None:
     upload.refresh_from_db(from_queryset=Upload.objects.select_for_update(no_key=True))
     if upload.applied_at:
         raise BadInput(Message("This upload has been applied, so it stays as it is. Upload the file again."))

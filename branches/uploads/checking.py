@@ -34,7 +34,7 @@ class Check:
     network: Network | None = None
     comparison: Comparison | None = None
     asked: list[Problem] = field(default_factory=list)
-    """The errors that an answer settles, with no change to the file."""
+    """Errors that the analyst can resolve by answering a question, without editing the file."""
     lacks_period: bool = False
 
     @property
@@ -61,9 +61,9 @@ class Check:
         if not self.network or not self.comparison:
             return ""
         frame, network = self.reading.frame, self.network
-        said = [self.reading.subject, self.reading.figures, network.codes.tolist(), frame["period"].tolist()]
-        said += [network.added, network.amended, [entry["label"] for entry in network.unknown]]
-        digest = hashlib.sha256(json.dumps([said, list(map(asdict, self.new_figures))]).encode())
+        changes = [self.reading.subject, self.reading.figures, network.codes.tolist(), frame["period"].tolist()]
+        changes += [network.added, network.amended, [entry["label"] for entry in network.unknown]]
+        digest = hashlib.sha256(json.dumps([changes, list(map(asdict, self.new_figures))]).encode())
         new = frame[self.reading.figures].to_numpy(float)
         for values in new, np.where(np.isnan(new), np.nan, self.comparison.old):
             digest.update(np.isnan(values).tobytes() + np.nan_to_num(values).tobytes())

@@ -14,7 +14,7 @@ from infrastructure.messages import Message
 
 LISTED = 500
 COLUMN_JUMP, CELL_JUMP = 30, 80
-"""Kopecks for hryvnias, the smallest slip, make 100 times. A whole column seldom moves as far as one branch can."""
+"""Growth factors that suggest a wrong unit. The smallest such mistake, kopecks for hryvnias, is a factor of 100."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def compare(reading: Reading, codes: pd.Series) -> Comparison:
     earlier = pd.MultiIndex.from_arrays([codes, frame["period"].map(previous).astype(str).fillna("")])
     new, old = frame[names].to_numpy(float), stored.reindex(index).to_numpy(float)
 
-    # A value is judged by that of the period before; failing that, by the one that it replaces.
+    # Compare each value with the previous period's or, without one, with the value that it replaces.
     in_file = frame[names].set_axis(index)[~index.duplicated()].reindex(earlier).to_numpy(float)
     before = np.where(np.isnan(in_file), stored.reindex(earlier).to_numpy(float), in_file)
     _flag_jumps(reading, codes, new, np.where(np.isnan(before), old, before))
@@ -68,7 +68,7 @@ def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], be
         found = [column for column in reading.columns if column.figure == figure and column.period in ("", period)]
         return (found[0].sheet, found[0].letter) if len(found) == 1 else ("", "")
 
-    wholesale = []
+    whole_columns = []
     for period, rows in frame.groupby("period").indices.items():
         block = pd.DataFrame(jumps[rows])
         typical = block.median().where(block.count() >= 3)
@@ -85,9 +85,9 @@ def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], be
                 )
             )
             sheet, letter = where(figure, period)
-            wholesale.append(Problem("warning", message, sheet, None, letter))
+            whole_columns.append(Problem("warning", message, sheet, None, letter))
             jumps[rows, column] = np.nan
-    reading.report(wholesale, len(wholesale))
+    reading.report(whole_columns, len(whole_columns))
 
     def single(row: int, column: int) -> Problem:
         figure, period = reading.figures[column], frame["period"].iloc[row]

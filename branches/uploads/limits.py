@@ -17,7 +17,7 @@ _outer_limits: list[tuple[int, int]] = []
 
 
 class SizeLimit(FileUploadHandler):
-    """Drops what follows the limit. What is kept is still too long, and so is refused in words."""
+    """Drops the bytes beyond the limit. The rest is still over it, so `receive` refuses it with a message."""
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> bytes | None:
         return raw_data if start <= limits.MAX_BYTES else None

@@ -30,7 +30,7 @@ class Network:
     unknown: list[Entry] = field(default_factory=list)
     """subject, label, name, sheet, row, suggestions: the regions and then the rest. Added only on request."""
     added: dict[str, Entry] = field(default_factory=dict)
-    """By code, the details of those unknown that are of the file's own subject."""
+    """The details of each new branch, region or bank that the file's rows are about, by code."""
     amended: list[Entry] = field(default_factory=list)
     """code, name, field, old, new."""
 
@@ -61,7 +61,7 @@ def match(reading: Reading, upload: Upload) -> Network:
         found = _identify(regions, "region", known("region"), upload, network, reading)
         given["region"] = found.reindex(frame.index, fill_value="")
     network.codes = _identify(frame, subject, stored, upload, network, reading)
-    _report_twins(frame, network.codes, reading)
+    _report_duplicates(frame, network.codes, reading)
 
     # A label that the analyst has matched by hand is a misspelling, not a new name.
     given.loc[(frame["code"] == "") & network.codes.isin(list(stored)), "name"] = ""
@@ -87,7 +87,7 @@ def _identify(
     problems = []
     for code, name, sheet, row in rows.drop_duplicates(["code", "name"])[["code", "name", "sheet", "row"]].to_numpy():
         label = code or name
-        # A code that has since come into use means itself.
+        # A stored code wins over a saved match for the same label.
         found = code if code in stored else matches.get(label) or directory.find(code, name) or new.get(fold(label))
         codes[code, name] = found or label
         if len(label) > LONGEST_CODE or len(name) > LONGEST_NAME:
@@ -117,12 +117,12 @@ def _identify(
     )
 
 
-def _report_twins(frame: pd.DataFrame, codes: pd.Series, reading: Reading) -> None:
+def _report_duplicates(frame: pd.DataFrame, codes: pd.Series, reading: Reading) -> None:
     """Rows that the reader took for different, and that turn out to be about the same branch."""
     rows = frame[["sheet", "row", "period"]].assign(code=codes)
     rows = rows[rows.duplicated(["code", "period"], keep=False)]
     first = rows.groupby(["code", "period"])[["sheet", "row"]].transform("first")
-    twins = rows[rows.duplicated(["code", "period"])].drop_duplicates(["sheet", "row"])
+    duplicates = rows[rows.duplicated(["code", "period"])].drop_duplicates(["sheet", "row"])
     problems = (
         Problem(
             "error",
@@ -134,9 +134,9 @@ def _report_twins(frame: pd.DataFrame, codes: pd.Series, reading: Reading) -> No
             sheet,
             row,
         )
-        for at, sheet, row, _, code in twins.itertuples()
+        for at, sheet, row, _, code in duplicates.itertuples()
     )
-    reading.report(problems, len(twins))
+    reading.report(problems, len(duplicates))
 
 
 def _report_moves(given: pd.DataFrame, codes: pd.Series, reading: Reading) -> None:
@@ -178,7 +178,7 @@ def _report_inactive(
 def _note_details(
     latest: pd.DataFrame, stored: dict[str, Entry], upload: Upload, network: Network, reading: Reading
 ) -> None:
-    """A blank detail is always filled in. One that is known gives way only to a file that is not older."""
+    """A blank detail is always filled in. A stored one is overwritten only by a file that is not older."""
     subject = reading.subject
     describing = Upload.objects.in_force().filter(subject=subject).values_list("periods", "details")
     newest = max((str(Period.parse(periods[-1]).end) for periods, details in describing if details), default="")

@@ -22,7 +22,7 @@ from infrastructure.models.bulk import BATCH, insert
 
 
 def lock_uploads() -> None:
-    """Until this transaction ends, no other applies or undoes an upload. Any one row that always exists would do."""
+    """Block other transactions from applying or undoing uploads, by locking a row that always exists."""
     ContentType.objects.select_for_update(no_key=True).get(pk=ContentType.objects.get_for_model(Upload).pk)
 
 
@@ -40,7 +40,7 @@ def store(upload: Upload, found: Check) -> None:
     amendments = _amend_network(upload, reading.subject, found.network)
     _add_reports(upload, found, found.network)
 
-    # The order of applying decides which value holds, so it must not hang on the workers' clocks.
+    # The order of applying decides which value holds, so it must not depend on the workers' clocks.
     last = Upload.objects.aggregate(last=Max("applied_at"))["last"]
     now = max(timezone.now(), last + timedelta(microseconds=1)) if last else timezone.now()
     Upload.objects.filter(pk=upload.pk).update(applied_at=now)
@@ -53,13 +53,15 @@ def store(upload: Upload, found: Check) -> None:
         network=len(amendments),
     )
     Change.record(upload, message, by=by)
-    announce(reading.subject, periods, reading.figures, {each.field for each in amendments}, by)
+    send_facts_changed(reading.subject, periods, reading.figures, {each.field for each in amendments}, by)
 
 
-def announce(subject: str, periods: list[Period], codes: list[str], amended: set[str], by: User | None) -> None:
+def send_facts_changed(
+    subject: str, periods: list[Period], codes: list[str], amended: set[str], by: User | None
+) -> None:
     facts_changed.send(Upload, subject=subject, periods=periods, figures=codes, by=by)
     if subject == "branch" and amended - {"name"}:
-        # Which branches there are, where and since when, bears on every period.
+        # A new branch, region or opening date affects every period.
         facts_changed.send(Upload, subject=subject, periods=None, figures=None, by=by)
 
 
@@ -78,7 +80,7 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amend
     fresh = []
     for code, details in network.added.items():
         fields = dict(column(*detail) for detail in details.items())
-        if code in keys:  # withdrawn, and now back with nothing of its mistaken past
+        if code in keys:  # withdrawn earlier: restore it without its old details
             blank = {"region_id": None, "opened_on": None, "closed_on": None} if subject == "branch" else {}
             edits[keys[code]] = blank | fields | {"withdrawn": False}
         else:

@@ -12,7 +12,7 @@ from branches.closing import ensure_open
 from branches.models import Amendment, Region, Report, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
-from branches.uploads.storing import announce, lock_uploads
+from branches.uploads.storing import lock_uploads, send_facts_changed
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 
@@ -34,7 +34,7 @@ def undo(*, upload: Upload, by: User | None) -> Upload:
     reverted = _revert_network(upload.subject)
     message = Message("Undid the upload. Changes to the network taken back: %(count)s.", count=len(reverted))
     Change.record(upload, message, by=by)
-    announce(upload.subject, periods, upload.figures, set(reverted), by)
+    send_facts_changed(upload.subject, periods, upload.figures, set(reverted), by)
     return upload
 
 
@@ -50,11 +50,14 @@ def _revert_network(subject: str) -> list[str]:
         return []
     rows = {row["id"]: row for row in model.objects.values()}
     regions = {None, *Region.objects.values_list("pk", flat=True)}
-    held = {(upload, field): _held(subject, upload, field) for upload, field in {(row[1], row[3]) for row in pending}}
+    needed = {
+        (upload, field): _still_needed(subject, upload, field)
+        for upload, field in {(row[1], row[3]) for row in pending}
+    }
     edits: dict[int, dict[str, Any]] = defaultdict(dict)
     settled, reverted = [], []
     for pk, upload, key, field, old, new in pending:
-        if key in held[upload, field]:
+        if key in needed[upload, field]:
             continue
         settled.append(pk)
         now = rows.get(key, {}).get(field)
@@ -78,14 +81,14 @@ def _revert_network(subject: str) -> list[str]:
     return reverted
 
 
-def _held(subject: str, upload: int, field: str) -> set[int]:
-    """Those for which something still in force relies on the change."""
+def _still_needed(subject: str, upload: int, field: str) -> set[int]:
+    """The keys of rows whose change must stay, because a later upload or a survey relies on it."""
     later = Upload.objects.in_force().filter(subject=subject, applied_at__gt=Upload.objects.get(pk=upload).applied_at)
     relying = [each.pk for each in later if field == "withdrawn" or field.removesuffix("_id") in each.details]
-    held = set(Report.objects.filter(upload__in=relying).values_list(subject, flat=True).distinct())
+    needed = set(Report.objects.filter(upload__in=relying).values_list(subject, flat=True).distinct())
     if field == "withdrawn":
         # Survey answers and campaigns show that a branch is real; ratings and a manager's list do not.
         for relation in MODELS[subject]._meta.related_objects:
             if relation.one_to_many and relation.name not in ("reports", "results"):
-                held.update(relation.related_model._default_manager.values_list(relation.field.name, flat=True))
-    return held
+                needed.update(relation.related_model._default_manager.values_list(relation.field.name, flat=True))
+    return needed

@@ -16,7 +16,7 @@ from infrastructure.models.jobs import Interrupted, TryLater
 ATTEMPTS = 10
 
 
-class Overtaken(Exception):
+class StaleCheck(Exception):
     """Stored figures or the network changed while the file was being checked."""
 
 
@@ -27,7 +27,7 @@ def process(upload: Upload) -> None:
     for _ in range(ATTEMPTS):
         try:
             _attempt(upload)
-        except Overtaken:
+        except StaleCheck:
             continue
         if waiting := Upload.objects.in_line().first():
             jobs.send(waiting)
@@ -36,20 +36,20 @@ def process(upload: Upload) -> None:
 
 
 def _wait_in_line(upload: Upload) -> None:
-    """A file and its correction, both to be applied unseen, must take effect in the order in which they came.
+    """Uploads that are applied without a preview must take effect in their order of arrival.
 
-    The one that ends calls the next; if it cannot, the tick does. Waiting uses up no attempt and holds no worker.
+    Each enqueues the next when it ends, or else the tick does. Waiting uses up no attempt and holds no worker.
     """
     ahead = Upload.objects.in_line().filter(pk__lt=upload.pk)
     if upload.apply and not upload.approved and ahead.exists():
         upload.held().update(status=Upload.Status.QUEUED, attempts=F("attempts") - 1)
-        if not ahead.exists():  # it has just ended, and its call found this one still running
+        if not ahead.exists():  # the one ahead has just ended, and could not enqueue this one while it ran
             jobs.send(upload)
         raise Interrupted
 
 
 def _attempt(upload: Upload) -> None:
-    before = {subject: _basis(subject) for subject in ("branch", "region", "bank")} if upload.apply else {}
+    before = {subject: _database_state(subject) for subject in ("branch", "region", "bank")} if upload.apply else {}
     with memory_cap():
         found = check(upload)
         fields = _summary(found)
@@ -65,13 +65,13 @@ def _attempt(upload: Upload) -> None:
     with upload.finishing(**fields):
         if applying:
             storing.lock_uploads()
-            if _basis(found.reading.subject) != before[found.reading.subject]:
-                raise Overtaken
+            if _database_state(found.reading.subject) != before[found.reading.subject]:
+                raise StaleCheck
             storing.store(upload, found)
         Preview.objects.update_or_create(upload=upload, defaults={"findings": findings})
 
 
-def _basis(subject: str) -> list[object]:
+def _database_state(subject: str) -> list[object]:
     """What the check of a file about this subject reads from the database."""
     uploads = Upload.objects.in_force().filter(subject=subject).values_list("pk", flat=True)
     regions = known("region") if subject == "branch" else None

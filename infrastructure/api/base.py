@@ -21,11 +21,11 @@ from infrastructure.wording import say
 
 
 class Resource(viewsets.GenericViewSet):
-    """Lists only what `restrict` allows, refuses a filter that it does not know, and makes each POST repeatable."""
+    """Lists only what `restrict` allows, refuses a filter that it does not know, and makes each POST idempotent."""
 
     lookup_value_regex = "[0-9]{1,18}"
     read_permission = ""
-    """If not that of the model."""
+    """The permission needed to read, if not the model's own view permission."""
     reading_actions: tuple[str, ...] = ()
     """POSTs that store nothing."""
 
@@ -53,7 +53,7 @@ class Resource(viewsets.GenericViewSet):
             self.post = partial(self._post_once, getattr(self, self.action))
 
     def _post_once(self, handler: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return receipts.once(request, lambda: handler(request, *args, **kwargs))
+        return receipts.idempotent(request, lambda: handler(request, *args, **kwargs))
 
     def sent(self, form: type[serializers.Serializer], **options: Any) -> Any:
         """The request's body, checked."""

@@ -24,15 +24,15 @@ KEPT = timedelta(days=7)
 
 
 @transaction.atomic
-def once(request: Request, post: Callable[[], Response]) -> Response:
-    """What ``post`` answers, or answered the first time for this key. One that fails leaves no receipt."""
+def idempotent(request: Request, post: Callable[[], Response]) -> Response:
+    """Call ``post``, or replay its stored response for this key. A call that raises stores nothing."""
     key = request.headers.get(HEADER)
     if not key:
         return post()
     if len(key) > 200 or not key.isprintable():
         raise ValidationError({HEADER: _("Use at most 200 printable characters.")})
     fingerprint = _fingerprint(request)
-    # A concurrent twin waits here for the first one's transaction, and then finds its receipt.
+    # A concurrent repeat waits here for the first one's transaction, and then finds its receipt.
     receipt, is_new = Receipt.objects.get_or_create(user=request.user, key=key, defaults={"fingerprint": fingerprint})
     if receipt.fingerprint != fingerprint:
         raise Conflict(_("This Idempotency-Key was used for a different request."))
@@ -51,7 +51,7 @@ def forget_old(**kwargs: Any) -> None:
 
 
 def _fingerprint(request: Request) -> str:
-    """Of what was sent, not of its encoding: a repeated multipart request has another boundary."""
+    """A hash of the parsed request, not of its bytes: a repeated multipart request has another boundary."""
     sent = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
     return hashlib.sha256(json.dumps([request.path, sent], sort_keys=True, default=_file_digest).encode()).hexdigest()
 

@@ -76,7 +76,7 @@ class Job(models.Model):
 
     @contextmanager
     def finishing(self, **fields: Any) -> Iterator[None]:
-        """One transaction for the job's writes, its ``fields`` and its success; refused to a worker that lost it."""
+        """One transaction for the job's writes, its ``fields`` and its success. Interrupted if the claim is lost."""
         with transaction.atomic():
             if not self.held().update(**{"status": self.Status.SUCCEEDED, "progress": 1, "error": None, **fields}):
                 raise Interrupted

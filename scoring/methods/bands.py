@@ -81,8 +81,8 @@ def rank_band(
 def _positions(scores: Floats) -> NDArray[np.int32]:
     """In each row of ``scores``, the number of branches that are better than each one by more than TOLERANCE.
 
-    A plain sort spares argsort and a gather, so a branch's number rides in the last bits of its score. With
-    100,000 branches that moves a score by 3e-11 of itself.
+    Each branch's index is packed into the lowest bits of its score, since a plain sort is faster than argsort. With
+    100,000 branches that changes a score by 3e-11 of itself.
     """
     numbers = np.arange(scores.shape[1])
     last_bits = (1 << len(numbers).bit_length()) - 1

@@ -29,8 +29,8 @@ def send_invitations(*, campaign: Campaign, again: Iterable[Invitation] | None =
     if lock_campaign(campaign).state == Campaign.State.CLOSED:
         raise BadInput(Message("This campaign is not taking answers."))
     if again is None:
-        return _queue(_awaited(campaign).exclude(letters__status=Status.SUCCEEDED), Kind.INVITATION)
-    return _queue(_awaited(campaign).filter(pk__in=[each.pk for each in again]), Kind.INVITATION)
+        return _queue(_unanswered(campaign).exclude(letters__status=Status.SUCCEEDED), Kind.INVITATION)
+    return _queue(_unanswered(campaign).filter(pk__in=[each.pk for each in again]), Kind.INVITATION)
 
 
 @transaction.atomic
@@ -40,7 +40,7 @@ def send_reminders(*, campaign: Campaign) -> int:
         raise BadInput(Message("This campaign is not taking answers."))
     sent = Letter.objects.filter(invitation__campaign=campaign, status=Status.SUCCEEDED)
     lately = sent.filter(kind=Kind.REMINDER, finished_at__gt=timezone.now() - timedelta(days=1))
-    invited = _awaited(campaign).filter(pk__in=sent.values("invitation"))
+    invited = _unanswered(campaign).filter(pk__in=sent.values("invitation"))
     return _queue(invited.exclude(pk__in=lately.values("invitation")), Kind.REMINDER)
 
 
@@ -51,14 +51,14 @@ def send_due_reminders(**kwargs: Any) -> None:
         wait = timedelta(days=campaign.remind_after_days or 0)
         letters = Letter.objects.filter(invitation__campaign=campaign)
         invited = letters.filter(status=Status.SUCCEEDED, finished_at__lte=timezone.now() - wait)
-        due = _awaited(campaign).filter(pk__in=invited.values("invitation")).exclude(letters__kind=Kind.REMINDER)
+        due = _unanswered(campaign).filter(pk__in=invited.values("invitation")).exclude(letters__kind=Kind.REMINDER)
         if campaign.opens_on + wait <= today and due.exists():
             with transaction.atomic():
                 if lock_campaign(campaign).state == Campaign.State.OPEN:
                     _queue(due, Kind.REMINDER)
 
 
-def _awaited(campaign: Campaign) -> QuerySet[Invitation]:
+def _unanswered(campaign: Campaign) -> QuerySet[Invitation]:
     """Those who have an address, have not answered, and have no letter on its way."""
     return campaign.invitations.filter(response=None).exclude(email="").exclude(letters__status__in=Letter.ACTIVE)
 

@@ -13,7 +13,7 @@ from branches.models import Branch
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from surveys.campaigns import profiles
-from surveys.campaigns.setup import announce, branch_within, lock_campaign, weight_mistake
+from surveys.campaigns.setup import branch_within, lock_campaign, send_answers_changed, weight_mistake
 from surveys.chains.notation import BadChain, Scale
 from surveys.models import Campaign, Invitation, Questionnaire, Response
 from surveys.models.campaigns import new_token
@@ -73,7 +73,7 @@ def import_answers(*, campaign: Campaign, answers: Sequence[Answer], by: User | 
 
 
 def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User | None) -> tuple[list[Response], int]:
-    # Holding the questionnaire keeps it from being edited between the check of its first answer and the commit.
+    # Lock the questionnaire, so that nobody edits it between the check of its first answer and the commit.
     questionnaire = Questionnaire.objects.select_for_update(no_key=True).get(pk=campaign.questionnaire_id)
     scales = {name: questionnaire.scale(name) for name in [*campaign.chains, "warm_up"]}
     invitations = campaign.invitations.select_related("branch", "response").in_bulk(
@@ -81,14 +81,14 @@ def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User 
     )
     referenced = campaign.responses.exclude(reference="")
     if len(answers) == 1:
-        referenced = referenced.filter(reference__in=_spellings(answers[0].reference))
+        referenced = referenced.filter(reference__in=_plain_and_erased(answers[0].reference))
     known = {(each.reference, each.branch_id): each for each in referenced}
 
     responses, new, mistakes = [], [], []
     for index, answer in enumerate(answers):
         response = Response(campaign=campaign, source=source, submitted_at=answer.submitted_at or timezone.now())
         causes = _fill_chains(response, answer, scales) | _fill_person(response, answer, invitations)
-        keys = [(reference, response.branch_id) for reference in _spellings(response.reference)]
+        keys = [(reference, response.branch_id) for reference in _plain_and_erased(response.reference)]
         stored = next((known[key] for key in keys if key in known), None)
         if stored and not causes and any(getattr(stored, name) != getattr(response, name) for name in CHAINS):
             causes["reference"] = Message("“%(name)s” is already stored with other chains.", name=response.reference)
@@ -105,7 +105,7 @@ def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User 
         for invitation in invitations.values():
             invitation.draft = {}
         Invitation.objects.bulk_update(invitations.values(), ["draft"], batch_size=1000)
-        announce(campaign, by)
+        send_answers_changed(campaign, by)
     return responses, len(new)
 
 
@@ -161,12 +161,12 @@ def _text_mistake(text: object, longest: int = profiles.LONGEST) -> Message | No
     return Message("This must be plain text no longer than %(most)s characters.", most=longest)
 
 
-def _spellings(reference: str) -> list[str]:
-    """A reference may be a name, so erasure replaces it by a hash, which still keeps a second import out."""
+def _plain_and_erased(reference: str) -> list[str]:
+    """The reference, and the hash that replaces it on erasure. Either one marks a repeated import."""
     return [reference, ERASED + salted_hmac("surveys.reference", reference).hexdigest()] if reference else []
 
 
-def _hold(response: Response) -> Campaign:
+def _lock_and_refresh(response: Response) -> Campaign:
     campaign = lock_campaign(response.campaign)
     response.refresh_from_db()
     return campaign
@@ -179,40 +179,40 @@ def exclude_response(*, response: Response, reason: str, by: User | None = None)
         raise BadInput(Message("Say why the answer is excluded."))
     if cause := _text_mistake(reason, 500):
         raise BadInput(cause)
-    campaign = _hold(response)
+    campaign = _lock_and_refresh(response)
     if not response.excluded_at:
         response.excluded_at, response.exclusion_reason = timezone.now(), reason.strip()
         response.save()
-        announce(campaign, by)
+        send_answers_changed(campaign, by)
         Change.record(response, Message("Excluded the answer: %(reason)s", reason=response.exclusion_reason), by=by)
 
 
 @transaction.atomic
 def restore_response(*, response: Response, by: User | None = None) -> None:
-    campaign = _hold(response)
+    campaign = _lock_and_refresh(response)
     if response.excluded_at:
         response.excluded_at, response.exclusion_reason = None, ""
         response.save()
-        announce(campaign, by)
+        send_answers_changed(campaign, by)
         Change.record(response, Message("Counted the answer again."), by=by)
 
 
 @transaction.atomic
 def set_weight(*, person: Invitation | Response, weight: float, by: User | None = None) -> None:
-    """Of an invited person, whether or not they have answered, or of any answer."""
+    """Set the weight of an invitation or a response, and of its counterpart if there is one."""
     if cause := weight_mistake(weight):
         raise BadInput(cause)
     campaign = lock_campaign(person.campaign)
     person.refresh_from_db()
     if person.weight != weight:
         message = Message("Changed the weight from %(old)s to %(new)s.", old=person.weight, new=weight)
-        invitation, response = _both(person)
+        invitation, response = _invitation_and_response(person)
         person.weight = weight
         if invitation:
             Invitation.objects.filter(pk=invitation.pk).update(weight=weight)
         if response:
             Response.objects.filter(pk=response.pk).update(weight=weight)
-            announce(campaign, by)
+            send_answers_changed(campaign, by)
         Change.record(person, message, by=by)
 
 
@@ -221,7 +221,7 @@ def erase_person(*, person: Invitation | Response, by: User | None = None) -> No
     """Remove the name, address, profile, draft and link. The chains still count, so a closed period allows it."""
     lock_campaign(person.campaign)
     person.refresh_from_db()
-    invitation, response = _both(person)
+    invitation, response = _invitation_and_response(person)
     if invitation:
         invitation.letters.all().delete()
         Invitation.objects.filter(pk=invitation.pk).update(
@@ -229,12 +229,12 @@ def erase_person(*, person: Invitation | Response, by: User | None = None) -> No
         )
     if response and not response.erased_at:
         response.profile, response.erased_at = {}, timezone.now()
-        response.reference = response.reference and _spellings(response.reference)[1]
+        response.reference = response.reference and _plain_and_erased(response.reference)[1]
         response.save()
     Change.record(person, Message("Erased the person’s details."), by=by)
 
 
-def _both(person: Invitation | Response) -> tuple[Invitation | None, Response | None]:
+def _invitation_and_response(person: Invitation | Response) -> tuple[Invitation | None, Response | None]:
     if isinstance(person, Response):
         return person.invitation, person
     return person, Response.objects.filter(invitation=person).first()

@@ -33,7 +33,7 @@ def lock_campaign(campaign: Campaign) -> Campaign:
     return Campaign.objects.select_for_update(no_key=True).get(pk=campaign.pk)
 
 
-def announce(campaign: Campaign, by: User | None) -> None:
+def send_answers_changed(campaign: Campaign, by: User | None) -> None:
     """Call in each transaction that changes what the campaign's answers add up to. Refuses in a closed period."""
     if not campaign.questionnaire.for_weights:
         periods = [campaign.period.period]
@@ -120,8 +120,8 @@ def change_campaign(*, campaign: Campaign, by: User | None = None, **terms: Any)
     if "questionnaire" in changed:
         after.invitations.update(draft={})
     if changed & {"period", "audience"} and after.responses.exists():
-        announce(before, by)
-        announce(after, by)
+        send_answers_changed(before, by)
+        send_answers_changed(after, by)
         Change.record(after, Message("Moved the answers to another period or audience."), by=by)
     return after
 
@@ -146,7 +146,7 @@ def invite(*, campaign: Campaign, people: Sequence[Invitee], by: User | None = N
 
 @transaction.atomic
 def change_invitation(*, invitation: Invitation, person: Invitee) -> None:
-    """All but the weight, which `set_weight` changes. A new address counts as not yet mailed."""
+    """Change all but the weight, which `set_weight` changes. A new address counts as not yet mailed."""
     campaign = lock_campaign(invitation.campaign)
     stored, wanted = Invitation.objects.get(pk=invitation.pk), prepare_invitation(campaign, person)
     if stored.is_answered and stored.branch != wanted.branch:
@@ -162,7 +162,7 @@ def change_invitation(*, invitation: Invitation, person: Invitee) -> None:
 
 
 def prepare_invitation(campaign: Campaign, person: Invitee) -> Invitation:
-    """Checked, and not saved."""
+    """A validated, unsaved invitation."""
     if not (person.name.strip() or person.email.strip()):
         raise BadInput(Message("Give a name or an email address."))
     if cause := weight_mistake(person.weight):

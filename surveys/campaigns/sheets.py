@@ -56,6 +56,7 @@ _LANGUAGES = {
     "uk": ("uk", "ua", "ukr", "ukrainian", "українська", "укр"),
 }
 _SEXES = {"female": ("f", "ж", "жін", "жінка", "женский"), "male": ("m", "ч", "чол", "чоловік", "м", "мужской")}
+# "Olena <olena@example.com>;", "mailto:olena@example.com"
 _PASTED_ADDRESS = re.compile(r"(?:[^<>]*<|mailto:)(?P<address>[^<>]+?)>?;?")
 _AGE_BANDS_END = (21, 25, 30, 40, 50, 60, 120)
 
@@ -167,7 +168,7 @@ def import_paper_answers(*, campaign: Campaign, content: bytes, by: User | None 
 
 
 def _spelling(text: str) -> str:
-    """The same with or without the point of an abbreviation."""
+    """A key that ignores case, spacing and a final dot: "Укр." is "укр"."""
     return fold(text).rstrip(".")
 
 

@@ -12,9 +12,9 @@ SIGNS = ("≥", ">", ">>")
 
 _SPELLINGS = {"≥": 0, ">=": 0, "=>": 0, "⩾": 0, "≧": 0, ">": 1, ">>": 2, "≫": 2, "»": 2}
 _MARKS = "<>=≥⩾≧≫»≤⩽≦≪«"
-_SIGN = re.compile(rf"([{_MARKS}][{_MARKS}\s]*)")
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufe0f\ufeff]")
-_WORD = re.compile(r"[^\W\d_]+\s*\d+|[^\s,;]+")
+_SIGN = re.compile(rf"([{_MARKS}][{_MARKS}\s]*)")  # a run of signs, valid or not: ">", "> =", "<<"
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufe0f\ufeff]")  # soft hyphen, zero-width space and the like
+_WORD = re.compile(r"[^\W\d_]+\s*\d+|[^\s,;]+")  # a code such as "Z6" or "з 6", or any other word
 _LOOKALIKES = str.maketrans("ЗАВСЕНІКМОРТХ", "ZABCEHIKMOPTX")
 
 
@@ -31,7 +31,7 @@ class Chain(NamedTuple):
 
 
 class BadChain(BadInput):
-    """``text[start:end]`` is the spot. The message quotes it too, for places that cannot mark it."""
+    """``text[start:end]`` is the mistake. The message quotes it too, for callers that cannot highlight it."""
 
     def __init__(self, message: Message, start: int, end: int) -> None:
         super().__init__(message)
@@ -64,7 +64,7 @@ class Scale:
         return chain
 
     def _read_standard(self, text: str) -> Chain | None:
-        """A quick way through for what `write` gives, which is how every stored answer is spelt."""
+        """The fast path for the spelling that `write` gives, which every stored answer has."""
         words = text.split()
         try:
             items, signs = [self._index[word] for word in words[::2]], [_SPELLINGS[word] for word in words[1::2]]

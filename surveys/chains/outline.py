@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from infrastructure.messages import BadInput, Message
 from surveys.chains.notation import Scale
 
-CODE = r"^[A-Z]{1,3}[0-9]{0,3}$"
+CODE = r"^[A-Z]{1,3}[0-9]{0,3}$"  # "Z12", "AB"
 MOST_INDICATORS = 100
 
 

@@ -113,7 +113,7 @@ class ChainDraft:
         return self.scale.write(self.chain())
 
     def shuffled(self) -> list[dict[str, Any]]:
-        """The items in an order of this respondent's own, the same on every visit."""
+        """The items shuffled for this respondent, in the same order on every visit."""
         listed = [
             {"index": index, "code": item.code, "name": str(item), "definition": item.definition}
             for index, item in enumerate(self.items)

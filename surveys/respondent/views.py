@@ -1,4 +1,4 @@
-"""The respondent's pages. A link is all the authority that they need, and no GET changes anything."""
+"""The respondent's pages. The link's token is the only authentication, and no GET changes anything."""
 
 from collections.abc import Callable
 from functools import wraps

@@ -58,10 +58,10 @@ def check_limits(link: BranchLink, visitor: Visitor) -> None:
         nearby.count() >= BUSY_HOURS * campaign.network_limit
         or nearby.filter(response__submitted_at__gt=now - HOUR).count() >= campaign.network_limit
     ):
-        raise _crowded()
+        raise _network_throttled()
 
 
-def _crowded() -> Throttled:
+def _network_throttled() -> Throttled:
     return Throttled(Message("Many answers have just come from this network. Try later, or switch to mobile data."))
 
 
@@ -74,7 +74,7 @@ def start_visit(*, link: BranchLink, visitor: Visitor) -> Invitation:
     check_limits(link, visitor)
     started = link.visits.filter(network=visitor.network, started_at__gt=now - HOUR)
     if started.count() >= STARTS_PER_ANSWER * campaign.network_limit:
-        raise _crowded()
+        raise _network_throttled()
     return link.visits.create(
         campaign=campaign, branch=link.branch, started_at=now, device=visitor.device, network=visitor.network
     )
@@ -82,7 +82,7 @@ def start_visit(*, link: BranchLink, visitor: Visitor) -> Invitation:
 
 @transaction.atomic
 def finish_visit(*, link: BranchLink, visitor: Visitor, answer: Answer) -> None:
-    """The limits are checked again, for whoever sends the answer: questionnaires can be started ahead."""
+    """Check the limits again for the sender, who could have started many questionnaires in advance."""
     lock_campaign(link.campaign)
     if not Response.objects.filter(invitation=answer.invitation).exists():
         check_limits(link, visitor)

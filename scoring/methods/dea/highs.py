@@ -1,4 +1,4 @@
-"""The second opinion: HiGHS, one programme at a time, measured in the branch's own figures."""
+"""The fallback solver: HiGHS, one programme at a time, measured in the branch's own figures."""
 
 import numpy as np
 from scipy.optimize import OptimizeResult, linprog

@@ -123,7 +123,7 @@ class Network:
         return self.technology(kept)
 
     def _unbeaten(self, branches: Indices, peers: Indices) -> Indices:
-        """A branch is tried a hair better than it is in every figure, so that no rounding error can beat it."""
+        """The branches that no mix of ``peers`` beats. Each is improved slightly first, to allow for rounding."""
         some = self.only(branches)
         improved = replace(some, figures=some.figures * (1 - 10 * TOLERANCE * np.sign(self.units))[:, None])
         return branches[

@@ -24,13 +24,13 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 PROHIBITIVE = 1e150
-"""The price of an input that a branch does without. Times 0 it is 0; times anything else it bars the peer."""
+"""The price of an input that a branch has none of. It rules out every peer that uses that input."""
 TILE = 64_000
 """Reduced costs are worked out about so many at a time, which keeps them in the processor's cache."""
 
 
 class Proof(IntEnum):
-    """Whose answer passed the proof. The weaker of two is the greater."""
+    """Which solver's answer passed the proof. A higher value is weaker, so `max` combines two."""
 
     FAST = 0
     HIGHS = 1

@@ -20,7 +20,7 @@ def prove(programmes: Programmes, answers: Answers) -> Flags:
     _tidy_prices(programmes, prices, impossible)
     value, terms = -(prices * programmes.limits).sum(axis=0), np.abs(prices * programmes.limits).sum(axis=0)
     size = np.abs(t) if programmes.radial else (programmes.gains * programmes.units).sum(axis=0) + np.abs(value)
-    # Where large terms cancel, a small slip in a row moves the optimum a lot, so the rows are held to less.
+    # Where large terms cancel, a small slip in a row moves the optimum a lot, so the tolerance is tighter.
     tolerance = np.where(impossible, ROUNDING, np.fmax(TOLERANCE * np.fmin(size / terms, 1), ROUNDING))
 
     feasible = _check_amounts(programmes, answers, t, tolerance)

@@ -1,4 +1,4 @@
-"""How far the scores may flatter: Simar and Wilson's (1998, 2000) smoothed homogeneous bootstrap."""
+"""How far the scores may be too high: Simar and Wilson's (1998, 2000) smoothed homogeneous bootstrap."""
 
 from dataclasses import dataclass, replace
 

@@ -55,7 +55,7 @@ def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings) -> 
     latest = _latest_opening(period, settings.minimum_age_months) if period else None
     branches, left_out = rows["branch"].tolist(), {}
     for place in np.flatnonzero(~(np.isfinite(figures) & (figures > 0)).all(axis=1)):
-        if reason := _flaw(dict(zip(settings.figures, figures[place], strict=True)), settings):
+        if reason := _reason_to_leave_out(dict(zip(settings.figures, figures[place], strict=True)), settings):
             left_out[branches[place]] = reason
     for branch, day in zip(branches, opened, strict=True):
         if latest and day > latest:
@@ -75,7 +75,7 @@ def _latest_opening(period: Period, months: int) -> str:
     return f"{year:04}-{month + 1:02}-01" if months else period.end.isoformat()
 
 
-def _flaw(figures: dict[str, float], settings: DeaSettings) -> Message | None:
+def _reason_to_leave_out(figures: dict[str, float], settings: DeaSettings) -> Message | None:
     if missing := [code for code, value in figures.items() if not np.isfinite(value)]:
         return Message("Missing figures: %(figures)s.", figures=missing)
     if negative := [code for code, value in figures.items() if value < 0]:

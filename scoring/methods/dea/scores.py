@@ -39,7 +39,7 @@ class Efficiency:
 
     @property
     def peer_counts(self) -> Indices:
-        """Of how many other branches each is a peer."""
+        """For each branch, how many others have it as a peer."""
         return np.bincount(self.peers.indices, minlength=len(self.scores)) - (self.peers.diagonal() > 0)
 
 
@@ -95,7 +95,7 @@ def radial(network: Network, slacks: bool = True) -> Efficiency:
 
 
 def super_scores(network: Network, scores: Floats) -> Floats:
-    """Only efficient branches gain by their own absence. It can expose any other branch, so all are possible peers."""
+    """Score each efficient branch without itself. Any other may then be its peer; inefficient scores stay."""
     efficient, result = np.flatnonzero(scores == 1), scores.copy()
     leaders = network.only(efficient)
     result[efficient] = network.scores(solve(leaders.radial(network.technology(np.arange(len(network))), efficient)))

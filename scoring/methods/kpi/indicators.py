@@ -14,7 +14,7 @@ from scoring.methods.ranks import dense_ranks
 _LINES = {"funds": "client_funds", "loans": "loan_portfolio", "income": "non_interest_income"}
 _PLACES = [f"place_{line}" for line in _LINES]
 _MARKET = [f"market_{line}" for line in _LINES]
-_READERS = {
+_USED_BY = {
     "staff": {"business_per_employee", "income_per_employee", "profit_per_employee"},
     "operating_income": {"profit_per_employee", "return_on_expenses"},
     "operating_expenses": {"profit_per_employee", "return_on_expenses"},
@@ -40,7 +40,7 @@ class Indicators:
 
 def needs(settings: KpiSettings) -> Needs:
     used = set(settings.used)
-    required = (*_LINES.values(), *(figure for figure, readers in _READERS.items() if readers & used))
+    required = (*_LINES.values(), *(figure for figure, indicators in _USED_BY.items() if indicators & used))
     return Needs(required, tuple(_PLACES), (*_MARKET, "market_outlets"))
 
 
@@ -51,7 +51,7 @@ def indicators_of(
     required = list(needs(settings).required)
     table = figures_of(rows, "branch", period, ["region", *required, *_PLACES])
     regions = table["region"].fillna("").astype(str)
-    now = table.reindex(columns=[*_LINES.values(), *_READERS, *_PLACES]).astype(float)
+    now = table.reindex(columns=[*_LINES.values(), *_USED_BY, *_PLACES]).astype(float)
     before = figures_of(rows, "branch", period.previous, _LINES.values()).reindex(now.index).astype(float)
     market_now, market_before = (
         figures_of(market, "region", when, _MARKET).reindex(regions).set_axis(now.index).astype(float)
@@ -95,8 +95,8 @@ def indicators_of(
     return Indicators(pd.DataFrame(values)[list(INDICATORS)], regions, own_places, negative, missing, reasons)
 
 
-def _over(numerator: pd.Series, denominator: pd.Series) -> pd.Series:
-    """Undefined over zero, and over a negative base too, which would turn better into worse."""
+def _ratio(numerator: pd.Series, denominator: pd.Series) -> pd.Series:
+    """NaN unless the denominator is positive: a negative one would turn better into worse."""
     return numerator / denominator.where(denominator > 0)
 
 
@@ -126,8 +126,8 @@ def _market(
         whole, whole_before = market_now[f"market_{line}"], market_before[f"market_{line}"]
         place = now[f"place_{line}"].fillna(own.groupby(regions).transform(dense_ranks))
         values[f"{line}_place"] = settings.first_place_points - settings.place_step * (place - 1)
-        values[f"{line}_share_change"] = 100 * (_over(own, whole) - _over(own_before, whole_before))
-        values[f"{line}_growth_lead"] = 100 * (_over(own, own_before) - _over(whole, whole_before))
+        values[f"{line}_share_change"] = 100 * (_ratio(own, whole) - _ratio(own_before, whole_before))
+        values[f"{line}_growth_lead"] = 100 * (_ratio(own, own_before) - _ratio(whole, whole_before))
     return values
 
 
@@ -135,11 +135,11 @@ def _efficiency(now: pd.DataFrame) -> dict[str, pd.Series]:
     loans, staff = now["loan_portfolio"], now["staff"]
     profit = now["operating_income"] - now["operating_expenses"]
     return {
-        "business_per_employee": _over(now["client_funds"] + loans, staff),
-        "income_per_employee": _over(now["non_interest_income"], staff),
-        "profit_per_employee": _over(profit, staff),
-        "return_on_expenses": 100 * _over(profit, now["operating_expenses"]),
-        "sound_loans": 100 - 100 * _over(now["problem_loans"], loans),
-        "outside_largest_borrower": 100 - 100 * _over(now["largest_borrower"], loans),
-        "outside_large_borrowers": 100 - 100 * _over(now["large_borrowers"], loans),
+        "business_per_employee": _ratio(now["client_funds"] + loans, staff),
+        "income_per_employee": _ratio(now["non_interest_income"], staff),
+        "profit_per_employee": _ratio(profit, staff),
+        "return_on_expenses": 100 * _ratio(profit, now["operating_expenses"]),
+        "sound_loans": 100 - 100 * _ratio(now["problem_loans"], loans),
+        "outside_largest_borrower": 100 - 100 * _ratio(now["largest_borrower"], loans),
+        "outside_large_borrowers": 100 - 100 * _ratio(now["large_borrowers"], loans),
     }

@@ -22,8 +22,8 @@ def periods_of(year: int) -> list[Period]:
 def segments_of(market: pd.DataFrame, year: int, settings: KpiSettings) -> pd.DataFrame:
     """``potential``, ``competition``, ``segment`` and ``overridden`` of each region, indexed by its code.
 
-    A region whose figures begin after the year's earliest moves no other. It takes the next number while there are
-    fewer regions than segments, and after that joins the nearest segment.
+    A region whose figures start late does not change the others' segments. It gets a new segment while there are
+    fewer regions than segments, and otherwise joins the nearest one.
     """
     basis = _basis(market, year)
     potential = basis["market_funds"] + basis["market_loans"]

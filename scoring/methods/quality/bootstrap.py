@@ -40,7 +40,7 @@ class Bootstrap:
         return np.where(np.count_nonzero(widths, axis=0).min(axis=0) >= self.settings.detail_from, ends, np.nan)
 
     def _draws(self, size: int) -> Floats:
-        """How often each of ``size`` respondents is drawn in each resample. The last answer is kept."""
+        """How often each of ``size`` respondents is drawn in each resample. Cached for the last size."""
         if len(self._counts) != size:
             resamples = self.settings.resamples
             drawn = np.random.default_rng(self.settings.seed).integers(size, size=(size, resamples))

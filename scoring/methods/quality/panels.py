@@ -22,7 +22,7 @@ class Panel:
     answers: Answers
     members: NDArray[np.intp]
     set_aside: int
-    """How many more answered, but another questionnaire."""
+    """How many answers are not counted, because they are to another questionnaire."""
 
 
 def measure(panel: Panel) -> Row:

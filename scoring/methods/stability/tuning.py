@@ -118,7 +118,7 @@ def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], ste
         output_widths=np.full(start.output_widths.shape, 3.0),
     )
     origin = point_of(start)
-    # It also crawls from a start that lies on a bound, as the outer centres and all rule weights do.
+    # The solver is slow from a start that lies on a bound, as the outer centres and all rule weights do.
     fits = [
         least_squares(residuals, np.clip(point, 0.02, 0.98), jacobian, (0, 1), max_nfev=steps)
         for point in (origin, point_of(smooth))
