@@ -12,4 +12,5 @@ os.environ["BANKQUALITY_HOME"] = tempfile.mkdtemp(prefix="bankquality-tests-")
 atexit.register(shutil.rmtree, os.environ["BANKQUALITY_HOME"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright keeps an event loop in the main thread
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of some hundred processes would compile the source anew
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
