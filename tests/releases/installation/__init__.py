@@ -1,0 +1,1 @@
+"""A synthetic installation: filled and recorded by a release, then restored and used by today’s code."""
