@@ -1,0 +1,72 @@
+"""A release's installation, restored and migrated by today's code."""
+
+import shutil
+
+import pytest
+
+from tests.installation import ROOT, missing
+from tests.releases import frozen
+from tests.releases.compare import changed_rows, changed_values
+from tests.releases.interfaces.sentences import reworded
+from tests.releases.sandbox import postgresql_answers, sandbox
+
+pytestmark = pytest.mark.processes
+
+
+@pytest.fixture(scope="module", params=frozen.DATABASES)
+def folder(request, release):
+    if request.param == "postgresql" and not (shutil.which("pg_restore") and postgresql_answers()):
+        missing("PostgreSQL does not answer, or pg_restore is not on PATH")
+    return release / request.param
+
+
+@pytest.fixture(scope="module")
+def seen(folder, tmp_path_factory):
+    """seen(step) is what that step of `replay` found. One process does them all."""
+    output = tmp_path_factory.mktemp("replay") / "seen.json"
+    with sandbox(ROOT, folder.name) as run:
+        run("tests.releases.installation.replay.replay", folder, output)
+    steps = frozen.read(output)
+
+    def outcome(step):
+        assert step in steps, steps[f"{step} crashed"]
+        return steps[step]
+
+    return outcome
+
+
+def test_every_stored_row_and_column_is_kept(folder, seen):
+    faults = list(changed_rows(frozen.read(folder / "rows.json.gz"), seen("rows")))
+    assert not faults, "\n".join(faults[:50])
+
+
+def test_the_api_gives_the_old_tokens_what_it_gave(release, folder, seen):
+    excused = reworded(frozen.read(release / "interfaces" / "sentences.json"))
+    faults = list(changed_values(frozen.read(folder / "api.json.gz"), seen("api"), "API", excused))
+    assert not faults, "\n".join(faults[:50])
+
+
+def test_verify_confirms_every_successful_run(folder, seen):
+    runs = frozen.read(folder / "rows.json.gz")["scoring_run"]
+    status = runs["columns"].index("status")
+    assert seen("verify") == {key: "confirmed" for key, row in runs["rows"].items() if row[status] == "succeeded"}
+
+
+def test_every_page_opens_in_both_languages(seen):
+    assert len(seen("pages")) > 200
+    faults = [f"{page}: {status}" for page, status in seen("pages").items() if status != 200]
+    assert not faults, "\n".join(faults)
+
+
+def test_passwords_and_tokens_hold(seen):
+    accepted = dict.fromkeys(["password", "administrator", "analyst", "manager", "regional"], 200)
+    assert seen("credentials") == accepted | {"revoked": 401}
+
+
+def test_a_run_that_the_release_queued_is_computed(seen):
+    assert seen("queued run") == "succeeded"
+
+
+def test_personal_and_anonymous_links_take_answers(seen):
+    thanked = dict.fromkeys(["drafting", "unopened", "anonymous"], "thanked")
+    assert seen("links") == thanked | {"draft shown": True, "answers added": 3}
