@@ -18,7 +18,6 @@ from infrastructure.wording import say
 from scoring.engine.what_if import what_if
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
-from scoring.models.results import Reader
 
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
 
@@ -97,9 +96,6 @@ class Results(Resource):
             for result, row in zip(page, Result.rows_for(self.user, page), strict=True)
         ]
         response = self.get_paginated_response(rows)
-        reader = Reader(self.user)
-        for run in runs:
-            run.notes = reader.notes(run)
         response.data["runs"] = SourceSerializer(runs, many=True).data
         return response
 
