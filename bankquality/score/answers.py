@@ -8,6 +8,7 @@ import pandas as pd
 from bankquality.score.remarks import Remarks
 from branches.periods import Period
 from branches.tables.dates import parse_period, read_days
+from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
 from branches.tables.records import read_records
@@ -33,6 +34,7 @@ def read_answers(
     columns = {key: named.get(key) or (key, *aliases) for key, aliases in ANSWER_COLUMNS.items()}
     required = ["expected", "perceived", *(key for key in named if key in columns)]
     records = read_records(content, columns, list(dict.fromkeys(required)), profile=profile)
+    marks = DecimalMarks(content, records, ["weight"], profile)
     skip = {fold(label) for label in profile.skip}
     branches: dict[str, str] = {}
     audiences = {"": "", **_AUDIENCES}
@@ -48,7 +50,7 @@ def read_answers(
         row["audience"] = audiences.setdefault(header_key(row["audience"]), tidy(row["audience"]))
         key = "weight"
         try:
-            weight = parse_weight(row[key], profile.decimal)
+            weight = parse_weight(row[key], marks.of(record, key))
             row[key], key = math.nan if weight is None else weight, "period"
             if row[key] not in periods:
                 periods[row[key]] = _period_of_answer(row[key], asked, remarks)

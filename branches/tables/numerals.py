@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""The numbers of a file: one cell, or a whole column."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from branches.tables.grid import Cell, shortened
 from infrastructure.messages import BadInput, Message
+from infrastructure.numerals import read_numeral
 
 MISSING = re.compile(
     r"[-‐‑‒–—−]{0,3}|…\.*|\.{1,4}|\?+|[xх×]|н[/.\\]? ?д\.?|немає(?: даних)?|нет(?: данных)?"
@@ -20,71 +21,11 @@ MISSING = re.compile(
     r"|#(?:n/a|н/д|div/0!|дел/0!|діл/0!|value!|знач!|ref!|ссылка!|name\?|имя\?|num!|число!|null!|пусто!)",
     re.I,
 )
-_SAME = str.maketrans(
-    "０１２３４５６７８９，．（）－％‐‑‒–—−\xa0\u202f\u2009\u2007\u3000’ʼ‘`´",
-    "0123456789,.()-%------     '''''",
-    "\u200b\u200e\u200f\ufeff",
-)
-_CURRENCIES = {
-    "UAH": r"₴|грн\.?|uah",
-    "USD": r"\$|usd|дол\.?",
-    "EUR": r"€|eur|євро",
-    "GBP": "£|gbp",
-    "": r"шт\.?|осіб|чол\.?|чел\.?|pcs",
-}
-_CURRENCY = re.compile("|".join(f"(?P<{code or 'count'}>{signs})" for code, signs in _CURRENCIES.items()), re.I)
-_DRESSED = re.compile(
-    r"(?P<before>[-+(¤ ]*)(?P<digits>[.,]?[0-9](?:[0-9., ']*[0-9])?[.,]?)(?:e(?P<power>[-+]?[0-9]{1,3}))?"
-    r"(?P<after>[-)%¤* ]*)",
-    re.I,
-)
-_SIGNS = {"#": 1, "+#": 1, "-#": -1, "#-": -1, "(#)": -1}
-_UNDER = {
-    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([ ',])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"),
-    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([ '.])[0-9]{3}(?:\1[0-9]{3})*)(?:,[0-9]*)?"),
-}
 # Nearly every cell of a large file has this form, which allows one reading only.
 _PLAIN = re.compile(
     r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:[ \xa0][0-9]{3}){1,9})(?:[.,][0-9]+)?"
 )
 _OTHER_LINE = re.compile(rf"^(?!(?:{_PLAIN.pattern})?$)", re.MULTILINE)
-
-
-@dataclass(frozen=True)
-class Numeral:
-    """``readings`` has the value under each decimal mark that makes sense of the text."""
-
-    readings: dict[str, float]
-    percent: bool = False
-    currency: str = ""
-    grouped: bool = False
-    """Whether a point or a comma certainly separates thousands."""
-
-
-def read_numeral(text: str) -> Numeral | None:
-    if len(text) > 80:
-        return None
-    text = text.translate(_SAME)
-    currency = _CURRENCY.search(text)
-    if currency:
-        text = f"{text[: currency.start()]}¤{text[currency.end() :]}"
-    match = _DRESSED.fullmatch(text)
-    if not match or match["after"].count("%") > 1:
-        return None
-    sign = _SIGNS.get(re.sub("[¤ %*]", "", f"{match['before']}#{match['after']}"))
-    digits, percent = match["digits"], "%" in match["after"]
-    readings = {}
-    for mark, other in (".", ","), (",", "."):
-        if sign and _UNDER[mark].fullmatch(digits) and not (match["power"] and other in digits):
-            bare = re.sub(f"[ '{other}]", "", digits).replace(",", ".")
-            value = sign * float(f"{bare}e{int(match['power'] or 0) - 2 * percent}")
-            if math.isfinite(value):
-                readings[mark] = value
-    if not readings:
-        return None
-    grouped = len(readings) == 1 and ("," if "." in readings else ".") in digits
-    code = currency.lastgroup if currency and currency.lastgroup != "count" else ""
-    return Numeral(readings, percent, code or "", grouped)
 
 
 def is_number(cell: Cell) -> bool:

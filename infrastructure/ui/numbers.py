@@ -1,15 +1,18 @@
-"""Numbers in form fields. What is shown reads back as exactly the same number."""
+"""The one rule for numbers that staff type. What a field shows reads back as exactly the same number."""
 
-import math
-import re
 from decimal import Decimal
+from typing import Any
 
+from django import forms
 from django.utils.formats import get_format
+from unfold.widgets import UnfoldAdminTextInputWidget
 
 from infrastructure.messages import BadInput, Message
+from infrastructure.numerals import read_numeral
+from infrastructure.wording import say
 
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+LONGEST = 400
+"""Characters enough for any float written in full."""
 
 
 def written(value: float) -> str:
@@ -17,14 +20,56 @@ def written(value: float) -> str:
     return text.replace(".", get_format("DECIMAL_SEPARATOR"))
 
 
+def typeable(grouped: str) -> str:
+    """A number as pages show it, with spaces between its thousands: "1,500" would be refused."""
+    return grouped.replace(get_format("THOUSAND_SEPARATOR"), "\N{NO-BREAK SPACE}")
+
+
 def typed(text: str, *, may_be_thousands: bool = True) -> float:
-    """Either decimal mark is taken, unless the reader's language would group thousands by it."""
-    plain = "".join(text.replace("−", "-").split())
+    """Either decimal mark, and any grouping that can be read in one way only. Raises BadInput.
+
+    1,500 and 1.500 can be read in two. The one with the decimal mark of the reader's language is 1.5, and the other
+    is refused, unless ``may_be_thousands`` is false.
+    """
+    plain = " ".join(text.split())
     if not plain:
         raise BadInput(Message("Enter a number."))
-    if may_be_thousands and _THOUSANDS.fullmatch(plain) and get_format("DECIMAL_SEPARATOR") != ",":
-        whole, fraction = plain.replace(",", ""), plain.replace(",", ".")
-        raise BadInput(Message("Write either %(whole)s or %(fraction)s.", whole=whole, fraction=fraction))
-    if not _NUMBER.fullmatch(plain) or not math.isfinite(value := float(plain.replace(",", "."))):
+    numeral = read_numeral(plain, LONGEST)
+    if numeral is None or numeral.percent:
         raise BadInput(Message("“%(text)s” is not a number.", text=text))
-    return value
+    readings = numeral.readings
+    fraction, whole = min(readings.values(), key=abs), max(readings.values(), key=abs)
+    if may_be_thousands and fraction != whole and readings[get_format("DECIMAL_SEPARATOR")] != fraction:
+        raise BadInput(
+            Message("Write either %(whole)s or %(fraction)s.", whole=written(whole), fraction=written(fraction))
+        )
+    return fraction
+
+
+def typed_whole(text: str) -> int:
+    value = typed(text)
+    if not value.is_integer():
+        raise BadInput(Message("Enter a whole number."))
+    return int(text) if text.isdecimal() else int(value)  # a float would round a long seed
+
+
+class NumberField(forms.FloatField):
+    widget = UnfoldAdminTextInputWidget({"inputmode": "decimal", "autocomplete": "off"})
+
+    def read(self, text: str) -> float:
+        return typed(text)
+
+    def prepare_value(self, value: Any) -> Any:
+        return written(value) if isinstance(value, int | float) else value
+
+    def to_python(self, value: Any) -> float | None:
+        text = (self.prepare_value(value) or "").strip()
+        try:
+            return self.read(text) if text else None
+        except BadInput as refusal:
+            raise forms.ValidationError(say(refusal.message), code="invalid") from None
+
+
+class WholeNumberField(NumberField):
+    def read(self, text: str) -> int:
+        return typed_whole(text)

@@ -10,7 +10,7 @@ from django.contrib.admin.utils import unquote
 from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import FloatField, IntegerField, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -20,6 +20,7 @@ from unfold.admin import ModelAdmin
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from infrastructure.ui import edits
+from infrastructure.ui.numbers import NumberField, WholeNumberField
 from infrastructure.wording import say
 
 View = Callable[..., HttpResponse]
@@ -36,6 +37,11 @@ class PortalAdmin(ModelAdmin):
     """True for respondents' details: the log then names the changed fields, but no values and no person.
 
     An inline may set it too."""
+
+    formfield_overrides = {
+        FloatField: {"form_class": NumberField, "widget": NumberField.widget},
+        IntegerField: {"form_class": WholeNumberField, "widget": NumberField.widget},
+    }
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         rows = super().get_queryset(request)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.models import Bank, Branch
-from branches.tables.numerals import parse_number
+from branches.tables.numerals import is_missing
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, amount, change_cell, numeric
+from infrastructure.ui.numbers import typeable, typed
 from infrastructure.ui.pages import portal_view
 from infrastructure.wording import number
 from scoring.engine.what_if import figures_used, what_if
@@ -21,7 +21,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.listing import label, score_column
 from scoring.portal.presentation import presentation
 
-RELATIVE = re.compile(r"([-+−]).*%")
+RELATIVE = re.compile(r"([-+−]).*%")  # "+10%", "−2,5 %"
 
 
 @dataclass
@@ -34,15 +34,15 @@ class FigureInput:
 
     @property
     def placeholder(self) -> str:
-        return amount(self.current)
+        return typeable(amount(self.current))
 
-    def supposed(self, current: float | None) -> float:
+    def new_value(self, current: float | None) -> float:
         """The number typed, or ``current`` changed by the likes of +10%."""
         relative = RELATIVE.fullmatch(self.text)
         digits = self.text[1:-1] if relative else self.text
-        value = None if "%" in digits else parse_number(digits, get_format("DECIMAL_SEPARATOR"))
-        if value is None:
+        if "%" in digits or is_missing(digits.strip()):
             raise BadInput(Message("Write a number, or a change such as +10% or −5%."))
+        value = typed(digits)
         if not relative:
             return value
         if current is None:
@@ -65,18 +65,18 @@ def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
                 text = request.GET.get(f"new_{code}", "").strip()[:50]
                 fields[code] = FigureInput(code, context.figure(code), value, text)
 
-    supposed: dict[str, dict[str, float]] = {}
+    new_figures: dict[str, dict[str, float]] = {}
     for field in filter(lambda field: field.text, fields.values()):
         try:
             for key in (key for key in used if field.code in used[key]):
-                supposed.setdefault(key, {})[field.code] = field.supposed(used[key][field.code])
+                new_figures.setdefault(key, {})[field.code] = field.new_value(used[key][field.code])
         except BadInput as error:
             field.error = context.say(error.message)
     sections = []
-    if supposed and not any(field.error for field in fields.values()):
+    if new_figures and not any(field.error for field in fields.values()):
         headings = [Heading(_("Rating")), *map(numeric, (_("Now"), _("Would be"), pgettext("a difference", "Change")))]
         headings += [numeric(_("Rank now"), 0), numeric(_("Rank would be"), 0), Heading(_("Notes"))]
-        rows = [_outcome(context, key, subject.code, supposed[key]) for key in used if key in supposed]
+        rows = [_outcome(context, key, subject.code, new_figures[key]) for key in used if key in new_figures]
         sections = [Section("", [Table("outcome", _("With these figures"), headings, rows)])]
     return context.respond(
         "what_if_form" if "HX-Request" in request.headers else "what_if",

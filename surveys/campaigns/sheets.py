@@ -12,6 +12,7 @@ from django.utils import timezone, translation
 
 from branches.models import Branch
 from branches.tables.dates import parse_period
+from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.export import Sheet
 from branches.tables.names import Directory, fold
 from branches.tables.reading import Record, Records
@@ -66,6 +67,7 @@ class ImportedFile:
 
     def __init__(self, content: bytes, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
         self.found: Records = read_records(content, columns=columns, required=required)
+        self._marks = DecimalMarks(content, self.found, columns.keys() & {"weight"})
         self._branches = Directory((each.code, each.name, each) for each in Branch.objects.filter(withdrawn=False))
         self._unknown: dict[str, Message] = {}
         self.added = 0
@@ -98,7 +100,7 @@ class ImportedFile:
     def weight(self, record: Record) -> float:
         weight = None
         with self.cell(record, "weight") as text:
-            weight = parse_weight(text)
+            weight = parse_weight(text, self._marks.of(record, "weight"))
         return 1 if weight is None else weight
 
 

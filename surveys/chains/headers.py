@@ -14,5 +14,5 @@ ANSWER_HEADERS = {
 
 
 def parse_weight(text: str, decimal: str = "") -> float | None:
-    """No weight runs to thousands, so a lone mark is a decimal one."""
-    return parse_number(text, decimal or ("," if "," in text else "."))
+    """A weight is read as any other number in a file."""
+    return parse_number(text, decimal)

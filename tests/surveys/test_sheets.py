@@ -31,12 +31,12 @@ def test_experts_are_read_from_a_list_as_a_bank_keeps_it(campaign, branch):
 def test_names_in_parts_and_addresses_pasted_from_a_mail_program(campaign):
     content = (
         "Прізвище;Ім'я;По батькові;Ел. адреса;Ваговий коефіцієнт;Мова\n"
-        "Перший;Експерт;Синтетичний;Експерт <a@bank.example>;1,125;укр.\nДругий;;;mailto:b@bank.example;1.125;англ.\n"
+        "Перший;Експерт;Синтетичний;Експерт <a@bank.example>;1,125;укр.\nДругий;;;mailto:b@bank.example;1,25;англ.\n"
     )
     assert import_people(campaign=campaign, content=content.encode()).added == 2
     assert list(Invitation.objects.order_by("pk").values_list("name", "email", "weight", "language")) == [
         ("Перший Експерт Синтетичний", "a@bank.example", 1.125, "uk"),
-        ("Другий", "b@bank.example", 1.125, "en"),
+        ("Другий", "b@bank.example", 1.25, "en"),
     ]
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from django.utils.translation import gettext as _
 
 from infrastructure.messages import BadInput, Message
-from infrastructure.ui.numbers import typed, written
+from infrastructure.ui.numbers import typed, typed_whole, written
 from infrastructure.wording import say
 
 NOTHING = "—"
@@ -95,10 +95,7 @@ class Number(Shape):
         text = entries.text(name)
         if self.optional and not text:
             return None
-        value = typed(text)
-        if self.whole and not value.is_integer():
-            raise BadInput(Message("Enter a whole number."))
-        return value if not self.whole else int(text) if text.isdigit() else int(value)
+        return typed_whole(text) if self.whole else typed(text)
 
     def words(self, value: Any) -> str:
         return NOTHING if value is None else _short([value])

@@ -9,12 +9,13 @@ from django.db import transaction
 
 from branches.models import Bank, Report, ReportingPeriod
 from branches.tables.dates import parse_period
+from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.names import Directory
-from branches.tables.reading import Problem
+from branches.tables.numerals import not_a_number, parse_number
+from branches.tables.reading import Problem, Record
 from branches.tables.records import read_records
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
-from infrastructure.ui.numbers import typed
 from scoring.engine.facts import gather
 from scoring.methods import stability
 from scoring.methods.stability.tuning import FEWEST_SCORES
@@ -59,11 +60,18 @@ def stored_balances(settings: stability.StabilitySettings) -> Balances:
     return balances
 
 
-def read_score(text: str) -> float:
-    score = typed(text, may_be_thousands=False)
+def checked_score(score: float) -> float:
     if not 0 <= score <= 100:
         raise BadInput(Message("A score is from 0 to 100."))
     return score
+
+
+def _number(record: Record, key: str, marks: DecimalMarks) -> float:
+    text = record.cells[key]
+    value = None if "%" in text else parse_number(text, marks.of(record, key))
+    if value is None:
+        raise BadInput(not_a_number(text) if text else Message("Enter a number."))
+    return value
 
 
 def read_examples(content: bytes, balances: Balances) -> list[Example]:
@@ -71,16 +79,17 @@ def read_examples(content: bytes, balances: Balances) -> list[Example]:
     records = read_records(content, COLUMNS, required=["score"])
     problems = [problem.located for problem in records.errors] + [asked.message for asked in records.questions]
     banks = Directory((code, name, code) for code, name in Bank.objects.values_list("code", "name"))
+    marks = DecimalMarks(content, records, ["score", *stability.RATIOS])
     examples: dict[object, Example] = {}
     for record in records.rows:
         cells, key = record.cells, "score"
         if not cells["score"]:
             continue
         try:
-            score, ratios = read_score(cells[key]), []
+            score, ratios = checked_score(_number(record, key, marks)), []
             if any(cells[ratio] for ratio in stability.RATIOS):
                 for key in stability.RATIOS:
-                    ratios.append(typed(cells[key], may_be_thousands=False))
+                    ratios.append(_number(record, key, marks))
                 examples[record.sheet, record.row] = Example("", "", ratios, score)
                 continue
             key = "period"

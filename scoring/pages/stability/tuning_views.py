@@ -13,7 +13,7 @@ from branches.models import Bank
 from branches.tables import export
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
-from infrastructure.ui.numbers import written
+from infrastructure.ui.numbers import typed, written
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.wording import number, say
 from scoring.admin.fields.form import values_of
@@ -26,8 +26,8 @@ from scoring.pages.stability.tuning import (
     BadScores,
     Balances,
     Example,
+    checked_score,
     read_examples,
-    read_score,
     start_tuning,
     stored_balances,
 )
@@ -97,7 +97,7 @@ def _typed(rows: list[dict[str, Any]], balances: Balances) -> list[Example]:
         key = (row["bank"].code, row["period"])
         try:
             if row["score"]:
-                examples.append(Example(*key, balances[key], read_score(row["score"])))
+                examples.append(Example(*key, balances[key], checked_score(typed(row["score"]))))
         except BadInput as refusal:
             row["error"] = say(refusal.message)
     if any("error" in row for row in rows):
