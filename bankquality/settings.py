@@ -215,7 +215,7 @@ UNFOLD = {
             "950": "#0f2238",
         }
     },
-    "STYLES": [f"{STATIC_URL}bankquality/admin.css"],
+    "STYLES": [f"{STATIC_URL}ui/staff.css"],
     "SHOW_LANGUAGES": True,
     "SIDEBAR": {"navigation": "bankquality.navigation.sidebar"},
 }

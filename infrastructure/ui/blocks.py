@@ -1,106 +1,26 @@
-"""What pages are made of. Each kind of block has a template of its name, and every table can be exported."""
+"""The cards of a page, in sections. Each kind of block names its template, and every table can be exported."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, ClassVar, Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
-from django.core.paginator import Page
-
+from infrastructure.ui.tables import Cell as Cell
+from infrastructure.ui.tables import Cells as Cells
+from infrastructure.ui.tables import Heading as Heading
+from infrastructure.ui.tables import Table as Table
+from infrastructure.ui.tables import Width
+from infrastructure.ui.tables import numeric as numeric
 from infrastructure.wording import number
-
-Width = Literal["wide", "broad", "half", "narrow", "brief"]
-"""How much of a row a block asks for, from all of it to a quarter."""
 
 INLINE_ROWS = 30
 """A chart's table with more rows is fetched when it is opened."""
 
 
 @dataclass(frozen=True)
-class Cell:
-    """Files get ``value``. Pages show ``text`` if given, and ``aside`` in small type."""
-
-    value: Any
-    text: str = ""
-    aside: str = ""
-    link: str = ""
-    tone: str = ""
-    notes: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Heading:
-    title: str
-    digits: int | None = None
-    numeric: bool = False
-    file_only: bool = False
-    sort_link: str = ""
-    sorted: str = ""
-
-
-def numeric(title: str, digits: int | None = None) -> Heading:
-    return Heading(title, digits, numeric=True)
-
-
-Cells = Sequence[Any]
-"""A row: a Cell or a plain value under each heading."""
-
-
-@dataclass(frozen=True)
-class Table:
-    """``key`` names it in its page's address. A paged one holds one page, and gives the rest through ``all_rows``."""
-
-    template: ClassVar = "scoring/portal/blocks/table.html"
-
-    key: str
-    title: str
-    headings: Sequence[Heading]
-    rows: Sequence[Cells]
-    note: str = ""
-    width: Width = "wide"
-    page: Page[Any] | None = None
-    page_links: tuple[str, str] = ("", "")
-    all_rows: Callable[[], Iterable[Cells]] | None = None
-
-    @cached_property
-    def _shown(self) -> list[int]:
-        """A column of blanks, as that of notes often is, takes no room on a page."""
-        return [
-            at
-            for at, heading in enumerate(self.headings)
-            if not heading.file_only and any(_value(row[at]) != "" for row in self.rows)
-        ]
-
-    def shown_headings(self) -> list[Heading]:
-        return [self.headings[at] for at in self._shown]
-
-    def shown_rows(self) -> Iterator[list[tuple[Heading, Cell]]]:
-        for row in self.rows:
-            yield [(self.headings[at], _written(self.headings[at], row[at])) for at in self._shown]
-
-    def values(self) -> Iterator[list[Any]]:
-        for row in self.all_rows() if self.all_rows else self.rows:
-            yield [_value(cell) for cell in row]
-
-
-def _value(cell: Any) -> Any:
-    return cell.value if isinstance(cell, Cell) else cell
-
-
-def _written(heading: Heading, found: Any) -> Cell:
-    cell = found if isinstance(found, Cell) else Cell(found)
-    if cell.text or cell.notes:
-        return cell
-    if isinstance(cell.value, str):
-        return replace(cell, text=cell.value)
-    return replace(cell, text=number(cell.value, heading.digits))
-
-
-@dataclass(frozen=True)
 class Chart:
     """A Plotly figure, with what it shows as a table, which also lends it its key, title and note."""
 
-    template: ClassVar = "scoring/portal/blocks/chart.html"
+    template: ClassVar = "ui/chart.html"
 
     table: Table
     figure: dict[str, Any]
@@ -119,7 +39,7 @@ class Chart:
 class Prose:
     """Lists of sentences under their headings. Empty lists are not shown."""
 
-    template: ClassVar = "scoring/portal/blocks/prose.html"
+    template: ClassVar = "ui/prose.html"
 
     parts: Sequence[tuple[str, Sequence[str]]]
     width: Width = "half"
@@ -137,7 +57,7 @@ class Tile:
 
 @dataclass(frozen=True)
 class Tiles:
-    template: ClassVar = "scoring/portal/blocks/tiles.html"
+    template: ClassVar = "ui/tiles.html"
 
     tiles: Sequence[Tile]
 

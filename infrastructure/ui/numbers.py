@@ -62,7 +62,7 @@ class NumberField(forms.FloatField):
     def prepare_value(self, value: Any) -> Any:
         return written(value) if isinstance(value, int | float) else value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         text = (self.prepare_value(value) or "").strip()
         try:
             return self.read(text) if text else None

@@ -11,7 +11,7 @@ from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import PermissionDenied
 from django.db.models import FloatField, IntegerField, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -23,7 +23,7 @@ from infrastructure.ui import edits
 from infrastructure.ui.numbers import NumberField, WholeNumberField
 from infrastructure.wording import say
 
-View = Callable[..., HttpResponse]
+View = Callable[..., HttpResponseBase]
 
 
 class PortalAdmin(ModelAdmin):
@@ -38,10 +38,11 @@ class PortalAdmin(ModelAdmin):
 
     An inline may set it too."""
 
-    formfield_overrides = {
-        FloatField: {"form_class": NumberField, "widget": NumberField.widget},
-        IntegerField: {"form_class": WholeNumberField, "widget": NumberField.widget},
-    }
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if isinstance(db_field, FloatField | IntegerField) and not db_field.choices:
+            field = NumberField if isinstance(db_field, FloatField) else WholeNumberField
+            kwargs |= {"form_class": field, "widget": field.widget}
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         rows = super().get_queryset(request)
@@ -87,7 +88,7 @@ def portal_view(permission: str) -> Callable[[View], View]:
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             if not request.user.has_perm(permission):
                 raise PermissionDenied
             return view(request, *args, **kwargs)
@@ -98,7 +99,7 @@ def portal_view(permission: str) -> Callable[[View], View]:
 
 
 def portal_page(request: HttpRequest, template: str, *, title: str, **context: Any) -> TemplateResponse:
-    """Render a template that extends ``admin/base_site.html``."""
+    """Render a page. ``ui/page.html``, its usual base, takes a ``trail`` of (words, address) and polls if ``live``."""
     return TemplateResponse(request, template, admin.site.each_context(request) | {"title": title} | context)
 
 

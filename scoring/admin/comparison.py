@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -11,19 +10,19 @@ from django.utils.translation import gettext as _
 
 from branches.downloads import xlsx_file
 from branches.tables.export import Sheet, to_xlsx
-from branches.wording import figure_names
+from branches.wording import figure_names, period_name
+from infrastructure.ui.blocks import signed
 from infrastructure.ui.pages import portal_view, refusal_shown
-from infrastructure.wording import number
+from infrastructure.ui.paging import Pager
+from infrastructure.ui.tables import Cells, Heading, Table, before_after, numeric
+from infrastructure.wording import number, say
 from scoring.admin.fields.derivation import shape_of
-from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import list_crumb, names_of, page
+from scoring.admin.fields.form import differences, differences_table, values_of
+from scoring.admin.pages import admin_page, list_crumb, names_of
 from scoring.engine.comparison import Move, changed_facts, moves
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.models import Audience
-
-PAGE_SIZE = 25
-SIDES = ("before", "after")
 
 
 @portal_view("scoring.view_run")
@@ -47,30 +46,55 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
             context = _comparison(request, before, after)
     own = (_("Run %(number)s") % {"number": pk}, reverse("admin:scoring_run_change", args=[pk]))
     trail = [list_crumb(Run), own]
-    return page(request, "compare", title=_("Compare runs"), trail=trail, others=others, other=other, **context)
+    return admin_page(request, "compare", title=_("Compare runs"), trail=trail, others=others, other=other, **context)
 
 
 def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]:
-    method, changed = METHODS[after.method], changed_facts(before, after)
-    columns = method.columns(_methodology(after).configured())
-    moved = Paginator(moves(before, after), PAGE_SIZE).get_page(request.GET.get("moves"))
-    values = Paginator(range(len(changed)), PAGE_SIZE).get_page(request.GET.get("values"))
     uploads = [set(run.uploads.only("name")) for run in (before, after)]
+    changes = _changed_settings(before, after)
     return {
         "before": before,
         "after": after,
-        "score": next((column.title for column in columns if column.key == method.score), _("Score")),
-        "moves": moved,
-        "moved": _named(method.rated, list(moved)),
-        "values": values,
-        "changed": [
-            cell | {side: cell[side] if isinstance(cell[side], str) else number(cell[side]) for side in SIDES}
-            for cell in _in_words(changed.iloc[list(values)].to_dict("records"))
-        ],
-        "changes": _changed_settings(before, after),
+        "moves": _moves_table(request, before, after),
+        "values": _values_table(request, before, after),
+        "changes": changes and differences_table(changes),
         "added": sorted(uploads[1] - uploads[0], key=lambda upload: upload.pk),
         "dropped": sorted(uploads[0] - uploads[1], key=lambda upload: upload.pk),
     }
+
+
+def _moves_table(request: HttpRequest, before: Run, after: Run) -> Table:
+    method, pager = METHODS[after.method], Pager(request, moves(before, after), "moves")
+    columns = method.columns(_methodology(after).configured())
+    score = next((say(column.title) for column in columns if column.key == method.score), _("Score"))
+    rows = [
+        [
+            name,
+            before_after(move.score_before, move.score_after, 4),
+            before_after(move.rank_before, move.rank_after),
+            _places(move),
+        ]
+        for name, move in _named(method.rated, pager.items)
+    ]
+    headings = [Heading(_("Name")), *map(numeric, (score, _("Rank"), _("Places gained")))]
+    return Table("moves", _("Who moved"), headings, rows, pager=pager, if_empty=_("Every score and rank is the same."))
+
+
+def _places(move: Move) -> str:
+    if move.score_before is None:
+        return _("newly rated")
+    if move.score_after is None:
+        return _("no longer rated")
+    return number(None) if move.places is None else signed(move.places, 0)
+
+
+def _values_table(request: HttpRequest, before: Run, after: Run) -> Table:
+    changed = changed_facts(before, after)
+    pager = Pager(request, range(len(changed)), "values")
+    facts = _in_words(changed.iloc[pager.items].to_dict("records"))
+    rows = [[who, period and period_name(period), *rest] for who, period, *rest in facts]
+    headings = [*map(Heading, (_("Name"), _("Period"), _("What"))), numeric(_("Before")), numeric(_("After"))]
+    return Table("values", _("Data that differs"), headings, rows, pager=pager)
 
 
 def _sheets(before: Run, after: Run) -> list[Sheet]:
@@ -84,12 +108,7 @@ def _sheets(before: Run, after: Run) -> list[Sheet]:
     return [
         Sheet(_("Who moved"), [_("Code"), _("Name"), *standing], moved, title),
         Sheet(_("Settings"), [_("Setting"), _("Before"), _("After")], _changed_settings(before, after), title),
-        Sheet(
-            _("Data"),
-            [_("Name"), _("Period"), _("What"), _("Before"), _("After")],
-            [list(cell.values()) for cell in cells],
-            title,
-        ),
+        Sheet(_("Data"), [_("Name"), _("Period"), _("What"), _("Before"), _("After")], cells, title),
     ]
 
 
@@ -108,7 +127,8 @@ def _named(subject: str, moves: list[Move]) -> list[tuple[str, Move]]:
     return [(names[move.code] + audiences.get(move.audience, ""), move) for move in moves]
 
 
-def _in_words(cells: list[Any]) -> list[dict[str, Any]]:
+def _in_words(cells: list[Any]) -> list[Cells]:
+    """Who, the period's code, what, and its value before and after."""
     titles = figure_names() | {
         "": _("Counted in the rating"),
         "region": _("Region"),
@@ -126,13 +146,12 @@ def _in_words(cells: list[Any]) -> list[dict[str, Any]]:
     }
     names["respondent"] = {cell["code"]: _("Answer %(number)s") % {"number": cell["code"]} for cell in cells}
     return [
-        {
-            "who": names[cell["subject"]][cell["code"]],
-            "period": cell["period"],
-            "what": titles.get(cell["column"], cell["column"]),
-            "before": _value(cell["column"], cell["before"]),
-            "after": _value(cell["column"], cell["after"]),
-        }
+        [
+            names[cell["subject"]][cell["code"]],
+            cell["period"],
+            titles.get(cell["column"], cell["column"]),
+            *(_value(cell["column"], cell[side]) for side in ("before", "after")),
+        ]
         for cell in cells
     ]
 

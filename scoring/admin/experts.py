@@ -6,13 +6,16 @@ from django import forms
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number, say
-from scoring.admin.pages import list_crumb, page
-from scoring.admin.saving import offer
+from scoring.admin.pages import admin_page, list_crumb
+from scoring.admin.saving import proposal_page
 from scoring.engine.expert_weights import TARGETS, ask_experts
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
@@ -45,13 +48,30 @@ def ask(request: HttpRequest) -> HttpResponse:
             return redirect("admin:surveys_campaign_change", campaign.pk)
     earlier = Campaign.objects.filter(questionnaire__target__in=TARGETS).select_related("questionnaire")
     counted = earlier.annotate(answers=Count("responses", filter=Q(responses__excluded_at=None))).order_by("-pk")
-    return page(
+    headings = [
+        Heading(gettext("Campaign")),
+        Heading(gettext("What the experts rank")),
+        numeric(gettext("Answers")),
+        numeric(""),
+    ]
+    rows = [
+        [
+            Cell(campaign, link=reverse("admin:surveys_campaign_change", args=[campaign.pk])),
+            say(TARGETS[campaign.questionnaire.target].title),
+            campaign.answers,
+            Cell(_("See the weights"), link=reverse("scoring:adopt-weights", args=[campaign.pk]))
+            if campaign.answers
+            else "",
+        ]
+        for campaign in counted
+    ]
+    return admin_page(
         request,
         "experts_ask",
         title=_("Weights from experts"),
         trail=[list_crumb(Methodology)],
         form=form,
-        campaigns=[(campaign, TARGETS[campaign.questionnaire.target].title) for campaign in counted],
+        campaigns=Table("campaigns", gettext("Campaigns so far"), headings, rows),
     )
 
 
@@ -65,7 +85,9 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
         panel, settings = panel_weights(campaign), current.configured()
         proposed = target.adopting(settings, panel.weights)
         before, after = target.weights(settings), target.weights(METHODS[target.method].configure(proposed))
-        rows = [(name, 100 * before[code], 100 * after[code]) for code, name in target.names(settings).items()]
+        names = sorted(target.names(settings).items(), key=lambda item: -after[item[0]])
+        rows = [(name, 100 * before[code], Cell(100 * after[code], tone="strong")) for code, name in names]
+        headings = [Heading(gettext("Item")), numeric(gettext("In force, %"), 1), numeric(gettext("Experts, %"), 1)]
         comment = _("Weights from the campaign “%(name)s”. Experts: %(count)s. Kendall’s W: %(w)s.") % {
             "name": campaign,
             "count": panel.respondents,
@@ -76,7 +98,9 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
             "comment": comment,
             "panel": panel,
             "agreed": panel.agreement and panel.agreement.p_value < SIGNIFICANCE,
-            "rows": sorted(rows, key=lambda row: -row[2]),
+            "weights": Table("weights", gettext("Weights"), headings, rows),
         }
     title = _("Adopt the experts’ weights")
-    return offer(request, "experts_adopt", title=title, current=current, campaign=campaign, target=target, **context)
+    return proposal_page(
+        request, "experts_adopt", title=title, current=current, campaign=campaign, target=target, **context
+    )

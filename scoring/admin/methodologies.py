@@ -15,14 +15,16 @@ from branches.downloads import csv_file
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
-from scoring.admin.fields.form import SettingsForm, description, differences, values_of
-from scoring.admin.pages import RecordAdmin, list_crumb, local_time, method_or_404, page
-from scoring.admin.saving import offer, save, saving_context, trail_to, version_seen
+from scoring.admin.fields.form import SettingsForm, description, differences, differences_table, values_of
+from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time, method_or_404
+from scoring.admin.saving import proposal_page, save, saving_context, trail_to, version_being_edited
 from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 from scoring.portal.presentation import presentation
+
+CHANGES_LISTED = 8
 
 
 @admin.register(Methodology)
@@ -31,19 +33,20 @@ class MethodologyAdmin(RecordAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         in_force = [(Methodology.objects.current(key), _tools(key)) for key in METHODS]
-        return page(request, "methodologies", title=_("Methodologies"), trail=[], in_force=in_force)
+        return admin_page(request, "methodologies", title=_("Methodologies"), trail=[], in_force=in_force)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         version = self.viewed(request, object_id)
         earlier = Methodology.objects.filter(method=version.method, version__lt=version.version).first()
-        return page(
+        changes = earlier and differences(shape_of(METHODS[version.method]), values_of(earlier), values_of(version))
+        return admin_page(
             request,
             "version",
             title=_("Version %(version)s") % {"version": version.version},
             trail=trail_to(version),
             version=version,
             current=Methodology.objects.current(version.method),
-            changes=earlier and differences(shape_of(METHODS[version.method]), values_of(earlier), values_of(version)),
+            changes=changes and differences_table(changes),
             sections=description(version),
         )
 
@@ -80,7 +83,7 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
             for change in changed or [("", "", "")]
         )
         return csv_file(f"{current.get_method_display()} - {_('History')}", header, rows)
-    return page(
+    return admin_page(
         request,
         "methodology",
         title=current.get_method_display(),
@@ -89,27 +92,27 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         cautions=_cautions(current),
         tools=_tools(key),
         sections=description(current),
-        history=history,
+        history=[(past, differences_table(changed[:CHANGES_LISTED]), len(changed)) for past, changed in history],
     )
 
 
 @portal_view("scoring.add_methodology")
 def edit(request: HttpRequest, key: str) -> HttpResponse:
-    seen = version_seen(request, method_or_404(key).key)
-    form = SettingsForm(seen, request.POST if request.method == "POST" else None)
+    original = version_being_edited(request, method_or_404(key).key)
+    form = SettingsForm(original, request.POST if request.method == "POST" else None)
     if request.method == "POST":
         with refusal_shown(request):
-            return save(request, seen, form.settings())
-    context = saving_context(request, seen)
-    return page(request, "edit", title=_("Edit"), trail=trail_to(seen), sections=form.sections(), **context)
+            return save(request, original, form.settings())
+    context = saving_context(request, original)
+    return admin_page(request, "edit", title=_("Edit"), trail=trail_to(original), sections=form.sections(), **context)
 
 
 @portal_view("scoring.add_methodology")
 def restore(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Methodology, pk=pk)
-    return offer(
+    return proposal_page(
         request,
-        "offer",
+        "proposal",
         title=_("Restore version %(version)s") % {"version": version.version},
         current=Methodology.objects.current(version.method),
         proposed=values_of(version),

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -15,7 +16,7 @@ from infrastructure.ui.pages import PortalAdmin, portal_page
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 
-Crumb = tuple[Any, str]
+Crumb = tuple[object, str]
 
 
 class RecordAdmin(PortalAdmin):
@@ -40,12 +41,12 @@ class RecordAdmin(PortalAdmin):
         raise Http404
 
 
-def page(request: HttpRequest, name: str, *, title: Any, trail: list[Crumb], **context: Any) -> HttpResponse:
+def admin_page(request: HttpRequest, name: str, *, title: object, trail: list[Crumb], **context: Any) -> HttpResponse:
     """``trail`` leads to this page, as (words, address) pairs."""
     return portal_page(request, f"scoring/admin/{name}.html", title=str(title), trail=trail, **context)
 
 
-def list_crumb(model: Any) -> Crumb:
+def list_crumb(model: type[Model]) -> Crumb:
     meta = model._meta
     return capfirst(meta.verbose_name_plural), reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist")
 

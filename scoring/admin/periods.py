@@ -12,7 +12,6 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
@@ -25,8 +24,9 @@ from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.wording import say
-from scoring.admin.pages import RecordAdmin, list_crumb, method_or_404, page
-from scoring.engine.closing import RatingState, close_rated_period, rating_states, stale_ratings
+from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, method_or_404
+from scoring.admin.period_tables import history_table, periods_table, ratings_table
+from scoring.engine.closing import close_rated_period, rating_states, stale_ratings
 from scoring.engine.runs import recalculate as recalculate_period
 from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
@@ -59,14 +59,6 @@ class ReopenForm(forms.Form):
     )
 
 
-def _in_words(state: RatingState) -> str:
-    if state.latest is None:
-        return str(_("Not rated"))
-    if state.latest == state.current and not getattr(state.current, "has_results", True):
-        return str(_("No results"))
-    return state.latest.get_status_display()
-
-
 @admin.register(ReportingPeriod)
 class PeriodAdmin(RecordAdmin):
     search_fields = ["code"]
@@ -76,21 +68,15 @@ class PeriodAdmin(RecordAdmin):
             raise PermissionDenied
         periods = list(ReportingPeriod.objects.all())
         states = rating_states(periods)
+        table = periods_table(periods, states)
         if "export" in request.GET:
-            header = [str(_("Period")), str(_("State")), *(say(method.title) for method in METHODS.values())]
-            closed, still_open = pgettext("period", "Closed"), pgettext("period", "Open")
-            rows = (
-                [period, closed if period.closed_at else still_open, *map(_in_words, states[period.code])]
-                for period in periods
-            )
-            return csv_file(str(_("Periods")), header, rows)
-        return page(
+            return csv_file(table.title, [heading.title for heading in table.headings], table.values())
+        return admin_page(
             request,
             "periods",
             title=_("Periods"),
             trail=[],
-            methods=METHODS.values(),
-            periods=[(period, states[period.code]) for period in periods],
+            periods=table,
             live=any(state.is_pending for each in states.values() for state in each),
         )
 
@@ -99,7 +85,9 @@ class PeriodAdmin(RecordAdmin):
             raise PermissionDenied
         form = PeriodForm(request.POST or None, initial={"period": Period.containing(timezone.localdate())})
         if not form.is_valid():
-            return page(request, "period_add", title=_("Add a period"), trail=[list_crumb(ReportingPeriod)], form=form)
+            return admin_page(
+                request, "period_add", title=_("Add a period"), trail=[list_crumb(ReportingPeriod)], form=form
+            )
         period = form.cleaned_data["period"]
         if ReportingPeriod.objects.filter(pk=str(period)).exists():
             messages.info(request, _("This period is already here."))
@@ -113,18 +101,18 @@ class PeriodAdmin(RecordAdmin):
         period = self.viewed(request, object_id)
         states = rating_states([period])[period.code]
         log = Change.objects.filter(target_type=ContentType.objects.get_for_model(period), target_key=period.code)
-        return page(
+        return admin_page(
             request,
             "period",
             title=str(period),
             trail=[list_crumb(ReportingPeriod)],
             period=period,
-            states=states,
+            ratings=ratings_table(period, states),
             live=any(state.is_pending for state in states),
             frozen_by=ReportingPeriod.objects.filter(code__in=map(str, period.period.enclosing)).exclude(
                 closed_at=None
             ),
-            log=log.select_related("by"),
+            history=history_table(log.select_related("by")),
         )
 
 
@@ -150,7 +138,7 @@ def close(request: HttpRequest, code: str) -> HttpResponse:
             close_rated_period(period=period, by=signed_in(request), despite=request.POST.getlist("despite"))
             messages.success(request, _("The period is closed. Its figures, answers and results are frozen."))
             return redirect(PAGE, code)
-    return page(
+    return admin_page(
         request,
         "period_close",
         title=_("Close %(period)s") % {"period": period},
@@ -171,7 +159,7 @@ def reopen(request: HttpRequest, code: str) -> HttpResponse:
         reopen_period(period=period.period, by=signed_in(request), reason=form.cleaned_data["reason"])
         messages.success(request, _("The period is open again. Its ratings are catching up with any changes."))
         return redirect(PAGE, code)
-    return page(
+    return admin_page(
         request,
         "period_reopen",
         title=_("Reopen %(period)s") % {"period": period},

@@ -6,7 +6,6 @@ from django.contrib import admin, messages
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.template.loader import render_to_string
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -16,9 +15,10 @@ from branches.wording import figure_names
 from infrastructure import jobs, services
 from infrastructure.messages import Message
 from infrastructure.models import Change
+from infrastructure.ui.fragments import job_status
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.wording import number, say
-from scoring.admin.pages import RecordAdmin, list_crumb, local_time, page
+from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time
 from scoring.engine import audit
 from scoring.engine.runs import request_run
 from scoring.models import Result, Run, Verification
@@ -54,7 +54,7 @@ class RunAdmin(RecordAdmin):
 
     @admin.display(description=_("status"), ordering="status")
     def state(self, run: Run) -> str:
-        return render_to_string("scoring/admin/status.html", {"job": run})
+        return job_status(run)
 
     @admin.display(description=_("results"))
     def standing(self, run: Any) -> str:
@@ -107,7 +107,7 @@ class RunAdmin(RecordAdmin):
             with refusal_shown(request):
                 campaigns = audit.campaigns_behind(run)
         names = figure_names()
-        return page(
+        return admin_page(
             request,
             "run",
             title=_("Run %(number)s: %(name)s") % {"number": run.pk, "name": run},

@@ -16,8 +16,8 @@ from branches.models import ReportingPeriod
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.pages import refusal_shown, signed_in
 from scoring.admin.fields.derivation import shape_of
-from scoring.admin.fields.form import differences, values_of
-from scoring.admin.pages import Crumb, list_crumb, page
+from scoring.admin.fields.form import differences, differences_table, values_of
+from scoring.admin.pages import Crumb, admin_page, list_crumb
 from scoring.engine.methodologies import save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
@@ -28,7 +28,7 @@ def trail_to(methodology: Methodology) -> list[Crumb]:
     return [list_crumb(Methodology), (methodology.get_method_display(), own)]
 
 
-def version_seen(request: HttpRequest, method: str) -> Methodology:
+def version_being_edited(request: HttpRequest, method: str) -> Methodology:
     """The version that a posted form was opened on, or else the one in force."""
     if request.method != "POST":
         return Methodology.objects.current(method)
@@ -36,36 +36,36 @@ def version_seen(request: HttpRequest, method: str) -> Methodology:
     return get_object_or_404(Methodology, method=method, version=int(version) if version.isdecimal() else 0)
 
 
-def save(request: HttpRequest, seen: Methodology, settings: Mapping[str, Any]) -> HttpResponse:
+def save(request: HttpRequest, original: Methodology, settings: Mapping[str, Any]) -> HttpResponse:
     """Raises BadInput."""
     if not request.user.has_perm("scoring.add_methodology"):
         raise PermissionDenied
     comment = request.POST.get("save-comment", "").replace("\0", "").strip()
-    saved = save_over(seen=seen, settings=settings, by=signed_in(request), comment=comment)
-    if saved == seen:
+    saved = save_over(seen=original, settings=settings, by=signed_in(request), comment=comment)
+    if saved == original:
         messages.info(request, _("Nothing was changed, so there is no new version."))
     else:
         done = _("Saved as version %(version)s. The open periods are being rated again.")
         messages.success(request, done % {"version": saved.version})
-    return redirect("scoring:methodology", seen.method)
+    return redirect("scoring:methodology", original.method)
 
 
-def saving_context(request: HttpRequest, seen: Methodology, comment: str = "") -> dict[str, Any]:
+def saving_context(request: HttpRequest, original: Methodology, comment: str = "") -> dict[str, Any]:
     """What ``saving.html`` needs."""
-    current = Methodology.objects.current(seen.method)
+    current = Methodology.objects.current(original.method)
     meanwhile = []
-    if current != seen:
-        meanwhile = differences(shape_of(METHODS[seen.method]), values_of(seen), values_of(current))
+    if current != original:
+        meanwhile = differences(shape_of(METHODS[original.method]), values_of(original), values_of(current))
     return {
-        "seen": seen,
-        "newer": current if current != seen else None,
-        "meanwhile": meanwhile,
+        "original_version": original,
+        "newer": current if current != original else None,
+        "meanwhile": differences_table(meanwhile),
         "comment": request.POST.get("save-comment", comment),
         "open_periods": ReportingPeriod.objects.filter(closed_at=None),
     }
 
 
-def offer(
+def proposal_page(
     request: HttpRequest,
     name: str,
     *,
@@ -79,9 +79,15 @@ def offer(
         fingerprint = hashlib.sha256(json.dumps(proposed, sort_keys=True).encode()).hexdigest()
         if request.method == "POST":
             with refusal_shown(request):
-                if version_seen(request, current.method) != current or request.POST.get("fingerprint") != fingerprint:
+                if (
+                    version_being_edited(request, current.method) != current
+                    or request.POST.get("fingerprint") != fingerprint
+                ):
                     raise BadInput(Message("Not saved: something changed while you were looking. Check this again."))
                 return save(request, current, proposed)
         changes = differences(shape_of(METHODS[current.method]), values_of(current), proposed)
-        context |= saving_context(request, current, comment) | {"changes": changes, "fingerprint": fingerprint}
-    return page(request, name, trail=trail_to(current), current=current, **context)
+        context |= saving_context(request, current, comment) | {
+            "changes": changes and differences_table(changes),
+            "fingerprint": fingerprint,
+        }
+    return admin_page(request, name, trail=trail_to(current), current=current, **context)

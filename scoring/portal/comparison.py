@@ -4,8 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from branches.models import Branch
-from infrastructure.ui.blocks import Block, Cell, Cells, Heading, Section, Table, numeric
+from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.pages import portal_view
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.portal.context import PageContext
 from scoring.portal.listing import rating_name, score_column
@@ -14,7 +15,8 @@ from scoring.portal.ratings import rated
 from scoring.portal.selection import matching
 from scoring.portal.trends import trend
 
-MOST, OFFERED = 4, 12
+MOST = 4
+SUGGESTED = 12
 
 
 @portal_view("scoring.view_result")
@@ -28,7 +30,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         return f"?period={context.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
 
     search = request.GET.get("q", "").strip()
-    others = list(visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: OFFERED + 1])
+    others = list(visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: SUGGESTED + 1])
     methods = [key for key in context.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
     if chosen and methods:
@@ -42,8 +44,8 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         [Section("", blocks)],
         [key for key, method in METHODS.items() if method.rated == "branch"],
         chosen=[(each, context.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
-        offered=[(branch, address([*chosen, branch])) for branch in others[:OFFERED]],
-        more=len(others) > OFFERED,
+        suggested=[(branch, address([*chosen, branch])) for branch in others[:SUGGESTED]],
+        more=len(others) > SUGGESTED,
         full=len(chosen) == MOST,
         search=search,
     )

@@ -8,7 +8,6 @@ from typing import Any, TypeVar, cast
 from django.contrib.auth.models import User
 from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -177,7 +176,7 @@ class PageContext(PeriodRatings):
         if silent := services.warnings():
             notices.append(Notice(" ".join(map(self.say, silent)), "warning", printed=False))
         if self.period and self.period.closed_at:
-            notices.append(Notice(_("This period is closed: its figures and results are final."), "closed"))
+            notices.append(Notice(_("This period is closed: its figures and results are final."), "plain"))
         alike: dict[str, list[str]] = {}
         for key in methods:
             if text := self.staleness(key):
@@ -198,7 +197,7 @@ class PageContext(PeriodRatings):
             if table is None:
                 raise Http404
             if "export" not in query:
-                return render(self.request, "scoring/portal/blocks/grid.html", {"table": table})
+                return HttpResponse(str(table))
             header = [heading.title for heading in table.headings]
             return csv_file(" - ".join(dict.fromkeys([title, table.title, self.code])), header, table.values())
         kept = [(name, value) for name in query for value in query.getlist(name)]

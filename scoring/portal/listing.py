@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from django.core.paginator import Page, Paginator
 from django.db.models import Case, F, FloatField, OuterRef, QuerySet, Subquery, TextField, Value, When
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, NullIf
@@ -15,7 +14,9 @@ from django.utils.translation import pgettext
 from branches.models import Region
 from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
-from infrastructure.ui.blocks import Cell, Cells, Heading, Table, change_cell, numeric, span
+from infrastructure.ui.blocks import change_cell, span
+from infrastructure.ui.paging import Pager
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.contract import Column, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
@@ -59,14 +60,9 @@ def notes_cell(notes: Sequence[str]) -> Cell:
     return Cell(" ".join(notes), notes=notes)
 
 
-def page_of(context: PageContext, key: str, items: Any) -> tuple[Page[Any], tuple[str, str]]:
-    """The page of table ``key`` that the address asks for, and the links to the one before and the one after."""
-    page = Paginator(items, PAGE_ROWS).get_page(context.request.GET.get(f"{key}_page"))
-    before, after = (
-        f"{context.here(**{f'{key}_page': page.number + step})}#{key}" if exists else ""
-        for step, exists in ((-1, page.has_previous()), (1, page.has_next()))
-    )
-    return page, (before, after)
+def pager_of(context: PageContext, key: str, items: Any) -> Pager[int]:
+    """Of the keys of table ``key``'s rows. Its links name the period, which another tab may switch."""
+    return Pager(context.request, items, f"{key}_page", PAGE_ROWS, period=context.code)
 
 
 def sortable(context: PageContext, key: str, headings: dict[str, Heading], keys: Iterable[str]) -> list[Heading]:
@@ -99,7 +95,7 @@ class Listing:
         self.columns = [column for column in declared if column.key not in (self.method.rated, "period")]
         self.bands = {key: (f"{key}_low", f"{key}_high") for key in keys if {f"{key}_low", f"{key}_high"} <= keys}
         self.digits = next((column.digits or 0 for column in declared if column.key == self.method.score), 0)
-        self.shown: list[Result] = []
+        self.on_page: list[Result] = []
         """The results on the page, once `paged` has chosen it."""
 
     def whole(self, title: str, **options: Any) -> Table:
@@ -108,17 +104,15 @@ class Listing:
 
     def paged(self, context: PageContext, title: str, **options: Any) -> Table:
         ordered = self._ordered(context.request.GET.get(f"{self.key}_sort", ""))
-        page, links = page_of(context, self.key, ordered.values_list("pk", flat=True))
-        chosen = list(page)
-        found = self._with_previous(Result.objects.select_related("branch__region", "bank")).in_bulk(chosen)
-        self.shown = [found[pk] for pk in chosen]
+        pager = pager_of(context, self.key, ordered.values_list("pk", flat=True))
+        found = self._with_previous(Result.objects.select_related("branch__region", "bank")).in_bulk(pager.items)
+        self.on_page = [found[pk] for pk in pager.items]
         return Table(
             self.key,
             title,
             sortable(context, self.key, self._headings, self._orders),
-            self._rows(self.shown, self._cells),
-            page=page,
-            page_links=links,
+            self._rows(self.on_page, self._cells),
+            pager=pager,
             all_rows=lambda: self._all_rows(ordered),
             **options,
         )

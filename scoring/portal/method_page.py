@@ -17,21 +17,21 @@ from scoring.portal.selection import Selection
 def method_page(request: HttpRequest, method: str) -> HttpResponse:
     if method not in METHODS:
         raise Http404
-    context, shown = PageContext(request), presentation(method)
+    context, presented = PageContext(request), presentation(method)
     title, run = context.say(METHODS[method].title), context.runs.get(method)
     if run is None:
-        return context.respond("method", title, [], [method], how_to_read=shown.how_to_read())
+        return context.respond("method", title, [], [method], how_to_read=presented.how_to_read())
 
     selection = Selection(context, METHODS[method].rated)
     if METHODS[method].subject == "respondent":
         found = sorted(context.results(method).exclude(audience="").values_list("audience", flat=True).distinct())
         options = [(audience, label(context, method, "audience", audience)) for audience in found]
-        selection.audience = selection.offer("audience", _("All audiences"), options)
+        selection.audience = selection.add_filter("audience", _("All audiences"), options)
     results = selection.apply(context.results(method))
     listing = Listing(context, method, results=results)
     table = listing.paged(context, _("Ranking"), note=context.comparison(method))
-    sections = shown.sections(
-        MethodPage(context, method, selection, context.settings(method), results, table, listing.shown)
+    sections = presented.sections(
+        MethodPage(context, method, selection, context.settings(method), results, table, listing.on_page)
     )
 
     left_out = Listing(context, method, Result.LEFT_OUT, selection.apply(context.results(method, Result.LEFT_OUT)))
@@ -52,10 +52,10 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
         title,
         sections,
         [method],
-        how_to_read=shown.how_to_read(),
+        how_to_read=presented.how_to_read(),
         run=run,
         run_link=context.run_link(run),
         selection=selection,
-        left_out=absent.page,
+        left_out=absent.pager if absent.rows else None,
         notes=said,
     )

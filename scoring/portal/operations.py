@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from branches.models import Branch
 from infrastructure import jobs
-from infrastructure.ui.blocks import Cell, Cells, Heading, Table, numeric
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext

@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.models import Bank, Branch
-from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, Tile, Tiles, change_cell, numeric
+from infrastructure.ui.blocks import Section, Tile, Tiles, change_cell
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS

@@ -11,7 +11,8 @@ from django.urls import URLPattern
 from django.utils.translation import gettext as _
 
 from infrastructure.messages import Message
-from infrastructure.ui.blocks import Block, Cell, Section, Table
+from infrastructure.ui.blocks import Block, Section
+from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
 from scoring.methods.contract import S
 from scoring.methods.registry import METHODS
@@ -33,13 +34,13 @@ class MethodPage(Generic[S, R]):
     settings: S
     results: ResultQuerySet
     table: Table
-    shown: Sequence[Result]
+    on_page: Sequence[Result]
 
     @cached_property
     def rows(self) -> list[tuple[Cell, R]]:
         """The name and the row of each result on the page."""
-        names = [subject_cell(self.context, result) for result in self.shown]
-        return list(zip(names, cast(list[R], self.context.rows(self.shown)), strict=True))
+        names = [subject_cell(self.context, result) for result in self.on_page]
+        return list(zip(names, cast(list[R], self.context.rows(self.on_page)), strict=True))
 
     def further(self) -> list[Table]:
         """The method's further tables that have rows for this reader."""
@@ -54,7 +55,7 @@ class MethodPage(Generic[S, R]):
 
     @property
     def page_note(self) -> str:
-        paged = self.table.page is not None and self.table.page.has_other_pages()
+        paged = self.table.pager and self.table.pager.has_other_pages
         return _("The picture follows the table: sort it or turn its page to see the others.") if paged else ""
 
     @cached_property

@@ -7,7 +7,8 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from branches.models import Bank, Branch
-from infrastructure.ui.blocks import Cell, change_cell, span
+from infrastructure.ui.blocks import change_cell, span
+from infrastructure.ui.tables import Cell
 from infrastructure.wording import number
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS

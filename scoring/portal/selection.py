@@ -48,14 +48,16 @@ class Selection:
         self.region = self.segment = self.audience = ""
         if rated == "branch":
             regions = Region.objects.restrict(context.user)
-            self.region = self.offer("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
+            self.region = self.add_filter("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
         self.segmented = next((key for key in context.runs if METHODS[key].has_segments), "")
         """The method whose segments the filter offers."""
         if rated == "branch" and self.segmented:
             found = context.results(self.segmented).order_by("segment").values_list("segment", flat=True).distinct()
-            self.segment = self.offer("segment", _("All segments"), [(str(each), segment_name(each)) for each in found])
+            self.segment = self.add_filter(
+                "segment", _("All segments"), [(str(each), segment_name(each)) for each in found]
+            )
 
-    def offer(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
+    def add_filter(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
         chosen = self.context.request.GET.get(name, "")
         if len(options) > 1 or chosen or always:
             self.filters.append(Filter(name, title, options, chosen))

@@ -10,12 +10,13 @@ from django.utils.translation import gettext as _
 
 from branches.models import Branch
 from branches.models.network import BranchQuerySet
-from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, numeric, percent
+from infrastructure.ui.blocks import Section, percent
 from infrastructure.ui.pages import portal_view
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext, PeriodRatings
-from scoring.portal.listing import page_of, rating_name, sortable
+from scoring.portal.listing import pager_of, rating_name, sortable
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
 
@@ -112,7 +113,7 @@ def _disagreement(titles: list[str], standing: list[float]) -> Cell:
 def side_by_side_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     selection = Selection(context)
-    only_sharp = selection.offer("sharp", _("All branches"), [("1", _("Only sharp disagreements"))], always=True)
+    only_sharp = selection.add_filter("sharp", _("All branches"), [("1", _("Only sharp disagreements"))], always=True)
     found = SideBySide.of(context, selection.branches())
     orders = dict(found.ranks.items()) | {"spread": -found.spread}
     orders["name"] = pd.Series(range(len(found.ranks)), found.ranks.index)
@@ -121,7 +122,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     if only_sharp:
         order = order[found.spread.notna()]
     keys = order.sort_values(ascending=not sort.startswith("-"), kind="stable").index.tolist()
-    page, links = page_of(context, "standings", keys)
+    pager = pager_of(context, "standings", keys)
     segmented = [
         _("%(rating)s ranks are within a segment.") % {"rating": context.say(method.title)}
         for method in METHODS.values()
@@ -131,10 +132,9 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         "standings",
         _("Rank under each method"),
         sortable(context, "standings", found.headings(), map(str, orders)),
-        list(found.rows(list(page))),
+        list(found.rows(pager.items)),
         joined(_("Blue is the top quarter, and orange the bottom one."), *segmented),
-        page=page,
-        page_links=links,
+        pager=pager,
         all_rows=lambda: found.rows(keys, for_file=True),
     )
     how_to_read = _(

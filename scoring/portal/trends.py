@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from branches.models import Bank, Branch
 from branches.wording import period_name
-from infrastructure.ui.blocks import Chart, Heading, Table, numeric
+from infrastructure.ui.blocks import Chart
+from infrastructure.ui.tables import Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal import charts

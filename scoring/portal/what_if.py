@@ -11,9 +11,10 @@ from django.utils.translation import pgettext
 from branches.models import Bank, Branch
 from branches.tables.numerals import is_missing
 from infrastructure.messages import BadInput, Message
-from infrastructure.ui.blocks import Cell, Cells, Heading, Section, Table, amount, change_cell, numeric
+from infrastructure.ui.blocks import Section, amount, change_cell
 from infrastructure.ui.numbers import typeable, typed
 from infrastructure.ui.pages import portal_view
+from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.engine.what_if import figures_used, what_if
 from scoring.methods.registry import METHODS

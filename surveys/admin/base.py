@@ -20,7 +20,6 @@ class SurveyAdmin(PortalAdmin):
     list_filter_submit = True
 
     class Media:
-        css = {"all": ["surveys/admin.css"]}
         js = ["surveys/admin.js"]
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -59,18 +58,13 @@ class SurveyAdmin(PortalAdmin):
         return None
 
 
-def page_of(row: Model) -> str:
+def change_url(row: Model) -> str:
     return reverse(f"admin:surveys_{row._meta.model_name}_change", args=[row.pk])
-
-
-def badge(tone: str, words: Any) -> str:
-    """``tone`` is good, busy, bad or plain."""
-    return format_html('<span class="survey-badge {}">{}</span>', tone, words)
 
 
 def copy_button(url: str) -> str:
     return format_html(
-        '<button type="button" class="survey-link" data-copy="{}" data-done="{}">{}</button>',
+        '<button type="button" class="link" data-copy="{}" data-done="{}">{}</button>',
         url,
         _("Copied"),
         _("Copy the link"),

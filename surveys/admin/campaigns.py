@@ -18,15 +18,17 @@ from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.wording import period_name
 from infrastructure.messages import BadInput
+from infrastructure.ui.fragments import badge
 from infrastructure.ui.pages import signed_in
+from infrastructure.ui.tables import Heading, Table
 from surveys.admin import pages, people
-from surveys.admin.base import SurveyAdmin, badge, page_of
+from surveys.admin.base import SurveyAdmin, change_url
 from surveys.campaigns.setup import change_campaign, create_campaign, fixed_terms
 from surveys.campaigns.weights import panel_weights
 from surveys.models import Campaign, Letter, Questionnaire
 
 PEOPLE_SHOWN = 30
-TONES = {Campaign.State.OPEN: "good", Campaign.State.WAITING: "busy", Campaign.State.CLOSED: "plain"}
+TONES = {Campaign.State.OPEN: "good", Campaign.State.WAITING: "info", Campaign.State.CLOSED: "plain"}
 
 
 class CampaignForm(forms.ModelForm):
@@ -41,10 +43,10 @@ class CampaignForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         now = Period.containing(timezone.localdate())
         near = {each for step in range(-8, 3) for each in [now.shifted(step), *now.shifted(step).enclosing]}
-        offered = near | {stored.period for stored in ReportingPeriod.objects.all()}
+        periods = near | {stored.period for stored in ReportingPeriod.objects.all()}
         field: Any = self.fields["rated_period"]
         field.choices = [
-            (str(each), period_name(each)) for each in sorted(offered, key=lambda each: (-each.months, each.end))[::-1]
+            (str(each), period_name(each)) for each in sorted(periods, key=lambda each: (-each.months, each.end))[::-1]
         ]
         field.initial = self.instance.period_id or str(now)
         if "questionnaire" in self.fields:
@@ -54,7 +56,7 @@ class CampaignForm(forms.ModelForm):
                 field.required, field.empty_label = False, _("The standard one for the audience")
 
 
-def _link(name: str, *args: Any) -> str:
+def _scoring_url(name: str, *args: Any) -> str:
     """The address of a page of the scoring app, which this app does not depend on; "" without it."""
     try:
         return reverse(name, args=args)
@@ -105,12 +107,12 @@ class CampaignAdmin(SurveyAdmin):
         """`create_campaign` has logged it."""
 
     def response_post_save_add(self, request: HttpRequest, obj: Campaign) -> Any:
-        return redirect(page_of(obj))
+        return redirect(change_url(obj))
 
     response_post_save_change = response_post_save_add
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return super().changelist_view(request, {"ask_experts_url": _link("scoring:ask-experts")})
+        return super().changelist_view(request, {"ask_experts_url": _scoring_url("scoring:ask-experts")})
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -123,7 +125,6 @@ class CampaignAdmin(SurveyAdmin):
         invited = people.invited(campaign.invitations.all())
         awaited = invited.filter(response=None)
         troubled = Letter.objects.filter(invitation__in=awaited, error__isnull=False).exclude(status="cancelled")
-        columns = (people.person, people.weight, people.progress, people.mail, people.link)
         overview = {
             "campaign": campaign,
             "state": self.state(campaign),
@@ -134,17 +135,20 @@ class CampaignAdmin(SurveyAdmin):
             "unreached": awaited.filter(pk__in=troubled.values("invitation"))
             .exclude(letters__status="succeeded")
             .count(),
-            "people": [(each, page_of(each), *(column(each) for column in columns)) for each in invited[:PEOPLE_SHOWN]],
+            "people": people.people_table(invited[:PEOPLE_SHOWN]),
             "links": campaign.links.count(),
             "mail_folder": getattr(settings, "EMAIL_FILE_PATH", ""),
             "local_only": pages.local_only(),
-            "results_url": _link("scoring:method", "quality"),
-            "adopt_url": _link("scoring:adopt-weights", campaign.pk),
+            "results_url": _scoring_url("scoring:method", "quality"),
+            "adopt_url": _scoring_url("scoring:adopt-weights", campaign.pk),
         }
         if campaign.questionnaire.for_weights:
             with suppress(BadInput):
                 panel = overview["panel"] = panel_weights(campaign)
-                overview["weights"] = [(panel.names[key], weight) for key, weight in panel.weights.items()]
+                rows = [(panel.names[key], weight) for key, weight in panel.weights.items()]
+                overview["weights"] = Table(
+                    "weights", str(_("Weights")), [Heading(""), Heading("", 3)], rows, css_class="column"
+                )
         return overview
 
     @admin.display(description=_("branch"), ordering="branch__name")

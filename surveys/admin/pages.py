@@ -21,7 +21,7 @@ from branches.tables.export import Sheet, to_xlsx
 from branches.tables.limits import MAX_BYTES
 from infrastructure.ui.pages import portal_page, portal_view, refusal_shown, signed_in
 from infrastructure.wording import say
-from surveys.admin.base import page_of
+from surveys.admin.base import change_url
 from surveys.campaigns import mail, sheets
 from surveys.campaigns.setup import create_links
 from surveys.models import Campaign, Invitation
@@ -46,7 +46,7 @@ def send(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, _("Letters queued: %(count)s.") % {"count": queued})
         else:
             messages.info(request, _("Nobody is due a letter now."))
-    return redirect(page_of(campaign))
+    return redirect(change_url(campaign))
 
 
 @portal_view("surveys.change_campaign")
@@ -57,7 +57,7 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(
             request, _("Branches with a link: %(count)s.") % {"count": len(create_links(campaign=campaign))}
         )
-    return redirect(page_of(campaign))
+    return redirect(change_url(campaign))
 
 
 @portal_view("surveys.view_branchlink")
@@ -114,7 +114,7 @@ def _import(
                 unread = [each.located for each in found.skipped if each.kind not in ("blank", "header")]
                 for remark in ([each.located for each in found.warnings] + unread)[:10]:
                     messages.warning(request, say(remark))
-                return redirect(page_of(campaign))
+                return redirect(change_url(campaign))
             errors = sorted(found.errors, key=lambda problem: (problem.sheet, problem.row or 0))
             problems = [problem.located for problem in errors] + [question.message for question in found.questions]
             context |= {"problems": problems[:PROBLEMS_SHOWN], "problem_count": len(problems)}

@@ -1,5 +1,6 @@
 """Invited people and anonymous links."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -10,18 +11,21 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.html import format_html
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
+from infrastructure.ui.fragments import aside, badge, spaced
 from infrastructure.ui.pages import signed_in
+from infrastructure.ui.tables import Cell, Heading, Table
 from infrastructure.wording import number, say
-from surveys.admin.base import SurveyAdmin, badge, copy_button, page_of
+from surveys.admin.base import SurveyAdmin, change_url, copy_button
 from surveys.campaigns.mail import send_invitations
 from surveys.campaigns.responses import set_weight
 from surveys.campaigns.setup import Invitee, change_invitation, identity, invite, prepare_invitation
-from surveys.models import BranchLink, Campaign, Invitation, Letter
+from surveys.models import BranchLink, Campaign, Invitation, Letter, Response
 from surveys.models.campaigns import new_token
 
 
@@ -32,19 +36,19 @@ def invited(invitations: QuerySet[Invitation]) -> QuerySet[Invitation]:
 @admin.display(description=_("person"), ordering="name")
 def person(invitation: Invitation) -> str:
     name = invitation.name or invitation.email or _("Details erased")
-    return format_html('{}<small class="survey-aside">{}</small>', name, invitation.email if invitation.name else "")
+    return spaced(name, aside(invitation.email if invitation.name else ""))
 
 
 @admin.display(description=_("weight"), ordering="weight")
-def weight(row: Any) -> str:
+def weight(row: Invitation | Response) -> str:
     return number(row.weight)
 
 
 @admin.display(description=_("answer"))
 def progress(invitation: Invitation) -> str:
     if invitation.is_answered:
-        return format_html('<a href="{}">{}</a>', page_of(invitation.response), badge("good", _("Finished")))
-    return badge("busy", _("Started")) if invitation.started_at else badge("plain", _("Not started"))
+        return format_html('<a href="{}">{}</a>', change_url(invitation.response), badge("good", _("Finished")))
+    return badge("info", _("Started")) if invitation.started_at else badge("plain", _("Not started"))
 
 
 @admin.display(description=_("mail"))
@@ -57,14 +61,30 @@ def mail(invitation: Invitation) -> Any:
         day = formats.date_format(timezone.localdate(letter.finished_at), "SHORT_DATE_FORMAT")
         return (_("Reminded %(day)s") if letter.kind == Letter.Kind.REMINDER else _("Invited %(day)s")) % {"day": day}
     if not letter.error:
-        return badge("busy", _("On its way"))
-    state = badge("busy", _("Will be tried again")) if letter.is_active else badge("bad", _("Not delivered"))
-    return format_html('{}<small class="survey-aside">{}</small>', state, say(letter.error))
+        return badge("info", _("On its way"))
+    state = badge("info", _("Will be tried again")) if letter.is_active else badge("bad", _("Not delivered"))
+    return spaced(state, aside(say(letter.error)))
 
 
 @admin.display(description=_("link"))
 def link(row: Invitation | BranchLink) -> str:
     return "" if isinstance(row, Invitation) and row.is_answered else copy_button(row.url)
+
+
+def people_table(invitations: Iterable[Invitation]) -> Table:
+    rows = [
+        [
+            Cell(person(each), link=change_url(each)),
+            each.branch or _("The whole bank"),
+            each.weight,
+            progress(each),
+            mail(each),
+            link(each),
+        ]
+        for each in invitations
+    ]
+    titles = (_("person"), _("branch"), _("weight"), _("answer"), _("mail"), _("link"))
+    return Table("people", str(_("Personal invitations")), [Heading(capfirst(str(title))) for title in titles], rows)
 
 
 class ProgressFilter(admin.SimpleListFilter):
@@ -128,7 +148,7 @@ class InvitationAdmin(SurveyAdmin):
             obj.pk = invite(campaign=obj.campaign, people=[_invitee(obj)], by=signed_in(request))[0].pk
 
     def response_post_save_add(self, request: HttpRequest, obj: Invitation) -> Any:
-        return redirect(page_of(obj.campaign))
+        return redirect(change_url(obj.campaign))
 
     response_post_save_change = response_post_save_add
 
@@ -167,7 +187,7 @@ class BranchLinkAdmin(SurveyAdmin):
     @admin.display(description=_("poster"))
     def poster(self, row: BranchLink) -> str:
         url = reverse("admin:surveys_campaign_posters", args=[row.campaign_id])
-        return format_html('<a class="survey-link" href="{}?link={}">{}</a>', url, row.pk, _("Print"))
+        return format_html('<a class="link" href="{}?link={}">{}</a>', url, row.pk, _("Print"))
 
     @admin.action(description=_("Replace the link"), permissions=["change"])
     def replace(self, request: HttpRequest, chosen: QuerySet[BranchLink]) -> HttpResponse | None:

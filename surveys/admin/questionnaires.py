@@ -12,7 +12,7 @@ from unfold.forms import PaginationInlineFormSet
 from unfold.widgets import UnfoldAdminTextareaWidget
 
 from infrastructure.wording import say
-from surveys.admin.base import SurveyAdmin, page_of
+from surveys.admin.base import SurveyAdmin, change_url
 from surveys.campaigns.questionnaires import copy_questionnaire
 from surveys.chains.notation import standard_code
 from surveys.chains.outline import Outline
@@ -107,4 +107,4 @@ class QuestionnaireAdmin(SurveyAdmin):
     def copy(self, request: HttpRequest, chosen: QuerySet[Questionnaire]) -> HttpResponse | None:
         copies = [copy_questionnaire(questionnaire=each) for each in chosen]
         messages.success(request, _("The copy is ready to edit."))
-        return redirect(page_of(copies[0])) if len(copies) == 1 else None
+        return redirect(change_url(copies[0])) if len(copies) == 1 else None

@@ -5,13 +5,14 @@ from django.contrib import admin, messages
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 from unfold.contrib.filters.admin import RelatedDropdownFilter
 from unfold.widgets import UnfoldAdminTextInputWidget
 
+from infrastructure.ui.fragments import aside, badge, spaced
 from infrastructure.ui.pages import signed_in
-from surveys.admin.base import SurveyAdmin, badge
+from surveys.admin.base import SurveyAdmin
 from surveys.admin.people import weight
 from surveys.campaigns.profiles import described
 from surveys.campaigns.responses import CHAINS, exclude_response, restore_response, set_weight
@@ -79,7 +80,7 @@ class ResponseAdmin(SurveyAdmin):
     @admin.display(description=_("in the rating"), ordering="excluded_at")
     def counted(self, response: Response) -> str:
         state = badge("bad", _("Excluded")) if response.excluded_at else badge("good", _("Counts"))
-        return format_html('{}<small class="survey-aside">{}</small>', state, response.exclusion_reason)
+        return spaced(state, aside(response.exclusion_reason))
 
     @admin.display(description=_("chains"))
     def chains(self, response: Response) -> str:
@@ -89,9 +90,7 @@ class ResponseAdmin(SurveyAdmin):
                 names = {item.code: str(item) for item in response.campaign.questionnaire.items(name)}
                 words = " ".join(names.get(word, word) for word in text.split())
                 parts.append((Response._meta.get_field(name).verbose_name.capitalize(), text, words))  # type: ignore[union-attr]
-        return format_html_join(
-            "", '<p class="survey-chain"><b>{}</b> {}<small class="survey-aside">{}</small></p>', parts
-        )
+        return format_html_join("", '<p class="chain"><b>{}</b> {}<small class="note">{}</small></p>', parts)
 
     @admin.display(description=_("about the respondent"))
     def about(self, response: Response) -> str:

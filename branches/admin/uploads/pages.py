@@ -9,11 +9,10 @@ from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path
+from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
-from unfold.decorators import display
 
 from branches import uploads
 from branches.admin.uploads import corrections, preview
@@ -26,18 +25,19 @@ from branches.uploads.template import template
 from branches.wording import period_name
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
+from infrastructure.ui.fragments import badge
 from infrastructure.ui.pages import PortalAdmin, View, portal_page, portal_view, signed_in
 from infrastructure.wording import number, say
 
 State = Upload.State
-COLOURS = {
+TONES = {
     State.CHECKING: "info",
     State.APPLYING: "info",
-    State.READY: "primary",
+    State.READY: "info",
     State.NEEDS_ANSWERS: "warning",
-    State.APPLIED: "success",
-    State.REFUSED: "danger",
-    State.FAILED: "danger",
+    State.APPLIED: "good",
+    State.REFUSED: "bad",
+    State.FAILED: "bad",
 }
 
 
@@ -56,9 +56,9 @@ class UploadAdmin(PortalAdmin):
     list_per_page = 50
     actions = None
 
-    @display(description=_("status"), label=COLOURS)
-    def standing(self, upload: Upload) -> tuple[str, str]:
-        return upload.state, str(upload.state.label)
+    @admin.display(description=_("status"))
+    def standing(self, upload: Upload) -> str:
+        return _state_badge(upload)
 
     @admin.display(description=_("periods"))
     def period_span(self, upload: Upload) -> str:
@@ -71,7 +71,7 @@ class UploadAdmin(PortalAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def get_urls(self) -> list[Any]:
+    def get_urls(self) -> list[URLPattern]:
         views = [correct, apply, undo, discard, cancel, save_profile, progress, original]
         return [
             path("template/", blank_template, name="branches_upload_template"),
@@ -113,34 +113,50 @@ class UploadAdmin(PortalAdmin):
         upload = self.get_object(request, object_id)
         if upload is None:
             raise Http404
-        return portal_page(
-            request,
-            "branches/upload.html",
-            title=upload.name,
-            upload=upload,
-            colour=COLOURS.get(upload.state),
-            span=period_span(upload),
-            found={} if upload.is_active else preview.describe(upload),
-            editable=self.has_change_permission(request) and not (upload.applied_at or upload.is_active),
-            seen=_version(upload),
-            periods=recent_periods(),
-            profiles=SavedProfile.objects.all(),
-        )
+        return _upload_page(request, upload)
 
 
-def _version(upload: Upload) -> str:
+def _state_badge(upload: Upload) -> str:
+    return badge(TONES.get(upload.state, "plain"), upload.state.label)
+
+
+def _trail() -> list[tuple[object, str]]:
+    return [(_("Uploads"), reverse("admin:branches_upload_changelist"))]
+
+
+def _upload_page(request: HttpRequest, upload: Upload) -> HttpResponse:
+    editable = request.user.has_perm("branches.change_upload") and not (upload.applied_at or upload.is_active)
+    return portal_page(
+        request,
+        "branches/upload.html",
+        title=upload.name,
+        trail=_trail(),
+        live=upload.is_active,
+        poll_address=reverse("admin:branches_upload_progress", args=[upload.pk]),
+        upload=upload,
+        state=_state_badge(upload),
+        span=period_span(upload),
+        found={} if upload.is_active else preview.describe(upload, editable=editable),
+        editable=editable,
+        seen=_preview_version(upload),
+        periods=recent_periods(),
+        profiles=SavedProfile.objects.all(),
+    )
+
+
+def _preview_version(upload: Upload) -> str:
     return str(upload.finished_at)
 
 
 def _start_page(request: HttpRequest, form: UploadForm, blank: TemplateForm | None) -> HttpResponse:
     last = period_name(Period.containing(timezone.localdate()).previous)
     blank = blank or TemplateForm(initial={"period": last}, auto_id="template_%s")
-    context = {"form": form, "blank": blank, "periods": recent_periods()}
+    context = {"form": form, "blank": blank, "periods": recent_periods(), "trail": _trail()}
     return portal_page(request, "branches/upload_start.html", title=str(_("Upload figures")), **context)
 
 
 @portal_view("branches.add_upload")
-def blank_template(request: HttpRequest) -> Any:
+def blank_template(request: HttpRequest) -> HttpResponse:
     form = TemplateForm(request.GET, auto_id="template_%s")
     if not form.is_valid():
         return _start_page(request, UploadForm(), form)
@@ -150,7 +166,7 @@ def blank_template(request: HttpRequest) -> Any:
 
 
 @portal_view("branches.view_original")
-def original(request: HttpRequest, pk: int) -> Any:
+def original(request: HttpRequest, pk: int) -> FileResponse:
     upload = get_object_or_404(Upload, pk=pk)
     content = io.BytesIO(upload.original.content)
     return FileResponse(content, as_attachment=True, filename=upload.name, content_type="application/octet-stream")
@@ -158,10 +174,11 @@ def original(request: HttpRequest, pk: int) -> Any:
 
 @portal_view("branches.view_upload")
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """What the page of an unfinished upload polls. Once it is done, the browser loads the whole page again."""
     upload = Upload.objects.filter(pk=pk).first()
     if upload is None or not upload.is_active:
         return HttpResponse(headers={"HX-Refresh": "true"})
-    return portal_page(request, "branches/upload/progress.html", title="", upload=upload)
+    return _upload_page(request, upload)
 
 
 def upload_action(permission: str) -> Callable[[Callable[[HttpRequest, Upload], HttpResponse | None]], View]:
@@ -184,7 +201,7 @@ def upload_action(permission: str) -> Callable[[Callable[[HttpRequest, Upload], 
 
 @upload_action("branches.change_upload")
 def correct(request: HttpRequest, upload: Upload) -> None:
-    if request.POST.get("seen") != _version(upload):
+    if request.POST.get("seen") != _preview_version(upload):
         raise BadInput(Message("The preview has changed since you opened it. Look at it again."))
     uploads.correct(upload=upload, **corrections.changes(upload, request.POST))
 

@@ -1,6 +1,6 @@
 """A methodology as a form, as a description, and as a list of differences from another."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +11,14 @@ from pydantic_core import ErrorDetails
 
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.numbers import written
+from infrastructure.ui.tables import Heading, Table
 from infrastructure.wording import say
 from scoring.admin.fields.derivation import hints_of, shape_of
 from scoring.admin.fields.shapes import Entries, Group, Rows, Shape
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+
+ROWS_IN_VIEW = 15
 
 
 def values_of(methodology: Methodology) -> dict[str, Any]:
@@ -28,6 +31,12 @@ def differences(shape: Group, before: Mapping[str, Any], after: Mapping[str, Any
     return [(" › ".join(titles), was, now) for titles, was, now in shape.differences(before, after, ())]
 
 
+def differences_table(changes: Sequence[tuple[str, str, str]]) -> Table:
+    headings, long = [Heading(_("Setting")), Heading(_("Before")), Heading(_("After"))], len(changes) > ROWS_IN_VIEW
+    note = _("Changes: %(count)s. Scroll the table for the rest.") % {"count": len(changes)} if long else ""
+    return Table("changes", _("Settings"), headings, changes, note, css_class="even long" if long else "even")
+
+
 def description(methodology: Methodology) -> list[dict[str, Any]]:
     """Sections of settings, each with its ``words`` or, if it has parts, its table."""
     shape, values = shape_of(METHODS[methodology.method]), values_of(methodology)
@@ -36,12 +45,17 @@ def description(methodology: Methodology) -> list[dict[str, Any]]:
 
 def _described(shape: Shape, value: Any) -> dict[str, Any]:
     if isinstance(shape, Group):
-        return {"shape": shape, "rows": [[each.title, each.words(value[key])] for key, each in shape.members.items()]}
-    if isinstance(shape, Rows) and isinstance(shape.item, Group) and value:
+        titles, rows = ["", ""], [[each.title, each.words(value[key])] for key, each in shape.members.items()]
+    elif isinstance(shape, Rows) and isinstance(shape.item, Group) and value:
         columns = shape.item.members
+        titles = [column.title for column in columns.values()]
         rows = [[column.words(row[key]) for key, column in columns.items()] for row in shape.items(value)]
-        return {"shape": shape, "header": [column.title for column in columns.values()], "rows": rows}
-    return {"shape": shape, "words": shape.words(value)}
+    else:
+        return {"shape": shape, "words": shape.words(value)}
+    table = Table(
+        "setting", shape.title, [*map(Heading, titles)], rows, css_class="long" if len(rows) > ROWS_IN_VIEW else ""
+    )
+    return {"shape": shape, "table": table, "wide": any(titles)}
 
 
 def _sections(methodology: Methodology, parts: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -60,8 +74,8 @@ class SettingsForm:
     def __init__(self, methodology: Methodology, posted: QueryDict | None = None) -> None:
         self.methodology, self.method = methodology, METHODS[methodology.method]
         whole = shape_of(self.method)
-        shown = {key: each for key, each in whole.members.items() if not self._has_own_page(key)}
-        self.shape, self.entries = replace(whole, members=shown), Entries()
+        editable = {key: each for key, each in whole.members.items() if not self._has_own_page(key)}
+        self.shape, self.entries = replace(whole, members=editable), Entries()
         self.shape.fill(self.entries, "", values_of(methodology))
         if posted is not None:
             self.entries.texts = dict(posted.lists())
@@ -70,7 +84,7 @@ class SettingsForm:
         return bool(hints_of(self.method, key).get("own_page"))
 
     def sections(self) -> list[dict[str, Any]]:
-        parts = {key: member.shown(self.entries, key) for key, member in self.shape.members.items()}
+        parts = {key: member.template_context(self.entries, key) for key, member in self.shape.members.items()}
         return _sections(self.methodology, parts)
 
     def settings(self) -> dict[str, Any]:

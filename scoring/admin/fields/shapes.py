@@ -53,8 +53,7 @@ class Shape:
     def parse(self, entries: Entries, name: str, place: Place) -> Any:
         return entries.text(name)
 
-    def shown(self, entries: Entries, name: str) -> dict[str, Any]:
-        """What the shape's template needs."""
+    def template_context(self, entries: Entries, name: str) -> dict[str, Any]:
         template = f"scoring/admin/fields/{self.template}.html"
         state = {"name": name, "text": entries.text(name), "error": entries.errors.get(name)}
         return {"shape": self, "template": template, **state}
@@ -134,10 +133,10 @@ class Choice(Shape):
             raise BadInput(Message("Choose from the list."))
         return values.get(text, text)
 
-    def shown(self, entries: Entries, name: str) -> dict[str, Any]:
+    def template_context(self, entries: Entries, name: str) -> dict[str, Any]:
         text, options = entries.text(name), {str(value): label for value, label in self.labels.items()}
         missing = {} if text in options else {text: text or _("Choose…")}
-        return super().shown(entries, name) | {"options": list((missing | options).items())}
+        return super().template_context(entries, name) | {"options": list((missing | options).items())}
 
     def words(self, value: Any) -> str:
         return self.labels.get(value) or super().words(value)
@@ -161,9 +160,11 @@ class Series(Shape):
             return []
         return [Number().read(entries, each, (*place, index)) for index, each in enumerate(names)]
 
-    def shown(self, entries: Entries, name: str) -> dict[str, Any]:
-        parts = [Number(title=label).shown(entries, f"{name}.{index}") for index, label in enumerate(self.labels)]
-        return super().shown(entries, name) | {"parts": parts}
+    def template_context(self, entries: Entries, name: str) -> dict[str, Any]:
+        parts = [
+            Number(title=label).template_context(entries, f"{name}.{index}") for index, label in enumerate(self.labels)
+        ]
+        return super().template_context(entries, name) | {"parts": parts}
 
     def words(self, value: Any) -> str:
         return _short(value) if value else NOTHING
@@ -187,10 +188,13 @@ class Group(Shape):
         # A setting without a default that is left blank is omitted: its class may know what to put there.
         return {key: value for key, value in values.items() if value != [] or key in self.defaults}
 
-    def shown(self, entries: Entries, name: str) -> dict[str, Any]:
-        parts = [member.shown(entries, _joined(name, key)) for key, member in self.members.items()]
+    def template_context(self, entries: Entries, name: str) -> dict[str, Any]:
+        parts = [member.template_context(entries, _joined(name, key)) for key, member in self.members.items()]
         shared = {member.help for member in self.members.values()}
-        return super().shown(entries, name) | {"parts": parts, "shared_help": len(shared) == 1 and shared.pop()}
+        return super().template_context(entries, name) | {
+            "parts": parts,
+            "shared_help": len(shared) == 1 and shared.pop(),
+        }
 
     @property
     def naming(self) -> list[str]:
@@ -228,12 +232,14 @@ class Rows(Shape):
         keys = entries.texts.get(name, [])
         return [self.item.read(entries, f"{name}.{key}", (*place, index)) for index, key in enumerate(keys)]
 
-    def shown(self, entries: Entries, name: str) -> dict[str, Any]:
+    def template_context(self, entries: Entries, name: str) -> dict[str, Any]:
         blank = Entries()
         self.item.fill(blank, f"{name}.{NEW_ROW}", None)
-        return super().shown(entries, name) | {
-            "rows": [(key, self.item.shown(entries, f"{name}.{key}")) for key in entries.texts.get(name, [])],
-            "blank": self.item.shown(blank, f"{name}.{NEW_ROW}"),
+        return super().template_context(entries, name) | {
+            "rows": [
+                (key, self.item.template_context(entries, f"{name}.{key}")) for key in entries.texts.get(name, [])
+            ],
+            "blank": self.item.template_context(blank, f"{name}.{NEW_ROW}"),
         }
 
     def words(self, value: Any) -> str:
@@ -254,12 +260,12 @@ class Rows(Shape):
             yield (*titles, _("Order")), "; ".join(key[0] for key in old), "; ".join(key[0] for key in new)
 
     def _named(self, item: Group, value: Any) -> dict[tuple[str, int], Any]:
-        seen: Counter[str] = Counter()
+        repeats: Counter[str] = Counter()
         named = {}
         for row in self.items(value):
             name = " / ".join(item.members[key].words(row[key]) for key in item.naming)
-            seen[name] += 1
-            named[name, seen[name]] = row
+            repeats[name] += 1
+            named[name, repeats[name]] = row
         return named
 
 

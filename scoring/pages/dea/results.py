@@ -7,20 +7,8 @@ from django.utils.translation import gettext as _
 
 from branches.models import Branch
 from branches.wording import period_name
-from infrastructure.ui.blocks import (
-    Block,
-    Cell,
-    Chart,
-    Heading,
-    Prose,
-    Section,
-    Table,
-    amount,
-    amount_cell,
-    numeric,
-    percent,
-    signed,
-)
+from infrastructure.ui.blocks import Block, Chart, Prose, Section, amount, amount_cell, percent, signed
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, DeaSettings
 from scoring.methods.dea.rows import DeaRow, SavingRow
@@ -66,7 +54,7 @@ def _matrix(page: Page) -> list[Block]:
     if not points:
         reason = _("The efficiency-profit matrix needs the figure “%(figure)s”, which these branches lack.")
         return (
-            [Prose([(_("Efficiency and profit"), [reason % {"figure": profit}])], width="wide")] if page.shown else []
+            [Prose([(_("Efficiency and profit"), [reason % {"figure": profit}])], width="wide")] if page.on_page else []
         )
     quadrants = {key: context.say(words) for key, words in QUADRANTS.items()}
     table = Table(

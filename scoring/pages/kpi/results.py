@@ -5,7 +5,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from branches.models import Region
-from infrastructure.ui.blocks import Block, Cell, Chart, Heading, Section, Table, amount, amount_cell, numeric, signed
+from infrastructure.ui.blocks import Block, Chart, Section, amount, amount_cell, signed
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.kpi import GROUPS, INDICATORS, METHOD, KpiSettings
 from scoring.methods.kpi.rows import Advice, Indicator, KpiRow, MovedIndicator, SegmentRow

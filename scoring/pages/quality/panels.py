@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Chart, Heading, Table, numeric
+from infrastructure.ui.blocks import Chart
+from infrastructure.ui.tables import Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.quality.rows import QualityRow
 from scoring.methods.rows import under

@@ -2,7 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Block, Cell, Chart, Heading, Section, Table, numeric, signed, span
+from infrastructure.ui.blocks import Block, Chart, Section, signed, span
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.quality import QualitySettings
 from scoring.methods.quality.rows import Agreement, QualityRow
@@ -51,7 +52,7 @@ def _subject(page: Page) -> tuple[str, list[QualityRow]]:
         options["network"] = _("All answers")
         if results.filter(branch=None).exists():
             options["bank"] = _("The bank as a whole")
-    options |= {str(result.branch.pk): result.branch.name for result in page.shown if result.branch}
+    options |= {str(result.branch.pk): result.branch.name for result in page.on_page if result.branch}
     if asked.isdecimal() and len(asked) < 10:
         options |= {str(branch.pk): branch.name for branch in selection.branches().filter(pk=asked)}
     if not options:
@@ -105,7 +106,7 @@ def _summary(ratings: PeriodRatings, found: list[Panel]) -> Table:
 
 
 def _both_audiences(page: Page) -> list[Block]:
-    branches = list(dict.fromkeys(result.branch for result in page.shown if result.branch))
+    branches = list(dict.fromkeys(result.branch for result in page.on_page if result.branch))
     results = page.context.results("quality").filter(branch__in=branches)
     found = {(row["branch"], row["audience"]): row for row in results.values_list("summary", flat=True)}
     audiences = ("clients", "experts")

@@ -12,12 +12,14 @@ from branches.models import ReportingPeriod
 from branches.periods import Period
 from branches.wording import period_name
 from infrastructure.ui.pages import portal_view, refusal_shown
+from infrastructure.ui.tables import Cell, Heading, Table, before_after, numeric
 from infrastructure.wording import say
 from scoring.admin.pages import names_of
-from scoring.admin.saving import offer
+from scoring.admin.saving import proposal_page
 from scoring.engine.facts import gather
 from scoring.methods import sales
 from scoring.methods.contract import Facts
+from scoring.methods.sales.fitting import Bins
 from scoring.models import Methodology, Result, Run
 
 USUAL_PERIODS = 8
@@ -41,7 +43,7 @@ def fit(request: HttpRequest) -> HttpResponse:
     if chosen:
         with refusal_shown(request):
             context = _preview(sales.METHOD.restore(current.settings), chosen, bins)
-    return offer(
+    return proposal_page(
         request,
         "fit",
         title=_("Fit the classifiers"),
@@ -52,7 +54,7 @@ def fit(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Any) -> dict[str, Any]:
+def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Bins) -> dict[str, Any]:
     gathered = pd.concat(gather(sales.METHOD, settings, period)[0].rows for period in periods)
     facts = Facts(gathered.drop_duplicates(["branch", "period"], ignore_index=True))
     fitted = sales.fit_classifiers(facts, settings, periods, bins)
@@ -62,21 +64,36 @@ def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Any) ->
     newest = [row for row in shift.branches if row["period"] == str(periods[0])]
     moves = sorted(newest, key=lambda row: -abs(row["score_after"] - row["score_before"]))[:SHOWN_MOVES]
     names = names_of("branch", [row["branch"] for row in moves])
+    title = _("The branches whose scores would move most in %(period)s") % {"period": period_name(periods[0])}
+    headings = [Heading(_("Branch")), numeric(_("Score")), numeric(_("Rank")), Heading(_("Level"))]
+    rows = [
+        [
+            names[row["branch"]],
+            before_after(row["score_before"], row["score_after"], 3),
+            before_after(row["rank_before"], row["rank_after"]),
+            " → ".join(say(sales.LEVELS[row[key]]) for key in ("level_before", "level_after")),
+        ]
+        for row in moves
+    ]
     return {
         "proposed": fitted.settings.model_dump(mode="json"),
         "comment": _("Cut points fitted to %(periods)s. %(bins)s.")
         % {"periods": ", ".join(map(period_name, reversed(periods))), "bins": say(sales.BINS[bins])},
         "fitted": fitted,
         "shifted": sum(count for (was, becomes), count in passed.items() if was != becomes),
-        "levels": [
-            row | {"name": sales.LEVELS[row["level"]], "passed": [passed[row["level"], to] for to in sales.LEVELS]}
-            for row in shift.levels
-        ],
-        "newest": periods[0],
-        "moves": [
-            row
-            | {"name": names[row["branch"]]}
-            | {key: sales.LEVELS[row[key]] for key in ("level_before", "level_after")}
-            for row in moves
-        ],
+        "levels": _levels_table(shift, passed),
+        "moves": Table("moves", title, headings, rows),
     }
+
+
+def _levels_table(shift: sales.Shift, passed: Counter[tuple[str, str]]) -> Table:
+    """How many results would pass from each level to each other."""
+    names, group = {level: say(name) for level, name in sales.LEVELS.items()}, _("Their level after fitting")
+    headings = [Heading(_("Level now")), numeric(_("Results"))]
+    headings += [Heading(name, numeric=True, group=group) for name in names.values()]
+    rows = [
+        [names[row["level"]], Cell(row["before"], tone="strong"), *(passed[row["level"], to] or "·" for to in names)]
+        for row in shift.levels
+    ]
+    rows.append([_("After fitting"), "", *(Cell(row["after"], tone="strong") for row in shift.levels)])
+    return Table("levels", _("How levels would shift"), headings, rows)

@@ -4,7 +4,8 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Cell, Chart, Heading, Section, Table, amount_cell, numeric, percent, signed
+from infrastructure.ui.blocks import Chart, Section, amount_cell, percent, signed
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.sales import LEVELS, SalesSettings
 from scoring.methods.sales.rows import SalesRow, Sold

@@ -2,7 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Chart, Heading, Section, Table, numeric, percent, signed
+from infrastructure.ui.blocks import Chart, Section, percent, signed
+from infrastructure.ui.tables import Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.rows import under
 from scoring.methods.stability import LEVELS, METHOD, RATIOS, StabilitySettings
@@ -25,8 +26,8 @@ def how_to_read() -> str:
 def sections(page: Page) -> list[Section]:
     if not page.rows:
         return [Section("", [page.table])]
-    banks = [result.bank for result in page.shown[: len(charts.COLOURS)] if result.bank]
-    note = _("The first banks in the table.") if len(banks) < len(page.shown) else ""
+    banks = [result.bank for result in page.on_page[: len(charts.COLOURS)] if result.bank]
+    note = _("The first banks in the table.") if len(banks) < len(page.on_page) else ""
     return [Section("", [_scores(page), _ratios(page), page.table, *trend(page.context, "stability", banks, note)])]
 
 

@@ -1,20 +1,21 @@
 """The stability model's rules: every combination of terms on one page, of which only the changed ones are posted."""
 
 from itertools import product
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.utils.html import format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from infrastructure.messages import BadInput, Message
+from infrastructure.ui.fragments import element, number_input, options, spaced
 from infrastructure.ui.numbers import typed, written
 from infrastructure.ui.pages import portal_view, refusal_shown
+from infrastructure.ui.tables import Heading, Table
 from infrastructure.wording import say
 from scoring.admin.fields.form import values_of
-from scoring.admin.pages import page
-from scoring.admin.saving import save, saving_context, trail_to, version_seen
+from scoring.admin.pages import admin_page
+from scoring.admin.saving import save, saving_context, trail_to, version_being_edited
 from scoring.methods.stability import LEVELS, METHOD, RATIOS, RULE_BASES, TERMS, Rule, rules_of
 
 COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
@@ -22,8 +23,8 @@ COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
 
 @portal_view("scoring.add_methodology")
 def edit(request: HttpRequest) -> HttpResponse:
-    seen = version_seen(request, "stability")
-    settings = METHOD.restore(seen.settings)
+    original = version_being_edited(request, "stability")
+    settings = METHOD.restore(original.settings)
     bare = settings.model_copy(update={"own_rules": []})
     base = {} if settings.rules == "custom" else {rule.terms: rule for rule in rules_of(bare)}
     own = {rule.terms: rule for rule in settings.own_rules}
@@ -31,49 +32,51 @@ def edit(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         with refusal_shown(request):
             edited = _edited(base, {} if request.POST.get("reset") else own, request.POST, errors)
-            return save(request, seen, values_of(seen) | {"own_rules": [rule.model_dump() for rule in edited]})
+            return save(request, original, values_of(original) | {"own_rules": [rule.model_dump() for rule in edited]})
 
-    words = {letter: say(term) for letter, term in TERMS.items()}
-    levels = [(level, say(name)) for level, name in LEVELS.items()]
-    # Written here and not in the template, whose loops would run ten thousand times.
-    choices = [("", _("No rule")), *levels]
-    options = {
-        chosen: format_html_join(
-            "",
-            '<option value="{}"{}>{}</option>',
-            ((key, " selected" * (key == chosen), name) for key, name in choices),
-        )
-        for chosen, _name in choices
-    }
-    rows: list[dict[str, Any]] = []
-    for terms in COMBINATIONS:
-        rule = own.get(terms) or base.get(terms)
-        level, weight = (rule.level, written(rule.weight)) if rule else ("", "1")
-        rows.append(
-            {
-                "terms": terms,
-                "cells": format_html_join("", '<td class="term-{}">{}</td>', ((each, words[each]) for each in terms)),
-                "saved_level": level,
-                "saved_weight": weight,
-                "options": options.get(request.POST.get(f"level-{terms}", level), options[level]),
-                "weight": request.POST.get(f"weight-{terms}", weight),
-                "own": terms in own,
-                "error": errors.get(terms),
-            }
-        )
-    return page(
+    return admin_page(
         request,
         "rules",
         title=_("Rules"),
-        trail=trail_to(seen),
-        rows=sorted(rows, key=lambda row: not row["error"]),
+        trail=trail_to(original),
+        rules=_rules_table(base, own, request.POST, errors),
         base=say(RULE_BASES[settings.rules]),
         own_count=len(own),
-        ratios=[say(name) for name in RATIOS.values()],
-        terms=[(letter, capfirst(name)) for letter, name in words.items()],
-        levels=levels,
-        **saving_context(request, seen),
+        **saving_context(request, original),
     )
+
+
+def _rules_table(base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]) -> Table:
+    """Those with a mistake first. What rows share is rendered once."""
+    stability, weight_title = _("Stability"), _("Weight")
+    levels = {str(level): say(name) for level, name in LEVELS.items()}
+    choices = {"": _("No rule")} | levels
+    level_options = {level: options(choices.items(), level) for level in choices}
+    term_cells = {letter: element("span", say(term), class_=f"term-{letter}") for letter, term in TERMS.items()}
+    own_mark = element("span", pgettext("rule", "own"), class_="note")
+
+    order, rows = sorted(COMBINATIONS, key=lambda terms: terms not in errors), []
+    for terms in order:
+        rule = own.get(terms) or base.get(terms)
+        level, weight = (rule.level, written(rule.weight)) if rule else ("", "1")
+        listed = level_options.get(posted.get(f"level-{terms}", level), level_options[level])
+        select = element("select", listed, data_saved=level, aria_label=stability)
+        field = number_input(
+            posted.get(f"weight-{terms}", weight), weight_title, errors.get(terms, ""), data_saved=weight
+        )
+        rows.append(
+            [*(term_cells[letter] for letter in terms), select, spaced(field, own_mark) if terms in own else field]
+        )
+
+    term_names = {str(letter): capfirst(say(term)) for letter, term in TERMS.items()}
+    headings = [_filter_heading(say(name), term_names, data_ratio=True) for name in RATIOS.values()]
+    headings += [_filter_heading(stability, levels, id="rule-level"), Heading(weight_title)]
+    marks = [{"data_terms": terms, "data_own": terms in own} for terms in order]
+    return Table("rules", _("Rules"), headings, rows, row_header=None, row_attributes=marks, css_class="long rules")
+
+
+def _filter_heading(title: str, choices: dict[str, str], **attrs: object) -> Heading:
+    return Heading(element("label", title, element("select", options([("", _("Any")), *choices.items()]), **attrs)))
 
 
 def _edited(base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]) -> list[Rule]:
