@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+# The table's names were released under this module's path, and stay importable from it.
 from infrastructure.ui.tables import Cell as Cell
 from infrastructure.ui.tables import Cells as Cells
 from infrastructure.ui.tables import Heading as Heading

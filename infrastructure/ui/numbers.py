@@ -39,10 +39,10 @@ def typed(text: str, *, may_be_thousands: bool = True) -> float:
         raise BadInput(Message("“%(text)s” is not a number.", text=text))
     readings = numeral.readings
     fraction, whole = min(readings.values(), key=abs), max(readings.values(), key=abs)
-    if may_be_thousands and fraction != whole and readings[get_format("DECIMAL_SEPARATOR")] != fraction:
-        raise BadInput(
-            Message("Write either %(whole)s or %(fraction)s.", whole=written(whole), fraction=written(fraction))
-        )
+    mark = get_format("DECIMAL_SEPARATOR")
+    if may_be_thousands and fraction != whole and readings[mark] != fraction:
+        ways = {"whole": written(whole), "fraction": f"{fraction:.3f}".replace(".", mark)}
+        raise BadInput(Message("Write either %(whole)s or %(fraction)s.", **ways))
     return fraction
 
 

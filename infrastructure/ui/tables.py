@@ -101,7 +101,7 @@ class Table:
         }
 
     def visible_headings(self) -> list[Heading]:
-        """None, if no column has a title."""
+        """Empty if no column has a title."""
         headings = list(self._visible_columns.values())
         return headings if any(heading.title for heading in headings) else []
 

@@ -37,7 +37,7 @@ def version_being_edited(request: HttpRequest, method: str) -> Methodology:
 
 
 def save(request: HttpRequest, original: Methodology, settings: Mapping[str, Any]) -> HttpResponse:
-    """Raises BadInput."""
+    """Save a new version after ``original``, the one that the form was opened on. Raises BadInput."""
     if not request.user.has_perm("scoring.add_methodology"):
         raise PermissionDenied
     comment = request.POST.get("save-comment", "").replace("\0", "").strip()

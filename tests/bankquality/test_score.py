@@ -190,6 +190,9 @@ def test_quality(rate, run, file):
     assert (row["perceived"], row["expected"]) == (pytest.approx(0.311685, abs=1e-6), pytest.approx(0.502, abs=1e-3))
     assert "0.312" in run("quality", file(content))
     assert "row 2, column D: “heavy” is not a number" in run("quality", file(content.replace("1,5", "heavy")), status=1)
+    doubtful = file(content.replace("1,5", "1,500"))
+    assert "row 2, column D: “1,500” can be read in two ways" in run("quality", doubtful, status=1)
+    assert run("quality", doubtful, "--decimal", ",") == run("quality", file(content))
 
 
 def test_quality_leaves_out_the_answers_that_an_export_marks_as_excluded(rate, file):

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from branches.tables.export import to_csv, to_xlsx
+from branches.tables.export import Sheet, to_csv, to_xlsx
 from surveys.campaigns.responses import Answer, exclude_response, submit_answer
 from surveys.campaigns.setup import create_campaign
 from surveys.campaigns.sheets import answers_sheet, import_paper_answers, import_people
@@ -38,6 +38,25 @@ def test_names_in_parts_and_addresses_pasted_from_a_mail_program(campaign):
         ("Перший Експерт Синтетичний", "a@bank.example", 1.125, "uk"),
         ("Другий", "b@bank.example", 1.25, "en"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("content", "weights"),
+    [
+        (b"name;weight\nA;1,500\nB;0,5\n", [1.5, 0.5]),
+        (b"name;weight\nA;1,500\nB;0.5\n", [1500, 0.5]),
+        (b"name,weight\nA,1.500\nB,2\n", [1.5, 2]),
+        (to_xlsx([Sheet("people", ["name", "weight"], [["A", 1.125], ["B", 2]])]), [1.125, 2]),
+        (to_xlsx([Sheet("people", ["name", "weight"], [["A", 1.125], ["B", "0,5"]])]), [1.125, 0.5]),
+        (b"name;weight\nA;1,500\nB;2\n", []),
+        (b"name;weight\nA;1.500\nB;2\n", []),
+    ],
+    ids=["comma column", "point column", "comma-separated", "workbook", "mixed workbook", "lone comma", "lone point"],
+)
+def test_a_weight_is_read_as_any_number_in_a_file(campaign, content, weights):
+    table = import_people(campaign=campaign, content=content)
+    assert list(Invitation.objects.order_by("pk").values_list("weight", flat=True)) == weights
+    assert problems(table) == ([] if weights else [(2, "B")])
 
 
 def test_every_bad_person_is_named_and_nobody_is_invited(campaign, branch):

@@ -114,7 +114,11 @@ class PreviewTables:
     def sample(self) -> Table:
         sample = self.upload.findings["sample"]
         rows = [
-            [Truncator(f"{code} {name}").chars(40), period_name(period) if period else None, *values[:SAMPLE_FIGURES]]
+            [
+                Truncator(" ".join(filter(None, (code, name)))).chars(40),
+                period_name(period) if period else None,
+                *values[:SAMPLE_FIGURES],
+            ]
             for code, name, period, *values in sample["rows"]
         ]
         headings = [Heading(_("Code and name")), Heading(_("Period"))]

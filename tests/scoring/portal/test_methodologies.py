@@ -38,7 +38,8 @@ def test_a_half_year(board):
     for address in addresses(branch):
         source(board, address)
     sold = sum(each.figures["loans_count"] for each in branch.reports.filter(period__in=[str(Q1), str(Q2)]))
-    assert f'name="new_loans_count" value="" placeholder="{sold:,.0f}"' in source(board, addresses(branch)[-3])
+    grouped = f"{sold:,.0f}".replace(",", "\N{NO-BREAK SPACE}")
+    assert f'name="new_loans_count" value="" placeholder="{grouped}"' in source(board, addresses(branch)[-3])
     assert board.get("/admin/ratings/workbook/").status_code == 200
 
 
