@@ -104,7 +104,15 @@ def edit(request: HttpRequest, key: str) -> HttpResponse:
         with refusal_shown(request):
             return save(request, original, form.settings())
     context = saving_context(request, original)
-    return admin_page(request, "edit", title=_("Edit"), trail=trail_to(original), sections=form.sections(), **context)
+    return admin_page(
+        request,
+        "edit",
+        title=_("Edit"),
+        trail=trail_to(original),
+        sections=form.sections(),
+        own_pages=form.own_pages(),
+        **context,
+    )
 
 
 @portal_view("scoring.add_methodology")

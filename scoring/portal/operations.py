@@ -11,7 +11,7 @@ from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext
-from surveys.models import Campaign, Invitation, Response
+from surveys.models import Campaign, Invitation, Questionnaire, Response
 
 LISTED = 8
 
@@ -45,7 +45,7 @@ def _left_out(context: PageContext) -> Table:
 def _responses(context: PageContext) -> Table:
     """Counts only, and for a manager only those about their own branches."""
     campaigns = Campaign.objects.filter(period__in=[context.code, *map(str, context.quarters)])
-    campaigns = campaigns.filter(questionnaire__purpose="quality")
+    campaigns = campaigns.filter(questionnaire__purpose=Questionnaire.Purpose.QUALITY)
     invitations = Invitation.objects.filter(campaign__in=campaigns, link=None)
     responses = Response.objects.filter(campaign__in=campaigns)
     if not context.whole_network:

@@ -83,6 +83,11 @@ class SettingsForm:
     def _has_own_page(self, key: str) -> bool:
         return bool(hints_of(self.method, key).get("own_page"))
 
+    def own_pages(self) -> list[tuple[Message, str]]:
+        """The words and the route of each page that edits a setting in place of this form."""
+        pages = (hints_of(self.method, key).get("own_page") for key in self.method.settings.model_fields)
+        return [page for page in pages if isinstance(page, tuple)]
+
     def sections(self) -> list[dict[str, Any]]:
         parts = {key: member.template_context(self.entries, key) for key, member in self.shape.members.items()}
         return _sections(self.methodology, parts)

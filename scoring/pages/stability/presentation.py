@@ -30,7 +30,9 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
         "rules": {"heading": Message("Rules and Kromonov’s index")},
         "ideals": {"item_labels": _RATIOS},
         "weights": {"item_labels": _RATIOS},
-        "own_rules": {"own_page": True},
+        "own_rules": {
+            "own_page": (Message("Single rules and their weights have a page of their own."), "scoring:stability-rules")
+        },
         "input_terms": {"heading": Message("Terms")},
         "output_centres": {"item_labels": list(stability.LEVELS.values())},
         "output_widths": {"item_labels": list(stability.LEVELS.values())},
