@@ -61,7 +61,7 @@ def stale_ratings(period: ReportingPeriod) -> dict[str, Message]:
 def _why_stale(state: RatingState, period: ReportingPeriod) -> Message | None:
     if state.is_pending:
         return Message("A run has not finished.")
-    methodology = Methodology.objects.current(state.method)
+    methodology = Methodology.objects.in_force(state.method, period.period)
     facts, _ = gather(METHODS[state.method], methodology.configured(), period.period)
     if not has_facts(facts, period.period) and not (state.current and state.current.results.exists()):
         return None

@@ -29,7 +29,7 @@ class Gaps:
 
 def gaps_of(method: Method[Any], period: Period) -> Gaps:
     """By the figures and the methodology in force, whether or not a run has seen them yet."""
-    settings = Methodology.objects.current(method.key).configured()
+    settings = Methodology.objects.in_force(method.key, period).configured()
     facts, _uploads = gather(method, settings, period)
     if method.subject == "bank":
         expected = {code: (name, "") for code, name in Bank.objects.filter(withdrawn=False).values_list("code", "name")}

@@ -20,7 +20,7 @@ FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "de
 
 def compute(run: Run) -> None:
     method, period = METHODS[run.method], run.period.period
-    methodology = Methodology.objects.current(run.method)
+    methodology = Methodology.objects.in_force(run.method, period)
     settings = methodology.configured()
     gathered, uploads = gather(method, settings, period)
     snapshot = snapshots.freeze(gathered)

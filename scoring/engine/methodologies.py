@@ -1,5 +1,6 @@
 """Saving a methodology over the version that was looked at, and writing one as a file."""
 
+from branches.periods import Period
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,15 +16,15 @@ from scoring.models import Methodology
 
 
 @transaction.atomic
-def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None, comment: str = "") -> Methodology:
+def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None, comment: str = "", effective_from: Period | None = None) -> Methodology:
     """`revise_methodology`, refused if someone has saved another version since ``seen``. Unchanged gives ``seen``."""
     method = METHODS[seen.method]
     configured = method.configure(settings)
-    if configured == seen.configured():
+    if configured == seen.configured() and seen != Methodology.objects.current(seen.method):
         return seen
     if method.check:
         method.check(configured)
-    revised = revise_methodology(method=seen.method, settings=settings, by=by, comment=comment)
+    revised = revise_methodology(method=seen.method, settings=settings, by=by, comment=comment, effective_from=effective_from)
     # Checked afterwards, when the version's number is taken and no rival can slip in.
     if revised.version > seen.version + 1:
         raise BadInput(Message("Not saved: someone else has saved a newer version meanwhile. Look at theirs first."))

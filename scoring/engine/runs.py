@@ -1,5 +1,10 @@
 """Queue runs: on request, and for whatever new data or a new methodology affects."""
 
+from collections.abc import Iterable
+from datetime import date
+from infrastructure.messages import pack
+from scoring.engine.assembly import SUSPECT_HISTORY
+from scoring.models import Cause, Installation
 from collections.abc import Collection, Mapping
 from datetime import timedelta
 from typing import Any
@@ -27,7 +32,8 @@ def request_run(*, method: str, period: Period, by: User | None, trigger: str = 
     """Queue a run, or return the one that is already waiting. This is also how a failed run is retried."""
     stored = ReportingPeriod.objects.of(period)
     ensure_open([period], enclosing=False)
-    return _queue(method, stored, trigger, by)
+    cause = Message("The quarterly recalculation.") if trigger == Run.Trigger.SCHEDULE else Message("A recalculation.")
+    return _queue(method, stored, trigger, by, cause)
 
 
 @transaction.atomic
@@ -35,23 +41,48 @@ def recalculate(*, period: Period, by: User | None, trigger: str = Run.Trigger.R
     return [request_run(method=method, period=period, by=by, trigger=trigger) for method in METHODS]
 
 
+
+
+
+
 @transaction.atomic
-def revise_methodology(*, method: str, settings: Mapping[str, Any], by: User | None, comment: str = "") -> Methodology:
-    """Add a version, unless nothing differs, and rate the open periods by it. Settings not given get defaults."""
-    validated = METHODS[method].configure(settings).model_dump(mode="json")
-    current = Methodology.objects.current(method)
-    if validated == current.configured().model_dump(mode="json"):
+def revise_methodology(
+    *,
+    method: str,
+    settings: Mapping[str, Any],
+    by: User | None,
+    comment: str = "",
+    effective_from: Period | None = None,
+) -> Methodology:
+    """Add a version for the open periods from ``effective_from`` on, or for all, and rate them by it.
+
+    Settings not given get defaults. Nothing is added if these settings hold there already.
+    """
+    configured, current = METHODS[method].configure(settings), Methodology.objects.current(method)
+    # The lock keeps a period from being closed or reopened between here and the commit.
+    periods = list(ReportingPeriod.objects.order_by("code").select_for_update(no_key=True))
+    reached = [each for each in periods if not effective_from or each.ends_on >= effective_from.start]
+    affected = sorted((each for each in reached if not each.closed_at), key=_in_time)
+    in_force = Methodology.objects.by_period(method, [stored.period for stored in affected])
+    if all(version.configured() == configured for version in {current, *in_force.values()}):
         return current
     try:
         with transaction.atomic():
             revised = Methodology.objects.create(
-                method=method, version=current.version + 1, settings=validated, comment=comment, created_by=by
+                method=method,
+                version=current.version + 1,
+                settings=configured.model_dump(mode="json"),
+                effective_from=str(effective_from or ""),
+                comment=comment,
+                created_by=by,
             )
     except IntegrityError:
         raise BadInput(Message("Someone else has just changed this methodology. Look at theirs first.")) from None
+    revised.skipped.set(each for each in reached if each.closed_at)
     Change.record(revised, Message("Saved a new version. %(comment)s", comment=comment), by=by)
-    for stored in ReportingPeriod.objects.filter(closed_at=None):
-        _queue(method, stored, Run.Trigger.METHODOLOGY, by)
+    cause = Message("Version %(version)s of the methodology. %(comment)s", version=revised.version, comment=comment)
+    for stored in affected:
+        _queue(method, stored, Run.Trigger.METHODOLOGY, by, cause)
     return revised
 
 
@@ -61,20 +92,63 @@ def queue_affected(
     periods: Collection[Period] | None,
     figures: Collection[str] | None = None,
     by: User | None = None,
+    since: Period | None = None,
+    cause: Message | None = None,
+    follows_answers: bool = False,
     **kwargs: Any,
 ) -> None:
-    """Receives `facts_changed`. A period is affected through its own facts, its quarters' or its history's."""
-    changed = None if periods is None else {each for period in periods for each in (period, *period.enclosing)}
-    open_periods = list(ReportingPeriod.objects.filter(closed_at=None))
+    """Receives `facts_changed`, and queues the open periods' runs that read what has changed."""
+    cause = cause or Message("New data.")
+    reached = ReportingPeriod.objects.filter(closed_at=None, ends_on__gte=since.start if since else date.min)
+    # Oldest first, so that a period is published after those that it is compared with.
+    open_periods = {stored.period: stored for stored in sorted(reached, key=_in_time)}
     for key, method in METHODS.items():
-        if subject not in (method.subject, "region"):
-            continue
-        settings = Methodology.objects.current(key).configured()
-        if not _reads(method, settings, subject, figures):
-            continue
-        for stored in open_periods:
-            if changed is None or changed & {stored.period, *method.history(settings, stored.period)}:
-                _queue(key, stored, Run.Trigger.DATA, by)
+        if periods is None and subject in (method.rated, "region"):
+            for stored in open_periods.values():  # a new name or region shows on pages even if no result changes
+                note_cause(key, stored, cause)
+        for period in affected_periods(method, open_periods, subject, periods, figures):
+            _queue(key, open_periods[period], Run.Trigger.DATA, by, cause, follows_answers)
+
+
+def affected_periods(
+    method: Method[Any],
+    candidates: Iterable[Period],
+    subject: str,
+    periods: Collection[Period] | None,
+    figures: Collection[str] | None,
+    *,
+    for_suspects: bool = True,
+) -> list[Period]:
+    """Those whose rating reads the changed ``figures``: as its own facts, its quarters' or its history's."""
+    # Any edit of the network bears on who is rated, also from answers.
+    network = subject == method.rated and periods is None and figures is None
+    if subject not in (method.subject, "region") and not network:
+        return []
+    changed = None if periods is None else {each for period in periods for each in (period, *period.enclosing)}
+    in_force = Methodology.objects.by_period(method.key, candidates)
+    settings = {version: version.configured() for version in set(in_force.values())}
+    steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
+
+    def read_by(period: Period, settings: Settings) -> set[Period]:
+        return {*(period.shifted(-step) for step in steps), *method.history(settings, period)}
+
+    return [
+        period
+        for period, version in in_force.items()
+        if (network or _reads(method, settings[version], subject, figures))
+        and (changed is None or changed & read_by(period, settings[version]))
+    ]
+
+
+def note_cause(method: str, period: ReportingPeriod, cause: Message) -> None:
+    """Have the rating's draft looked at for publishing, with this among the reasons."""
+    causes = Cause.objects.filter(method=method, period=period)
+    if pack(cause) not in causes.values_list("message", flat=True):
+        causes.create(method=method, period=period, message=pack(cause))
+
+
+def _in_time(period: ReportingPeriod) -> tuple[date, int]:
+    return period.ends_on, period.period.months
 
 
 def _reads(method: Method[Any], settings: Settings, subject: str, figures: Collection[str] | None) -> bool:
@@ -85,17 +159,34 @@ def _reads(method: Method[Any], settings: Settings, subject: str, figures: Colle
     return bool(read if figures is None else read.intersection(figures))
 
 
-def _queue(method: str, period: ReportingPeriod, trigger: str, by: User | None) -> Run:
+def _queue(
+    method: str, period: ReportingPeriod, trigger: str, by: User | None, cause: Message, follows_answers: bool = False
+) -> Run:
+    note_cause(method, period, cause)
     waiting = Run.objects.filter(method=method, period=period, status=Run.Status.QUEUED, attempts=0)
     asked = trigger in Run.ASKED_FOR
+    due_at = timezone.now() + (timedelta() if asked else SETTLE)
+    if follows_answers:
+        due_at = max(due_at, Installation.get().answers_wait_until or due_at)
     while True:
         # The update locks the waiting run: no worker can claim it and read the facts before this transaction ends.
         if waiting.update(**{"trigger": trigger, "started_by": by} if asked else {"progress": 0}):
-            return waiting.get()
+            run = waiting.get()
+            if run.follows_answers and not follows_answers:
+                run.follows_answers, run.due_at = False, due_at
+                run.save(update_fields=["follows_answers", "due_at"])
+                jobs.send(run)
+            return run
         try:
             with transaction.atomic():
-                due_at = timezone.now() + (timedelta() if asked else SETTLE)
-                run = Run.objects.create(method=method, period=period, trigger=trigger, started_by=by, due_at=due_at)
+                run = Run.objects.create(
+                    method=method,
+                    period=period,
+                    trigger=trigger,
+                    started_by=by,
+                    due_at=due_at,
+                    follows_answers=follows_answers,
+                )
         except IntegrityError:
             continue  # another transaction has just queued one
         jobs.send(run)

@@ -1,8 +1,11 @@
+from scoring.models.installation import Installation
 from scoring.models.methodologies import Methodology
+from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry
 from scoring.models.recalculations import Announcement, Recalculation
 from scoring.models.results import Result
+from scoring.models.rulings import Ruling
 from scoring.models.runs import Run, Snapshot
 from scoring.models.tunings import Tuning
 from scoring.models.verifications import Verification
 
-__all__ = ["Announcement", "Methodology", "Recalculation", "Result", "Run", "Snapshot", "Tuning", "Verification"]
+__all__ = ["Announcement", "Cause", "Installation", "Methodology", "Publication", "PublicationLetter", "Recalculation", "Result", "Roster", "RosterEntry", "Ruling", "Run", "Snapshot", "Tuning", "Verification"]

@@ -21,7 +21,7 @@ class Snapshot(models.Model):
 
 class RunQuerySet(models.QuerySet["Run"]):
     def current(self) -> Self:
-        """The newest successful run of each method and period."""
+        """The newest successful run of each method and period: the draft."""
         done = Run.objects.filter(status=Job.Status.SUCCEEDED).order_by()
         return self.filter(pk__in=done.values("method", "period").annotate(newest=models.Max("pk")).values("newest"))
 
@@ -49,6 +49,11 @@ class Run(Job):
     uploads = models.ManyToManyField(Upload, related_name="runs", verbose_name=_("uploads"))
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
     notes = models.JSONField(_("notes"), default=list)
+    suspects = models.JSONField(default=list, help_text="Each has code, figure, value and reason.")
+    merged = models.JSONField(default=dict, help_text="By a survivor's key, its parts' score in the period before.")
+    outcome = models.CharField(max_length=64, blank=True, help_text="A hash of its results. Release 1 stored none.")
+    follows_answers = models.BooleanField(default=False, help_text="Nothing but single answers has queued it.")
+    read_at = models.DateTimeField(null=True, help_text="When an analyst last opened it.")
 
     objects = RunQuerySet.as_manager()
 
@@ -72,6 +77,12 @@ class Run(Job):
     def was_asked_for(self) -> bool:
         """Somebody waits for it, as opposed to a run that merely follows a change."""
         return self.trigger in self.ASKED_FOR
+
+    def same_results(self, other: "Run") -> bool:
+        """Whether readers could tell the two apart by nothing but who was left out."""
+        if self.outcome and other.outcome:
+            return self.outcome == other.outcome
+        return (self.snapshot_id, self.methodology_id) == (other.snapshot_id, other.methodology_id)
 
     @property
     def input_hash(self) -> str | None:
