@@ -16,6 +16,7 @@ from branches.tables.reading import Problem, Record
 from branches.tables.records import read_records
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
+from infrastructure.ui.numbers import typed
 from scoring.engine.facts import gather
 from scoring.methods import stability
 from scoring.methods.stability.tuning import FEWEST_SCORES
@@ -58,6 +59,10 @@ def stored_balances(settings: stability.StabilitySettings) -> Balances:
         capped = np.clip(ratios.to_numpy(), 0, settings.ideals).tolist()
         balances |= {(bank, stored.code): row for bank, row in zip(ratios.index, capped, strict=True)}
     return balances
+
+
+def read_score(text: str) -> float:
+    return checked_score(typed(text))
 
 
 def checked_score(score: float) -> float:

@@ -16,7 +16,7 @@ from branches.wording import period_name
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.fragments import job_status, number_input
-from infrastructure.ui.numbers import typed, written
+from infrastructure.ui.numbers import written
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.ui.tables import Cell, Heading, Table, before_after, numeric
 from infrastructure.wording import number, say
@@ -30,8 +30,8 @@ from scoring.pages.stability.tuning import (
     BadScores,
     Balances,
     Example,
-    checked_score,
     read_examples,
+    read_score,
     start_tuning,
     stored_balances,
 )
@@ -132,7 +132,7 @@ def _typed_examples(rows: list[ScoreRow], balances: Balances) -> list[Example]:
         key = (row.bank.code, row.period)
         try:
             if row.text:
-                examples.append(Example(*key, balances[key], checked_score(typed(row.text))))
+                examples.append(Example(*key, balances[key], read_score(row.text)))
         except BadInput as refusal:
             row.error = say(refusal.message)
     if any(row.error for row in rows):

@@ -44,7 +44,7 @@ def tuning_score(desk):
     store({"P": dict.fromkeys(stability.RATIOS, 0.5)}, subject="bank")
 
     def enter(text):
-        with patch("scoring.pages.stability.tuning_views.checked_score", wraps=checked_score) as check:
+        with patch("scoring.pages.stability.tuning.checked_score", wraps=checked_score) as check:
             page = desk.post(url("tune"), {"aim": "typed", f"score-{Bank.objects.get().pk}-{Q1}": text})
         return page, check.call_args and check.call_args.args[0]
 
