@@ -94,6 +94,7 @@ NAMES = {
     "branches.tables.columns.understand": "branches.tables.columns.assign_roles",
     "branches.tables.headers.dissect": "branches.tables.headers.parse_header",
     "branches.tables.layout.Table": "branches.tables.layout.SheetTable",
+    "branches.tables.numerals.Numeral": "infrastructure.numerals.Numeral",
     "branches.tables.reading.Question": "branches.tables.profiles.Question",
     "branches.tables.totals.beyond_chance": "branches.tables.totals.has_many_digits",
     "branches.tables.totals.of_areas": "branches.tables.totals.regional_subtotals",
