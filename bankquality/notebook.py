@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -27,6 +27,7 @@ class Rated:
     left_out: pd.DataFrame
     tables: dict[str, pd.DataFrame]
     notes: list[str]
+    suspects: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def rate(
@@ -61,12 +62,13 @@ def rate(
         None if market is None else _file("market", market, rules),
         period=None if period is None else parse_period(str(period)),
     )
-    left_out = [*chosen.columns_of(LEFT_OUT, configured), Column("reason", Message("Reason"))]
+    who, reason = chosen.columns_of(LEFT_OUT, configured), Column("reason", Message("Reason"))
     return Rated(
         _frame(report.results, report.columns),
-        _frame(report.left_out, left_out),
+        _frame(report.left_out, [*who, reason]),
         {name: _frame(rows, chosen.columns_of(name, configured)) for name, rows in report.tables.items()},
         list(map(str, report.notes)),
+        _frame(report.suspects, [*who, Column("figure", Message("Figure")), reason]),
     )
 
 

@@ -166,3 +166,18 @@ CATALOGUE: tuple[FigureSpec, ...] = (
     ),
 )
 # fmt: on
+
+SIGNED = frozenset({"profit", "equity", "k1", "k5", "k6"})
+"""The figures that can be negative: profit, equity and the ratios made of equity."""
+PLACES = frozenset({"place_funds", "place_loans", "place_income"})
+_CODES = frozenset(spec.code for spec in CATALOGUE)
+
+
+def built_in_code(spec: FigureSpec) -> str | None:
+    """Which of the figures above this is, if any. In a file it may go by another name, with its code as an alias."""
+    return next((name for name in (spec.code, *spec.aliases) if name in _CODES), None)
+
+
+def adds_up(spec: FigureSpec) -> bool:
+    """Whether the figure of several branches together is the sum of theirs."""
+    return spec.unit != "ratio" and built_in_code(spec) not in PLACES

@@ -15,8 +15,8 @@ from branches.periods import Period
 from branches.tables.names import fold
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
-from scoring.engine.assembly import assemble
-from scoring.methods.contract import Facts, Method, Needs, Progress, Settings, no_progress
+from scoring.engine.assembly import assemble, figure_suspects
+from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,11 @@ def rate_files(
         rating = method.rate(facts, settings, periods, explain=explain, progress=progress("Rating"))
     except BadInput as error:
         raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *remarks.warnings[:10]]))) from None
-    return Report.of(method, settings, rating, source.names, [*remarks.warnings, *remarks.others])
+    suspects = figure_suspects(method, settings, periods, source)
+    if method.suspects and explain:
+        suspects += [suspect for each in periods for suspect in method.suspects(facts, settings, each)]
+    suspects.sort(key=lambda suspect: (suspect.period or "", suspect.code))
+    return Report.of(method, settings, rating, source.names, [*remarks.warnings, *remarks.others], suspects)
 
 
 class _Files:
@@ -89,6 +93,9 @@ class _Files:
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return self._catalogues[subject]
+
+    def mergers(self) -> list[Merger]:
+        return []
 
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         """Regions are spelt as in the main file."""

@@ -44,7 +44,8 @@ def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
         if field.annotation is bool:
             add(flag, action=BooleanOptionalAction, **about)
         elif get_origin(field.annotation) in (list, tuple):
-            add(flag, metavar="A,B", type=_items, **about)
+            hints = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+            add(flag, metavar="A,B", type=_items, action="extend" if hints.get("repeatable") else "store", **about)
         elif get_origin(field.annotation) is Literal:
             add(flag, metavar="|".join(map(str, get_args(field.annotation))), **about)
         else:
@@ -56,7 +57,7 @@ def _add_common_options(command: ArgumentParser) -> None:
     add("--format", choices=("table", "json", "csv", "xlsx"), help="by default that of --output's ending, or table")
     add("--output", metavar="FILE", help="write here instead of to standard output")
     add("--decimal-comma", action="store_true", help="write CSV with semicolons and decimal commas")
-    add("--scores-only", action="store_true", help="faster: no advice, bands or intervals")
+    add("--scores-only", action="store_true", help="faster: no advice, bands, intervals or test of peers")
 
     add = command.add_argument_group("reading the file").add_argument
     add("--profile", metavar="NAME|FILE", help=f"a TOML or JSON profile, or one built in: {', '.join(SHIPPED)}")

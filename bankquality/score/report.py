@@ -11,6 +11,7 @@ from branches.tables.export import Sheet, to_csv, to_xlsx
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Method, Rating, Row, Settings
 from scoring.methods.rows import Private, Shape
+from scoring.methods.suspects import Suspect
 
 NAMES_LISTED = 12
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
@@ -25,10 +26,17 @@ class Report:
     left_out: list[Row]
     notes: list[str]
     tables: dict[str, list[Row]]
+    suspects: list[Row]
 
     @classmethod
     def of(
-        cls, method: Method[Any], settings: Settings, rating: Rating, names: dict[str, str], notes: list[str]
+        cls,
+        method: Method[Any],
+        settings: Settings,
+        rating: Rating,
+        names: dict[str, str],
+        notes: list[str],
+        suspects: Iterable[Suspect],
     ) -> Self:
         key = method.rated
 
@@ -48,6 +56,12 @@ class Report:
             named(rating.left_out),
             [*rating.notes, *notes],
             tables,
+            named(
+                [
+                    {key: each.code, "period": each.period, "figure": each.figure, "reason": each.reason}
+                    for each in suspects
+                ]
+            ),
         )
 
     def json(self) -> bytes:
@@ -56,6 +70,7 @@ class Report:
             "results": self.results,
             "left_out": self.left_out,
             "notes": self.notes,
+            "suspects": self.suspects,
             **self.tables,
         }
         encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
@@ -75,16 +90,16 @@ class Report:
                 title,
                 [column.title for column in columns],
                 [[_worded(row, column) for column in columns] for row in rows],
-                title if title != "Results" else self.method.title,
+                title if title != "Results" else self._title(),
                 [column.digits for column in columns],
             )
             for title, columns, rows in self._shown()
         ]
         sheets.insert(1, Sheet("Details", *self._flat()))
+        if self.suspects:
+            sheets.insert(2, _sheet("Suspects", self.suspects))
         if self.left_out:
-            keys = list(dict.fromkeys(key for row in self.left_out for key in row))
-            rows = [[row.get(key) for key in keys] for row in self.left_out]
-            sheets.append(Sheet("Left out", [key.capitalize() for key in keys], rows))
+            sheets.append(_sheet("Left out", self.left_out))
         if self.notes:
             sheets.append(Sheet("Notes", ["Note"], [[note] for note in self.notes]))
         return to_xlsx(sheets)
@@ -92,19 +107,26 @@ class Report:
     def text(self) -> str:
         blocks = [
             [
-                title if title != "Results" else self.method.title,
+                title if title != "Results" else self._title(),
                 "",
                 *(_aligned(columns, rows) if rows else ["Nothing could be rated."]),
             ]
             for title, columns, rows in self._shown()
         ]
         about_rows = self._grouped((row, note) for row in self.results for note in row.get("notes", ()))
-        blocks += [self._left_out(), _listed("Notes", [*about_rows, *self.notes])]
+        blocks += [self._suspects(), self._left_out(), _listed("Notes", [*about_rows, *self.notes])]
         return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
     def remarks(self) -> list[str]:
         """What a CSV has no place for."""
-        return [*self._left_out(), *_listed("Notes", self.notes)]
+        return [*self._suspects(), *self._left_out(), *_listed("Notes", self.notes)]
+
+    def _title(self) -> str:
+        warning = f". Check the suspects before you trust these results: {len(self.suspects)}."
+        return self.method.title + (warning if self.suspects else "")
+
+    def _suspects(self) -> list[str]:
+        return _listed(f"Suspects: {len(self.suspects)}", self._grouped((row, row["reason"]) for row in self.suspects))
 
     def _left_out(self) -> list[str]:
         sizes = Counter((row.get("period"), row["reason"]) for row in self.left_out)
@@ -144,6 +166,11 @@ class Report:
             for column in _spread(key, [row.get(key) for row in self.results], self.shape.inner(key))
         )
         return list(flat), [list(row) for row in zip(*flat.values(), strict=True)]
+
+
+def _sheet(title: str, rows: list[Row]) -> Sheet:
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    return Sheet(title, [key.capitalize() for key in keys], [[row.get(key) for key in keys] for row in rows])
 
 
 def _spread(key: str, values: list[Any], shape: Shape) -> Iterator[tuple[str, list[Any]]]:

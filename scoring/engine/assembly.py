@@ -1,6 +1,8 @@
 """The one way from figures and answers to a method's facts, for the worker and the command line alike. No Django."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any, Protocol
 
 import pandas as pd
@@ -8,7 +10,12 @@ import pandas as pd
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.derive import for_periods
-from scoring.methods.contract import Facts, Method, Needs, Settings
+from scoring.engine.merging import bearing_on, involved, summed
+from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
+from scoring.methods.mergers import MERGED_IN, PARTS
+from scoring.methods.suspects import SUSPECT_HISTORY, Suspect, history_suspects
+
+__all__ = ["SUSPECT_HISTORY", "Source", "assemble", "figure_suspects"]
 
 
 class Source(Protocol):
@@ -26,6 +33,9 @@ class Source(Protocol):
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         """The finished rows, with whatever else the source knows of their subjects."""
 
+    def mergers(self) -> Sequence[Merger]:
+        """All mergers of branches, of whatever time."""
+
 
 def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source) -> Facts:
     """The facts of ``periods`` and their history, half-years and years being derived from their quarters."""
@@ -33,10 +43,88 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
     if method.subject == "respondent":
         return source.answers(read)
 
-    def figures(subject: Subject, needs: Needs) -> pd.DataFrame:
-        reported = source.reported(subject, needs, read.union(*(period.quarters for period in read)))
-        return source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
+    def figures(subject: Subject, needs: Needs) -> Facts:
+        reported = source.reported(subject, needs, _with_quarters(read))
+        rows = source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
+        return _with_mergers(rows, reported, read, source) if subject == "branch" else Facts(rows)
 
     needs = method.needs(settings)
-    rows = figures(method.subject, needs)
-    return Facts(rows, figures("region", Needs(needs.market)) if needs.market else None)
+    facts = figures(method.subject, needs)
+    return replace(facts, market=figures("region", Needs(needs.market)).rows) if needs.market else facts
+
+
+def figure_suspects(
+    method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source
+) -> list[Suspect]:
+    """The figures of branches or banks that the method reads in ``periods``, and that their own history puts in doubt.
+
+    They are judged as reported: the source is never asked to complete them.
+    """
+    windows = {period: {period.shifted(-steps) for steps in range(SUSPECT_HISTORY + 1)} for period in periods if period}
+    subject = method.subject
+    if subject == "respondent" or not windows:
+        return []
+    needs, read = method.needs(settings), set[Period]().union(*windows.values())
+    reported = source.reported(subject, needs, _with_quarters(read))
+    specs = [spec for spec in source.catalogue(subject) if spec.code in needs.figures and spec.code in reported]
+    rows = for_periods(reported, read, specs, key=subject)
+    mergers = source.mergers() if subject == "branch" else ()
+
+    found = []
+    for period, window in windows.items():
+        seen, recent = rows, bearing_on(mergers, window)
+        opened = _first_reports(reported, involved(recent), specs)
+        for merger in recent:
+            seen = _overlaid(seen, merger.survivor, summed(reported, merger, recent, window, specs, opened))
+        found += history_suspects(seen, subject, period, specs)
+    return found
+
+
+def _with_quarters(periods: set[Period]) -> set[Period]:
+    return periods.union(*(period.quarters for period in periods))
+
+
+def _with_mergers(rows: pd.DataFrame, reported: pd.DataFrame, read: set[Period], source: Source) -> Facts:
+    """The sums for periods before a merger are kept apart. Those for a period that spans it are the survivor's own."""
+    mergers = bearing_on(source.mergers(), read)
+    if not mergers:
+        return Facts(rows)
+    catalogue, parts = list(source.catalogue("branch")), reported["branch"].isin(involved(mergers))
+    known = source.completed("branch", reported[parts], _with_quarters(read)).sort_values("period")
+    opened = dict(zip(known["branch"], known.get("opened_on", ()), strict=False))
+    labels = [name for name in rows.select_dtypes(exclude="number") if name not in ("branch", "period")]
+
+    merged = []
+    for merger in mergers:
+        sums = summed(reported, merger, mergers, read, catalogue, opened)
+        own = rows[rows["branch"] == merger.survivor]
+        before = sums.index.isin([str(period) for period in read if period.end < merger.first.start])
+        rows = _overlaid(rows, merger.survivor, sums[~before & sums.index.isin(own["period"])])
+
+        earlier = _overlaid(own[own["period"].isin(sums.index[before])], merger.survivor, sums[before])
+        # A new branch has no earlier rows, and so no region in them. The sum is as old as its oldest part.
+        latest = known[known["branch"] == merger.survivor].reindex(columns=labels).tail(1)
+        earlier = earlier.fillna({name: next(iter(latest[name].dropna()), "") for name in labels})
+        if "opened_on" in labels:
+            earlier["opened_on"] = min(opened.get(code, "") for code in involved([merger]))
+        merged.append(earlier.assign(**{MERGED_IN: str(merger.first), PARTS: merger.names}))
+    together = pd.concat(merged, ignore_index=True)
+    return Facts(rows, merged=together if len(together) else None)
+
+
+def _overlaid(rows: pd.DataFrame, branch: str, sums: pd.DataFrame) -> pd.DataFrame:
+    """``rows`` with the branch's figures replaced by ``sums``, which is indexed by period. Other columns stay."""
+    if not len(sums):
+        return rows
+    own = (rows["branch"] == branch) & rows["period"].isin(sums.index)
+    new = rows[own].set_index("period").reindex(sums.index).assign(branch=branch, **dict(sums.items()))
+    return pd.concat([rows[~own], new.reset_index()[rows.columns]], ignore_index=True)
+
+
+def _first_reports(reported: pd.DataFrame, branches: list[str], specs: list[FigureSpec]) -> dict[str, str]:
+    """In place of opening dates, which reports lack: the day on which each branch's first period with figures began."""
+    days = {}
+    for branch in branches:
+        own = reported[reported["branch"] == branch].dropna(how="all", subset=[spec.code for spec in specs])
+        days[branch] = str(min((Period.parse(code).start for code in own["period"] if code), default=date.max))
+    return days

@@ -10,7 +10,7 @@ from branches.catalogue import FigureSpec, Subject
 from branches.models import Branch
 from branches.periods import Period
 from scoring.engine.assembly import assemble
-from scoring.methods.contract import Facts, Method, Needs, Settings
+from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
 from scoring.methods.registry import providers
 from scoring.models import Result
 from surveys.campaigns.answers import answers
@@ -40,6 +40,9 @@ class _Database:
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
+
+    def mergers(self) -> list[Merger]:
+        return []
 
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         rows = figures.without_blanks(rows, subject)

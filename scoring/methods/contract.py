@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.rows import SINGLE, BaseRow, LeftOutRow, Shape, shape_of
+from scoring.methods.suspects import Suspect
 
 Row = dict[str, Any]
 """Plain JSON data: None for absent, never NaN, infinity or a NumPy scalar. Sentences in it are Messages.
@@ -39,6 +40,16 @@ S_contra = TypeVar("S_contra", bound=Settings, contravariant=True)
 
 
 @dataclass(frozen=True)
+class Merger:
+    """``first`` is the first quarter in which the survivor reports for all. ``names`` lists the parts in words."""
+
+    survivor: str
+    absorbed: tuple[str, ...]
+    first: Period
+    names: str = ""
+
+
+@dataclass(frozen=True)
 class Facts:
     """The whole input of a rating.
 
@@ -55,6 +66,12 @@ class Facts:
     rows: pd.DataFrame
     market: pd.DataFrame | None = None
     questionnaires: Mapping[str, Any] = field(default_factory=dict)
+    not_peers: tuple[str, ...] = ()
+    """Branches that are rated, but that nobody is compared with."""
+    merged: pd.DataFrame | None = None
+    """For each merger, the survivor's earlier rows as the sum of its parts. Read it through `methods.mergers`."""
+    excluded: Mapping[str, str] = field(default_factory=dict)
+    """Branches that have no row for the rated period because they are "withdrawn" or "closed"."""
 
 
 @dataclass(frozen=True)
@@ -193,6 +210,11 @@ class Method(Generic[S]):
     """Those that say nothing of how any branch does, so that a manager of some branches sees them whole."""
     exposes_rivals: Callable[[Row], bool] = lambda row: False
     """Whether a row has so few rivals that what is marked `Private.RIVALS` would give away their figures."""
+
+    suspects: Callable[[Facts, S, Period | None], list[Suspect]] | None = None
+    """Its own test for slips, beside that of each figure's history. It finds none in facts that cannot be rated."""
+    has_peers: bool = False
+    """Whether it heeds `Facts.not_peers`."""
 
     @property
     def rated(self) -> Literal["branch", "bank"]:

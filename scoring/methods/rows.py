@@ -33,6 +33,13 @@ class BaseRow(TypedDict, total=False):
     notes: list[Message]
 
 
+class SurvivorRow(BaseRow, total=False):
+    """What a result holds in the first period after a merger."""
+
+    merged: bool
+    score_of_parts: float | None
+
+
 class LeftOutRow(BaseRow, total=False):
     reason: Message
     respondent: Annotated[str | None, Private.PERSONAL]

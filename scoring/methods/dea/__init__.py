@@ -11,6 +11,7 @@ from scoring.methods.dea.resampling import bootstrap
 from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_efficiency, super_efficiency
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.dea.suspects import suspects
 
 __all__ = [
     "CLASSES",
@@ -101,8 +102,11 @@ METHOD = Method(
         "--seed": "seed",
         "--uncontrollable": "uncontrollable",
         "--weight-bounds": "weight_bounds",
+        "--not-peer": "not_peers",
     },
     table_titles={"savings": Message("Possible savings")},
     diagnostics=("proof", PROOF_NOTE.template),
     rows={RESULTS: DeaRow, "savings": SavingRow},
+    suspects=suspects,
+    has_peers=True,
 )

@@ -6,7 +6,7 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Row
 from scoring.methods.dea.extensions import put
 from scoring.methods.dea.programmes import Floats
-from scoring.methods.dea.samples import Sample
+from scoring.methods.dea.samples import Sample, figures_before
 
 
 def add_advice(rows: list[Row], sample: Sample) -> None:
@@ -49,13 +49,16 @@ def _notes(row: Row, sample: Sample) -> list[Message]:
     return notes
 
 
-def add_movement(rows: list[Row], sample: Sample, previous: Sample | None) -> None:
+def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts: Sample | None = None) -> None:
     """``change`` is a share of the previous value, and None for a rise from zero, which is listed first."""
-    put(rows, previous_score=np.array([previous.score_of(code) if previous else np.nan for code in sample.branches]))
+    scores = {code: previous.score_of(code) if previous else np.nan for code in sample.branches}
+    scores |= previous.scores_of(parts) if previous and parts else {}
+    put(rows, previous_score=np.array([scores[code] for code in sample.branches]))
+    earlier = figures_before(previous, parts)
     for row, figures in zip(rows, sample.figures.tolist(), strict=True):
         row["moved"] = []
-        if previous and row["branch"] in previous.places:
-            before = previous.figures[previous.places[row["branch"]]].tolist()
+        if row["branch"] in earlier:
+            before = earlier[row["branch"]].tolist()
             row["moved"] = [
                 {"figure": code, "previous": old, "current": new, "change": (new - old) / old if old else None}
                 for code, old, new in zip(sample.settings.figures, before, figures, strict=True)

@@ -8,10 +8,10 @@ import numpy as np
 from infrastructure.messages import Message
 from scoring.methods.contract import Progress, Row
 from scoring.methods.dea.network import Network
-from scoring.methods.dea.productivity import malmquist
+from scoring.methods.dea.productivity import productivity
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.resampling import bootstrap
-from scoring.methods.dea.samples import Sample
+from scoring.methods.dea.samples import Sample, figures_before
 from scoring.methods.dea.scores import radial, super_scores
 from scoring.methods.ranks import TOLERANCE
 
@@ -22,9 +22,23 @@ def put(rows: list[Row], **columns: Floats) -> None:
             row[key] = value if math.isfinite(value) else None
 
 
+def mark_not_peers(rows: list[Row], sample: Sample) -> None:
+    unmatched = sample.efficiency.unmatched
+    for place in np.flatnonzero(sample.barred):
+        rows[place]["not_peer"] = True
+        rows[place]["notes"].append(Message("It is rated against the other branches, but is a peer of none of them."))
+        if unmatched is not None and unmatched[place]:
+            rows[place]["notes"].append(Message("No mix of the other branches can match it, so it scores 1."))
+
+
+def _under_constant_returns(sample: Sample, like: Network | None = None) -> Network:
+    model = replace(sample.settings.comparison, returns="crs")
+    return Network.of(*sample.sides, model, like=like, not_peers=sample.barred)
+
+
 def add_scale(rows: list[Row], sample: Sample) -> None:
     """A branch whose constant-returns peers must be scaled down to match it is below its best size."""
-    constant = radial(Network.of(*sample.sides, replace(sample.settings.comparison, returns="crs")))
+    constant = radial(_under_constant_returns(sample))
     ratios = constant.scores / sample.efficiency.scores
     ratios[ratios >= 1 - TOLERANCE] = 1
     put(rows, crs_score=constant.scores, scale_efficiency=ratios)
@@ -45,15 +59,18 @@ def add_super_efficiency(rows: list[Row], sample: Sample) -> None:
             row["notes"].append(Message("Its super-efficiency score could not be proved."))
 
 
-def add_malmquist(rows: list[Row], sample: Sample, previous: Sample | None) -> list[Message]:
+def add_malmquist(
+    rows: list[Row], sample: Sample, previous: Sample | None, parts: Sample | None = None
+) -> list[Message]:
     values = np.full((3, len(rows)), np.nan)
-    before = previous.places if previous else {}
-    pairs = [(before[branch], place) for branch, place in sample.places.items() if branch in before]
-    if previous and pairs:
-        found = malmquist(previous.sides, sample.sides, pairs, sample.settings.comparison)
-        values[:, [place for _, place in pairs]] = found.malmquist, found.efficiency_change, found.frontier_shift
+    before = figures_before(previous, parts)
+    paired = [place for branch, place in sample.places.items() if branch in before]
+    if previous and paired:
+        earlier, old = _under_constant_returns(previous), np.array([before[sample.branches[place]] for place in paired])
+        found = productivity(earlier, _under_constant_returns(sample, earlier), old.T, sample.figures[paired].T)
+        values[:, paired] = found.malmquist, found.efficiency_change, found.frontier_shift
     put(rows, malmquist=values[0], efficiency_change=values[1], frontier_shift=values[2])
-    if not pairs:
+    if not paired:
         return [Message("There is no Malmquist index for a period whose branches were not rated in the one before.")]
     for row in rows:
         if row["branch"] not in before:
@@ -76,16 +93,18 @@ def add_intervals(rows: list[Row], sample: Sample, progress: Progress) -> list[M
         confidence=settings.confidence,
         seed=settings.seed,
         progress=progress,
+        not_peers=sample.barred,
     )
     put(rows, score_corrected=found.corrected, score_low=found.low, score_high=found.high)
-    efficient = np.count_nonzero(sample.efficiency.scores == 1)
-    if efficient == len(rows):
+    drawn_from = sample.efficiency.scores[~sample.barred]
+    efficient = np.count_nonzero(drawn_from == 1)
+    if efficient == len(drawn_from):
         return [Message("There are no intervals: every branch is efficient, so there is no spread to draw from.")]
     for row in rows:
         if row["score_low"] is None:
             row["notes"].append(Message("It has no interval: one of its bootstrap scores could not be proved."))
     notes = []
-    if efficient > len(rows) / 2:
+    if efficient > len(drawn_from) / 2:
         notes.append(Message("Most branches are efficient, so the intervals rest on few scores."))
     if len(settings.figures) > 2:
         notes.append(

@@ -42,23 +42,41 @@ class Network:
     units: Floats
     inputs: int
     model: Model
+    not_peers: Flags | None = None
+    """The branches that are no part of the frontier."""
 
     @classmethod
-    def of(cls, inputs: ArrayLike, outputs: ArrayLike, model: Model, *, like: "Network | None" = None) -> "Network":
-        """Figures are measured in their means, or in the units of the network that this one will be compared with."""
+    def of(
+        cls,
+        inputs: ArrayLike,
+        outputs: ArrayLike,
+        model: Model,
+        *,
+        like: "Network | None" = None,
+        not_peers: Flags | None = None,
+    ) -> "Network":
+        """Figures are measured in the possible peers' means, or in the units of a network to be compared with."""
         x, y = (np.asarray(side, dtype=float) for side in (inputs, outputs))
         x, y = (side[:, None] if side.ndim == 1 else side for side in (x, y))
         _check(x, y, model)
         figures = np.ascontiguousarray(np.hstack([x, y]).T)
-        means = figures.mean(axis=1)
+        means = (figures if not_peers is None or not_peers.all() else figures.compress(~not_peers, axis=1)).mean(axis=1)
         units = like.units if like else np.where(means > 0, means, 1) * np.repeat([1, -1], [x.shape[1], y.shape[1]])
-        return cls(figures, units, x.shape[1], model)
+        return cls(figures, units, x.shape[1], model, not_peers)
 
     def __len__(self) -> int:
         return self.figures.shape[1]
 
     def only(self, branches: Indices) -> "Network":
-        return replace(self, figures=self.figures.take(branches, axis=1))
+        return replace(self, figures=self.figures.take(branches, axis=1), not_peers=self.barred[branches])
+
+    @cached_property
+    def barred(self) -> Flags:
+        return np.zeros(len(self), bool) if self.not_peers is None else self.not_peers
+
+    @cached_property
+    def possible_peers(self) -> Indices:
+        return np.flatnonzero(~self.barred)
 
     @cached_property
     def points(self) -> Floats:
@@ -112,9 +130,9 @@ class Network:
         hold for all, and a proof against the frontier is a proof against the whole network.
         """
         promise = self.points[self.inputs : len(self.units)].sum(axis=0) / self.points[: self.inputs].sum(axis=0)
-        order = np.argsort(promise, kind="stable")
+        order = self.possible_peers[np.argsort(promise[self.possible_peers], kind="stable")]
         kept, start = self._unbeaten(order[:FIRST_BLOCK], order[:FIRST_BLOCK]), FIRST_BLOCK
-        while start < len(self):
+        while start < len(order):
             newcomers = self._unbeaten(order[start : 4 * start], kept)
             if len(newcomers):
                 kept = np.r_[kept, newcomers]

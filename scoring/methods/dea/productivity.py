@@ -40,9 +40,21 @@ def malmquist(
     later = Network.of(columns_like(x1, x0), columns_like(y1, y0), model, like=earlier)
     rows = np.asarray(common_rows(old, new) if pairs is None else pairs, dtype=np.intp).reshape(-1, 2).T
     check_pairs(old, new, rows.T.tolist())
-    both = replace(earlier, figures=np.hstack([earlier.only(rows[0]).figures, later.only(rows[1]).figures]))
-    scores = np.array([both.scores(solve(both.radial(period.frontier))) for period in (earlier, later)])
-    old_on_old, new_on_old, old_on_new, new_on_new = np.where(np.isinf(scores), np.nan, scores).reshape(4, len(rows[0]))
+    found = productivity(earlier, later, earlier.only(rows[0]).figures, later.only(rows[1]).figures)
+    return replace(found, labels=None if new is None else new[rows[1]])
+
+
+def productivity(earlier: Network, later: Network, old: Floats, new: Floats) -> Productivity:
+    """From ``old`` to ``new`` figures, a column per branch, against the frontiers of two networks in the same units.
+
+    A branch that is no part of a frontier may lie beyond it. Its index counts the whole distance, and its change of
+    efficiency is that of its scores, which stop at 1.
+    """
+    both = Network(np.hstack([old, new]), earlier.units, earlier.inputs, earlier.model)
+    scores = np.array([both.scores(solve(both.radial(period.frontier))) for period in (earlier, later)]).reshape(
+        4, old.shape[1]
+    )
+    old_on_old, new_on_old, old_on_new, new_on_new = np.where(np.isinf(scores), np.nan, scores)
     index = np.sqrt(new_on_old / old_on_old * new_on_new / old_on_new)
-    change = new_on_new / old_on_old
-    return Productivity(index, change, index / change, None if new is None else new[rows[1]])
+    change = np.minimum(scores[3], 1) / np.minimum(scores[0], 1)
+    return Productivity(index, change, index / change)

@@ -1,7 +1,7 @@
 """From a network's facts to its DEA rating."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -9,10 +9,18 @@ from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
 from scoring.methods.dea.advice import add_advice, add_movement, network_savings
-from scoring.methods.dea.extensions import add_intervals, add_malmquist, add_scale, add_super_efficiency, put
+from scoring.methods.dea.extensions import (
+    add_intervals,
+    add_malmquist,
+    add_scale,
+    add_super_efficiency,
+    mark_not_peers,
+    put,
+)
 from scoring.methods.dea.programmes import Proof
-from scoring.methods.dea.samples import Sample, sample
+from scoring.methods.dea.samples import Sample, not_peers_of, sample
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.mergers import mark_survivors, sums_of_parts
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 
 PROOF_NOTE = Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.")
@@ -30,7 +38,8 @@ def rate(
     explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
-    sample_of: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings))
+    not_peers = not_peers_of(facts, settings)
+    sample_of: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings, not_peers))
     rating = Rating([], tables={"savings": [], "proof": []})
     notes: dict[Period | None, list[Message]] = {}
     for done, period in enumerate(periods):
@@ -42,37 +51,50 @@ def rate(
         rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
         if current.branches:
             earlier = [sample_of(past) for past in history(settings, period)] if period else []
-            notes[period] = _rate_period(rating, current, earlier, stamp, explain, within)
+            parts = sample(sums_of_parts(facts, period), period.previous, settings) if period else None
+            start = len(rating.results)
+            notes[period] = _rate_period(rating, current, earlier, parts, stamp, explain, within)
+            if parts:
+                mark_survivors(rating.results[start:], facts, period, partial(earlier[0].scores_of, parts))
         within(1)
     if not rating.results:
         _refuse_if_bare(facts, settings, rating.left_out)
     rating.notes.extend(_dated(notes))
     if None in notes and settings.minimum_age_months and any(facts.rows.get("opened_on", ())):
         rating.notes.append(Message("No branch was left out for being too young, since its age needs a period."))
+    if settings.not_peers and (unknown := sorted(set(settings.not_peers) - set(facts.rows["branch"]))):
+        rating.notes.append(Message("Named as not peers, but not among the branches: %(codes)s.", codes=unknown))
     counts = {key: sum(row[key] for row in rating.tables["proof"]) for key in ("fast", "highs", "unproved")}
     rating.notes.append(Message(PROOF_NOTE.template, **counts))
     return rating
 
 
 def _rate_period(
-    rating: Rating, current: Sample, earlier: list[Sample], stamp: Row, explain: bool, progress: Progress
+    rating: Rating,
+    current: Sample,
+    earlier: list[Sample],
+    parts: Sample | None,
+    stamp: Row,
+    explain: bool,
+    progress: Progress,
 ) -> list[Message]:
-    """Add the period's rows to the rating, and return its notes."""
+    """Add the period's rows to the rating, and return its notes. ``parts`` has the survivors' previous sums."""
     settings, scores = current.settings, current.efficiency.scores
     previous = earlier[0] if earlier else None
     rows: list[Row] = [{"branch": code, **stamp, "notes": []} for code in current.branches]
     put(rows, score=scores, profit=current.profits)
+    mark_not_peers(rows, current)
     notes = _cautions(current)
     if explain:
         add_advice(rows, current)
-        add_movement(rows, current, previous)
+        add_movement(rows, current, previous, parts)
         rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
     if settings.has_scale:
         add_scale(rows, current)
     if settings.super_efficiency:
         add_super_efficiency(rows, current)
     if settings.malmquist:
-        notes += add_malmquist(rows, current, previous)
+        notes += add_malmquist(rows, current, previous, parts)
     if settings.bootstrap and explain:
         notes += add_intervals(rows, current, progress)
 
@@ -116,12 +138,13 @@ def _quadrant(row: Row, settings: DeaSettings) -> int | None:
 def _cautions(current: Sample) -> list[Message]:
     inputs, outputs = len(current.settings.inputs), len(current.settings.outputs)
     enough, notes = max(inputs * outputs, 3 * (inputs + outputs)), []
-    if len(current.branches) < enough:
+    compared = len(current.network.possible_peers)
+    if compared < enough:
         notes.append(
             Message(
                 "Too few branches for so many figures, so many will look efficient. "
                 "Branches compared: %(count)s; advisable: at least %(enough)s.",
-                count=len(current.branches),
+                count=compared,
                 enough=enough,
             )
         )

@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from scoring.methods.rows import BaseRow, Moved, Private
+from scoring.methods.rows import BaseRow, Moved, Private, SurvivorRow
 
 ByFigure = dict[str, float]
 _Class = TypedDict("_Class", {"class": str})
@@ -12,7 +12,7 @@ class MovedFigure(Moved):
     figure: str
 
 
-class DeaRow(BaseRow, _Class, total=False):
+class DeaRow(SurvivorRow, _Class, total=False):
     score: float
     rank: int
     profit: float | None
@@ -27,6 +27,7 @@ class DeaRow(BaseRow, _Class, total=False):
     # The targets divided by a sole peer's share are that peer's figures.
     peers: Annotated[dict[str, float | None], Private.BY_BRANCH]
     peer_count: int
+    not_peer: bool
     previous_score: float | None
     moved: list[MovedFigure]
     crs_score: float | None

@@ -1,5 +1,6 @@
 """Which branches can be compared in a period, and why the others cannot."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -9,8 +10,9 @@ import pandas as pd
 
 from branches.periods import Period
 from infrastructure.messages import Message
+from scoring.methods.contract import Facts
 from scoring.methods.dea.network import Network
-from scoring.methods.dea.programmes import Floats
+from scoring.methods.dea.programmes import Flags, Floats
 from scoring.methods.dea.scores import Efficiency, radial, slacks_based
 from scoring.methods.dea.settings import DeaSettings
 
@@ -24,20 +26,29 @@ class Sample:
     figures: Floats
     profits: Floats
     left_out: dict[str, Message]
+    not_peers: frozenset[str] = frozenset()
 
     @property
     def sides(self) -> tuple[Floats, Floats]:
         return self.figures[:, : len(self.settings.inputs)], self.figures[:, len(self.settings.inputs) :]
 
     @cached_property
+    def barred(self) -> Flags:
+        """Which branches may not be peers."""
+        return np.array([branch in self.not_peers for branch in self.branches], bool)
+
+    @cached_property
     def network(self) -> Network:
-        return Network.of(*self.sides, self.settings.comparison)
+        return Network.of(*self.sides, self.settings.comparison, not_peers=self.barred)
 
     @cached_property
     def efficiency(self) -> Efficiency:
+        return self._measure(self.network)
+
+    def _measure(self, network: Network) -> Efficiency:
         if self.settings.model == "radial":
-            return radial(self.network)
-        return slacks_based(self.network, None if self.settings.orientation == "auto" else self.settings.orientation)
+            return radial(network)
+        return slacks_based(network, None if self.settings.orientation == "auto" else self.settings.orientation)
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -46,8 +57,31 @@ class Sample:
     def score_of(self, branch: str) -> float:
         return float(self.efficiency.scores[self.places[branch]]) if branch in self.places else np.nan
 
+    def scores_of(self, others: "Sample") -> dict[str, float]:
+        """The scores of ``others`` against this frontier, of which they are no part. NaN for those left out."""
+        scores = dict.fromkeys([*others.branches, *others.left_out], np.nan)
+        if self.branches and others.branches:
+            own, peers = self.network, self.network.frontier.peers
+            figures = np.hstack([own.only(peers).figures, others.figures.T])
+            both = Network(figures, own.units, own.inputs, own.model, np.arange(figures.shape[1]) >= len(peers))
+            scores.update(zip(others.branches, self._measure(both).scores[len(peers) :].tolist(), strict=True))
+        return scores
 
-def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings) -> Sample:
+
+def figures_before(previous: Sample | None, parts: Sample | None) -> dict[str, Floats]:
+    """What each branch's changes are measured against: its own previous figures, or the sum of its ``parts``."""
+    figures = dict(zip(previous.branches, previous.figures, strict=True)) if previous else {}
+    if figures and parts:
+        figures = {branch: row for branch, row in figures.items() if branch not in parts.left_out}
+        figures.update(zip(parts.branches, parts.figures, strict=True))
+    return figures
+
+
+def not_peers_of(facts: Facts, settings: DeaSettings) -> set[str]:
+    return {*facts.not_peers, *settings.not_peers}
+
+
+def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings, not_peers: Collection[str] = ()) -> Sample:
     rows = rows[rows["period"] == str(period or "")].sort_values("branch")
     figures = rows.reindex(columns=settings.figures).to_numpy(float)
     profits = rows.reindex(columns=[settings.profit_figure]).to_numpy(float)[:, 0]
@@ -65,7 +99,9 @@ def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings) -> 
                 months=settings.minimum_age_months,
             )
     kept = [place for place, branch in enumerate(branches) if branch not in left_out]
-    return Sample(settings, [branches[place] for place in kept], figures[kept], profits[kept], left_out)
+    return Sample(
+        settings, [branches[place] for place in kept], figures[kept], profits[kept], left_out, frozenset(not_peers)
+    )
 
 
 def _latest_opening(period: Period, months: int) -> str:

@@ -36,6 +36,8 @@ class Efficiency:
     intercepts: Floats
     labels: pd.Index | None = None
     """The rows' labels, if they were given any."""
+    unmatched: Flags | None = None
+    """Those that may not be peers and lie beyond the others' frontier. They score 1, and have no weights."""
 
     @property
     def peer_counts(self) -> Indices:
@@ -84,21 +86,28 @@ def slacks_based_efficiency(
 def radial(network: Network, slacks: bool = True) -> Efficiency:
     programmes = network.radial(network.frontier)
     answers = solve(programmes, check_unique=slacks)
+    uncapped = network.scores(answers)
+    scores, unmatched = np.minimum(uncapped, 1), network.barred & (uncapped > 1)
+    _leave_as_they_are(answers, unmatched)
     weights, intercepts = _weights(network, programmes, answers)
-    scores = np.minimum(network.scores(answers), 1)
+    weights[unmatched], intercepts[unmatched] = np.nan, np.nan
     if not slacks:
         unknown, nobody = np.broadcast_to(np.nan, weights.shape), csr_array((len(network), len(network)))
-        return Efficiency(scores, answers.proof, unknown, unknown, nobody, answers.unique, weights, intercepts)
+        return Efficiency(
+            scores, answers.proof, unknown, unknown, nobody, answers.unique, weights, intercepts, unmatched=unmatched
+        )
     reached = programmes.limits + answers.t * programmes.direction
     _use_up_slacks(network, reached, np.zeros_like(reached), answers)
-    return Efficiency(scores, answers.proof, *_advice(network, scores, answers), answers.unique, weights, intercepts)
+    advice = _advice(network, scores, answers)
+    return Efficiency(scores, answers.proof, *advice, answers.unique, weights, intercepts, unmatched=unmatched)
 
 
 def super_scores(network: Network, scores: Floats) -> Floats:
-    """Score each efficient branch without itself. Any other may then be its peer; inefficient scores stay."""
-    efficient, result = np.flatnonzero(scores == 1), scores.copy()
-    leaders = network.only(efficient)
-    result[efficient] = network.scores(solve(leaders.radial(network.technology(np.arange(len(network))), efficient)))
+    """Score each efficient branch without itself. The scores of the inefficient, and of those that are not peers, stay."""
+    peers, result = network.possible_peers, scores.copy()
+    efficient = np.flatnonzero(scores[peers] == 1)
+    leaders = network.only(peers[efficient])
+    result[peers[efficient]] = network.scores(solve(leaders.radial(network.technology(peers), efficient)))
     return result
 
 
@@ -128,12 +137,22 @@ def slacks_based(network: Network, orientation: Orientation | None) -> Efficienc
             break
     else:
         scores[pending] = np.nan
-    scores[scores >= 1 - TOLERANCE] = 1
+    unmatched = network.barred & np.isinf(answers.t)
+    scores[unmatched | (scores >= 1 - TOLERANCE)] = 1
     answers.proof[np.isnan(scores)] = Proof.NONE
     answers.unique[:] = (spare + extra > 0)[network.changeable].all(axis=0)
+    _leave_as_they_are(answers, unmatched)
     _use_up_slacks(network, points, answers.slacks * (spare + extra > 0), answers)
     unknown = np.full((len(network), len(network.units)), np.nan)
-    return Efficiency(scores, answers.proof, *_advice(network, scores, answers), answers.unique, unknown, unknown[:, 0])
+    advice = _advice(network, scores, answers)
+    return Efficiency(scores, answers.proof, *advice, answers.unique, unknown, unknown[:, 0], unmatched=unmatched)
+
+
+def _leave_as_they_are(answers: Answers, branches: Flags) -> None:
+    """Give these branches nothing to improve, and no second phase."""
+    for part in (answers.t, answers.amounts, answers.slacks, answers.prices):
+        part[..., branches] = 0
+    answers.unique[branches] = True
 
 
 def _additive(network: Network, limits: Floats, gains: Floats) -> Programmes:

@@ -91,6 +91,13 @@ class DeaSettings(Settings):
         title=Message("Bounds on weights"),
         description=Message("Limits on what a unit of one figure may be worth in units of another."),
     )
+    not_peers: list[str] = Field(
+        [],
+        title=Message("Not peers"),
+        description=Message("Codes of branches that are rated, but that no other branch is compared with."),
+        json_schema_extra={"files_only": True, "repeatable": True},
+        exclude_if=lambda codes: not codes,
+    )
     super_efficiency: bool = Field(
         False,
         title=Message("Super-efficiency"),

@@ -20,6 +20,9 @@ FEW_PEERS = 150
 def solve(programmes: Programmes, *, check_unique: bool = False) -> Answers:
     """An answer to each programme. ``t`` is NaN where none could be proved."""
     answers = Answers.blank(*programmes.limits.shape)
+    if not len(programmes.technology.peers):  # Every branch has some output, and nobody is there to make it.
+        answers.t[:], answers.proof[:] = np.inf, Proof.FAST
+        return answers
 
     for batch, shortlist in _neighbourhoods(programmes):
         some = programmes[batch]

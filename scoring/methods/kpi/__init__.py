@@ -14,6 +14,7 @@ from scoring.methods.kpi.indicators import indicators_of, needs
 from scoring.methods.kpi.rating import history, rate
 from scoring.methods.kpi.rows import AnnualRow, KpiRow, SegmentRow, in_small_segment
 from scoring.methods.kpi.settings import GROUP_OF, GROUPS, INDICATORS, KpiSettings
+from scoring.methods.mergers import as_merged
 
 __all__ = ["GROUPS", "GROUP_OF", "INDICATORS", "METHOD", "Distance", "KpiSettings", "distance"]
 
@@ -25,7 +26,7 @@ _YES_NO = {True: Message("Yes"), False: Message("No")}
 def _lacking(facts: Facts, settings: KpiSettings, period: Period) -> Lacking:
     assert facts.market is not None
     market = facts.market[facts.market["period"] == str(period)].dropna()
-    indicators = indicators_of(facts.rows, facts.market, period, settings, pd.Index(market["region"]))
+    indicators = indicators_of(as_merged(facts, period), facts.market, period, settings, pd.Index(market["region"]))
     return Lacking(indicators.missing, indicators.reasons)
 
 

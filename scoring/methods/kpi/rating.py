@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from scoring.methods.kpi.ideal import Distance, distance
 from scoring.methods.kpi.indicators import Indicators, indicators_of
 from scoring.methods.kpi.segments import periods_of, segments_of
 from scoring.methods.kpi.settings import GROUPS, INDICATORS, KpiSettings
+from scoring.methods.mergers import as_merged, mark_survivors
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,15 @@ def rate(
 
     @cache
     def standing(period: Period) -> _Standing:
-        segments = regions[period.year]
-        return _standing(indicators_of(facts.rows, market, period, settings, segments.index), segments, settings)
+        return standing_of(as_merged(facts, period), period, regions[period.year])
+
+    def standing_of(rows: pd.DataFrame, period: Period, segments: pd.DataFrame) -> _Standing:
+        return _standing(indicators_of(rows, market, period, settings, segments.index), segments, settings)
+
+    def previous_distances(period: Period) -> dict[str, float]:
+        """In this period's segments, and with the survivors as the sums of their parts."""
+        table = standing_of(as_merged(facts, period), period.previous, regions[period.year]).table
+        return table["distance"].to_dict() if len(table) else {}
 
     rating = Rating([], tables={"annual": [], "segments": []})
     if None in periods:
@@ -63,7 +71,7 @@ def rate(
         now = standing(period)
         rows = _rows(now, period, settings)
         if explain and rows:
-            before = indicators_of(facts.rows, market, period.previous, settings).values
+            before = indicators_of(as_merged(facts, period), market, period.previous, settings).values
             explained = (
                 explanation
                 for values, rated in now.segments.values()
@@ -73,6 +81,7 @@ def rate(
             )
             for row, explanation in zip(rows, explained, strict=True):
                 row.update(explanation)
+        mark_survivors(rows, facts, period, partial(previous_distances, period))
         rating.results.extend(sorted(rows, key=lambda row: (row["segment"], row["rank"])))
         rating.left_out.extend(left_out("branch", period, now.indicators.reasons))
         rating.notes.extend(note for note in _notes(now, period, settings) if note not in rating.notes)

@@ -3,7 +3,7 @@
 from typing import Annotated, TypedDict
 
 from scoring.methods.contract import Row
-from scoring.methods.rows import BaseRow, Moved, Private
+from scoring.methods.rows import BaseRow, Moved, Private, SurvivorRow
 
 FEWEST_TO_HIDE_AMONG = 5
 """In a smaller segment, its best and its median would give away the figures of particular branches."""
@@ -38,7 +38,7 @@ class MovedIndicator(Moved):
     effect: OfSegment
 
 
-class KpiRow(BaseRow, total=False):
+class KpiRow(SurvivorRow, total=False):
     region: str
     segment: int
     segment_size: int

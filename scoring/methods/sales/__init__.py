@@ -7,6 +7,7 @@ from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.bands import BAND_COLUMNS
 from scoring.methods.contract import RESULTS, Column, ExpertWeights, Facts, Lacking, Method
+from scoring.methods.mergers import as_merged
 from scoring.methods.sales.fitting import BINS, Fit, Shift, fit_classifiers, preview_shift
 from scoring.methods.sales.matrix import Fulfilment, degrees, fulfilment
 from scoring.methods.sales.plans import history, needs, sales_of
@@ -32,7 +33,7 @@ __all__ = [
 
 
 def _lacking(facts: Facts, settings: SalesSettings, period: Period) -> Lacking:
-    sales = sales_of(facts.rows, settings, period)
+    sales = sales_of(as_merged(facts, period), settings, period)
     return Lacking(sales.missing, sales.reasons)
 
 

@@ -1,6 +1,7 @@
 """From the facts to rows of the sales rating."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from infrastructure.messages import Message
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
 from scoring.methods.frames import left_out, period_code, plain, records, refuse_if_absent
+from scoring.methods.mergers import as_merged, mark_survivors
 from scoring.methods.movement import moved
 from scoring.methods.ranks import dense_ranks
 from scoring.methods.sales.advice import advise
@@ -26,19 +28,30 @@ def rate(
     explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
-    sold = {period: sales_of(facts.rows, settings, period) for period in periods}
+    sold = {period: sales_of(as_merged(facts, period), settings, period) for period in periods}
     refuse_if_absent([sales.missing for sales in sold.values()])
     rating = Rating([], notes=_notes(sold, settings))
     for done, (period, sales) in enumerate(sold.items(), 1):
         rating.left_out.extend(left_out("branch", period, sales.reasons))
         rows = _rows(sales, settings, period)
         if explain and rows:
-            before = sales_of(facts.rows, settings, period.previous).ratios if period else sales.ratios[:0]
+            before = _previous(facts, settings, period).ratios if period else sales.ratios[:0]
             for row, explanation in zip(rows, _explanations(sales, before, settings), strict=True):
                 row.update(explanation)
+        if period:
+            mark_survivors(rows, facts, period, partial(_previous_scores, facts, settings, period))
         rating.results.extend(sorted(rows, key=lambda row: row["rank"]))
         progress(done / len(sold))
     return rating
+
+
+def _previous(facts: Facts, settings: SalesSettings, period: Period) -> Sales:
+    return sales_of(as_merged(facts, period), settings, period.previous)
+
+
+def _previous_scores(facts: Facts, settings: SalesSettings, period: Period) -> dict[str, float]:
+    ratios = _previous(facts, settings, period).ratios
+    return dict(zip(ratios.index, fulfilment(ratios, settings).scores.tolist(), strict=True))
 
 
 def _notes(sold: dict[Period | None, Sales], settings: SalesSettings) -> list[Message]:

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from scoring.methods.rows import BaseRow, Moved
+from scoring.methods.rows import Moved, SurvivorRow
 
 
 class Sold(TypedDict):
@@ -33,7 +33,7 @@ class MovedProduct(Moved):
     effect: float
 
 
-class SalesRow(BaseRow, total=False):
+class SalesRow(SurvivorRow, total=False):
     score: float
     rank: int
     rank_low: int

@@ -1,0 +1,45 @@
+"""Branches that stand so far beyond all the others that their figures are in doubt."""
+
+import numpy as np
+
+from branches.periods import Period
+from infrastructure.messages import Message
+from scoring.methods.contract import Facts
+from scoring.methods.dea.network import Model, Network
+from scoring.methods.dea.samples import not_peers_of, sample
+from scoring.methods.dea.scores import super_scores
+from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.frames import period_code
+from scoring.methods.ranks import TOLERANCE
+from scoring.methods.suspects import Suspect
+
+
+def suspects(facts: Facts, settings: DeaSettings, period: Period | None, *, limit: float = 2) -> list[Suspect]:
+    """Possible peers whose plain super-efficiency exceeds ``limit``, or has no solution because of a zero input."""
+    rated = sample(facts.rows, period, settings, not_peers_of(facts, settings))
+    possible = np.flatnonzero(~rated.barred)
+    if len(possible) < 2:
+        return []
+    inputs, outputs = (side[possible] for side in rated.sides)
+    network = Network.of(inputs, outputs, Model())
+    # A branch off the frontier is beaten by others, so only those on it need a score.
+    scores = super_scores(network, np.isin(np.arange(len(network)), network.frontier.peers).astype(float))
+    # The sole maker of an output has no solution whatever its inputs are.
+    sole_maker = (outputs[:, (outputs > 0).sum(axis=0) == 1] > 0).any(axis=1)
+
+    found = []
+    for place in np.flatnonzero(scores > limit + TOLERANCE):
+        unused = [code for code, value in zip(settings.inputs, inputs[place], strict=True) if value == 0]
+        if np.isfinite(scores[place]):
+            reason = Message(
+                "It looks %(times)s times as efficient as the best mix of the other branches.",
+                times=round(float(scores[place]), 2),
+            )
+        elif unused and not sole_maker[place]:
+            reason = Message(
+                "No mix of other branches can match it, because it has none of: %(figures)s.", figures=unused
+            )
+        else:
+            continue
+        found.append(Suspect(rated.branches[possible[place]], period_code(period), None, reason))
+    return found
