@@ -39,14 +39,15 @@ class Source(Protocol):
 
 def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source) -> Facts:
     """The facts of ``periods`` and their history, half-years and years being derived from their quarters."""
-    read = {each for period in periods if period for each in (period, *method.history(settings, period))}
+    rated = [period for period in periods if period]
+    read = {each for period in rated for each in (period, *method.history(settings, period))}
     if method.subject == "respondent":
         return source.answers(read)
 
     def figures(subject: Subject, needs: Needs) -> Facts:
         reported = source.reported(subject, needs, _with_quarters(read))
         rows = source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
-        return _with_mergers(rows, reported, read, source) if subject == "branch" else Facts(rows)
+        return _with_mergers(rows, reported, set(map(str, rated)), read, source) if subject == "branch" else Facts(rows)
 
     needs = method.needs(settings)
     facts = figures(method.subject, needs)
@@ -84,7 +85,9 @@ def _with_quarters(periods: set[Period]) -> set[Period]:
     return periods.union(*(period.quarters for period in periods))
 
 
-def _with_mergers(rows: pd.DataFrame, reported: pd.DataFrame, read: set[Period], source: Source) -> Facts:
+def _with_mergers(
+    rows: pd.DataFrame, reported: pd.DataFrame, rated: set[str], read: set[Period], source: Source
+) -> Facts:
     """The sums for periods before a merger are kept apart. Those for a period that spans it are the survivor's own."""
     mergers = bearing_on(source.mergers(), read)
     if not mergers:
@@ -97,17 +100,19 @@ def _with_mergers(rows: pd.DataFrame, reported: pd.DataFrame, read: set[Period],
     merged = []
     for merger in mergers:
         sums = summed(reported, merger, mergers, read, catalogue, opened)
-        own = rows[rows["branch"] == merger.survivor]
-        before = sums.index.isin([str(period) for period in read if period.end < merger.first.start])
-        rows = _overlaid(rows, merger.survivor, sums[~before & sums.index.isin(own["period"])])
-
-        earlier = _overlaid(own[own["period"].isin(sums.index[before])], merger.survivor, sums[before])
-        # A new branch has no earlier rows, and so no region in them. The sum is as old as its oldest part.
+        # A new branch has no earlier rows, and so no region in them.
         latest = known[known["branch"] == merger.survivor].reindex(columns=labels).tail(1)
-        earlier = earlier.fillna({name: next(iter(latest[name].dropna()), "") for name in labels})
-        if "opened_on" in labels:
-            earlier["opened_on"] = min(opened.get(code, "") for code in involved([merger]))
+        own = _overlaid(rows[rows["branch"] == merger.survivor], merger.survivor, sums)
+        own = own.fillna({name: next(iter(latest[name].dropna()), "") for name in labels})
+        earlier = own[own["period"].isin([str(period) for period in read if period.end < merger.first.start])]
+        if "opened_on" in labels:  # The sum is as old as its oldest part.
+            earlier = earlier.assign(opened_on=min(opened.get(code, "") for code in involved([merger])))
         merged.append(earlier.assign(**{MERGED_IN: str(merger.first), PARTS: merger.names}))
+
+        # A survivor that the source leaves out of a rated period stays out.
+        absent = rated - set(rows.loc[rows["branch"] == merger.survivor, "period"])
+        spanning = own[own["period"].isin(set(sums.index) - set(earlier["period"]) - absent)]
+        rows = pd.concat([rows, spanning]).drop_duplicates(["branch", "period"], keep="last", ignore_index=True)
     together = pd.concat(merged, ignore_index=True)
     return Facts(rows, merged=together if len(together) else None)
 

@@ -47,7 +47,7 @@ def summed(
     derived = with_derived(given, earlier, specs, key="branch")
 
     sums = {}
-    for period in {each for period in earlier for each in (period, *period.quarters)}:
+    for period in set(earlier).union(*(each.quarters for each in earlier)):
         parts = _parts(merger, mergers, period.quarters[0])
         if parts == _parts(merger, mergers, period.quarters[-1]):
             source, counted = derived, [code for code in sorted(parts) if opened.get(code, "") <= str(period.end)]

@@ -93,7 +93,7 @@ def _reason(figure: str, value: float, usual: float, trend: float | None) -> Mes
     numbers = {"figure": figure, "value": _rounded(value), "usual": _rounded(usual)}
     if trend is not None:
         return Message(
-            "%(figure)s: %(value)s against its usual %(usual)s, while the others typically have %(times)s times theirs.",
+            "%(figure)s: %(value)s against its usual %(usual)s, while others typically have %(times)s times theirs.",
             **numbers,
             times=float(f"{trend:.2g}"),
         )

@@ -103,7 +103,7 @@ def radial(network: Network, slacks: bool = True) -> Efficiency:
 
 
 def super_scores(network: Network, scores: Floats) -> Floats:
-    """Score each efficient branch without itself. The scores of the inefficient, and of those that are not peers, stay."""
+    """Score each efficient branch without itself. The inefficient, and those that are not peers, keep their scores."""
     peers, result = network.possible_peers, scores.copy()
     efficient = np.flatnonzero(scores[peers] == 1)
     leaders = network.only(peers[efficient])

@@ -25,7 +25,7 @@ def suspects(facts: Facts, settings: DeaSettings, period: Period | None, *, limi
     # A branch off the frontier is beaten by others, so only those on it need a score.
     scores = super_scores(network, np.isin(np.arange(len(network)), network.frontier.peers).astype(float))
     # The sole maker of an output has no solution whatever its inputs are.
-    sole_maker = (outputs[:, (outputs > 0).sum(axis=0) == 1] > 0).any(axis=1)
+    sole_maker = outputs[:, (outputs > 0).sum(axis=0) == 1].sum(axis=1) > 0
 
     found = []
     for place in np.flatnonzero(scores > limit + TOLERANCE):
