@@ -17,6 +17,7 @@ usage: bankquality COMMAND [options]
   verify RUN           recompute a run from the input it had, and compare
   token USERNAME       print a new API token
   backup PATH          write everything to one file; restore PATH reads it back
+  prune                delete replaced drafts, after saying which
   status               say whether the workers and the scheduler are alive
   help                 list every command
 

@@ -37,6 +37,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _list(_("Questionnaires"), "quiz", "surveys.questionnaire"),
         ],
         _("Calculation"): [
+            (_("Review and publish"), "fact_check", "scoring.add_publication", reverse("scoring:review")),
             _list(_("Methodologies"), "tune", "scoring.methodology"),
             _list(_("Runs"), "play_circle", "scoring.run"),
         ],

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-from branches.signals import facts_changed
+from branches.signals import facts_changed, upload_checked
 from infrastructure.signals import tick
 
 
@@ -11,13 +11,16 @@ class ScoringConfig(AppConfig):
 
     def ready(self) -> None:
         from infrastructure.models.jobs import WORK
-        from scoring.engine import audit, computation, quarterly, quarterly_mail, runs
-        from scoring.models import Announcement, Run, Tuning, Verification
+        from scoring.engine import audit, computation, growth, previews, publication_mail, publishing, quarterly, quarterly_mail, runs
+        from scoring.models import Announcement, PublicationLetter, Run, Tuning, Verification
         from scoring.pages.stability import tuning
 
         WORK[Run] = computation.compute
         WORK[Verification] = audit.perform_verification
         WORK[Announcement] = quarterly_mail.deliver
+        WORK[PublicationLetter] = publication_mail.deliver
         WORK[Tuning] = tuning.perform_tuning
         facts_changed.connect(runs.queue_affected)
-        tick.connect(quarterly.on_tick)
+        upload_checked.connect(previews.warnings_of_upload)
+        for due in (publishing.publish_due, quarterly.on_tick, publication_mail.queue_letters, growth.prune_drafts):
+            tick.connect(due)

@@ -1,5 +1,8 @@
 """Put the synthetic network into the database, the way that analysts and respondents would."""
 
+from branches.models import Report, ReportingPeriod
+from scoring.engine.publishing import choose_mode, publish
+from scoring.models import Installation
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -30,6 +33,7 @@ USERS = {
     "manager": (Role.MANAGER, "reads the whole network"),
     "regional": (Role.MANAGER, "reads one region"),
 }
+SLIP = "synthetic-revision.csv"
 
 
 def last_quarters(count: int = 9) -> list[Period]:
@@ -40,6 +44,7 @@ def last_quarters(count: int = 9) -> list[Period]:
 @transaction.atomic
 def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -> None:
     """Store the users, network and answers, and queue the uploads. Workers do the rest."""
+    choose_mode(mode=Installation.Publishing.BY_HAND, by=None)  # until `publish_and_slip`
     network = synthetic_network(quarters, branches)
     roster = network.reports.drop_duplicates("branch")
     regions = {name: Region.objects.create(code=name, name=name) for name in roster["region"].unique()}
@@ -65,6 +70,21 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
         receive(content=content, name=f"synthetic-{name}.csv", by=analyst, apply=True, create_branches=True)
     for seed, audience in enumerate(Audience):
         _survey(np.random.default_rng(seed), audience, network.skill, analyst)
+
+
+@transaction.atomic
+def publish_and_slip() -> None:
+    """Once all is rated: publish it, and then upload a revision of the newest quarter with a zero too many in it."""
+    analyst = User.objects.get(username="analyst")
+    for period in ReportingPeriod.objects.order_by("ends_on", "-starts_on"):
+        publish(period=period, by=analyst)
+    choose_mode(mode=Installation.Publishing.UNLESS_SUSPECT, by=analyst)
+
+    newest = Report.objects.exclude(branch=None).select_related("branch").order_by("-period__ends_on", "pk")
+    report = newest[min(6, Branch.objects.count() - 1)]
+    revision = {"branch": report.branch and report.branch.code, "period": report.period_id}
+    content = pd.DataFrame([revision | {"loans_issued": 10 * report.figures["loans_issued"]}]).to_csv(index=False)
+    receive(content=content.encode(), name=SLIP, by=analyst, apply=True)
 
 
 def _survey(rng: np.random.Generator, audience: Audience, skill: pd.DataFrame, analyst: User) -> None:

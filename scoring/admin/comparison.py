@@ -1,5 +1,6 @@
 """Two runs of a method side by side: who moved, and whether data or settings changed."""
 
+from scoring.engine.growth import note_reading
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,6 +41,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {}
     if other:
         before, after = sorted([run, other], key=lambda each: (each.period.ends_on, each.pk))
+        note_reading([before, after])
         with refusal_shown(request):
             if "download" in request.GET:
                 return xlsx_file(f"runs-{before.pk}-{after.pk}", to_xlsx(_sheets(before, after)))

@@ -63,6 +63,9 @@ def _latest_run(state: RatingState, *, explained: bool = False) -> Cell:
     words, status, cause = run.get_status_display(), job_status(run), run.error
     if run == state.current and not getattr(state.current, "has_results", True):
         words, status, cause = _("No results"), badge("plain", _("No results")), next(iter(run.notes), "")
+    elif run == state.current:
+        words = _("Published") if state.is_published else _("Draft")
+        status = badge("good" if state.is_published else "warning", words)
     return Cell(words, status, say(cause) if explained else "", _run_url(run))
 
 

@@ -1,5 +1,6 @@
 """Periods: add one, follow its ratings, recalculate, close and reopen it."""
 
+from scoring.engine.drafts import drafts_of
 from typing import Any
 
 from django import forms
@@ -144,6 +145,7 @@ def close(request: HttpRequest, code: str) -> HttpResponse:
         title=_("Close %(period)s") % {"period": period},
         trail=[list_crumb(ReportingPeriod), (period, reverse(PAGE, args=[code]))],
         period=period,
+        unpublished=[say(draft.method.title) for draft in drafts_of([code]) if not draft.is_published],
         unfinished=period.ends_on >= timezone.localdate(),
         stale=[(key, METHODS[key].title, cause) for key, cause in stale_ratings(period).items()],
     )

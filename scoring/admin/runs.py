@@ -1,5 +1,6 @@
 """The list of runs, a run's page, and what can be done to it."""
 
+from scoring.engine.growth import note_reading
 from typing import Any
 
 from django.contrib import admin, messages
@@ -96,12 +97,13 @@ class RunAdmin(RecordAdmin):
             run = self.viewed(request, object_id)
         except Http404:
             # A run that new data queued removes itself if it would only repeat the results in force.
-            messages.info(request, _("There is no such run. One that would have changed nothing is not kept."))
+            messages.info(request, _("There is no such run. One that would have changed nothing is not kept, nor are old drafts."))
             response = redirect("admin:scoring_run_changelist")
             return HttpResponse(headers={"HX-Redirect": response.url}) if "HX-Request" in request.headers else response
         siblings = Run.objects.filter(method=run.method, period=run.period)
         done = run.status == Run.Status.SUCCEEDED
         verification = run.verifications.first()
+        note_reading([run])
         campaigns = []
         if done:
             with refusal_shown(request):

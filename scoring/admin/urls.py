@@ -1,8 +1,13 @@
+from scoring.admin import review, suspects
 from django.urls import path
 
 from scoring.admin import comparison, completeness, experts, methodologies, periods, runs
 
 urlpatterns = [
+    path("review/", review.review, name="review"),
+    path("review/mode/", review.choose_mode, name="publishing"),
+    path("periods/<slug:code>/publish/", review.publish, name="publish"),
+    path("periods/<slug:code>/suspects/", suspects.settle, name="settle"),
     path("missing-figures/", completeness.missing_figures, name="completeness"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="cancel-run"),
     path("runs/<int:pk>/retry/", runs.retry, name="retry-run"),

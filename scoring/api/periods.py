@@ -1,3 +1,6 @@
+from infrastructure.api.base import SentenceField
+from scoring.engine.publishing import publish
+from scoring.models import Publication
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -33,6 +36,26 @@ class ReopeningSerializer(StrictSerializer):
     reason = serializers.CharField(max_length=500)
 
 
+class PublishingSerializer(StrictSerializer):
+    reason = serializers.CharField(max_length=500, default="", allow_blank=True, help_text="Needed to restate. Managers read it.")
+    methods = serializers.ListField(child=MethodField(), required=False, help_text="By default, all that have a draft.")
+
+
+class PublicationSerializer(serializers.ModelSerializer):
+    reasons = serializers.ListField(child=SentenceField())
+
+    class Meta:
+        model = Publication
+        fields = ["id", "period", "run", "at", "restates", "reasons"]
+
+
+class PublishedSerializer(PeriodSerializer):
+    published = PublicationSerializer(many=True, read_only=True, help_text="What this request has published.")
+
+    class Meta(PeriodSerializer.Meta):
+        fields = [*PeriodSerializer.Meta.fields, "published"]
+
+
 class Periods(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     queryset = ReportingPeriod.objects.all()
     serializer_class = PeriodSerializer
@@ -50,6 +73,14 @@ class Periods(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         """Queues a run of every method."""
         runs = recalculate(period=self.get_object().period, by=self.user)
         return Response(RunSerializer(runs, many=True).data, 202)
+
+    @extend_schema(request=PublishingSerializer, responses=PublishedSerializer)
+    @action(["POST"], detail=True)
+    def publish(self, request: Request, code: str) -> Response:
+        """Shows the period's drafts to managers, whatever is suspect in them."""
+        period = self.get_object()
+        period.published = publish(period=period, by=self.user, **self.sent(PublishingSerializer))
+        return Response(PublishedSerializer(period).data)
 
     @extend_schema(request=ClosingSerializer)
     @action(["POST"], detail=True)

@@ -1,3 +1,10 @@
+from itertools import groupby
+from django.db.models import Q
+from branches.periods import Period
+from scoring.engine.growth import note_reading
+from scoring.engine.rosters import Subjects
+from scoring.models import Publication
+from scoring.models.results import AUDITS
 from typing import Any
 
 import django_filters
@@ -26,13 +33,17 @@ class ResultFilter(django_filters.FilterSet):
     period = PeriodFilter("run__period")
     branch = django_filters.CharFilter("branch__code")
     bank = django_filters.CharFilter("bank__code")
-    region = django_filters.CharFilter("branch__region__code")
+    region = django_filters.CharFilter(method="_later", help_text="The code of the region that a branch had in the period.")
     audience = django_filters.CharFilter()
     segment = IdFilter()
-    run = IdFilter(help_text="The rows of this run, current or not.")
+    run = IdFilter(help_text="The rows of this run, current or not. A manager gets only published ones.")
     table = django_filters.CharFilter(
         help_text="`results` by default; `left_out`, or one of the method's own, such as KPI's `annual`."
     )
+
+    def _later(self, results: QuerySet[Result], *ignored: str) -> QuerySet[Result]:
+        """The view applies it, as it depends on each run's period."""
+        return results
 
 
 class SourceSerializer(serializers.Serializer):
@@ -41,6 +52,9 @@ class SourceSerializer(serializers.Serializer):
     finished_at = serializers.DateTimeField()
     overtaken = serializers.BooleanField(help_text="A later run exists: waiting, unsuccessful, or done.")
     notes = serializers.ListField(child=SentenceField())
+    draft = serializers.BooleanField(help_text="Managers do not see these results.")
+    published_at = serializers.DateTimeField(allow_null=True)
+    restated = serializers.ListField(child=SentenceField(), help_text="Why they replaced published ones, if they did.")
 
 
 class ResultPageSerializer(serializers.Serializer):
@@ -65,7 +79,7 @@ class OutcomeSerializer(serializers.Serializer):
 
 
 class Results(Resource):
-    queryset = Result.objects.select_related("branch", "bank")
+    queryset = Result.objects.all()
     filterset_class = ResultFilter
     lookup_field = "method"
     lookup_value_regex = "[a-z0-9_]+"
@@ -79,10 +93,12 @@ class Results(Resource):
     @extend_schema(parameters=[METHOD, OpenApiParameter("page", int), OpenApiParameter("page_size", int)])
     @extend_schema(responses=ResultPageSerializer, filters=True)
     def retrieve(self, request: Request, method: str) -> Response:
-        """The current results of a method, by period and rank."""
+        """A method's results by period and rank: the drafts for an analyst, the publications for a manager."""
         asked = request.query_params
         results = self.filter_queryset(self.get_queryset())
-        runs = self._runs(method)
+        runs, subjects = self._sources(method)
+        if region := asked.get("region"):
+            results = results.filter(_in_region(region.strip(), subjects))
         if not asked.get("table"):
             results = results.filter(table=Result.RESULTS)
         elif asked["table"] not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
@@ -91,20 +107,37 @@ class Results(Resource):
         # The keys are sorted and paged alone: the rows, with their explanations, are large.
         keys = self.paginate_queryset(results.filter(run__in=runs).order_by(*order).values_list("pk", flat=True))
         page = self.queryset.filter(pk__in=keys).order_by(*order)
-        rows = [
-            row | ({"name": named.name} if (named := result.branch or result.bank) else {})
-            for result, row in zip(page, Result.rows_for(self.user, page), strict=True)
-        ]
+        rows = Result.rows_for(self.user, page)
+        for run, group in groupby(zip(page, rows, strict=True), lambda pair: pair[0].run_id):
+            of_run, their_rows = zip(*group, strict=True)
+            for subject, row in zip(subjects[run].of(of_run), their_rows, strict=True):
+                row |= {"name": subject.name} if subject else {}
         response = self.get_paginated_response(rows)
         response.data["runs"] = SourceSerializer(runs, many=True).data
         return response
 
-    def _runs(self, method: str) -> QuerySet[Run]:
-        asked, runs = self.request.query_params, Run.objects.filter(method=method, status=Run.Status.SUCCEEDED)
-        runs = runs.filter(pk=forms.IntegerField().clean(asked["run"])) if asked.get("run") else runs.current()
+    def _sources(self, method: str) -> tuple[list[Run], dict[int, Subjects]]:
+        """The runs that are asked for, and for each the names and regions that go with it."""
+        asked, analyst = self.request.query_params, self.user.has_perm(AUDITS)
+        publications = Publication.objects.filter(method=method)
+        runs = Run.objects.filter(method=method, status=Run.Status.SUCCEEDED).defer("suspects")
+        if asked.get("run"):
+            runs = runs.filter(pk=forms.IntegerField().clean(asked["run"]))
+            runs = runs if analyst else runs.filter(pk__in=publications.values("run"))
+        else:
+            runs = runs.current() if analyst else runs.filter(pk__in=publications.newest().values("run"))
         later = Run.objects.filter(method=method, period=OuterRef("period"), pk__gt=OuterRef("pk"))
         wanted = PeriodFilter("period").filter(runs, asked.get("period", "").strip())
-        return wanted.annotate(overtaken=Exists(later)).order_by("period")
+        found: list[Any] = list(wanted.annotate(overtaken=Exists(later)).order_by("period"))
+
+        published = list(publications.filter(period__in=[run.period_id for run in found]).select_related("run"))
+        for run in found:
+            same = next((each for each in published if each.period_id == run.period_id and run.same_results(each.run)), None)
+            run.draft, run.published_at, run.restated = not same, same and same.at, same.reasons if same else []
+        if analyst:
+            note_reading([run for run in found if run.draft])
+        rosters = {} if analyst else dict(Publication.objects.newest("period").values_list("period", "roster"))
+        return found, {run.pk: Subjects(Period.parse(run.period_id), rosters.get(run.period_id)) for run in found}
 
     @extend_schema(parameters=[METHOD], request=QuestionSerializer, responses=OutcomeSerializer)
     @action(["POST"], detail=True, url_path="what-if")
@@ -115,3 +148,11 @@ class Results(Resource):
         except ObjectDoesNotExist:
             raise NotFound from None
         return Response(OutcomeSerializer(outcome).data)
+
+
+def _in_region(code: str, subjects: dict[int, Subjects]) -> Q:
+    found = Q(pk__in=[])
+    for run, each in subjects.items():
+        regions = [key for key, (own, _name) in each.regions.items() if own == code]
+        found |= Q(run=run, branch__in=each.all("branch").filter(region_key__in=regions).values("key"))
+    return found

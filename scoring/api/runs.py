@@ -28,15 +28,22 @@ class NewRunSerializer(StrictSerializer):
     period = PeriodField()
 
 
+class SuspectSerializer(serializers.Serializer):
+    code = serializers.CharField(help_text="Of the branch or bank.")
+    figure = serializers.CharField(allow_null=True)
+    reason = SentenceField()
+
+
 class RunSerializer(JobSerializer, NewRunSerializer):
     started_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
     input_hash = serializers.CharField(read_only=True, allow_null=True)
     notes = serializers.ListField(child=SentenceField(), read_only=True)
+    suspects = SuspectSerializer(many=True, read_only=True, help_text="Those found, settled since or not.")
 
     class Meta:
         model = Run
         fields = [*JobSerializer.Meta.fields, "method", "period", "trigger", "started_by", "methodology"]
-        fields += ["input_hash", "uploads", "program_version", "notes"]
+        fields += ["input_hash", "uploads", "program_version", "notes", "suspects"]
 
 
 class RunFilter(django_filters.FilterSet):

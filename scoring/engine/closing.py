@@ -1,5 +1,6 @@
 """Where each rating of a period stands, and closing a period without freezing stale results unawares."""
 
+from scoring.models import Publication
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -25,10 +26,15 @@ class RatingState:
     method: str
     current: Run | None
     latest: Run | None
+    published: Run | None = None
 
     @property
     def title(self) -> Message:
         return METHODS[self.method].title
+
+    @property
+    def is_published(self) -> bool:
+        return bool(self.current and self.published and self.current.same_results(self.published))
 
     @property
     def is_pending(self) -> bool:
@@ -47,8 +53,10 @@ def rating_states(periods: Iterable[ReportingPeriod]) -> dict[str, list[RatingSt
         (run.method, run.period_id): run
         for run in (*runs.filter(pk__in=newest), *runs.filter(status__in=Run.ACTIVE).order_by("-pk"))
     }
+    publications = Publication.objects.filter(period__in=codes).newest().select_related("run")
+    published = {(each.method, each.period_id): each.run for each in publications}
     return {
-        code: [RatingState(key, current.get((key, code)), latest.get((key, code))) for key in METHODS] for code in codes
+        code: [RatingState(key, current.get((key, code)), latest.get((key, code)), published.get((key, code))) for key in METHODS] for code in codes
     }
 
 

@@ -1,5 +1,6 @@
 """Which branches and banks still lack which figures for a method."""
 
+from dataclasses import replace
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +41,7 @@ def gaps_of(method: Method[Any], period: Period) -> Gaps:
     rows = own.reindex(pd.Index(list(expected), dtype=str, name=method.rated)).reset_index().assign(period=str(period))
     rows = pd.concat([rows, facts.rows[facts.rows["period"] != str(period)]], ignore_index=True)
     if method.lacking:
-        found = method.lacking(Facts(rows, facts.market), settings, period)
+        found = method.lacking(replace(facts, rows=rows), settings, period)
     else:
         found = Lacking(own.reindex(index=list(expected), columns=list(method.needs(settings).required)).isna())
     missing, reasons = found.missing, dict(found.reasons)

@@ -1,5 +1,11 @@
 """What a worker does for a run: gather, rate, store."""
 
+import hashlib
+from pydantic_core import to_json
+from scoring.engine.facts import Database
+from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
+from scoring.methods.frames import left_out
+from scoring.methods.suspects import Suspect
 from typing import Any
 
 from branches.closing import ensure_open
@@ -9,23 +15,37 @@ from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models.bulk import insert
 from scoring import VERSION
-from scoring.engine import snapshots
+from scoring.engine import growth, publishing, snapshots
 from scoring.engine.facts import gather, has_facts
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Result, Run, Snapshot
 
 FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
+EXCLUDED = {"withdrawn": Message("It is withdrawn."), "closed": Message("It closed before the end of the period.")}
+
+
 
 
 def compute(run: Run) -> None:
+    try:
+        _compute(run)
+    finally:
+        if run.follows_answers:
+            growth.pace_answers(run)
+    growth.prune_drafts(Run.objects.filter(method=run.method, period=run.period))
+    publishing.publish_due()
+
+
+def _compute(run: Run) -> None:
     method, period = METHODS[run.method], run.period.period
     methodology = Methodology.objects.in_force(run.method, period)
     settings = methodology.configured()
     gathered, uploads = gather(method, settings, period)
     snapshot = snapshots.freeze(gathered)
     facts = snapshots.thaw(snapshot)  # what is rated is exactly what is kept
-    if _adds_nothing(run, methodology, snapshot, facts, uploads):
+    suspects = suspect_figures(method, settings, Database(period))
+    if _adds_nothing(run, methodology, snapshot, facts, uploads, suspects):
         run.held().delete()
         return
 
@@ -33,17 +53,34 @@ def compute(run: Run) -> None:
     rating = rate(
         method, facts, settings, period, refuse=run.was_asked_for, progress=lambda share: run.report(0.1 + 0.8 * share)
     )
+    if method.suspects and rating.results:
+        suspects += method.suspects(facts, settings, period)
     results = _results(run, method, rating)
     with run.finishing():
         ensure_open([period], enclosing=False)
         Snapshot.objects.bulk_create([snapshot], ignore_conflicts=True)
         Run.objects.filter(pk=run.pk).update(
-            methodology=methodology, snapshot=snapshot, notes=pack(rating.notes), program_version=VERSION
+            methodology=methodology,
+            snapshot=snapshot,
+            notes=pack(rating.notes),
+            program_version=VERSION,
+            suspects=as_stored(suspects),
+            merged={str(row[0]): row[-2].get("score_of_parts") for row in results if row[-2].get("merged")},
+            outcome=_outcome(rating, results),
         )
         run.uploads.set(uploads)
         insert(Result, [method.rated, *FIELDS], results)
+        end_confirmations(method, run.period, suspects)
         if method.provides:
-            facts_changed.send(Run, subject=method.rated, periods=[period], figures=set(method.provides), by=None)
+            facts_changed.send(
+                Run,
+                subject=method.rated,
+                periods=[period],
+                figures=set(method.provides),
+                by=None,
+                cause=Message("New results of “%(rating)s”.", rating=method.title),
+                follows_answers=run.follows_answers,
+            )
 
 
 def rate(
@@ -62,11 +99,13 @@ def rate(
     try:
         if not has_facts(facts, period):
             raise BadInput(Message("There is no data for this rating in this period."))
-        return method.rate(facts, settings, [period], progress=progress)
+        rating = method.rate(facts, settings, [period], progress=progress)
     except BadInput as refusal:
         if refuse:
             raise
-        return Rating([], notes=[refusal.message])
+        rating = Rating([], notes=[refusal.message])
+    rating.left_out.extend(left_out(method.rated, period, {code: EXCLUDED[why] for code, why in facts.excluded.items()}))
+    return rating
 
 
 def tables(rating: Rating) -> dict[str, list[Row]]:
@@ -74,7 +113,7 @@ def tables(rating: Rating) -> dict[str, list[Row]]:
     return rating.all_tables
 
 
-def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int]) -> bool:
+def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int], suspects: list[Suspect]) -> bool:
     """Whether nobody asked for this run, and it would only repeat the current one or rate an empty period."""
     if run.was_asked_for:
         return False
@@ -86,7 +125,16 @@ def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts:
         last.status == Run.Status.SUCCEEDED
         and (last.snapshot_id, last.methodology_id) == (snapshot.digest, methodology.pk)
         and set(last.uploads.values_list("pk", flat=True)) == uploads
+        and [each for each in last.suspects if each["figure"]] == as_stored(suspects)
     )
+
+
+def _outcome(rating: Rating, results: list[tuple[Any, ...]]) -> str:
+    digest = hashlib.sha256(to_json(pack(rating.notes)))
+    for _subject, _run, table, *_copies, summary, details in results:
+        if table != Result.LEFT_OUT:
+            digest.update(to_json([table, summary, details]))
+    return digest.hexdigest()
 
 
 def _results(run: Run, method: Method[Any], rating: Rating) -> list[tuple[Any, ...]]:

@@ -1,5 +1,10 @@
 """The stored figures and answers as a source of facts."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from branches import history
+from branches.models.network import MODELS
+from scoring.models import Ruling
 from collections.abc import Collection
 from typing import Any
 
@@ -16,17 +21,30 @@ from scoring.models import Result
 from surveys.campaigns.answers import answers
 
 
+
+
 def gather(method: Method[Any], settings: Settings, period: Period) -> tuple[Facts, set[int]]:
     """The facts of a period and its history, and the uploads that they came from."""
-    source = _Database(period)
-    return assemble(method, settings, [period], source), source.uploads
+    source = Database(period)
+    return facts_from(source, method, settings), source.uploads
 
 
-class _Database:
+def facts_from(source: "Database", method: Method[Any], settings: Settings) -> Facts:
+    facts = _without_inactive(assemble(method, settings, [source.period], source), method, source.period)
+    return replace(facts, not_peers=not_peers(source.period)) if method.has_peers else facts
+
+
+def not_peers(period: Period) -> tuple[str, ...]:
+    rulings = Ruling.objects.filter(kind=Ruling.Kind.NOT_PEER).select_related("period")
+    return tuple(sorted({ruling.code for ruling in rulings if ruling.holds_in(period)}))
+
+
+class Database:
     """A `Source` that notes which uploads it has used."""
 
-    def __init__(self, period: Period) -> None:
-        self.period, self.uploads = period, set[int]()
+    def __init__(self, period: Period, pending: Mapping[str, pd.DataFrame] | None = None) -> None:
+        """``pending`` has, by subject, the rows of a file that is not stored yet, which are read as if it were."""
+        self.period, self.pending, self.uploads = period, pending or {}, set[int]()
 
     def answers(self, periods: Collection[Period]) -> Facts:
         rows, questionnaires = answers(periods)
@@ -36,13 +54,16 @@ class _Database:
         self.providers = providers(needs.figures)
         codes = sorted(set(needs.figures) - set(self.providers))
         self.values, self.sources = figures.uploaded(subject, map(str, periods), codes)
-        return self.values.reset_index()
+        if subject not in self.pending:
+            return self.values.reset_index()
+        pending = self.pending[subject].set_index([subject, "period"]).reindex(columns=codes)
+        return pending.astype(float).combine_first(self.values).reset_index()
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
 
     def mergers(self) -> list[Merger]:
-        return []
+        return [Merger(*each) for each in history.mergers()]
 
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         rows = figures.without_blanks(rows, subject)
@@ -52,29 +73,51 @@ class _Database:
         return _with_network(rows, self.period) if subject == "branch" else rows
 
 
+
+
+def periods_within(period: Period) -> list[str]:
+    """The codes of the period and of the shorter ones inside it."""
+    parts = {part for quarter in period.quarters for part in (quarter, *quarter.enclosing)}
+    return [str(part) for part in parts if part.months <= period.months]
+
+
 def has_facts(facts: Facts, period: Period) -> bool:
     """Whether anything at all was reported or answered within the period."""
-    parts = {
-        part for quarter in period.quarters for part in (quarter, *quarter.enclosing) if part.months <= period.months
-    }
-    within = facts.rows["period"].isin(list(map(str, parts)))
+    within = facts.rows["period"].isin(periods_within(period))
     return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
+
+
 
 
 def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
     """Add each branch's region and age, and an empty row for a working branch that reported nothing."""
-    working = Branch.objects.working(period)
-    expected = pd.DataFrame({"branch": list(working.values_list("code", flat=True))}, dtype=str)
-    network = pd.DataFrame(
-        [
-            (code, region or "", opened_on.isoformat() if opened_on else "")
-            for code, region, opened_on in Branch.objects.values_list("code", "region__code", "opened_on")
-        ],
-        columns=["branch", "region", "opened_on"],
-        dtype=str,
-    )
+    expected = pd.DataFrame({"branch": list(Branch.objects.working(period).values_list("code", flat=True))}, dtype=str)
     rows = rows.merge(expected.assign(period=str(period)), how="outer", on=["branch", "period"])
-    return rows.merge(network, on="branch")
+    regions = history.regions_in(map(Period.parse, rows["period"].unique()))
+    opened = {code: str(day or "") for code, day in Branch.objects.values_list("code", "opened_on")}
+    placed = [regions[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
+    described = rows.assign(region=placed, opened_on=rows["branch"].map(opened).fillna(""))
+    return described.astype({"region": str, "opened_on": str})
+
+
+def inactive(method: Method[Any], period: Period) -> tuple[list[str], dict[str, str]]:
+    """The codes of those withdrawn, and the last day of each branch that closed before the period's end."""
+    withdrawn = list(MODELS[method.rated].objects.filter(withdrawn=True).values_list("code", flat=True))
+    closed = Branch.objects.filter(closed_on__lt=period.end) if method.rated == "branch" else Branch.objects.none()
+    return withdrawn, {code: str(day) for code, day in closed.values_list("code", "closed_on")}
+
+
+def _without_inactive(facts: Facts, method: Method[Any], period: Period) -> Facts:
+    """Leave out whoever is withdrawn, or closed before the period's end. A closed branch keeps its working past."""
+    withdrawn, last_days = inactive(method, period)
+    if not withdrawn and not last_days:
+        return facts
+    rows = facts.rows
+    who, ends = rows[method.rated], rows["period"].map(lambda code: str(Period.parse(code).end))
+    rated = rows["period"].isin(periods_within(period) if method.subject == "respondent" else [str(period)])
+    gone = who.isin(withdrawn) | (who.isin(list(last_days)) & (rated | (ends > who.map(last_days).fillna("").astype(str))))
+    excluded = {code: "withdrawn" if code in withdrawn else "closed" for code in sorted(set(who[gone & rated]))}
+    return replace(facts, rows=rows[~gone].reset_index(drop=True), excluded=excluded)
 
 
 def _provided(code: str, method: Method[Any], periods: Collection[Period]) -> pd.DataFrame:

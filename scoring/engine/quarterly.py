@@ -16,7 +16,7 @@ from branches.periods import Period
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
-from scoring.engine import runs
+from scoring.engine import publishing, runs
 from scoring.models import Announcement, Recalculation, Result, Run
 
 
@@ -45,9 +45,10 @@ def announce_finished() -> None:
     """Queue the mail of each recalculation whose runs have all ended, well or not."""
     awaiting = Recalculation.objects.filter(awaits_mail=True)
     for recalculation in awaiting.exclude(runs__status__in=Run.ACTIVE):
+        publishing.publish_due()  # so that the letters tell only of what is really held
         with transaction.atomic():
             if awaiting.filter(pk=recalculation.pk).update(awaits_mail=False):
-                for user in _readers(recalculation.period.period):
+                for user in _readers(recalculation):
                     jobs.send(Announcement.objects.create(recalculation=recalculation, user=user))
 
 
@@ -90,9 +91,10 @@ def _queue_runs(recalculation: Recalculation, trigger: str) -> None:
         Change.record(ReportingPeriod.objects.of(period), Message("Started a recalculation of every rating."), by=None)
 
 
-def _readers(period: Period) -> list[User]:
-    """Analysts and administrators, and the managers who have a result of a branch to read."""
-    results = Result.objects.current().filter(run__period__in=map(str, ending_with(period))).exclude(branch=None)
+def _readers(recalculation: Recalculation) -> list[User]:
+    """Analysts and administrators. Managers hear of publications anyway, so only `recalculate --mail` tells them too."""
+    periods = [] if recalculation.scheduled else ending_with(recalculation.period.period)
+    results = Result.objects.filter(run__period__in=list(map(str, periods))).exclude(branch=None)
     return [
         user
         for user in User.objects.filter(is_active=True).exclude(email="").prefetch_related("groups").order_by("pk")

@@ -1,5 +1,9 @@
 """What analysts and managers are told once a recalculation has ended."""
 
+from branches.periods import Period
+from scoring.engine import letters
+from scoring.engine.drafts import drafts_of
+from scoring.models import Installation
 from collections.abc import Iterator
 
 from django.conf import settings
@@ -23,21 +27,14 @@ MOST_NAMES = 20
 MOST_REASONS = 10
 
 
+
+
 def deliver(announcement: Announcement) -> None:
-    with translation.override(settings.LANGUAGE_CODE):
-        letter = _compose(announcement)
-    try:
-        send_letter(letter)
-    except (OSError, ValueError) as error:
-        message = Message("The quarterly mail was not sent: %(cause)s", cause=str(error) or type(error).__name__)
-        refused = refused_for_good(error)
-        if refused or announcement.attempts >= announcement.max_attempts:
-            Change.record(announcement.user, message, by=None)
-        raise BadInput(message) if refused else TryLater(message, seconds=30 * 2**announcement.attempts) from None
+    letters.send(announcement, lambda: _compose(announcement))
 
 
 def summary(recalculation: Recalculation) -> str:
-    """How each rating went, and who is missing from it and why."""
+    """How each rating went, who is missing from it and why, and what was held back from managers."""
     lines, names = [], figure_names()
     for period in ending_with(recalculation.period.period):
         runs = list(recalculation.runs.filter(period=str(period)))
@@ -47,14 +44,24 @@ def summary(recalculation: Recalculation) -> str:
         for run in sorted(runs, key=lambda run: list(METHODS).index(run.method)):
             lines.append(f"  {run.get_method_display()}: {_outcome(run, names)}")
             lines += [f"    - {line}" for line in _missing(run, names)]
+        lines += [f"  {line}" for line in _held(period, names)]
     return "\n".join(lines[1:])
+
+
+def _held(period: Period, names: dict[str, str]) -> Iterator[str]:
+    mode = Installation.get().publishing
+    held = [(draft, draft.hold(mode)) for draft in drafts_of([str(period)]) if not draft.is_published]
+    for draft, reason in held:
+        yield _("Not published: %(rating)s. %(reason)s") % {"rating": say(draft.method.title), "reason": say(reason, names)}
+    if held:
+        yield _("Review and publish: %(address)s") % {"address": letters.address("scoring:review", str(period))}
 
 
 def _compose(announcement: Announcement) -> EmailMessage:
     recalculation = announcement.recalculation
     period = recalculation.period.period
     links = "\n".join(
-        f"{period_name(each)}: {settings.SITE_URL}{reverse('admin:index', query={'period': str(each)})}"
+        f"{period_name(each)}: {letters.address('admin:index', str(each))}"
         for each in ending_with(period)
     )
     if role_of(announcement.user) in (Role.ANALYST, Role.ADMINISTRATOR):

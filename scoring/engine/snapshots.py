@@ -15,12 +15,19 @@ FORMAT = 1
 
 def freeze(facts: Facts) -> Snapshot:
     """An unsaved snapshot. The same facts in any order of rows and columns give the same one."""
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "rows": _columns(facts.rows),
         "market": None if facts.market is None else _columns(facts.market),
         "questionnaires": dict(facts.questionnaires),
     }
+    # Written only if there are any, so that facts without them keep the hash that they have always had.
+    further = {
+        "not_peers": list(facts.not_peers),
+        "excluded": dict(facts.excluded),
+        "merged": None if facts.merged is None else _columns(facts.merged),
+    }
+    document |= {name: value for name, value in further.items() if value}
     text = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
     return Snapshot(digest=hashlib.sha256(text).hexdigest(), content=zlib.compress(text, 1))
 
@@ -30,8 +37,15 @@ def thaw(snapshot: Snapshot) -> Facts:
     if hashlib.sha256(text).hexdigest() != snapshot.digest:
         raise ValueError("The stored input does not match its hash.")
     document = json.loads(text)
-    market = document["market"]
-    return Facts(_frame(document["rows"]), None if market is None else _frame(market), document["questionnaires"])
+    market, merged = (_frame(document[name]) if document.get(name) else None for name in ("market", "merged"))
+    return Facts(
+        _frame(document["rows"]),
+        market,
+        document["questionnaires"],
+        not_peers=tuple(document.get("not_peers", ())),
+        merged=merged,
+        excluded=document.get("excluded", {}),
+    )
 
 
 def _columns(frame: pd.DataFrame) -> dict[str, dict[str, list[Any]]]:

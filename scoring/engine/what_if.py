@@ -1,5 +1,7 @@
 """What a rating would be with other figures. Nothing is stored."""
 
+from branches.models import ReportingPeriod
+from scoring.engine.shown import Shown
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -42,13 +44,19 @@ def figures_used(run: Run, code: str) -> dict[str, float | None]:
 
 
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
-    """Rate the input of the current run again, by its methodology, with ``figures`` of one branch or bank replaced.
+    """Rate the input of the run that ``user`` sees again, by its methodology, with ``figures`` of one branch or bank replaced.
 
     Raises DoesNotExist alike for an unknown branch and for one that ``user`` may not see, and otherwise BadInput.
     """
-    rating = METHODS[method]
-    subject = (Bank.objects.all() if rating.rated == "bank" else Branch.objects.restrict(user)).get(code=code)
-    run = Run.objects.current().filter(method=method, period=str(period)).select_related("methodology").first()
+    ratings = Shown(user, ReportingPeriod.objects.filter(pk=str(period)).first(), fallback=period)
+    return what_if_in(ratings, method, code, figures)
+
+
+def what_if_in(shown: Shown, method: str, code: str, figures: Mapping[str, float]) -> WhatIf:
+    """The same, for the ratings that a page shows."""
+    rating, period = METHODS[method], shown.subjects.period
+    subject = shown.visible(rating.rated).get(code=code).key
+    run = shown.runs.get(method)
     if run is None or run.methodology is None:
         raise BadInput(Message("This rating has not been calculated for %(period)s.", period=str(period)))
     used = figures_used(run, code)
@@ -67,8 +75,8 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
     for figure, value in figures.items():
         rows[figure] = rows.get(figure, pd.Series(math.nan, rows.index)).mask(own, float(value))
 
-    stored = Result.objects.restrict(user).filter(run=run, table=Result.RESULTS, **{rating.rated: subject})
-    reader, before = Reader(user), stored.values_list("summary", flat=True).first()
+    stored = shown.results(method).filter(**{rating.rated: subject})
+    reader, before = shown.reader, stored.values_list("summary", flat=True).first()
     before = before and reader.shown(run.pk, Result.RESULTS, before)
     try:
         supposed = rating.rate(replace(facts, rows=rows), run.methodology.configured(), [period], explain=False)

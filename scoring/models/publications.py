@@ -43,7 +43,7 @@ class RosterEntry(models.Model):
     name = models.CharField(max_length=300)
     region_key = models.PositiveBigIntegerField(null=True)
     opened_on = models.DateField(null=True)
-    closed_on = models.DateField(null=True)
+    closed_then = models.DateField(null=True, help_text="Unless it was still open at the end of the period.")
 
     class Meta:
         default_permissions = ()

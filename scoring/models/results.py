@@ -1,3 +1,4 @@
+from scoring.models.publications import Publication, RosterEntry, within_scope
 from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Any, Self
@@ -28,13 +29,29 @@ def _in_tables(tables_of: Callable[[Method[Any]], Collection[str]]) -> models.Q:
     return found
 
 
+def _entries(user: Viewer, roster: str | None) -> models.QuerySet[RosterEntry]:
+    return RosterEntry.objects.filter(within_scope(user), roster=roster, kind="branch")
+
+
 class ResultQuerySet(ScopedQuerySet["Result"]):
     def current(self) -> Self:
         return self.filter(run__in=Run.objects.current())
 
     def restrict(self, user: Viewer) -> Self:
-        results = super().restrict(user)
-        return results if user.has_perm(AUDITS) else results.filter(_in_tables(lambda method: method.declared_tables))
+        """A manager gets published runs only, and of those the branches that were theirs in the period."""
+        if user.has_perm(AUDITS) or not user.is_active:
+            return super().restrict(user)
+        published = self.filter(_in_tables(lambda method: method.declared_tables), run__in=Publication.objects.values("run"))
+        if sees_whole_network(user):
+            return published
+        periods: dict[str, list[str]] = {}
+        for period, roster in Publication.objects.newest("period").values_list("period", "roster"):
+            periods.setdefault(roster, []).append(period)
+        theirs = self.open_to_all()
+        for roster, codes in periods.items():
+            runs = Publication.objects.filter(period__in=codes).values("run")
+            theirs |= models.Q(run__in=runs, branch__in=_entries(user, roster).values("key"))
+        return published.filter(theirs)
 
     def open_to_all(self) -> models.Q:
         """Banks, and the tables that say nothing of how branches do."""
@@ -93,7 +110,10 @@ class Result(models.Model):
 class Reader:
     """What one user may read of a row. An analyst reads it whole, and a manager what its method declares."""
 
-    def __init__(self, user: Viewer) -> None:
+    def __init__(self, user: Viewer, roster: str | None = None) -> None:
+        """``roster`` says whose branches are whose. By default it is that of each period's last publication."""
+        self.roster = roster
+        self._branches: dict[int, set[str]] = {}
         self.user, self.whole_network = user, sees_whole_network(user)
         self.unrestricted = self.whole_network and user.has_perms([AUDITS, "surveys.view_response"])
         self._withheld = set() if user.has_perm("surveys.view_response") else {Private.PERSONAL}
@@ -108,7 +128,7 @@ class Reader:
             method, shape = self._declaration(run, table)
             if not self.whole_network and method.exposes_rivals(row):
                 withheld = withheld | {Private.RIVALS}
-        return declared_part(row, shape, withheld, lambda code: code in self._branches)
+        return declared_part(row, shape, withheld, lambda code: code in self._branches_in(run))
 
     def notes(self, run: Run) -> list[Message]:
         """A run's notes. Those of a run that rated nobody may name any branch, so they need the whole network."""
@@ -123,6 +143,8 @@ class Reader:
             self._declarations[run, table] = method, method.shape(table, methodology.configured())
         return self._declarations[run, table]
 
-    @cached_property
-    def _branches(self) -> set[str]:
-        return set(Branch.objects.restrict(self.user).values_list("code", flat=True))
+    def _branches_in(self, run: int) -> set[str]:
+        if run not in self._branches:
+            last = Publication.objects.filter(period__runs=run).values_list("roster", flat=True)
+            self._branches[run] = set(_entries(self.user, self.roster or last.first()).values_list("code", flat=True))
+        return self._branches[run]

@@ -1,3 +1,4 @@
+from branches.periods import Period
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
@@ -33,6 +34,6 @@ class Ruling(models.Model):
     def __str__(self) -> str:
         return f"{self.code}, {self.period}"
 
-    def holds_in(self, period: ReportingPeriod) -> bool:
+    def holds_in(self, period: Period) -> bool:
         """For one about a whole branch: from its own period on."""
-        return self.period.ends_on <= period.ends_on and not (self.ends_before and self.ends_before <= period.ends_on)
+        return self.period.ends_on <= period.end and not (self.ends_before and self.ends_before <= period.end)

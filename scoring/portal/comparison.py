@@ -1,5 +1,9 @@
 """Two to four branches beside each other."""
 
+from urllib.parse import urlencode
+from branches.models.alphabet import Alphabetical
+from scoring.engine.rosters import Subject
+from scoring.models import Result
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
@@ -21,16 +25,19 @@ SUGGESTED = 12
 
 @portal_view("scoring.view_result")
 def comparison_page(request: HttpRequest) -> HttpResponse:
-    context, visible = PageContext(request), Branch.objects.restrict(request.user).select_related("region")
+    context = PageContext(request)
+    visible = context.visible("branch")
     asked = [int(pk) for pk in dict.fromkeys(request.GET.getlist("branch")) if pk.isdecimal() and len(pk) < 10]
-    found = visible.in_bulk(asked[:MOST])
+    found = {each.pk: each for each in context.subjects.fetch("branch", visible.filter(key__in=asked[:MOST]))}
     chosen = [found[pk] for pk in asked[:MOST] if pk in found]
 
-    def address(branches: list[Branch]) -> str:
-        return f"?period={context.code}" + "".join(f"&branch={branch.pk}" for branch in branches)
+    def address(branches: list[Subject]) -> str:
+        return "?" + urlencode(context.query | {"branch": [branch.pk for branch in branches]}, doseq=True)
 
     search = request.GET.get("q", "").strip()
-    others = list(visible.filter(matching(search), withdrawn=False).exclude(pk__in=found)[: SUGGESTED + 1])
+    rated_here = Result.objects.filter(run__in=list(context.runs.values()), table=Result.RESULTS).values("branch")
+    candidates = visible.filter(matching(search), key__in=rated_here).exclude(key__in=list(found))
+    others = context.subjects.fetch("branch", candidates.order_by(Alphabetical("name"), "code")[: SUGGESTED + 1])
     methods = [key for key in context.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
     if chosen and methods:
@@ -51,7 +58,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _rows(context: PageContext, method: str, branches: list[Branch]) -> list[Cells]:
+def _rows(context: PageContext, method: str, branches: list[Subject]) -> list[Cells]:
     found = {(each.row.get("audience") or "", each.subject): each for each in rated(context, method, branches)}
     rank, measure, key = _("Rank"), context.say(score_column(context, method).title), METHODS[method].score
     rows: list[Cells] = []

@@ -1,5 +1,6 @@
 """A run's rows as a table: sorted and paged by the database for a page, whole for a file."""
 
+from scoring.engine.rosters import Subject
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +22,8 @@ from scoring.methods.contract import Column, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
-from scoring.portal.context import PageContext, PeriodRatings
+from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import PeriodRatings
 
 PAGE_ROWS = 25
 TEXT_KEYS = ("figure", "period", "region", "year")
@@ -50,9 +52,9 @@ def rating_name(ratings: PeriodRatings, method: str, audience: str = "") -> str:
 
 
 def subject_cell(ratings: PeriodRatings, result: Result) -> Cell:
-    if subject := result.branch or result.bank:
-        region = result.branch.region if result.branch else None
-        return Cell(subject.name, aside=region.name if region else "", link=ratings.card_link(subject))
+    """For many results, ask `Subjects.of` for all of them first, and this needs no query."""
+    if subject := ratings.subjects.of([result])[0]:
+        return Cell(subject.name, aside=subject.region, link=ratings.card_link(subject))
     return Cell(_("The bank as a whole"))
 
 
@@ -105,7 +107,7 @@ class Listing:
     def paged(self, context: PageContext, title: str, **options: Any) -> Table:
         ordered = self._ordered(context.request.GET.get(f"{self.key}_sort", ""))
         pager = pager_of(context, self.key, ordered.values_list("pk", flat=True))
-        found = self._with_previous(Result.objects.select_related("branch__region", "bank")).in_bulk(pager.items)
+        found = self._with_previous(Result.objects.all()).in_bulk(pager.items)
         self.on_page = [found[pk] for pk in pager.items]
         return Table(
             self.key,
@@ -141,7 +143,8 @@ class Listing:
 
     @cached_property
     def _orders(self) -> dict[str, Any]:
-        orders: dict[str, Any] = {"name": Alphabetical(f"{self.method.rated}__name")}
+        own = self.ratings.subjects.all(self.method.rated).filter(key=OuterRef(self.method.rated))
+        orders: dict[str, Any] = {"name": Alphabetical(Subquery(own.order_by().values("name")))}
         for column in self.columns:
             if column.key in ("rank", "segment", "audience", self.method.score):
                 orders[column.key] = F("score" if column.key == self.method.score else column.key)
@@ -170,29 +173,33 @@ class Listing:
         )
         # A place in another segment is no measure of this one.
         rivals = same.filter(segment=OuterRef("segment")) if self.method.has_segments else same
+        # A survivor of a merger is measured against the sum of its parts, which had a score but no place.
+        merged = self.ratings.runs[self.method.key].merged
+        scores = (When(branch=int(pk), then=Value(score, FloatField())) for pk, score in merged.items())
+        ranks = (When(branch=int(pk), then=None) for pk in merged)
         return results.annotate(
-            score_before=Subquery(same.values("score")), rank_before=Subquery(rivals.values("rank"))
+            score_before=Case(*scores, default=Subquery(same.values("score"))),
+            rank_before=Case(*ranks, default=Subquery(rivals.values("rank"))),
         )
 
     def _all_rows(self, ordered: QuerySet[Result]) -> list[Cells]:
         """Of the details only the sentences are read: thousands of explanations take long, and much memory."""
         brief = ordered.defer("details").annotate(notes=F("details__notes"), reason=F("details__reason"))
-        results = list(brief.select_related("branch__region", "bank"))
+        results = list(brief)
         for result in results:
             result.details = {key: value for key in ("notes", "reason") if (value := getattr(result, key))}
         return self._rows(results, self._values)
 
-    def _rows(self, results: Sequence[Result], cells_of: Callable[[Result, Row], Row]) -> list[Cells]:
-        rows = map(cells_of, results, self.ratings.rows(results))
+    def _rows(self, results: Sequence[Result], cells_of: Callable[[Result, Subject | None, Row], Row]) -> list[Cells]:
+        rows = map(cells_of, results, self.ratings.subjects.of(results), self.ratings.rows(results))
         return [[row[key] for key in self._headings] for row in rows]
 
-    def _values(self, result: Any, row: Row) -> Row:
+    def _values(self, result: Any, subject: Subject | None, row: Row) -> Row:
         """All that a file needs. Links and formatted numbers would take longer than the rest together."""
-        subject = result.branch or result.bank
         values = {column.key: self._value(column, row) for column in self.columns} | {
             "name": subject.name if subject else _("The bank as a whole"),
             "code": row.get(self.method.rated),
-            "home": result.branch.region.name if result.branch and result.branch.region else None,
+            "home": (subject and subject.region) or None,
             "reason": self.ratings.say(row.get("reason")),
             "notes": " ".join(map(self.ratings.say, row.get("notes", []))),
         }
@@ -201,8 +208,8 @@ class Listing:
             values["places_gained"] = _difference(result.rank_before, result.rank)
         return values
 
-    def _cells(self, result: Result, row: Row) -> Row:
-        cells: Row = self._values(result, row) | {
+    def _cells(self, result: Result, subject: Subject | None, row: Row) -> Row:
+        cells: Row = self._values(result, subject, row) | {
             "name": subject_cell(self.ratings, result),
             "notes": notes_cell([self.ratings.say(note) for note in row.get("notes", [])]),
         }
@@ -233,4 +240,4 @@ class Listing:
 
     @cached_property
     def _regions(self) -> dict[str, str]:
-        return dict(Region.objects.values_list("code", "name"))
+        return self.ratings.subjects.region_names

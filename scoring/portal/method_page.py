@@ -54,6 +54,7 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
         [method],
         how_to_read=presented.how_to_read(),
         run=run,
+        published=None if method in context.drafts else context.publications.get(method),
         run_link=context.run_link(run),
         selection=selection,
         left_out=absent.pager if absent.rows else None,

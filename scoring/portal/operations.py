@@ -20,16 +20,18 @@ def links(context: PageContext) -> list[tuple[str, str]]:
     completeness = context.link_if("branches.view_upload", "scoring:completeness")
     return [
         (_("Which figures are missing"), completeness and f"{completeness}?period={context.code}"),
+        (_("Review and publish"), context.link("scoring:review") if context.reads_drafts else ""),
         (_("All runs"), context.link_if("scoring.view_run", "admin:scoring_run_changelist")),
     ]
 
 
 def tables(context: PageContext) -> list[Table]:
-    return [table for table in (_left_out(context), _responses(context), _running(context)) if table.rows]
+    running = [_running(context)] if context.reads_drafts else []
+    return [table for table in (_left_out(context), _responses(context), *running) if table.rows]
 
 
 def _left_out(context: PageContext) -> Table:
-    results = Result.objects.restrict(context.user).filter(run__in=context.runs.values(), table=Result.LEFT_OUT)
+    results = context.results_of(list(context.runs.values()), Result.LEFT_OUT)
     counts = dict(results.values_list("run").annotate(Count("pk")))
     rows = [
         [Cell(context.say(METHODS[key].title), link=f"{context.link('scoring:method', key)}#left_out"), counts[run.pk]]
@@ -49,7 +51,7 @@ def _responses(context: PageContext) -> Table:
     invitations = Invitation.objects.filter(campaign__in=campaigns, link=None)
     responses = Response.objects.filter(campaign__in=campaigns)
     if not context.whole_network:
-        about, visible = Coalesce("branch", "campaign__branch"), Branch.objects.restrict(context.user).values("pk")
+        about, visible = Coalesce("branch", "campaign__branch"), context.visible("branch").values("key")
         invitations = invitations.alias(about=about).filter(about__in=visible)
         responses = responses.alias(about=about).filter(about__in=visible)
     answered = Count("pk", filter=Q(response__isnull=False))

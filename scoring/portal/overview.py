@@ -1,5 +1,6 @@
 """The first page: the period at a glance."""
 
+from scoring.models import Publication
 from dataclasses import dataclass
 from heapq import nlargest, nsmallest
 from statistics import fmean
@@ -40,7 +41,8 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         return admin.site.index(request)  # signing in leads here, also for someone who has no role yet
     context = PageContext(request)
     work = Section(_("Data and calculation"), operations.tables(context), operations.links(context))
-    if not Result.objects.filter(table=Result.RESULTS).exists():
+    anything = Result.objects.filter(table=Result.RESULTS)
+    if not (anything if context.reads_drafts else anything.filter(run__in=Publication.objects.values("run"))).exists():
         steps = {
             "upload": context.link_if("branches.add_upload", "admin:branches_upload_add"),
             "campaign": context.link_if("surveys.add_campaign", "admin:surveys_campaign_add"),
@@ -70,13 +72,10 @@ def overview_page(request: HttpRequest) -> HttpResponse:
 def _standings(context: PageContext, method: str) -> Standings:
     """Where there are several audiences, clients speak for a branch."""
 
-    def scores(run: Run | None, audience: str) -> dict[int, float]:
-        results = Result.objects.restrict(context.user).filter(table=Result.RESULTS, audience=audience, rank__gt=0)
-        return dict(results.filter(run=run).values_list(METHODS[method].rated, "score")) if run else {}
-
+    rated = METHODS[method].rated
     for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
-        if now := scores(context.runs[method], audience):
-            before = scores(context.previous_run(method), audience)
+        if now := dict(context.results(method).filter(audience=audience, rank__gt=0).values_list(rated, "score")):
+            before = context.scores_before(method, audience)
             return Standings(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
     return Standings(method, "", {}, {})
 
@@ -121,7 +120,7 @@ def _extremes(context: PageContext, standings: Standings) -> Section:
         [pk for pk in pick(LISTED, sorted(changes), key=changes.__getitem__) if way * round(changes[pk], digits) > 0]
         for pick, way in ((best, sign), (worst, -sign))
     )
-    subjects = (Bank if method.rated == "bank" else Branch).objects.in_bulk([*leaders, *laggards, *risers, *fallers])
+    subjects = context.subjects.in_bulk(method.rated, [*leaders, *laggards, *risers, *fallers])
     whom = Heading(_("Bank") if method.rated == "bank" else _("Branch"))
 
     def table(name: str, title: str, keys: list[int], *, moved: bool = False) -> Table:

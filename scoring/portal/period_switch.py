@@ -1,5 +1,9 @@
 """The period that every page shows."""
 
+from django.db.models import Q, QuerySet
+from branches.models.access import Viewer
+from scoring.models import Publication
+from scoring.models.results import AUDITS
 from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest
 
@@ -11,7 +15,7 @@ SESSION_KEY = "period"
 
 
 def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
-    """The one in ``?period=``, which then holds; else the latest that has branches' results. None if there is none."""
+    """The one in ``?period=``, which then holds; else the latest with branches' results that the user sees."""
     periods = ReportingPeriod.objects.all()
     if code := request.GET.get("period"):
         asked = next((period for period in periods if period.code == code), None)
@@ -22,7 +26,8 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         return asked
     if held := periods.filter(code=request.session.get(SESSION_KEY, "")).first():
         return held
-    rated = Run.objects.current().filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
+    shown = Run.objects.current() if request.user.has_perm(AUDITS) else Run.objects.filter(pk__in=Publication.objects.newest().values("run"))
+    rated = shown.filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
     # Answers arrive while a quarter is still running, and banks publish on their own dates: branch reports lead.
     from_reports = [key for key, method in METHODS.items() if method.subject == "branch"]
     for runs in (rated.filter(method__in=from_reports), rated):
@@ -30,3 +35,11 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         if with_results:
             return next((each for each in with_results if each.period.kind == "quarter"), with_results[0])
     return periods.first()
+
+
+def offered_periods(user: Viewer, chosen: ReportingPeriod | None) -> QuerySet[ReportingPeriod]:
+    """A manager is not offered those of which nothing is published."""
+    periods = ReportingPeriod.objects.all()
+    if user.has_perm(AUDITS):
+        return periods
+    return periods.filter(Q(code__in=Publication.objects.values("period")) | Q(code=chosen.code if chosen else ""))

@@ -1,5 +1,6 @@
 """What a method adds to the generic pages, and what it has to work with."""
 
+from scoring.engine.rosters import Subject
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -19,7 +20,9 @@ from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
 from scoring.portal.charts import MOST_POINTS
-from scoring.portal.context import PageContext, PeriodRatings, R
+from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import PeriodRatings
+from scoring.portal.period_ratings import R
 from scoring.portal.listing import Listing, subject_cell
 from scoring.portal.selection import Selection
 
@@ -41,6 +44,11 @@ class MethodPage(Generic[S, R]):
         """The name and the row of each result on the page."""
         names = [subject_cell(self.context, result) for result in self.on_page]
         return list(zip(names, cast(list[R], self.context.rows(self.on_page)), strict=True))
+
+    @cached_property
+    def subjects(self) -> list[Subject]:
+        """The branches or banks on the page, each once."""
+        return list(dict.fromkeys(filter(None, self.context.subjects.of(self.on_page))))
 
     def further(self) -> list[Table]:
         """The method's further tables that have rows for this reader."""
@@ -67,7 +75,8 @@ class MethodPage(Generic[S, R]):
         """As many results as a picture can hold, evenly spaced from the first to the last. They have no details."""
         last, steps = len(self._ranking) - 1, MOST_POINTS - 1
         chosen = self._ranking if last <= steps else [self._ranking[step * last // steps] for step in range(steps + 1)]
-        found = Result.objects.defer("details").select_related("branch__region", "bank").in_bulk(chosen)
+        found = Result.objects.defer("details").in_bulk(chosen)
+        self.context.subjects.of(found.values())
         return [found[pk] for pk in chosen]
 
     @property

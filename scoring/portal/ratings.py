@@ -1,5 +1,6 @@
 """The ratings of a few branches or of a bank in one period, each with its place and its change."""
 
+from scoring.engine.rosters import Subject
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from infrastructure.wording import number
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, score_column
 from scoring.portal.presentation import presentation
 
@@ -33,21 +34,20 @@ class Rated:
     interval: str
 
 
-def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Branch | Bank]) -> list[Rated]:
+def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> list[Rated]:
     if method not in ratings.runs:
         return []
     rating = METHODS[method]
-    theirs = Result.objects.restrict(ratings.user).filter(table=Result.RESULTS, **{f"{rating.rated}__in": subjects})
-    results = list(theirs.filter(run=ratings.runs[method]).order_by("audience"))
-    earlier = theirs.filter(run=ratings.previous_run(method)).values_list(rating.rated, "audience", "score")
-    before = {(subject, audience): score for subject, audience, score in earlier}
+    keys = [subject.pk for subject in subjects]
+    results = list(ratings.results(method).filter(**{f"{rating.rated}__in": keys}).order_by("audience"))
+    before = {audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}}
     # A place is a place in the whole network. Only the number of places is taken from the others' rows.
     everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
     last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
     digits, verdict, found = score_column(ratings, method).digits or 0, presentation(method).verdict, []
     for result, row in zip(results, ratings.rows(results), strict=True):
         subject = getattr(result, f"{rating.rated}_id")
-        then = before.get((subject, result.audience))
+        then = before[result.audience].get(subject)
         change = None if then is None or result.score is None else result.score - then
         place = {"rank": number(result.rank), "last": number(last[result.audience, result.segment])}
         ranks = span(row.get("rank_low"), row.get("rank_high"), 0)

@@ -1,5 +1,6 @@
 """All the ratings of one branch or bank, and a few branches beside each other."""
 
+from scoring.engine.rosters import Subject
 from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponse
@@ -20,24 +21,16 @@ from scoring.portal.trends import trend
 
 
 @portal_view("scoring.view_result")
-def branch_page(request: HttpRequest, pk: int) -> HttpResponse:
-    branch = get_object_or_404(Branch.objects.restrict(request.user).select_related("region"), pk=pk)
-    about = [branch.region.name] if branch.region else []
-    about.append(_("Code %(code)s") % {"code": branch.code})
-    if branch.opened_on:
-        about.append(_("Opened: %(day)s") % {"day": date_format(branch.opened_on)})
-    if branch.closed_on:
-        about.append(_("Closed: %(day)s") % {"day": date_format(branch.closed_on)})
-    return _scorecard(PageContext(request), branch, "branch", about)
-
-
-@portal_view("scoring.view_result")
-def bank_page(request: HttpRequest, pk: int) -> HttpResponse:
-    bank = get_object_or_404(Bank, pk=pk)
-    return _scorecard(PageContext(request), bank, "bank", [_("Code %(code)s") % {"code": bank.code}])
-
-
-def _scorecard(context: PageContext, subject: Branch | Bank, kind: str, about: list[str]) -> HttpResponse:
+def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    context = PageContext(request)
+    subject = context.subject_or_404(kind, pk)
+    about = [*filter(None, [subject.region]), _("Code %(code)s") % {"code": subject.code}]
+    if subject.opened_on:
+        about.append(_("Opened: %(day)s") % {"day": date_format(subject.opened_on)})
+    if subject.closed_on:
+        about.append(_("Closed: %(day)s") % {"day": date_format(subject.closed_on)})
+    if not context.whole_network and not context.visible(kind).filter(key=pk).exists():
+        about.append(_("It was not in your part of the network in this period"))
     methods = [key for key, method in METHODS.items() if method.rated == kind]
     tiles, sections = [], []
     for key in methods:
@@ -55,6 +48,7 @@ def _scorecard(context: PageContext, subject: Branch | Bank, kind: str, about: l
         [Section("", [Tiles(tiles)]), *sections],
         methods,
         about=about,
+        figures=context.link(f"scoring:{kind}-figures", subject.pk),
         what_if=context.link(f"scoring:{kind}-what-if", subject.pk),
         compare=f"{context.link('scoring:compare')}&branch={subject.pk}" if kind == "branch" else "",
     )
@@ -66,7 +60,7 @@ def _tile(context: PageContext, method: str, found: Rated, link: str) -> Tile:
     return Tile(context.say(METHODS[method].title), found.score, caption, found.change, lines, link)
 
 
-def _blocks(context: PageContext, method: str, subject: Branch | Bank, found: list[Rated]) -> list[Block]:
+def _blocks(context: PageContext, method: str, subject: Subject, found: list[Rated]) -> list[Block]:
     history = trend(context, method, [subject])
     if not found:
         return [*_why_not(context, method, subject), *history]
@@ -87,10 +81,10 @@ def _blocks(context: PageContext, method: str, subject: Branch | Bank, found: li
     return [*(block for pair in pairs for block in pair), *(replace(chart, width="wide") for chart in history)]
 
 
-def _why_not(context: PageContext, method: str, subject: Branch | Bank) -> list[Block]:
+def _why_not(context: PageContext, method: str, subject: Subject) -> list[Block]:
     if method not in context.runs:
         return []
-    left_out = context.results(method, Result.LEFT_OUT).filter(**{METHODS[method].rated: subject})
+    left_out = context.results(method, Result.LEFT_OUT).filter(**{METHODS[method].rated: subject.pk})
     reasons = list(dict.fromkeys(context.say(row["reason"]) for row in context.rows(left_out)))
     if not reasons and not context.has_results(method):
         reasons = context.notes(method)

@@ -1,5 +1,7 @@
 """The search box and the filters above a table."""
 
+from typing import Any
+from django.db.models import QuerySet
 import re
 from dataclasses import dataclass
 
@@ -24,7 +26,7 @@ class Filter:
     optional: bool = True
 
 
-def matching(text: str, prefix: str = "") -> Q:
+def matching(text: str) -> Q:
     """Names and codes that hold every word. Each letter is spelt in both cases, as SQLite folds only Latin ones."""
 
     def either(letter: str) -> str:
@@ -34,7 +36,7 @@ def matching(text: str, prefix: str = "") -> Q:
     found = Q()
     for word in text.replace("\0", "")[:100].split():
         pattern = "".join(map(either, word))
-        found &= Q(**{f"{prefix}name__regex": pattern}) | Q(**{f"{prefix}code__regex": pattern})
+        found &= Q(name__regex=pattern) | Q(code__regex=pattern)
     return found
 
 
@@ -47,8 +49,9 @@ class Selection:
         self.filters: list[Filter] = []
         self.region = self.segment = self.audience = ""
         if rated == "branch":
-            regions = Region.objects.restrict(context.user)
-            self.region = self.add_filter("region", _("All regions"), [(str(each.pk), each.name) for each in regions])
+            regions = context.subjects.regions
+            theirs = regions if context.whole_network else set(context.visible(rated).values_list("region_key", flat=True))
+            self.region = self.add_filter("region", _("All regions"), [(str(key), name) for key, (_code, name) in regions.items() if key in theirs])
         self.segmented = next((key for key in context.runs if METHODS[key].has_segments), "")
         """The method whose segments the filter offers."""
         if rated == "branch" and self.segmented:
@@ -68,22 +71,19 @@ class Selection:
         """Whether it leaves out any branch or bank."""
         return bool(self.search or self.region or self.segment)
 
-    def branches(self) -> BranchQuerySet:
-        branches = Branch.objects.restrict(self.context.user).filter(matching(self.search))
+    def subjects(self) -> QuerySet[Any]:
+        """The rows of `Subjects.all` that pass."""
+        chosen = self.context.visible(self.rated).filter(matching(self.search))
         if self.region:
-            branches = branches.filter(region=int(self.region))
+            chosen = chosen.filter(region_key=int(self.region))
         if self.segment:
-            branches = branches.filter(
-                pk__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch")
-            )
-        return branches
+            chosen = chosen.filter(key__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch"))
+        return chosen
 
     def apply(self, results: ResultQuerySet) -> ResultQuerySet:
         if self.audience:
             results = results.filter(audience=self.audience)
-        if self.rated == "bank":
-            return results.filter(matching(self.search, "bank__"))
-        return results.filter(branch__in=self.branches()) if self.narrows else results
+        return results.filter(**{f"{self.rated}__in": self.subjects().values("key")}) if self.narrows else results
 
 
 def segment_name(segment: int | None) -> str:

@@ -1,5 +1,8 @@
 """Every branch's standing under each method. They measure different things, so nothing is added up."""
 
+from typing import Any
+from django.db.models import QuerySet
+from branches.models.alphabet import Alphabetical
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +18,8 @@ from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
-from scoring.portal.context import PageContext, PeriodRatings
+from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import pager_of, rating_name, sortable
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
@@ -52,14 +56,14 @@ class SideBySide:
     """The standings among enough rivals."""
 
     @classmethod
-    def of(cls, ratings: PeriodRatings, branches: BranchQuerySet) -> "SideBySide":
+    def of(cls, ratings: PeriodRatings, branches: QuerySet[Any]) -> "SideBySide":
         titles, parts = {}, {}
         for key, run in ratings.runs.items():
             if METHODS[key].rated == "branch":
                 for audience, part in _standings(run).groupby("audience"):
                     name = f"{key}_{audience}".rstrip("_")
                     titles[name], parts[name] = rating_name(ratings, key, str(audience)), part
-        order = pd.Index(list(branches.values_list("pk", flat=True)), dtype=int)
+        order = pd.Index(list(branches.order_by(Alphabetical("name"), "code").values_list("key", flat=True)), dtype=int)
         ranks, standing, rivals = (
             pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)
             for column in ("rank", "standing", "rivals")
@@ -83,14 +87,14 @@ class SideBySide:
         return headings | {"spread": Heading(_("Sharp disagreement"))}
 
     def rows(self, keys: list[int], *, for_file: bool = False) -> Iterator[Cells]:
-        branches = Branch.objects.select_related("region").in_bulk(keys)
+        branches = self.ratings.subjects.in_bulk("branch", keys)
         frames = (
             frame.loc[keys].to_numpy().tolist() for frame in (self.ranks, self.standing, self.telling, self.spread)
         )
         titles = list(self.titles.values())
         for pk, ranks, standing, telling, spread in zip(keys, *frames, strict=True):
             branch = branches[pk]
-            region = branch.region.name if branch.region else ""
+            region = branch.region
             cells: list[object] = [
                 branch.name if for_file else Cell(branch.name, aside=region, link=self.ratings.card_link(branch)),
                 branch.code,
@@ -114,7 +118,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     selection = Selection(context)
     only_sharp = selection.add_filter("sharp", _("All branches"), [("1", _("Only sharp disagreements"))], always=True)
-    found = SideBySide.of(context, selection.branches())
+    found = SideBySide.of(context, selection.subjects())
     orders = dict(found.ranks.items()) | {"spread": -found.spread}
     orders["name"] = pd.Series(range(len(found.ranks)), found.ranks.index)
     sort = request.GET.get("standings_sort", "")

@@ -1,5 +1,6 @@
 """Scores over time, from each period's current run."""
 
+from scoring.engine.rosters import Subject
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
@@ -11,17 +12,15 @@ from infrastructure.ui.tables import Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, rating_name, score_column
 from scoring.portal.presentation import joined
 
 
-def trend(ratings: PeriodRatings, method: str, subjects: Sequence[Branch | Bank], note: str = "") -> list[Chart]:
+def trend(ratings: PeriodRatings, method: str, subjects: Sequence[Subject], note: str = "") -> list[Chart]:
     """One subject's audiences share a chart; several subjects share one for each audience. None if never rated."""
     rated, runs = METHODS[method].rated, ratings.trend_runs(method)
-    results = Result.objects.restrict(ratings.user).filter(
-        run__in=runs, table=Result.RESULTS, **{f"{rated}__in": subjects}
-    )
+    results = ratings.results_of(runs).filter(**{f"{rated}__in": [subject.pk for subject in subjects]})
     found = list(results.values_list(rated, "audience", "run", "score"))
     if not found:
         return []
@@ -33,7 +32,7 @@ def trend(ratings: PeriodRatings, method: str, subjects: Sequence[Branch | Bank]
     if len({run.methodology_id for run in runs if run.period_id in codes}) > 1:
         note = joined(note, _("The methodology changed within this time."))
 
-    def line(name: str, subject: Branch | Bank, audience: str) -> charts.Series:
+    def line(name: str, subject: Subject, audience: str) -> charts.Series:
         return charts.Series(name, [scores.get((subject.pk, audience, code)) for code in codes])
 
     words = {audience: label(ratings, method, "audience", audience) for audience in audiences}

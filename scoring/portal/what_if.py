@@ -16,7 +16,7 @@ from infrastructure.ui.numbers import typeable, typed
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.engine.what_if import figures_used, what_if
+from scoring.engine.what_if import what_if_in
 from scoring.methods.registry import METHODS
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, score_column
@@ -54,10 +54,9 @@ class FigureInput:
 @portal_view("scoring.view_result")
 def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     """A page of its own, or for the scorecard only its form: reading the runs' input would hold the scorecard up."""
-    visible = Branch.objects.restrict(request.user)
-    subject = get_object_or_404(Bank, pk=pk) if kind == "bank" else get_object_or_404(visible, pk=pk)
     context = PageContext(request)
-    used = {key: figures_used(run, subject.code) for key, run in context.runs.items() if METHODS[key].rated == kind}
+    subject = context.subject_or_404(kind, pk)
+    used = context.figures_used(subject)
     fields: dict[str, FigureInput] = {}
     for key, figures in used.items():
         required = METHODS[key].needs(context.settings(key)).required
@@ -91,11 +90,10 @@ def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 
 
 def _outcome(context: PageContext, key: str, code: str, figures: dict[str, float]) -> Cells:
-    assert context.period is not None
     method, column = METHODS[key], score_column(context, key)
     title, verdict = Cell(context.say(method.title), aside=context.say(column.title)), presentation(key).verdict
     try:
-        found = what_if(user=context.user, method=key, period=context.period.period, code=code, figures=figures)
+        found = what_if_in(context, key, code, figures)
     except BadInput as error:
         return [title, *[None] * 5, context.say(error.message)]
     rows = [found.before or {}, found.after or {}]

@@ -12,7 +12,8 @@ from infrastructure.ui.blocks import Cells, Heading, Table
 from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
 from scoring.models import Result
-from scoring.portal.context import PageContext, PeriodRatings
+from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import Listing
 from scoring.portal.side_by_side import SideBySide
 
@@ -22,13 +23,13 @@ def workbook_file(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     if context.period is None:
         raise Http404
-    return xlsx_file(f"bankquality-{context.code}", workbook(context))
+    return xlsx_file(f"bankquality-{context.code}" + "-draft" * bool(context.drafts), workbook(context))
 
 
 def workbook(ratings: PeriodRatings) -> bytes:
     """A sheet for each method, then the further tables, who was left out, and where it all came from."""
     tables = [Listing(ratings, key).whole(ratings.say(METHODS[key].title)) for key in ratings.runs]
-    standings = SideBySide.of(ratings, Branch.objects.restrict(ratings.user))
+    standings = SideBySide.of(ratings, ratings.visible("branch"))
     rows = list(standings.rows(standings.ranks.index.tolist(), for_file=True))
     further = [Table("standings", _("Side by side"), list(standings.headings().values()), rows)]
     further += [
@@ -42,7 +43,7 @@ def workbook(ratings: PeriodRatings) -> bytes:
             table.title,
             [heading.title for heading in table.headings],
             table.values(),
-            f"{table.title}, {ratings.period}",
+            f"{table.title}, {ratings.period}" + (f" — {_('Draft')}" if ratings.drafts else ""),
             [heading.digits for heading in table.headings],
         )
         for table in [*tables, *(table for table in further if table.rows), _provenance(ratings)]
@@ -82,6 +83,11 @@ def _provenance(ratings: PeriodRatings) -> Table:
         facts: list[tuple[str, object]] = [] if run else [(_("Status"), _("Not rated"))]
         if staleness := ratings.staleness(key):
             facts.append((_("Warning"), staleness))
+        if key in ratings.drafts:
+            facts.append((_("Status"), _("Draft")))
+        elif published := ratings.publications.get(key):
+            facts.append((_("Published at"), timezone.localtime(published.at)))
+            facts += [(_("Restated because"), ratings.say(reason)) for reason in published.reasons]
         if run and run.methodology:
             facts += [
                 (_("Run"), run.pk),

@@ -105,7 +105,7 @@ def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User 
         for invitation in invitations.values():
             invitation.draft = {}
         Invitation.objects.bulk_update(invitations.values(), ["draft"], batch_size=1000)
-        send_answers_changed(campaign, by)
+        send_answers_changed(campaign, by, single=source != Response.Source.IMPORT)
     return responses, len(new)
 
 

@@ -33,12 +33,12 @@ def lock_campaign(campaign: Campaign) -> Campaign:
     return Campaign.objects.select_for_update(no_key=True).get(pk=campaign.pk)
 
 
-def send_answers_changed(campaign: Campaign, by: User | None) -> None:
+def send_answers_changed(campaign: Campaign, by: User | None, *, single: bool = False) -> None:
     """Call in each transaction that changes what the campaign's answers add up to. Refuses in a closed period."""
     if not campaign.questionnaire.for_weights:
         periods = [campaign.period.period]
         ensure_open(periods)
-        facts_changed.send(Response, subject="respondent", periods=periods, figures=None, by=by)
+        facts_changed.send(Response, subject="respondent", periods=periods, figures=None, by=by, cause=Message("New or changed answers."), follows_answers=single)
 
 
 def validate(row: models.Model) -> None:

@@ -7,13 +7,13 @@ from django.contrib.auth.models import User
 from django.core.management import CommandError
 from django.utils.translation import gettext_lazy as _
 
-from bankquality.demo.populate import USERS, last_quarters, populate
+from bankquality.demo.populate import USERS, last_quarters, populate, publish_and_slip
 from bankquality.home import kept_secret
 from bankquality.management.commands import serve
 from branches.models import Upload
 from infrastructure.models import Job
 from infrastructure.wording import say
-from scoring.models import Run
+from scoring.models import Publication, Run
 from surveys.models import Invitation
 
 
@@ -39,6 +39,9 @@ class Command(serve.Command):
             self.say("Creating a synthetic network…")
             populate(password=password, quarters=last_quarters(), branches=self.branches)
         self.wait_for_workers()
+        if not Publication.objects.exists():
+            publish_and_slip()
+            self.wait_for_workers()
         self.say(f"\nThe portal is at {address}/\nPassword: {password}\nSign in as:")
         for name, (_role, rights) in USERS.items():
             self.say(f"  {name:<10}{rights}")

@@ -1,5 +1,7 @@
 """Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
 
+from branches.models.alphabet import Alphabetical
+from scoring.engine.rosters import Subject
 from statistics import geometric_mean
 from typing import Any
 
@@ -14,7 +16,7 @@ from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECT
 from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.models import Result
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import stored_number, subject_cell
 from scoring.portal.presentation import Explanation, MethodPage, joined
 
@@ -122,9 +124,7 @@ def _productivity(page: Page) -> list[Block]:
     if not page.settings.malmquist:
         return [Prose([(title, [_("The methodology in force does not ask for it.")])])]
     runs = page.context.trend_runs("dea")
-    results = Result.objects.restrict(page.context.user).filter(
-        run__in=runs, table=Result.RESULTS, branch__in=[result.branch_id for result in page.sample]
-    )
+    results = page.context.results_of(runs).filter(branch__in=[result.branch_id for result in page.sample])
     by_run: dict[int, list[Any]] = {}
     for run, *values in results.values_list("run", *map(stored_number, measures)):
         if all(values):
@@ -148,7 +148,7 @@ def _productivity(page: Page) -> list[Block]:
 def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     settings = ratings.settings_of(METHOD)
     shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
-    peers = list(Branch.objects.filter(code__in=shares))
+    peers = ratings.subjects.fetch("branch", ratings.subjects.all("branch").filter(code__in=shares).order_by(Alphabetical("name"), "code"))
     if row["score"] < 1:
         why = [
             _("A mix of other branches does better, so its efficiency is %(share)s.")
@@ -198,11 +198,11 @@ def _targets(ratings: PeriodRatings, row: DeaRow) -> list[Table]:
         actual, target = row["actual"][code], row["targets"][code]
         share = 100 * (target / actual - 1) if actual else None
         difference = Cell(share, "" if share is None else signed(share, 1))
-        rows.append([ratings.figure(code), amount_cell(actual), amount_cell(target), difference])
+        rows.append([ratings.figure_cell(row, code), amount_cell(actual), amount_cell(target), difference])
     return [Table("targets", _("Targets"), headings, rows, width="half")] if rows else []
 
 
-def _peers(ratings: PeriodRatings, peers: list[Branch], shares: dict[str, float | None]) -> list[Table]:
+def _peers(ratings: PeriodRatings, peers: list[Subject], shares: dict[str, float | None]) -> list[Table]:
     """A peer without a share is outside the reader's part of the network."""
     rows = [
         [Cell(peer.name, link="" if shares[peer.code] is None else ratings.card_link(peer)), shares[peer.code]]

@@ -12,7 +12,7 @@ from scoring.methods.kpi import GROUPS, INDICATORS, METHOD, KpiSettings
 from scoring.methods.kpi.rows import Advice, Indicator, KpiRow, MovedIndicator, SegmentRow
 from scoring.methods.rows import under
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import subject_cell
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.selection import segment_name
@@ -44,7 +44,7 @@ def instead(ratings: PeriodRatings) -> list[str]:
 
 
 def _segments(page: Page) -> list[Block]:
-    names = dict(Region.objects.values_list("code", "name"))
+    names = page.context.subjects.region_names
     rows = page.context.rows_as(SegmentRow, page.context.results("kpi", "segments").order_by("segment", "pk"))
     if not rows:
         return []
@@ -176,7 +176,7 @@ def explain(ratings: PeriodRatings, row: KpiRow) -> Explanation:
     headings += [numeric(_("Segment’s median")), numeric(_("Segment’s best"))]
     rows = [
         [
-            named(each),
+            ratings.figure_cell(row, "", named(each)),
             ratings.say(GROUPS[each["group"]]),
             amount_cell(each["value"]),
             each["scaled"],

@@ -10,7 +10,7 @@ from infrastructure.wording import number
 from scoring.methods.quality.rows import QualityRow
 from scoring.methods.rows import under
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label
 from surveys.models.questionnaires import in_language
 

@@ -9,7 +9,7 @@ from scoring.methods.quality import QualitySettings
 from scoring.methods.quality.rows import Agreement, QualityRow
 from scoring.pages.quality.panels import Panel, criteria_chart, indicators_chart, membership_chart, panels
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, notes_cell
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.selection import Filter
@@ -52,9 +52,9 @@ def _subject(page: Page) -> tuple[str, list[QualityRow]]:
         options["network"] = _("All answers")
         if results.filter(branch=None).exists():
             options["bank"] = _("The bank as a whole")
-    options |= {str(result.branch.pk): result.branch.name for result in page.on_page if result.branch}
+    options |= {str(branch.pk): branch.name for branch in page.subjects}
     if asked.isdecimal() and len(asked) < 10:
-        options |= {str(branch.pk): branch.name for branch in selection.branches().filter(pk=asked)}
+        options |= {str(key): name for key, name in selection.subjects().filter(key=asked).values_list("key", "name")}
     if not options:
         return "", []
     chosen = asked if asked in options else next(iter(options))
@@ -106,8 +106,8 @@ def _summary(ratings: PeriodRatings, found: list[Panel]) -> Table:
 
 
 def _both_audiences(page: Page) -> list[Block]:
-    branches = list(dict.fromkeys(result.branch for result in page.on_page if result.branch))
-    results = page.context.results("quality").filter(branch__in=branches)
+    branches = page.subjects
+    results = page.context.results("quality").filter(branch__in=[branch.pk for branch in branches])
     found = {(row["branch"], row["audience"]): row for row in results.values_list("summary", flat=True)}
     audiences = ("clients", "experts")
     branches = [branch for branch in branches if all((branch.code, each) in found for each in audiences)]

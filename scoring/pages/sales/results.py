@@ -10,7 +10,7 @@ from infrastructure.wording import number
 from scoring.methods.sales import LEVELS, SalesSettings
 from scoring.methods.sales.rows import SalesRow, Sold
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 
 Page = MethodPage[SalesSettings, SalesRow]
@@ -118,7 +118,7 @@ def explain(ratings: PeriodRatings, row: SalesRow) -> Explanation:
     headings += [numeric(_("Part of the score"), 3), numeric(_("Extra sales for the next level"))]
     products = [
         [
-            ratings.figure(each["figure"]),
+            ratings.figure_cell(row, each["figure"]),
             *map(amount_cell, (each["actual"], each["plan"])),
             *(100 * each["fulfilment"], each["contribution"], Cell(each["extra"])),
         ]

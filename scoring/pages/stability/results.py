@@ -9,7 +9,7 @@ from scoring.methods.rows import under
 from scoring.methods.stability import LEVELS, METHOD, RATIOS, StabilitySettings
 from scoring.methods.stability.rows import Advice, MovedRatio, StabilityRow
 from scoring.portal import charts
-from scoring.portal.context import PeriodRatings
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.trends import trend
 
@@ -26,7 +26,7 @@ def how_to_read() -> str:
 def sections(page: Page) -> list[Section]:
     if not page.rows:
         return [Section("", [page.table])]
-    banks = [result.bank for result in page.on_page[: len(charts.COLOURS)] if result.bank]
+    banks = page.subjects[: len(charts.COLOURS)]
     note = _("The first banks in the table.") if len(banks) < len(page.on_page) else ""
     return [Section("", [_scores(page), _ratios(page), page.table, *trend(page.context, "stability", banks, note)])]
 
@@ -103,7 +103,7 @@ def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
         "ratios",
         _("Ratios against the ideal"),
         [Heading(_("Ratio")), numeric(_("Value"), 3), numeric(_("Ideal")), numeric(of_ideal, 0)],
-        list(zip(titles, (row[key] for key in RATIOS), ideals, shares, strict=True)),
+        list(zip((ratings.figure_cell(row, "", title) for title in titles), (row[key] for key in RATIOS), ideals, shares, strict=True)),
         _("Kromonov’s index of these ratios: %(index)s.") % {"index": number(row["kromonov"], 2)},
     )
     figure = charts.bars(titles, [charts.Series(of_ideal, shares)], of_ideal, 0, shapes=[charts.rule("x", 100)])

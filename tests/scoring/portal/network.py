@@ -1,5 +1,6 @@
-"""A synthetic network put straight into the database, and rated by the code that a worker runs."""
+"""A synthetic network put straight into the database, rated by the code that a worker runs, and published."""
 
+from scoring.engine.publishing import publish
 from unittest.mock import patch
 
 import numpy as np
@@ -85,6 +86,7 @@ def rate(period, methods=METHODS, trigger="request"):
         run.refresh_from_db()
         assert run.status == Run.Status.SUCCEEDED, run.error
     Run.objects.filter(status="queued").delete()
+    publish(period=ReportingPeriod.objects.of(period), by=None, reason="Rated again.")
 
 
 def fill(branches):

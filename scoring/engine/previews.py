@@ -1,0 +1,67 @@
+"""What an upload's preview says of the ratings: its suspects, and the published periods that it would touch."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import pandas as pd
+from django.db.models import Q
+
+from branches.models import ReportingPeriod
+from branches.periods import Period
+from infrastructure.messages import Message
+from scoring.engine.facts import Database, facts_from
+from scoring.engine.runs import affected_periods
+from scoring.engine.suspects import suspect_figures, unsettled
+from scoring.methods.registry import METHODS
+from scoring.methods.suspects import Suspect
+from scoring.models import Methodology
+
+Warned = tuple[Message, str, str, str]
+"""A warning, and the code, period and figure that it is about, each "" if none."""
+
+
+def warnings_of_upload(
+    *, subject: str, frame: pd.DataFrame, changed_periods: Collection[Period], figures: Collection[str], **kwargs: Any
+) -> list[Warned]:
+    """Receives `upload_checked`."""
+    found = dict.fromkeys(_suspects(subject, frame, changed_periods, figures))
+    suspects = [
+        (Message("“%(code)s” is a suspect in %(period)s. %(reason)s", code=each.code, period=each.period, reason=each.reason), each.code, each.period or "", each.figure or "")
+        for each in found
+    ]
+    return [*((message, "", "", "") for message in _settled_periods(subject, changed_periods, figures)), *suspects]
+
+
+def _suspects(subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]) -> Iterator[Suspect]:
+    for method in METHODS.values():
+        in_force = Methodology.objects.by_period(method.key, periods) if method.subject == subject else {}
+        for period, version in in_force.items():
+            settings, source = version.configured(), Database(period, {subject: frame})
+            if not set(method.needs(settings).figures) & set(figures):
+                continue
+            found = suspect_figures(method, settings, source)
+            if method.suspects:
+                found += method.suspects(facts_from(source, method, settings), settings, period)
+            in_file = set(frame.loc[frame["period"] == str(period), subject])
+            own = [each for each in found if each.code in in_file and each.figure in (None, *figures)]
+            yield from unsettled(method, period, own)
+
+
+def _settled_periods(subject: str, periods: Collection[Period], figures: Collection[str]) -> Iterator[Message]:
+    """Those that are published or closed, and whose ratings have read what the file changes."""
+    touched: set[ReportingPeriod] = set()
+    for key, method in METHODS.items() if periods else ():
+        rated = Q(publications__method=key) | Q(closed_at__isnull=False, runs__method=key)
+        settled = {each.period: each for each in ReportingPeriod.objects.filter(rated).distinct()}
+        touched.update(settled[each] for each in affected_periods(method, settled, subject, periods, figures, for_suspects=False))
+    ordered = sorted(touched, key=lambda period: (period.ends_on, period.period.months))
+    if published := [period.code for period in ordered if not period.closed_at]:
+        yield Message(
+            "Published ratings have read figures that this file changes or adds: %(period)s. They may be restated.",
+            period=published,
+        )
+    if closed := [period.code for period in ordered if period.closed_at]:
+        yield Message(
+            "Closed periods looked back at figures that this file changes or adds: %(period)s. Their results stay as they are.",
+            period=closed,
+        )

@@ -1,0 +1,68 @@
+"""Telling managers that their results are published."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.mail import EmailMessage
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from branches.accounts.roles import Role, role_of
+from branches.wording import period_name
+from infrastructure import jobs
+from infrastructure.wording import say
+from scoring.engine import letters
+from scoring.engine.comparison import moves
+from scoring.engine.rosters import Subjects
+from scoring.methods.registry import METHODS
+from scoring.models import Publication, PublicationLetter, Result, Run
+
+LONGEST_WAIT = timedelta(minutes=10)
+"""For runs under way, whose publications then go into the same letter."""
+
+
+@transaction.atomic
+def queue_letters(**kwargs: Any) -> None:
+    """On each tick: one letter to each manager for whom something is new."""
+    new = list(Publication.objects.filter(awaits_mail=True).order_by("pk").select_for_update(no_key=True))
+    busy = Run.objects.filter(status__in=Run.ACTIVE, follows_answers=False)
+    if not new or (new[0].at > timezone.now() - LONGEST_WAIT and busy.exists()):
+        return
+    Publication.objects.filter(pk__in=[each.pk for each in new]).update(awaits_mail=False)
+    concerned = {each: _concerned(each) for each in new if METHODS[each.method].rated == "branch"}
+    for user in User.objects.filter(is_active=True).exclude(email="").prefetch_related("groups").order_by("pk"):
+        if role_of(user) != Role.MANAGER:
+            continue
+        views = {each.roster_id: Subjects(each.period.period, each.roster_id) for each in concerned}
+        seen = {roster: set(view.visible("branch", user).values_list("code", flat=True)) for roster, view in views.items()}
+        if theirs := [each for each, codes in concerned.items() if codes & seen[each.roster_id]]:
+            letter = PublicationLetter.objects.create(user=user)
+            letter.publications.set(theirs)
+            jobs.send(letter)
+
+
+def _concerned(publication: Publication) -> set[str]:
+    """The branches that it rates for the first time or differently."""
+    if publication.restates:
+        return {move.code for move in moves(publication.restates.run, publication.run)}
+    return set(publication.run.results.filter(table=Result.RESULTS).values_list("branch__code", flat=True))
+
+
+def deliver(letter: PublicationLetter) -> None:
+    letters.send(letter, lambda: _compose(letter))
+
+
+def _compose(letter: PublicationLetter) -> EmailMessage:
+    by_period: dict[str, list[str]] = {}
+    for each in letter.publications.order_by("-period__ends_on", "-period__starts_on", "pk"):
+        title = say(METHODS[each.method].title)
+        line = _("%(rating)s: restated. %(reason)s") % {"rating": title, "reason": " ".join(map(say, each.reasons))}
+        by_period.setdefault(each.period_id, []).append(f"  {line if each.restates_id else title}")
+    parts = [
+        "\n".join([f"{period_name(code)}: {letters.address('admin:index', code)}", *lines]) for code, lines in by_period.items()
+    ]
+    subject = _("%(period)s: branch ratings are published") % {"period": period_name(next(iter(by_period)))}
+    body = "\n\n".join([_("The results of your branches are in the portal."), *parts])
+    return EmailMessage(subject, f"{body}\n", to=[letter.user.email])

@@ -1,0 +1,76 @@
+"""Which runs of a period a user is shown: an analyst the drafts, and a manager the publications."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from branches.models import ReportingPeriod
+from branches.models.access import Viewer
+from branches.periods import Period
+from scoring.engine.drafts import periods_before
+from scoring.engine.rosters import Subjects
+from scoring.methods.registry import METHODS
+from scoring.models import Publication, Result, Run
+from scoring.models.results import AUDITS, Reader, ResultQuerySet
+
+
+class Shown:
+    """``as_of`` is a publication's key: the period is then shown as it stood when that one was made."""
+
+    def __init__(
+        self, user: Viewer, period: ReportingPeriod | None, as_of: int | None = None, fallback: Period | None = None
+    ) -> None:
+        self.user, self.period, self.as_of = user, period, as_of
+        self.code = period.code if period else ""
+        self.reads_drafts = user.has_perm(AUDITS) and as_of is None
+        published = Publication.objects.filter(period=self.code, method__in=METHODS)
+        published = published.filter(pk__lte=as_of) if as_of else published
+        self.publications = {each.method: each for each in published.newest().select_related("run__methodology")}
+        # The pages of a closed period are final for analysts too.
+        frozen = self.publications if not self.reads_drafts or (period and period.closed_at) else {}
+
+        dated = period.period if period else fallback or Period.containing(timezone.localdate())
+        self.past = [*periods_before(dated), str(dated)]
+        runs = [each.run for each in frozen.values()]
+        earlier = Publication.compared.through.objects.filter(publication__in=list(frozen.values())).values("run")
+        runs += Run.objects.filter(pk__in=earlier).select_related("methodology").defer("suspects") if frozen else []
+        if self.reads_drafts and period:
+            drafts = Run.objects.current().filter(period__in=self.past).exclude(method__in=list(frozen))
+            runs += drafts.select_related("methodology").defer("suspects")
+        self._runs = {(run.method, run.period_id): run for run in runs}
+        self.runs = {key: self._runs[key, self.code] for key in METHODS if (key, self.code) in self._runs}
+
+        # Unless a draft is among them, which may rate branches that the publications do not know.
+        last = max(frozen.values(), key=lambda each: each.pk) if frozen and self.runs.keys() <= frozen.keys() else None
+        self.subjects = Subjects(dated, last.roster_id if last else None)
+        self.reader = Reader(user, self.subjects.roster)
+        self.whole_network = self.reader.whole_network
+
+    @cached_property
+    def drafts(self) -> list[str]:
+        """The methods whose results here are not those that managers see."""
+        published = {key: each.run for key, each in self.publications.items()}
+        return [key for key, run in self.runs.items() if key not in published or not run.same_results(published[key])]
+
+    def previous_run(self, method: str) -> Run | None:
+        return self._runs.get((method, self.past[-2]))
+
+    def trend_runs(self, method: str) -> list[Run]:
+        """Oldest first, up to this period."""
+        return [self._runs[method, code] for code in self.past if (method, code) in self._runs]
+
+    def visible(self, kind: str) -> QuerySet[Any]:
+        """The branches or banks that the user may see in this period."""
+        return self.subjects.visible(kind, self.user)
+
+    def results_of(self, runs: list[Run], table: str = Result.RESULTS) -> ResultQuerySet:
+        """The rows about those whom the user may see. ``runs`` must be among those shown here."""
+        results = Result.objects.filter(run__in=runs, table=table)
+        if self.whole_network:
+            return results
+        return results.filter(Q(branch__in=self.visible("branch").values("key")) | results.open_to_all())
+
+    def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
+        return self.results_of([self.runs[method]], table)
