@@ -11,16 +11,18 @@ class ScoringConfig(AppConfig):
 
     def ready(self) -> None:
         from infrastructure.models.jobs import WORK
-        from scoring.engine import audit, computation, growth, previews, publication_mail, publishing, quarterly, quarterly_mail, runs
-        from scoring.models import Announcement, PublicationLetter, Run, Tuning, Verification
+        from scoring.engine import audit, computation, growth, previews, publication_mail, publishing, quarterly, quarterly_mail, runs, trials
+        from scoring.models import Announcement, PublicationLetter, Run, TrialRun, Tuning, Verification
         from scoring.pages.stability import tuning
 
         WORK[Run] = computation.compute
         WORK[Verification] = audit.perform_verification
         WORK[Announcement] = quarterly_mail.deliver
         WORK[PublicationLetter] = publication_mail.deliver
+        WORK[TrialRun] = trials.compute
         WORK[Tuning] = tuning.perform_tuning
         facts_changed.connect(runs.queue_affected)
+        facts_changed.connect(trials.queue_affected)
         upload_checked.connect(previews.warnings_of_upload)
         for due in (publishing.publish_due, quarterly.on_tick, publication_mail.queue_letters, growth.prune_drafts):
             tick.connect(due)

@@ -76,7 +76,7 @@ def _moves_table(request: HttpRequest, before: Run, after: Run) -> Table:
             before_after(move.rank_before, move.rank_after),
             _places(move),
         ]
-        for name, move in _named(method.rated, pager.items)
+        for name, move in named_moves(method.rated, pager.items)
     ]
     headings = [Heading(_("Name")), *map(numeric, (score, _("Rank"), _("Places gained")))]
     return Table("moves", _("Who moved"), headings, rows, pager=pager, if_empty=_("Every score and rank is the same."))
@@ -102,7 +102,7 @@ def _values_table(request: HttpRequest, before: Run, after: Run) -> Table:
 def _sheets(before: Run, after: Run) -> list[Sheet]:
     moved = [
         [move.code, name, move.score_before, move.score_after, move.rank_before, move.rank_after, move.places]
-        for name, move in _named(METHODS[after.method].rated, moves(before, after))
+        for name, move in named_moves(METHODS[after.method].rated, moves(before, after))
     ]
     standing = [_("Score before"), _("Score after"), _("Rank before"), _("Rank after"), _("Places gained")]
     cells = _in_words(changed_facts(before, after).to_dict("records"))
@@ -123,7 +123,7 @@ def _changed_settings(before: Run, after: Run) -> list[tuple[str, str, str]]:
     return differences(shape_of(METHODS[after.method]), *(values_of(_methodology(run)) for run in (before, after)))
 
 
-def _named(subject: str, moves: list[Move]) -> list[tuple[str, Move]]:
+def named_moves(subject: str, moves: list[Move]) -> list[tuple[str, Move]]:
     names = names_of(subject, [move.code for move in moves]) | {"": _("The whole bank")}
     audiences = {value: f" ({label})" for value, label in Audience.choices}
     return [(names[move.code] + audiences.get(move.audience, ""), move) for move in moves]

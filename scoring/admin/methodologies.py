@@ -1,5 +1,6 @@
 """Methodologies: what is in force, its form, and its history."""
 
+from scoring.models import Trial
 from itertools import pairwise
 from typing import Any
 
@@ -91,6 +92,7 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         version=current,
         cautions=_cautions(current),
         tools=_tools(key),
+        trials=Trial.objects.filter(method=key),
         sections=description(current),
         history=[(past, differences_table(changed[:CHANGES_LISTED]), len(changed)) for past, changed in history],
     )

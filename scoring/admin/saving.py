@@ -1,5 +1,9 @@
 """The last step of every page that makes a new version of a methodology."""
 
+from django.utils import timezone
+from branches.periods import Period
+from branches.wording import period_name
+from scoring.engine.trials import start_trial
 import hashlib
 import json
 from collections.abc import Mapping
@@ -18,7 +22,7 @@ from infrastructure.ui.pages import refusal_shown, signed_in
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, differences_table, values_of
 from scoring.admin.pages import Crumb, admin_page, list_crumb
-from scoring.engine.methodologies import save_over
+from scoring.engine.methodologies import first_unpublished, save_over
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 
@@ -40,12 +44,16 @@ def save(request: HttpRequest, original: Methodology, settings: Mapping[str, Any
     """Save a new version after ``original``, the one that the form was opened on. Raises BadInput."""
     if not request.user.has_perm("scoring.add_methodology"):
         raise PermissionDenied
+    if "as-trial" in request.POST:
+        name = request.POST.get("trial-name", "")
+        return redirect("scoring:trial", start_trial(method=original.method, name=name, settings=settings, by=signed_in(request)).pk)
+    first = Period.parse(code) if (code := request.POST.get("effective-from")) else None
     comment = request.POST.get("save-comment", "").replace("\0", "").strip()
-    saved = save_over(seen=original, settings=settings, by=signed_in(request), comment=comment)
+    saved = save_over(seen=original, settings=settings, by=signed_in(request), comment=comment, effective_from=first)
     if saved == original:
         messages.info(request, _("Nothing was changed, so there is no new version."))
     else:
-        done = _("Saved as version %(version)s. The open periods are being rated again.")
+        done = _("Saved as version %(version)s. The open periods in which it holds are being rated again.")
         messages.success(request, done % {"version": saved.version})
     return redirect("scoring:methodology", original.method)
 
@@ -61,8 +69,23 @@ def saving_context(request: HttpRequest, original: Methodology, comment: str = "
         "newer": current if current != original else None,
         "meanwhile": differences_table(meanwhile),
         "comment": request.POST.get("save-comment", comment),
-        "open_periods": ReportingPeriod.objects.filter(closed_at=None),
+        "first_periods": _first_periods(original.method, request.POST.get("effective-from")),
+        "trial_name": request.POST.get("trial-name", ""),
     }
+
+
+def _first_periods(method: str, chosen: str | None) -> list[tuple[str, str, bool]]:
+    """The code and words of each period from which a version can hold, and whether it is chosen."""
+    proposed = first_unpublished(method)
+    stored = {each.period for each in ReportingPeriod.objects.filter(closed_at=None, code__contains="Q")}
+    running = Period.containing(timezone.localdate())
+    chosen = str(proposed or "") if chosen is None else chosen
+    options = [("", _("Every open period"))]
+    for period in sorted({*stored, running, running.shifted(1), proposed or running}):
+        restates = proposed and period < proposed
+        words = _("%(period)s, restating what is published") if restates else "%(period)s"
+        options.append((str(period), words % {"period": period_name(period)}))
+    return [(code, words, code == chosen) for code, words in options]
 
 
 def proposal_page(

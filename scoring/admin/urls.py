@@ -1,3 +1,4 @@
+from scoring.admin import trials
 from scoring.admin import review, suspects
 from django.urls import path
 
@@ -20,6 +21,9 @@ urlpatterns = [
     path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
     path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
     path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
+    path("trials/<int:pk>/", trials.compare, name="trial"),
+    path("trials/<int:pk>/adopt/", trials.adopt, name="adopt-trial"),
+    path("trials/<int:pk>/end/", trials.end, name="end-trial"),
     path("expert-weights/", experts.ask, name="ask-experts"),
     path("expert-weights/<int:pk>/", experts.adopt, name="adopt-weights"),
 ]

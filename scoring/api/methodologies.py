@@ -1,3 +1,4 @@
+from branches.api.fields import PeriodField
 import django_filters
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -17,11 +18,12 @@ from scoring.models import Methodology
 class MethodologySerializer(RowSerializer):
     method = MethodField()
     settings = serializers.DictField(help_text="On creation, those left out keep their current values.")
+    effective_from = PeriodField(required=False, help_text="The first period in which it holds. Without one, all that are open.")
     created_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
 
     class Meta:
         model = Methodology
-        fields = ["id", "method", "version", "settings", "comment", "created_at", "created_by"]
+        fields = ["id", "method", "version", "settings", "effective_from", "comment", "created_at", "created_by"]
         read_only_fields = ["version", "created_at"]
         validators: list[object] = []
 
@@ -43,7 +45,7 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         return super().get_queryset()
 
     def create(self, request: Request) -> Response:
-        """Adds a version, and rates every open period by it."""
+        """Adds a version, and rates by it the open periods in which it holds."""
         sent = self.sent(MethodologySerializer)
         method, current = METHODS[sent["method"]], Methodology.objects.current(sent["method"])
         settings = current.configured().model_dump(mode="json") | sent["settings"]
@@ -52,5 +54,5 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             cause = _("These figures are not in the catalogue: %(codes)s.") % {"codes": ", ".join(sorted(unknown))}
             raise ValidationError({"settings": cause})
         return self.reply(
-            save_over(seen=current, settings=settings, by=self.user, comment=sent.get("comment", "")), 201
+            save_over(seen=current, settings=settings, by=self.user, comment=sent.get("comment", ""), effective_from=sent.get("effective_from")), 201
         )

@@ -10,6 +10,9 @@ from scoring.engine.audit import same_value, stored_input
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 
+Standings = dict[tuple[str, str], tuple[float | None, int | None]]
+"""The score and rank, by code and audience."""
+
 
 @dataclass(frozen=True)
 class Move:
@@ -30,11 +33,14 @@ class Move:
 
 def moves(before: Run, after: Run) -> list[Move]:
     """Everyone whose score or rank differs: newcomers and leavers first, then by the size of the move."""
-    earlier, later = _standings(before), _standings(after)
+    return moves_between(standings(before), standings(after))
+
+
+def moves_between(earlier: Standings, later: Standings, *, unchanged_too: bool = False) -> list[Move]:
     found = []
     for key in sorted({*earlier, *later}):
         (score, rank), (new_score, new_rank) = earlier.get(key, (None, None)), later.get(key, (None, None))
-        if rank != new_rank or not same_value(score, new_score):
+        if unchanged_too or rank != new_rank or not same_value(score, new_score):
             found.append(Move(*key, score, new_score, rank, new_rank))
 
     def size(move: Move) -> tuple[float, float]:
@@ -45,7 +51,7 @@ def moves(before: Run, after: Run) -> list[Move]:
     return sorted(found, key=size, reverse=True)
 
 
-def _standings(run: Run) -> dict[tuple[str, str], tuple[float | None, int | None]]:
+def standings(run: Run) -> Standings:
     rows = run.results.filter(table=Result.RESULTS)
     values = rows.values_list(f"{METHODS[run.method].rated}__code", "audience", "score", "rank")
     return {(code or "", audience): (score, rank) for code, audience, score, rank in values}

@@ -90,6 +90,7 @@ def rate(
     period: Period,
     *,
     refuse: bool = False,
+    explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
     """A period's rating. If the facts do not suffice it is empty and says why, or with ``refuse`` raises BadInput.
@@ -99,7 +100,7 @@ def rate(
     try:
         if not has_facts(facts, period):
             raise BadInput(Message("There is no data for this rating in this period."))
-        rating = method.rate(facts, settings, [period], progress=progress)
+        rating = method.rate(facts, settings, [period], explain=explain, progress=progress)
     except BadInput as refusal:
         if refuse:
             raise

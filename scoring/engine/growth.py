@@ -1,5 +1,6 @@
 """Keeping drafts from filling the disk, and answers from filling a worker's day."""
 
+from infrastructure.models import Job
 from datetime import timedelta
 from typing import Any
 
@@ -55,7 +56,7 @@ def prune_drafts(runs: QuerySet[Run] | None = None, **kwargs: Any) -> None:
 
 
 @transaction.atomic
-def pace_answers(run: Run) -> None:
+def pace_answers(run: Job) -> None:
     """After a run that only followed answers, put off the next ones until it has had its share of a worker's time."""
     assert run.started_at
     installation = Installation.objects.select_for_update(no_key=True).get_or_create(pk=1)[0]

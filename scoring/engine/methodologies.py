@@ -1,5 +1,7 @@
 """Saving a methodology over the version that was looked at, and writing one as a file."""
 
+from django.db.models import Exists, OuterRef
+from scoring.models import Publication, Result
 from branches.periods import Period
 from collections.abc import Mapping
 from typing import Any
@@ -35,3 +37,13 @@ def as_toml(settings: Settings, heading: str) -> str:
     """A file for ``bankquality score --settings``. TOML has no blank value, so a blank setting is left out."""
     comment = "".join(f"# {line}\n" for line in heading.splitlines())
     return f"{comment}\n{tomli_w.dumps(settings.model_dump(mode='json', exclude_none=True))}"
+
+
+def first_unpublished(method: str) -> Period | None:
+    """The quarter after the last period of which managers have results, or None if they have none."""
+    rated = Result.objects.filter(run=OuterRef("run"), table=Result.RESULTS)
+    published = Publication.objects.filter(Exists(rated), method=method)
+    # A half-year or year may be published from its first quarters while it is still running.
+    last = published.filter(period__code__contains="Q") or published
+    end = max(last.values_list("period__ends_on", flat=True), default=None)
+    return Period.containing(end).shifted(1) if end else None

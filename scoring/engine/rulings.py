@@ -1,5 +1,6 @@
 """An analyst's answers to suspects, other than correcting the value."""
 
+from branches.signals import facts_changed
 from collections.abc import Iterable
 
 from django.contrib.auth.models import User
@@ -62,6 +63,5 @@ def allow_as_peer(*, code: str, period: ReportingPeriod, by: User | None) -> Non
 
 def _peers_changed(code: str, period: ReportingPeriod, message: Message, by: User | None) -> None:
     Change.record(MODELS["branch"].objects.get(code=code), message, by=by)
-    for key, method in METHODS.items():
-        if method.has_peers:
-            queue_from(key, period, by, Message("A change of which branches may be peers."))
+    cause = Message("A change of which branches may be peers.")
+    facts_changed.send(Ruling, subject="branch", periods=None, figures=None, since=period.period, by=by, cause=cause)

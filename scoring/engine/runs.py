@@ -140,10 +140,6 @@ def affected_periods(
     ]
 
 
-def queue_from(method: str, first: ReportingPeriod, by: User | None, cause: Message) -> None:
-    """Rate the open periods that end with ``first`` or after it."""
-    for stored in sorted(ReportingPeriod.objects.filter(closed_at=None, ends_on__gte=first.ends_on), key=_in_time):
-        _queue(method, stored, Run.Trigger.DATA, by, cause)
 
 
 def note_cause(method: str, period: ReportingPeriod, cause: Message) -> None:

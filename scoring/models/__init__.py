@@ -5,7 +5,8 @@ from scoring.models.recalculations import Announcement, Recalculation
 from scoring.models.results import Result
 from scoring.models.rulings import Ruling
 from scoring.models.runs import Run, Snapshot
+from scoring.models.trials import Trial, TrialRun
 from scoring.models.tunings import Tuning
 from scoring.models.verifications import Verification
 
-__all__ = ["Announcement", "Cause", "Installation", "Methodology", "Publication", "PublicationLetter", "Recalculation", "Result", "Roster", "RosterEntry", "Ruling", "Run", "Snapshot", "Tuning", "Verification"]
+__all__ = ["Announcement", "Cause", "Installation", "Methodology", "Publication", "PublicationLetter", "Recalculation", "Result", "Roster", "RosterEntry", "Ruling", "Run", "Snapshot", "Trial", "TrialRun", "Tuning", "Verification"]

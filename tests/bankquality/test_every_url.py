@@ -3,6 +3,7 @@
 A new address is closed to strangers and managers until it is listed here.
 """
 
+from scoring.engine.trials import start_trial
 import re
 
 import pytest
@@ -33,6 +34,7 @@ NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 MODELS = {
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
+    "admin/trials/": "scoring.trial",
     "admin/runs/": "scoring.run",
     "admin/methodologies/versions/": "scoring.methodology",
     "admin/methodologies/stability/tune/": "scoring.tuning",
@@ -69,6 +71,7 @@ def site(make_user, analyst, work):
     work()
     uploads.save_profile(upload=type(upload).objects.get(pk=upload.pk), name="Staff", by=analyst)
     Tuning.objects.create(methodology=Methodology.objects.current("stability"), status="cancelled")
+    start_trial(method="dea", name="Variable returns", settings={"returns": "vrs"}, by=analyst)
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
