@@ -4,13 +4,16 @@ from typing import Any
 
 import django_filters
 from django.db import transaction
-from rest_framework import mixins
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from branches.api.fields import CodeField
+from branches.api.fields import CodeField, PeriodField
 from branches.editing import save_edit
 from branches.models import Bank, Branch, Figure, Region
+from branches.periods import Period
 from infrastructure.api.base import Resource, RowSerializer
 from infrastructure.messages import Message
 from infrastructure.models import Change
@@ -21,26 +24,30 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     lookup_value_regex = ".+"
 
     def create(self, request: Request) -> Response:
-        return self.reply(self._save(self.queryset.model()), 201)
+        return self.reply(self._save(self.queryset.model(), self.sent(self.serializer_class)), 201)
 
     def partial_update(self, request: Request, code: str) -> Response:
-        return self.reply(self._save(self.get_object()))
+        row = self.get_object()
+        return self.reply(self._save(row, self.sent(self.serializer_class, instance=row, partial=True)))
 
     @transaction.atomic
-    def _save(self, row: Any) -> Any:
+    def _save(self, row: Any, sent: dict[str, Any], since: Period | None = None) -> Any:
         is_new = row.pk is None
-        sent = self.sent(self.serializer_class, instance=None if is_new else row, partial=not is_new)
         changed = {name: value for name, value in sent.items() if getattr(row, name) != value}
+        if since:  # the present region too can be given an earlier start
+            changed["region"] = sent["region"]
         lines = [
             Message(
                 "%(field)s: %(old)s → %(new)s", field=name, old=str(getattr(row, name) or "—"), new=str(value or "—")
             )
             for name, value in changed.items()
         ]
+        if since:
+            lines.append(Message("from %(period)s", period=str(since)))
         for name, value in changed.items():
             setattr(row, name, value)
         row.full_clean()
-        save_edit(row=row, changed=list(changed), by=self.user)
+        save_edit(row=row, changed=list(changed), by=self.user, effective_from=since)
         if is_new:
             Change.record(row, Message("Added. %(changes)s", changes=lines), by=self.user)
         elif changed:
@@ -56,6 +63,22 @@ class BranchSerializer(RowSerializer):
         fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
 
 
+class BranchEditSerializer(BranchSerializer):
+    effective_from = PeriodField(
+        required=False,
+        allow_null=True,
+        help_text="The `region` holds from this period on. Without it, for all periods.",
+    )
+
+    class Meta(BranchSerializer.Meta):
+        fields = [*BranchSerializer.Meta.fields, "effective_from"]
+
+    def validate(self, sent: dict[str, Any]) -> dict[str, Any]:
+        if sent.get("effective_from") and "region" not in sent:
+            raise exceptions.ValidationError({"effective_from": _("Only a region has a date. Send the region too.")})
+        return sent
+
+
 class NameFilter(django_filters.FilterSet):
     name = django_filters.CharFilter(lookup_expr="contains")
 
@@ -68,6 +91,13 @@ class Branches(Coded):
     queryset = Branch.objects.select_related("region").order_by("code")
     serializer_class = BranchSerializer
     filterset_class = BranchFilter
+
+    @extend_schema(request=BranchEditSerializer)
+    def partial_update(self, request: Request, code: str) -> Response:
+        branch = self.get_object()
+        sent = self.sent(BranchEditSerializer, instance=branch, partial=True)
+        since = sent.pop("effective_from", None)
+        return self.reply(self._save(branch, sent, since))
 
 
 class RegionSerializer(RowSerializer):

@@ -76,8 +76,16 @@ class BranchQuerySet(ScopedQuerySet["Branch"]):
             models.Q(withdrawn=True) | models.Q(opened_on__gt=period.end) | models.Q(closed_on__lt=period.end)
         )
 
+    def with_region_in(self, period: Period) -> "models.QuerySet[Any]":
+        """Adds ``region_then``: the key of the branch's region on the period's last day, or None."""
+        former = FormerRegion.objects.filter(branch=models.OuterRef("pk"), until__gte=period.end).order_by("until")
+        then = models.When(models.Exists(former), then=models.Subquery(former.values("region")[:1]))
+        return self.annotate(region_then=models.Case(then, default="region", output_field=models.BigIntegerField()))
+
 
 class Branch(Rated):
+    """``region`` is the latest. Change it by `branches.editing.save_edit`, which keeps the earlier ones."""
+
     region = models.ForeignKey(
         Region, models.PROTECT, null=True, blank=True, related_name="branches", verbose_name=_("region")
     )
@@ -98,6 +106,23 @@ class Branch(Rated):
                 violation_error_message=_("A branch cannot close before it opens."),
             )
         ]
+
+
+class FormerRegion(models.Model):
+    """The region that a branch was in up to and including a day. Written only by `branches.placements`."""
+
+    branch = models.ForeignKey(Branch, models.CASCADE, related_name="+")
+    region = models.ForeignKey(Region, models.PROTECT, null=True, related_name="former_branches")
+    until = models.DateField()
+
+    class Meta:
+        default_permissions = []
+        constraints = [models.UniqueConstraint(name="one_region_until_a_day", fields=["branch", "until"])]
+        verbose_name = _("earlier region")
+        verbose_name_plural = _("earlier regions")
+
+    def __str__(self) -> str:
+        return f"{self.branch}: {self.region}"
 
 
 class Bank(Rated):

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from branches.periods import Period
 from branches.signals import facts_changed
 from branches.wording import period_name
+from infrastructure.messages import Message
 
 
 class PeriodQuerySet(models.QuerySet["ReportingPeriod"]):
@@ -42,7 +43,10 @@ class ReportingPeriod(models.Model):
     def period(self) -> Period:
         return Period.parse(self.code)
 
-    def announce(self, *, by: User | None) -> None:
+    def announce(self, *, by: User | None, cause: Message | None = None) -> None:
         """Send `facts_changed` for every subject, so that the period's ratings are recalculated."""
+        cause = cause or Message("The period %(period)s was added.", period=self.code)
         for subject in ("respondent", "branch", "bank"):
-            facts_changed.send(ReportingPeriod, subject=subject, periods=[self.period], figures=None, by=by)
+            facts_changed.send(
+                ReportingPeriod, subject=subject, periods=[self.period], figures=None, by=by, cause=cause
+            )

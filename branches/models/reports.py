@@ -22,6 +22,7 @@ class Report(models.Model):
     region = models.ForeignKey("branches.Region", models.PROTECT, null=True, related_name="reports")
     bank = models.ForeignKey("branches.Bank", models.PROTECT, null=True, related_name="reports")
     figures = models.JSONField(help_text="Figure code to number. A missing figure has no key.")
+    sources = models.TextField(default="", db_default="", help_text="Its rows in the file: see branches.tables.places.")
 
     objects = ReportQuerySet.as_manager()
 

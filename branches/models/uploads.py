@@ -104,6 +104,8 @@ class Upload(Job):
     approved = models.CharField(max_length=64, blank=True, help_text="The digest that the analyst saw, if any.")
     applied_at = models.DateTimeField(_("applied at"), null=True)
     applied_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("applied by"))
+    layouts = models.JSONField(default=list, help_text="The sheets and columns that its reports' sources refer to.")
+    reason = models.TextField(_("reason"), blank=True, help_text="Why a single value was corrected without a file.")
     undone_at = models.DateTimeField(_("undone at"), null=True)
     undone_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", verbose_name=_("undone by"))
 
@@ -159,7 +161,8 @@ class Preview(models.Model):
 class Amendment(models.Model):
     """A change that an upload made to a branch, region or bank, kept until undoing has taken it back.
 
-    Adding a branch or a bank is recorded as a change of ``withdrawn``.
+    Adding a branch or a bank is recorded as a change of ``withdrawn``. A region is a `Placement` instead, except in
+    uploads that were applied before regions had dates.
     """
 
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="amendments")

@@ -4,12 +4,13 @@ import pandas as pd
 
 from branches.tables.grid import shortened
 from branches.tables.names import fold
+from branches.tables.places import Places
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, Problem, place
 from infrastructure.messages import Message
 
 
-def join(pieces: list[pd.DataFrame], findings: Findings) -> pd.DataFrame:
-    """Each piece has the rows of one sheet, or of one period's columns on it."""
+def join(pieces: list[pd.DataFrame], findings: Findings, places: Places | None = None) -> pd.DataFrame:
+    """Each piece has the rows of one sheet, or of one period's columns on it. ``places`` has a layout for each."""
     frame = pd.concat(pieces, ignore_index=True)
     figures = [name for name in frame.columns if name not in TEXT_COLUMNS + PLACE_COLUMNS]
     who = _identities(frame)
@@ -20,6 +21,8 @@ def join(pieces: list[pd.DataFrame], findings: Findings) -> pd.DataFrame:
     _unify(frame, "region", _folded(frame["region"]))
 
     group = frame.groupby([who, frame["period"]], sort=False).ngroup()
+    if places:
+        places.trace([len(piece) for piece in pieces], frame, group)
     if group.duplicated().any():
         _report_conflicts(frame, figures, group, findings)
         texts = frame[list(TEXT_COLUMNS)]

@@ -169,7 +169,8 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
     for sheet in read:
         sheet.table.grid.rows.clear()
         sheet.body.rows.clear()
-    reading.frame = join(pieces, reading)
+    reading.places.layouts = [layout for sheet in read for layout in sheet.layouts]
+    reading.frame = join(pieces, reading, reading.places)
 
 
 def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:

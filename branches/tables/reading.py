@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from branches.catalogue import Subject
+from branches.tables.places import Places
 from branches.tables.profiles import Profile, Question, Role
 from infrastructure.messages import Message
 
@@ -135,6 +136,7 @@ class Reading(Findings):
     sheets: list[str] = field(default_factory=list)
     """Every sheet of the file, read or not. A text file has one, named ""."""
     profile: Profile = field(default_factory=Profile)
+    places: Places = field(default_factory=Places)
 
     @property
     def figures(self) -> list[str]:

@@ -17,6 +17,7 @@ from branches.tables.headers import CUMULATIVE, parse_header
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, tidy
 from branches.tables.numerals import is_missing
+from branches.tables.places import Layout
 from branches.tables.profiles import ColumnRule
 from branches.tables.reading import Findings, Problem
 from branches.tables.timing import Calendar
@@ -32,6 +33,8 @@ class SheetReading:
     """By the column's index."""
     period: str = ""
     """The default period, for rows and columns without their own."""
+    layouts: list[Layout] = field(default_factory=list)
+    """The columns behind each of the `frames`."""
 
     @property
     def name(self) -> str:
@@ -81,10 +84,12 @@ class SheetReading:
                 findings.warn(
                     Message("Other columns name their period, and this one does not."), self.name, None, column.letter
                 )
-        frames = []
+        frames, self.layouts = [], []
         for period, figures in by_period.items():
             sums = pd.DataFrame({code: self._sum(code, columns, findings) for code, columns in figures.items()})
             frames.append(pd.concat([labels.assign(period=period) if period else labels, sums], axis=1)[kept])
+            letters = {code: [column.letter for column in columns] for code, columns in figures.items()}
+            self.layouts.append(Layout(sheet=self.name, letters=letters))
         self._warn_of_totals(frames, keep, findings)
         self._warn_if_cumulative(frames, findings)
         return frames

@@ -2,6 +2,7 @@
 
 from branches.uploads.actions import apply, correct, discard, receive
 from branches.uploads.profiles import save_profile
+from branches.uploads.single_value import correct_value
 from branches.uploads.undoing import undo
 
-__all__ = ["apply", "correct", "discard", "receive", "save_profile", "undo"]
+__all__ = ["apply", "correct", "correct_value", "discard", "receive", "save_profile", "undo"]

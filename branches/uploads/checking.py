@@ -21,6 +21,7 @@ from branches.tables.reading import Problem, Reading
 from branches.uploads.columns import adopt, adoptable
 from branches.uploads.comparing import LISTED, Comparison, compare
 from branches.uploads.matching import Network, match
+from branches.uploads.remarks import add_remarks
 from infrastructure.messages import BadInput, Message
 
 State = Upload.State
@@ -139,6 +140,8 @@ def check(upload: Upload) -> Check:
     found.comparison = compare(reading, network.codes)
     if not (network.added or network.amended or reading.frame[reading.figures].notna().any(axis=None)) and reading.ok:
         reading.error(Message("Every figure in the file is blank."))
+    if found.verdict == State.READY:
+        add_remarks(reading, network.codes, found.periods, found.comparison)
     return found
 
 

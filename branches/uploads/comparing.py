@@ -1,6 +1,6 @@
 """A file's values beside the stored ones: what it would change, and what looks like a slip of units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ class Comparison:
     """How many values are ``new``, ``changed``, the ``same``, or blank in the file and so ``kept``."""
     changed: list[dict[str, Any]]
     """code, period, figure, old, new: the largest changes, by share."""
+    jumps: dict[tuple[str, str, str], Problem] = field(default_factory=dict)
+    """The listed warnings about single values, by code, period and figure."""
 
 
 def compare(reading: Reading, codes: pd.Series) -> Comparison:
@@ -38,7 +40,7 @@ def compare(reading: Reading, codes: pd.Series) -> Comparison:
     # Compare each value with the previous period's or, without one, with the value that it replaces.
     in_file = frame[names].set_axis(index)[~index.duplicated()].reindex(earlier).to_numpy(float)
     before = np.where(np.isnan(in_file), stored.reindex(earlier).to_numpy(float), in_file)
-    _flag_jumps(reading, codes, new, np.where(np.isnan(before), old, before))
+    jumps = _flag_jumps(reading, codes, new, np.where(np.isnan(before), old, before))
 
     given, had = ~np.isnan(new), ~np.isnan(old)
     differs = given & had & (new != old)
@@ -55,10 +57,19 @@ def compare(reading: Reading, codes: pd.Series) -> Comparison:
         for at in np.argsort(-share, kind="stable")[:LISTED]
     ]
     kinds = {"new": given & ~had, "changed": differs, "same": given & had & ~differs, "kept": ~given & had}
-    return Comparison(old, {kind: int(found.sum()) for kind, found in kinds.items()}, changed)
+    return Comparison(old, {kind: int(found.sum()) for kind, found in kinds.items()}, changed, jumps)
 
 
-def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], before: NDArray[np.float64]) -> None:
+def warning_at(reading: Reading, at: int, figure: str, message: Message) -> Problem:
+    """A warning at the cell of a value in the frame's row ``at``, or at the row if the file has no such cell."""
+    if place := reading.places.find(at, figure):
+        return Problem("warning", message, place.sheet, place.row, "+".join(place.letters))
+    return Problem("warning", message, reading.frame["sheet"].iloc[at], int(reading.frame["row"].iloc[at]))
+
+
+def _flag_jumps(
+    reading: Reading, codes: pd.Series, new: NDArray[np.float64], before: NDArray[np.float64]
+) -> dict[tuple[str, str, str], Problem]:
     frame = reading.frame
     with np.errstate(all="ignore"):
         jumps = np.log(abs(new)) - np.log(abs(before))
@@ -89,6 +100,8 @@ def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], be
             jumps[rows, column] = np.nan
     reading.report(whole_columns, len(whole_columns))
 
+    listed = {}
+
     def single(row: int, column: int) -> Problem:
         figure, period = reading.figures[column], frame["period"].iloc[row]
         message = Message(
@@ -99,9 +112,10 @@ def _flag_jumps(reading: Reading, codes: pd.Series, new: NDArray[np.float64], be
             new=float(new[row, column]),
             period=period,
         )
-        (sheet, letter), first = where(figure, period), frame["sheet"].iloc[row]
-        return Problem("warning", message, first, int(frame["row"].iloc[row]), letter if sheet == first else "")
+        listed[codes.iloc[row], period, figure] = problem = warning_at(reading, row, figure, message)
+        return problem
 
     rows, columns = np.nonzero(abs(jumps) >= np.log(CELL_JUMP))
     largest = np.argsort(-abs(jumps[rows, columns]), kind="stable")
     reading.report((single(rows[at], columns[at]) for at in largest), len(rows))
+    return listed

@@ -12,6 +12,8 @@ from branches.periods import Period
 from branches.tables.grid import shortened
 from branches.tables.names import Directory, fold
 from branches.tables.reading import Problem, Reading, place
+from branches.timeline import Statement
+from branches.uploads.moves import read_regions
 from infrastructure.messages import Message
 
 DETAILS = ("name", "region", "opened_on")
@@ -32,7 +34,9 @@ class Network:
     added: dict[str, Entry] = field(default_factory=dict)
     """The details of each new branch, region or bank that the file's rows are about, by code."""
     amended: list[Entry] = field(default_factory=list)
-    """code, name, field, old, new."""
+    """code, name, field, old, new. A region also has its first and last quarter, since and until, "" if unbounded."""
+    placements: dict[str, list[Statement]] = field(default_factory=dict)
+    """What the file says of each branch's region, whether that changes it or not."""
 
 
 def known(subject: str) -> dict[str, Entry]:
@@ -55,7 +59,7 @@ def directory_of(stored: dict[str, Entry]) -> Directory[str]:
 def match(reading: Reading, upload: Upload) -> Network:
     frame, subject = reading.frame, reading.subject
     network, stored = Network(frame["code"]), known(subject)
-    given = frame[["name", "region", "opened_on", "sheet", "row"]].copy()
+    given = frame[["name", "region", "opened_on", "period", "sheet", "row"]].copy()
     if subject == "branch":
         regions = frame.assign(code=frame["region"], name="")[frame["region"] != ""]
         found = _identify(regions, "region", known("region"), upload, network, reading)
@@ -68,10 +72,11 @@ def match(reading: Reading, upload: Upload) -> Network:
     ends = frame["period"].map({code: str(Period.parse(code).end) if code else "" for code in frame["period"].unique()})
     given = given.assign(end=ends).sort_values("end", kind="stable")
     latest = given.where(given != "").groupby(network.codes, sort=False).last().fillna("")
+    moves: dict[str, list[Entry]] = {}
     if subject == "branch":
-        _report_moves(given, network.codes, reading)
+        network.placements, moves = read_regions(given.assign(code=network.codes), stored, upload, reading)
         _report_inactive(frame, network.codes, ends, stored, reading)
-    _note_details(latest, stored, upload, network, reading)
+    _note_details(latest, moves, stored, upload, network, reading)
     return network
 
 
@@ -139,25 +144,6 @@ def _report_duplicates(frame: pd.DataFrame, codes: pd.Series, reading: Reading) 
     reading.report(problems, len(duplicates))
 
 
-def _report_moves(given: pd.DataFrame, codes: pd.Series, reading: Reading) -> None:
-    placed = given.assign(code=codes)[given["region"] != ""].drop_duplicates(["code", "region"], keep="last")
-    moved = placed[placed.duplicated("code")].drop_duplicates("code", keep="last")
-    problems = (
-        Problem(
-            "warning",
-            Message(
-                "“%(code)s” has several regions in the file. The latest, “%(region)s”, holds for all periods.",
-                code=row.code,
-                region=row.region,
-            ),
-            row.sheet,
-            row.row,
-        )
-        for row in moved.itertuples()
-    )
-    reading.report(problems, len(moved))
-
-
 def _report_inactive(
     frame: pd.DataFrame, codes: pd.Series, ends: pd.Series, stored: dict[str, Entry], reading: Reading
 ) -> None:
@@ -176,9 +162,14 @@ def _report_inactive(
 
 
 def _note_details(
-    latest: pd.DataFrame, stored: dict[str, Entry], upload: Upload, network: Network, reading: Reading
+    latest: pd.DataFrame,
+    moves: dict[str, list[Entry]],
+    stored: dict[str, Entry],
+    upload: Upload,
+    network: Network,
+    reading: Reading,
 ) -> None:
-    """A blank detail is always filled in. A stored one is overwritten only by a file that is not older."""
+    """A blank detail is always filled in. A stored name or date is overwritten only by a file that is not older."""
     subject = reading.subject
     describing = Upload.objects.in_force().filter(subject=subject).values_list("periods", "details")
     newest = max((str(Period.parse(periods[-1]).end) for periods, details in describing if details), default="")
@@ -189,9 +180,14 @@ def _note_details(
         details = {name: said[name] for name in (DETAILS if subject == "branch" else DETAILS[:1]) if said[name]}
         if code not in stored:
             network.added[code] = {"name": code} | details
+            if code in network.placements:  # it starts in its first region, and moves from there
+                network.added[code]["region"] = network.placements[code][0].region
             continue
         now, where = stored[code], (said["sheet"], int(said["row"]))
         for name, value in details.items():
+            if name == "region":
+                network.amended += [{"code": code, "name": now["name"], "field": name} | m for m in moves.get(code, [])]
+                continue
             if now[name] == value or (name == "name" and fold(value) in (fold(now[name]), fold(code))):
                 continue
             if name == "name" and fold(value) in owners and now[name] != code:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -13,7 +14,9 @@ from branches.closing import ensure_open
 from branches.models import Amendment, Figure, Region, Report, ReportingPeriod, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
+from branches.placements import Moves, first_affected, forget_regions, place_branches
 from branches.signals import facts_changed
+from branches.tables.places import Layout
 from branches.uploads.checking import Check
 from branches.uploads.matching import Network
 from infrastructure.messages import Message
@@ -38,31 +41,51 @@ def store(upload: Upload, found: Check) -> None:
         figure.save()
         Change.record(figure, Message("Added by the upload “%(name)s”.", name=upload.name), by=by)
     amendments = _amend_network(upload, reading.subject, found.network)
+    moves = place_branches(found.network.placements, even_if_closed=found.network.added)
     _add_reports(upload, found, found.network)
-
-    # The order of applying decides which value holds, so it must not depend on the workers' clocks.
-    last = Upload.objects.aggregate(last=Max("applied_at"))["last"]
-    now = max(timezone.now(), last + timedelta(microseconds=1)) if last else timezone.now()
-    Upload.objects.filter(pk=upload.pk).update(applied_at=now)
-    _list_longer_periods(periods)
+    put_in_force(upload, periods, reading.places.layouts)
     counts = found.comparison.counts
     message = Message(
         "Applied the upload. New values: %(new)s. Changed values: %(changed)s. Changes to the network: %(network)s.",
         new=counts["new"],
         changed=counts["changed"],
-        network=len(amendments),
+        network=len(amendments) + len(moves.keys() - found.network.added),
     )
     Change.record(upload, message, by=by)
-    send_facts_changed(reading.subject, periods, reading.figures, {each.field for each in amendments}, by)
+    cause = Message("The upload “%(name)s” was applied.", name=upload.name)
+    amended = {each.field for each in amendments}
+    send_facts_changed(reading.subject, periods, reading.figures, amended, by, cause=cause, moves=moves)
+
+
+def put_in_force(upload: Upload, periods: list[Period], layouts: list[Layout]) -> None:
+    # The order of applying decides which value holds, so it must not depend on the workers' clocks.
+    last = Upload.objects.aggregate(last=Max("applied_at"))["last"]
+    now = max(timezone.now(), last + timedelta(microseconds=1)) if last else timezone.now()
+    Upload.objects.filter(pk=upload.pk).update(applied_at=now, layouts=layouts)
+    _list_longer_periods(periods)
 
 
 def send_facts_changed(
-    subject: str, periods: list[Period], codes: list[str], amended: set[str], by: User | None
+    subject: str,
+    periods: list[Period],
+    codes: list[str],
+    amended: set[str],
+    by: User | None,
+    *,
+    cause: Message | None = None,
+    moves: Moves | None = None,
 ) -> None:
-    facts_changed.send(Upload, subject=subject, periods=periods, figures=codes, by=by)
-    if subject == "branch" and amended - {"name"}:
-        # A new branch, region or opening date affects every period.
-        facts_changed.send(Upload, subject=subject, periods=None, figures=None, by=by)
+    """``amended`` has the fields of the network that changed, apart from the ``moves`` between regions."""
+    send = partial(facts_changed.send, Upload, subject=subject, by=by, cause=cause or Message("Figures were changed."))
+    send(periods=periods, figures=codes)
+    since = first_affected(moves) if moves else None
+    if amended - {"name"} or (moves and not since):
+        # A new branch or bank, a first region or an opening date affects every period.
+        send(periods=None, figures=None)
+    elif since:
+        send(periods=None, since=since, figures=None)
+    if "name" in amended:
+        send(periods=None, figures=[])
 
 
 def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amendment]:
@@ -83,12 +106,16 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amend
         if code in keys:  # withdrawn earlier: restore it without its old details
             blank = {"region_id": None, "opened_on": None, "closed_on": None} if subject == "branch" else {}
             edits[keys[code]] = blank | fields | {"withdrawn": False}
+            if subject == "branch":
+                forget_regions(keys[code])
         else:
             fresh.append(model(code=code, **fields))
     keys |= {row.code: row.pk for row in model.objects.bulk_create(fresh, BATCH)}
     added = network.added if subject != "region" else ()
     amendments = [Amendment(upload=upload, key=keys[code], field="withdrawn", old=True, new=False) for code in added]
     for change in network.amended:
+        if change["field"] == "region":
+            continue
         (field, old), (_, new) = (column(change["field"], change[side]) for side in ("old", "new"))
         edits[keys[change["code"]]][field] = new
         amendments.append(Amendment(upload=upload, key=keys[change["code"]], field=field, old=old, new=new))
@@ -100,13 +127,14 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amend
 def _add_reports(upload: Upload, found: Check, network: Network) -> None:
     frame, names, subject = found.reading.frame, found.reading.figures, found.reading.subject
     keys = dict(MODELS[subject].objects.values_list("code", "pk"))
-    rows = zip(network.codes.tolist(), frame["period"].tolist(), frame[names].to_numpy(float), strict=True)
+    places = found.reading.places.sources
+    rows = zip(network.codes.tolist(), frame["period"].tolist(), frame[names].to_numpy(float), places, strict=True)
     reports = (
-        (upload.pk, period, keys[code], given)
-        for code, period, values in rows
+        (upload.pk, period, keys[code], given, sources)
+        for code, period, values, sources in rows
         if (given := {name: value for name, value in zip(names, values.tolist(), strict=True) if value == value})
     )
-    insert(Report, ["upload", "period", subject, "figures"], reports)
+    insert(Report, ["upload", "period", subject, "figures", "sources"], reports)
 
 
 def _list_longer_periods(periods: list[Period]) -> None:

@@ -9,9 +9,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
-from branches.models import Amendment, Region, Report, Upload
+from branches.models import Amendment, FormerRegion, Region, Report, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
+from branches.placements import take_back
 from branches.uploads.storing import lock_uploads, send_facts_changed
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
@@ -29,12 +30,16 @@ def undo(*, upload: Upload, by: User | None) -> Upload:
         raise BadInput(Message("This upload has not been applied, so there is nothing to undo."))
     periods = [Period.parse(code) for code in upload.periods]
     ensure_open(periods)
+    moves = take_back(upload)
     upload.undone_at, upload.undone_by = timezone.now(), by
     upload.save(update_fields=["undone_at", "undone_by"])
     reverted = _revert_network(upload.subject)
-    message = Message("Undid the upload. Changes to the network taken back: %(count)s.", count=len(reverted))
+    message = Message(
+        "Undid the upload. Changes to the network taken back: %(count)s.", count=len(reverted) + len(moves)
+    )
     Change.record(upload, message, by=by)
-    send_facts_changed(upload.subject, periods, upload.figures, set(reverted), by)
+    cause = Message("The upload “%(name)s” was undone.", name=upload.name)
+    send_facts_changed(upload.subject, periods, upload.figures, set(reverted), by, cause=cause, moves=moves)
     return upload
 
 
@@ -50,6 +55,7 @@ def _revert_network(subject: str) -> list[str]:
         return []
     rows = {row["id"]: row for row in model.objects.values()}
     regions = {None, *Region.objects.values_list("pk", flat=True)}
+    moved = set(FormerRegion.objects.values_list("branch", flat=True))
     needed = {
         (upload, field): _still_needed(subject, upload, field)
         for upload, field in {(row[1], row[3]) for row in pending}
@@ -63,7 +69,7 @@ def _revert_network(subject: str) -> list[str]:
         now = rows.get(key, {}).get(field)
         if key not in rows or (str(now) if isinstance(now, date) else now) != new:
             continue
-        if field == "region_id" and old not in regions:
+        if field == "region_id" and (old not in regions or key in moved):
             continue
         if field == "opened_on" and old and str(rows[key]["closed_on"] or old) < old:
             continue

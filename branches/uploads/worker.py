@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, Max
 
-from branches.models import Figure, Preview, Upload
+from branches.models import Figure, Placement, Preview, Upload
 from branches.uploads import storing
 from branches.uploads.checking import Check, State, check
 from branches.uploads.limits import memory_cap
@@ -74,7 +74,7 @@ def _attempt(upload: Upload) -> None:
 def _database_state(subject: str) -> list[object]:
     """What the check of a file about this subject reads from the database."""
     uploads = Upload.objects.in_force().filter(subject=subject).values_list("pk", flat=True)
-    regions = known("region") if subject == "branch" else None
+    regions = (known("region"), Placement.objects.aggregate(Max("pk"))) if subject == "branch" else None
     return [list(uploads), known(subject), regions, list(Figure.objects.values_list())]
 
 

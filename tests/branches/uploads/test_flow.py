@@ -58,7 +58,7 @@ def test_a_bad_cell_refuses_the_whole_file(send, analyst):
 
 
 def test_a_failure_while_writing_leaves_nothing(send, monkeypatch):
-    monkeypatch.setattr(storing, "send_facts_changed", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(storing, "send_facts_changed", lambda *arguments, **options: 1 / 0)
     assert send(FILE).state == "failed"
     assert not (Branch.objects.exists())
     assert not (Report.objects.exists())

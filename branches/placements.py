@@ -1,0 +1,131 @@
+"""Storing what edits and uploads say of branches' regions. Whoever writes must hold `lock_uploads`."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+from django.db.models import Max, QuerySet
+
+from branches.closing import closed_since
+from branches.models import Branch, FormerRegion, Placement, Region, Report, Upload
+from branches.periods import Period
+from branches.timeline import BLANK, DAY, Statement, Timeline, differences, region_on, replay
+from infrastructure.messages import BadInput, Message
+from infrastructure.models.bulk import insert
+
+BATCH = 500
+Moves = dict[str, date]
+"""For each branch whose regions changed, the first day that is affected: `date.min` for all time."""
+
+
+@dataclass
+class RegionRecord:
+    """All that has been said of one branch's region."""
+
+    key: int
+    known_until: date
+    stored: list[Statement] = field(default_factory=list)
+    implied: list[Statement] = field(default_factory=list)
+    """The branch's present region, if no stored statement accounts for it, as when it was added with one."""
+
+    def timeline(self, added: Iterable[Statement] = (), without: Upload | None = None) -> Timeline:
+        kept = [each for each in self.stored if without is None or each.upload != without.pk]
+        return replay([*kept, *self.implied, *added], self.known_until)
+
+
+def region_records(branches: QuerySet[Branch]) -> dict[str, RegionRecord]:
+    rows = list(branches.order_by().values_list("pk", "code", "region__code"))
+    known_until = _known_from_older_uploads(branches)
+    records = {key: RegionRecord(key, known_until.get(key, date.min)) for key, _, _ in rows}
+    placements = Placement.objects.filter(branch__in=branches).order_by("pk")
+    for key, region, *rest in placements.values_list("branch", "region__code", *Statement._fields[1:]):
+        if key in records:  # outside a lock, a branch may have been added since
+            records[key].stored.append(Statement._make([region or "", *rest]))
+    for key, _, region in rows:
+        if records[key].timeline()[-1][1] != (region or ""):
+            records[key].implied.append(Statement(region or ""))
+    return {code: records[key] for key, code, _ in rows}
+
+
+def _known_from_older_uploads(branches: QuerySet[Branch]) -> dict[int, date]:
+    """The last day for which each branch is in a file with regions that was applied before placements were kept."""
+    uploads = Upload.objects.in_force().filter(subject="branch")
+    uploads = uploads.exclude(pk__in=Placement.objects.exclude(upload=None).values("upload"))
+    keys = [key for key, details in uploads.values_list("pk", "details") if "region" in details]
+    reports = Report.objects.filter(upload__in=keys, branch__in=branches)
+    return dict(reports.values_list("branch").annotate(Max("period__ends_on")))
+
+
+def closed_period_reached(before: Timeline, after: Timeline, closed: Iterable[Period]) -> Period | None:
+    """The first of ``closed`` in which the branch would change its region. Getting a first one is no move."""
+    if BLANK in (before, after):
+        return None
+    return next((each for each in closed if region_on(before, each.end) != region_on(after, each.end)), None)
+
+
+def place_branches(said: Mapping[str, list[Statement]], *, even_if_closed: Collection[str] = ()) -> Moves:
+    """Add statements, by branch code. Only the branches in ``even_if_closed`` may move in a closed period."""
+    if not said:
+        return {}
+    records = region_records(Branch.objects.filter(code__in=said) if len(said) <= BATCH else Branch.objects.all())
+    timelines = {code: records[code].timeline(added) for code, added in said.items()}
+    return _store(records, timelines, said, even_if_closed)
+
+
+def take_back(upload: Upload) -> Moves:
+    """Make the regions what they would be without the upload."""
+    own = Placement.objects.filter(upload=upload)
+    records = region_records(Branch.objects.filter(pk__in=own.values("branch")))
+    moves = _store(records, {code: record.timeline(without=upload) for code, record in records.items()}, {}, ())
+    own.delete()
+    return moves
+
+
+def forget_regions(branch: int) -> None:
+    Placement.objects.filter(branch=branch).delete()
+    FormerRegion.objects.filter(branch=branch).delete()
+
+
+def _store(
+    records: dict[str, RegionRecord],
+    timelines: dict[str, Timeline],
+    said: Mapping[str, list[Statement]],
+    even_if_closed: Collection[str],
+) -> Moves:
+    before = {code: records[code].timeline() for code in timelines}
+    moves = {code: found[0].first_day for code in timelines if (found := differences(before[code], timelines[code]))}
+    guarded = [code for code in moves if code not in even_if_closed]
+    closed = closed_since(min(moves[code] for code in guarded)) if guarded else []
+    for code in guarded:
+        if period := closed_period_reached(before[code], timelines[code], closed):
+            raise BadInput(
+                Message(
+                    "This would change the region of “%(code)s” in %(period)s, which is closed. Reopen it first.",
+                    code=code,
+                    period=str(period),
+                )
+            )
+
+    regions = dict(Region.objects.values_list("code", "pk"))
+    placements = (
+        (records[code].key, regions.get(each.region), *each[1:])
+        for code in timelines
+        for each in (*records[code].implied, *said.get(code, ()))
+    )
+    insert(Placement, ["branch", *Statement._fields], placements)
+    for code in moves:
+        key, timeline = records[code].key, timelines[code]
+        Branch.objects.filter(pk=key).update(region=regions.get(timeline[-1][1]))
+        FormerRegion.objects.filter(branch=key).delete()
+        FormerRegion.objects.bulk_create(
+            FormerRegion(branch_id=key, region_id=regions.get(region), until=left_on - DAY)
+            for (_, region), (left_on, _) in pairwise(timeline)
+        )
+    return moves
+
+
+def first_affected(moves: Moves) -> Period | None:
+    """The quarter from which the moves hold, or None for all time."""
+    day = min(moves.values())
+    return None if day == date.min else Period.containing(day)
