@@ -47,7 +47,9 @@ def simulate(answers: int, branches: int, batches: int) -> None:
 
     call_command("migrate", verbosity=0)
     period, rng, singles = Period.parse("2025-Q1"), np.random.default_rng(1), 360
-    network = Branch.objects.bulk_create(Branch(code=f"B{number}", name=f"Branch {number}") for number in range(branches))
+    network = Branch.objects.bulk_create(
+        Branch(code=f"B{number}", name=f"Branch {number}") for number in range(branches)
+    )
     # The clock runs while the program works, and jumps over the waits.
     start, began = timezone.make_aware(datetime(2025, 1, 1)), time.monotonic()
 
@@ -74,7 +76,8 @@ def simulate(answers: int, branches: int, batches: int) -> None:
         for _ in range(batches):
             given = [answer() for _ in range((answers - singles) // batches - 1)]
             Response.objects.bulk_create(
-                Response(campaign=campaign, branch=each.branch, expected=each.expected, perceived=each.perceived) for each in given
+                Response(campaign=campaign, branch=each.branch, expected=each.expected, perceived=each.perceived)
+                for each in given
             )
             submit_answer(campaign=campaign, answer=answer())
             start += timedelta(days=89 / batches)

@@ -11,7 +11,18 @@ class ScoringConfig(AppConfig):
 
     def ready(self) -> None:
         from infrastructure.models.jobs import WORK
-        from scoring.engine import audit, computation, growth, previews, publication_mail, publishing, quarterly, quarterly_mail, runs, trials
+        from scoring.engine import (
+            audit,
+            computation,
+            growth,
+            previews,
+            publication_mail,
+            publishing,
+            quarterly,
+            quarterly_mail,
+            runs,
+            trials,
+        )
         from scoring.models import Announcement, PublicationLetter, Run, TrialRun, Tuning, Verification
         from scoring.pages.stability import tuning
 

@@ -1,8 +1,5 @@
 """Put the synthetic network into the database, the way that analysts and respondents would."""
 
-from branches.models import Report, ReportingPeriod
-from scoring.engine.publishing import choose_mode, publish
-from scoring.models import Installation
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -16,13 +13,15 @@ from django.utils import timezone
 from bankquality.demo.answers import synthetic_chain
 from bankquality.demo.network import synthetic_network
 from branches.accounts.roles import Role, give_role
-from branches.models import Branch, Region, Scope
+from branches.models import Branch, Region, Report, ReportingPeriod, Scope
 from branches.periods import Period
 from branches.uploads import receive
 from branches.wording import period_name
+from scoring.engine.publishing import choose_mode, publish
 from scoring.engine.runs import revise_methodology
 from scoring.methods import sales
 from scoring.methods.contract import Facts
+from scoring.models import Installation
 from surveys.campaigns.responses import Answer, import_answers
 from surveys.campaigns.setup import Invitee, create_campaign, create_links, invite
 from surveys.models import Audience, Campaign

@@ -1,6 +1,5 @@
 """Two runs of a method side by side: who moved, and whether data or settings changed."""
 
-from scoring.engine.growth import note_reading
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,6 +20,7 @@ from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, differences_table, values_of
 from scoring.admin.pages import admin_page, list_crumb, names_of
 from scoring.engine.comparison import Move, changed_facts, moves
+from scoring.engine.growth import note_reading
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run
 from surveys.models import Audience

@@ -1,6 +1,5 @@
 """Methodologies: what is in force, its form, and its history."""
 
-from scoring.models import Trial
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +21,7 @@ from scoring.admin.saving import proposal_page, save, saving_context, trail_to, 
 from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology
+from scoring.models import Methodology, Trial
 from scoring.portal.presentation import presentation
 
 CHANGES_LISTED = 8

@@ -1,6 +1,5 @@
 """Periods: add one, follow its ratings, recalculate, close and reopen it."""
 
-from scoring.engine.drafts import drafts_of
 from typing import Any
 
 from django import forms
@@ -28,6 +27,7 @@ from infrastructure.wording import say
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, method_or_404
 from scoring.admin.period_tables import history_table, periods_table, ratings_table
 from scoring.engine.closing import close_rated_period, rating_states, stale_ratings
+from scoring.engine.drafts import drafts_of
 from scoring.engine.runs import recalculate as recalculate_period
 from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS

@@ -97,7 +97,9 @@ def _publications(period: ReportingPeriod) -> Table:
         ]
         for each in listed
     ]
-    return Table("publications", _("Publications"), [*map(Heading, (_("When"), _("Rating"), _("Who"), _("Reason")))], rows)
+    return Table(
+        "publications", _("Publications"), [*map(Heading, (_("When"), _("Rating"), _("Who"), _("Reason")))], rows
+    )
 
 
 @portal_view("scoring.add_publication")
@@ -108,7 +110,9 @@ def publish(request: HttpRequest, code: str) -> HttpResponse:
     methods = set(Run.objects.filter(pk__in=seen, period=period).values_list("method", flat=True))
     with refusal_shown(request):
         reason = request.POST.get("reason", "")
-        if published := publishing.publish(period=period, by=signed_in(request), reason=reason, methods=methods, seen=seen):
+        if published := publishing.publish(
+            period=period, by=signed_in(request), reason=reason, methods=methods, seen=seen
+        ):
             titles = ", ".join(say(METHODS[each.method].title) for each in published)
             messages.success(request, _("Published: %(ratings)s.") % {"ratings": titles})
             publishing.publish_due()
@@ -129,7 +133,9 @@ def choose_mode(request: HttpRequest) -> HttpResponse:
         publishing.publish_due()
         return redirect("scoring:review")
     explained = {
-        Installation.Publishing.UNLESS_SUSPECT: _("A rating waits while it has a suspect figure. Otherwise nobody needs to do anything."),
+        Installation.Publishing.UNLESS_SUSPECT: _(
+            "A rating waits while it has a suspect figure. Otherwise nobody needs to do anything."
+        ),
         Installation.Publishing.BY_HAND: _("Managers see nothing until an analyst has reviewed and published it."),
         Installation.Publishing.AT_ONCE: _("Managers see every result as soon as it is calculated, slips and all."),
     }

@@ -1,6 +1,5 @@
 """The list of runs, a run's page, and what can be done to it."""
 
-from scoring.engine.growth import note_reading
 from typing import Any
 
 from django.contrib import admin, messages
@@ -21,6 +20,7 @@ from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.wording import number, say
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time
 from scoring.engine import audit
+from scoring.engine.growth import note_reading
 from scoring.engine.runs import request_run
 from scoring.models import Result, Run, Verification
 
@@ -97,7 +97,9 @@ class RunAdmin(RecordAdmin):
             run = self.viewed(request, object_id)
         except Http404:
             # A run that new data queued removes itself if it would only repeat the results in force.
-            messages.info(request, _("There is no such run. One that would have changed nothing is not kept, nor are old drafts."))
+            messages.info(
+                request, _("There is no such run. One that would have changed nothing is not kept, nor are old drafts.")
+            )
             response = redirect("admin:scoring_run_changelist")
             return HttpResponse(headers={"HX-Redirect": response.url}) if "HX-Request" in request.headers else response
         siblings = Run.objects.filter(method=run.method, period=run.period)

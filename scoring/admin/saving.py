@@ -1,9 +1,5 @@
 """The last step of every page that makes a new version of a methodology."""
 
-from django.utils import timezone
-from branches.periods import Period
-from branches.wording import period_name
-from scoring.engine.trials import start_trial
 import hashlib
 import json
 from collections.abc import Mapping
@@ -14,15 +10,19 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from branches.models import ReportingPeriod
+from branches.periods import Period
+from branches.wording import period_name
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.pages import refusal_shown, signed_in
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import differences, differences_table, values_of
 from scoring.admin.pages import Crumb, admin_page, list_crumb
 from scoring.engine.methodologies import first_unpublished, save_over
+from scoring.engine.trials import start_trial
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 
@@ -46,7 +46,9 @@ def save(request: HttpRequest, original: Methodology, settings: Mapping[str, Any
         raise PermissionDenied
     if "as-trial" in request.POST:
         name = request.POST.get("trial-name", "")
-        return redirect("scoring:trial", start_trial(method=original.method, name=name, settings=settings, by=signed_in(request)).pk)
+        return redirect(
+            "scoring:trial", start_trial(method=original.method, name=name, settings=settings, by=signed_in(request)).pk
+        )
     first = Period.parse(code) if (code := request.POST.get("effective-from")) else None
     comment = request.POST.get("save-comment", "").replace("\0", "").strip()
     saved = save_over(seen=original, settings=settings, by=signed_in(request), comment=comment, effective_from=first)

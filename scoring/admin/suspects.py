@@ -85,7 +85,9 @@ def context(request: HttpRequest, period: ReportingPeriod, drafts: list[Draft]) 
             "history": reverse(f"scoring:{case.kind}-figures", args=[subject.pk], query={"period": period.code}),
             "reasons": [say(suspect.reason, names) for suspect in case.suspects.values()],
             "effects": [_in_words(draft, effects[draft.run.pk][case.code]) for draft in case.drafts],
-            "figures": [] if derived else [(code, f"{names.get(code, code)}: {amount(value)}") for code, value in case.figures().items()],
+            "figures": []
+            if derived
+            else [(code, f"{names.get(code, code)}: {amount(value)}") for code, value in case.figures().items()],
             "may_be_peer": any(draft.method.has_peers for draft in case.drafts),
         }
         for case in pager.items
@@ -97,7 +99,9 @@ def _in_words(draft: Draft, effect: Effect) -> str:
     rating = say(draft.method.title)
     if not effect.changed:
         return _("%(rating)s: it does not affect the others’ scores.") % {"rating": rating}
-    return _("%(rating)s: it changes the scores of others (%(count)s). Their mean is %(now)s with it, and %(then)s without.") % {
+    return _(
+        "%(rating)s: it changes the scores of others (%(count)s). Their mean is %(now)s with it, and %(then)s without."
+    ) % {
         "rating": rating,
         "count": number(effect.changed),
         "now": number(effect.mean_with, 3),
@@ -114,7 +118,9 @@ def _rulings(period: ReportingPeriod, figures: dict[str, str]) -> Table:
         [
             names[each.subject][each.code],
             each.get_kind_display(),
-            f"{figures.get(each.figure, each.figure)}: {number(each.value)}" if each.figure else _("As a whole, from %(period)s on") % {"period": period_name(each.period_id)},
+            f"{figures.get(each.figure, each.figure)}: {number(each.value)}"
+            if each.figure
+            else _("As a whole, from %(period)s on") % {"period": period_name(each.period_id)},
             each.reason,
             each.by or _("The system"),
             each.at,
@@ -152,10 +158,14 @@ def _settle(request: HttpRequest, period: ReportingPeriod) -> str:
         if figure not in case.figures():
             raise BadInput(Message("Choose from the list."))
         value = typed(posted.get("value", ""))
-        correct_value(subject=case.kind, code=case.code, period=period.period, figure=figure, value=value, reason=reason, by=by)
+        correct_value(
+            subject=case.kind, code=case.code, period=period.period, figure=figure, value=value, reason=reason, by=by
+        )
         return _("Corrected. The ratings are being calculated.")
     if posted.get("value", "").strip():
-        raise BadInput(Message("You typed a new value, so nothing was confirmed. Correct the figure, or clear the value."))
+        raise BadInput(
+            Message("You typed a new value, so nothing was confirmed. Correct the figure, or clear the value.")
+        )
     if posted.get("action") == "not_peer" and case.kind == "branch":
         rulings.bar_as_peer(code=case.code, period=period, reason=reason, by=by)
         return _("Nobody is compared with it from this period on. The ratings are being calculated.")

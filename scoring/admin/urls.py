@@ -1,8 +1,6 @@
-from scoring.admin import trials
-from scoring.admin import review, suspects
 from django.urls import path
 
-from scoring.admin import comparison, completeness, experts, methodologies, periods, runs
+from scoring.admin import comparison, completeness, experts, methodologies, periods, review, runs, suspects, trials
 
 urlpatterns = [
     path("review/", review.review, name="review"),

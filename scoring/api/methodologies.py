@@ -1,4 +1,3 @@
-from branches.api.fields import PeriodField
 import django_filters
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -7,6 +6,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from branches.api.fields import PeriodField
 from branches.models import Figure
 from infrastructure.api.base import Resource, RowSerializer
 from scoring.api.runs import MethodField
@@ -18,7 +18,9 @@ from scoring.models import Methodology
 class MethodologySerializer(RowSerializer):
     method = MethodField()
     settings = serializers.DictField(help_text="On creation, those left out keep their current values.")
-    effective_from = PeriodField(required=False, help_text="The first period in which it holds. Without one, all that are open.")
+    effective_from = PeriodField(
+        required=False, help_text="The first period in which it holds. Without one, all that are open."
+    )
     created_by = serializers.SlugRelatedField("username", read_only=True, allow_null=True)
 
     class Meta:
@@ -54,5 +56,12 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             cause = _("These figures are not in the catalogue: %(codes)s.") % {"codes": ", ".join(sorted(unknown))}
             raise ValidationError({"settings": cause})
         return self.reply(
-            save_over(seen=current, settings=settings, by=self.user, comment=sent.get("comment", ""), effective_from=sent.get("effective_from")), 201
+            save_over(
+                seen=current,
+                settings=settings,
+                by=self.user,
+                comment=sent.get("comment", ""),
+                effective_from=sent.get("effective_from"),
+            ),
+            201,
         )

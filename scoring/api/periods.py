@@ -1,6 +1,3 @@
-from infrastructure.api.base import SentenceField
-from scoring.engine.publishing import publish
-from scoring.models import Publication
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -10,10 +7,12 @@ from rest_framework.response import Response
 from branches.api.fields import PeriodField
 from branches.closing import reopen_period
 from branches.models import ReportingPeriod
-from infrastructure.api.base import Resource, RowSerializer, StrictSerializer
+from infrastructure.api.base import Resource, RowSerializer, SentenceField, StrictSerializer
 from scoring.api.runs import MethodField, RunSerializer
 from scoring.engine.closing import close_rated_period
+from scoring.engine.publishing import publish
 from scoring.engine.runs import recalculate
+from scoring.models import Publication
 
 
 class PeriodSerializer(RowSerializer):
@@ -37,7 +36,9 @@ class ReopeningSerializer(StrictSerializer):
 
 
 class PublishingSerializer(StrictSerializer):
-    reason = serializers.CharField(max_length=500, default="", allow_blank=True, help_text="Needed to restate. Managers read it.")
+    reason = serializers.CharField(
+        max_length=500, default="", allow_blank=True, help_text="Needed to restate. Managers read it."
+    )
     methods = serializers.ListField(child=MethodField(), required=False, help_text="By default, all that have a draft.")
 
 

@@ -1,16 +1,10 @@
 from itertools import groupby
-from django.db.models import Q
-from branches.periods import Period
-from scoring.engine.growth import note_reading
-from scoring.engine.rosters import Subjects
-from scoring.models import Publication
-from scoring.models.results import AUDITS
 from typing import Any
 
 import django_filters
 from django import forms
 from django.core.exceptions import ObjectDoesNotExist
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -19,12 +13,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from branches.api.fields import PeriodField, PeriodFilter
+from branches.periods import Period
 from infrastructure.api.base import IdFilter, Resource, SentenceField, StrictSerializer
 from infrastructure.messages import Message
 from infrastructure.wording import say
+from scoring.engine.growth import note_reading
+from scoring.engine.rosters import Subjects
 from scoring.engine.what_if import what_if
 from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
+from scoring.models import Publication, Result, Run
+from scoring.models.results import AUDITS
 
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
 
@@ -33,7 +31,9 @@ class ResultFilter(django_filters.FilterSet):
     period = PeriodFilter("run__period")
     branch = django_filters.CharFilter("branch__code")
     bank = django_filters.CharFilter("bank__code")
-    region = django_filters.CharFilter(method="_later", help_text="The code of the region that a branch had in the period.")
+    region = django_filters.CharFilter(
+        method="_later", help_text="The code of the region that a branch had in the period."
+    )
     audience = django_filters.CharFilter()
     segment = IdFilter()
     run = IdFilter(help_text="The rows of this run, current or not. A manager gets only published ones.")
@@ -132,7 +132,9 @@ class Results(Resource):
 
         published = list(publications.filter(period__in=[run.period_id for run in found]).select_related("run"))
         for run in found:
-            same = next((each for each in published if each.period_id == run.period_id and run.same_results(each.run)), None)
+            same = next(
+                (each for each in published if each.period_id == run.period_id and run.same_results(each.run)), None
+            )
             run.draft, run.published_at, run.restated = not same, same and same.at, same.reasons if same else []
         if analyst:
             note_reading([run for run in found if run.draft])

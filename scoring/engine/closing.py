@@ -1,6 +1,5 @@
 """Where each rating of a period stands, and closing a period without freezing stale results unawares."""
 
-from scoring.models import Publication
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -16,7 +15,7 @@ from infrastructure.models import Change
 from scoring.engine import snapshots
 from scoring.engine.facts import gather, has_facts
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Result, Run
+from scoring.models import Methodology, Publication, Result, Run
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,11 @@ def rating_states(periods: Iterable[ReportingPeriod]) -> dict[str, list[RatingSt
     publications = Publication.objects.filter(period__in=codes).newest().select_related("run")
     published = {(each.method, each.period_id): each.run for each in publications}
     return {
-        code: [RatingState(key, current.get((key, code)), latest.get((key, code)), published.get((key, code))) for key in METHODS] for code in codes
+        code: [
+            RatingState(key, current.get((key, code)), latest.get((key, code)), published.get((key, code)))
+            for key in METHODS
+        ]
+        for code in codes
     }
 
 

@@ -1,7 +1,6 @@
 """Which branches and banks still lack which figures for a method."""
 
-from dataclasses import replace
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ from branches.models import Bank, Branch
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.engine.facts import gather
-from scoring.methods.contract import Facts, Lacking, Method
+from scoring.methods.contract import Lacking, Method
 from scoring.models import Methodology
 
 

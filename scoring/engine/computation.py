@@ -1,12 +1,9 @@
 """What a worker does for a run: gather, rate, store."""
 
 import hashlib
-from pydantic_core import to_json
-from scoring.engine.facts import Database
-from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
-from scoring.methods.frames import left_out
-from scoring.methods.suspects import Suspect
 from typing import Any
+
+from pydantic_core import to_json
 
 from branches.closing import ensure_open
 from branches.models import Bank, Branch
@@ -16,15 +13,16 @@ from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models.bulk import insert
 from scoring import VERSION
 from scoring.engine import growth, publishing, snapshots
-from scoring.engine.facts import gather, has_facts
+from scoring.engine.facts import Database, gather, has_facts
+from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
+from scoring.methods.frames import left_out
 from scoring.methods.registry import METHODS
+from scoring.methods.suspects import Suspect
 from scoring.models import Methodology, Result, Run, Snapshot
 
 FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
 EXCLUDED = {"withdrawn": Message("It is withdrawn."), "closed": Message("It closed before the end of the period.")}
-
-
 
 
 def compute(run: Run) -> None:
@@ -105,7 +103,9 @@ def rate(
         if refuse:
             raise
         rating = Rating([], notes=[refusal.message])
-    rating.left_out.extend(left_out(method.rated, period, {code: EXCLUDED[why] for code, why in facts.excluded.items()}))
+    rating.left_out.extend(
+        left_out(method.rated, period, {code: EXCLUDED[why] for code, why in facts.excluded.items()})
+    )
     return rating
 
 
@@ -114,7 +114,9 @@ def tables(rating: Rating) -> dict[str, list[Row]]:
     return rating.all_tables
 
 
-def _adds_nothing(run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int], suspects: list[Suspect]) -> bool:
+def _adds_nothing(
+    run: Run, methodology: Methodology, snapshot: Snapshot, facts: Facts, uploads: set[int], suspects: list[Suspect]
+) -> bool:
     """Whether nobody asked for this run, and it would only repeat the current one or rate an empty period."""
     if run.was_asked_for:
         return False

@@ -1,6 +1,5 @@
 """A rating's draft beside its publication: how they differ, and what keeps the draft from managers."""
 
-from scoring.engine.facts import periods_within
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure.messages import Message
+from scoring.engine.facts import periods_within
 from scoring.engine.rosters import Subjects
 from scoring.engine.suspects import open_suspects
 from scoring.methods.contract import Method
@@ -135,7 +135,9 @@ def drafts_of(periods: list[str], method: str | None = None) -> list[Draft]:
     published = Publication.objects.filter(**chosen).newest().select_related("run", "by")
     by_rating = {(each.method, each.period_id): each for each in published}
     runs = Run.objects.current().filter(**chosen).select_related("period", "methodology")
-    ordered = sorted(runs, key=lambda run: (run.period.ends_on, run.period.period.months, list(METHODS).index(run.method)))
+    ordered = sorted(
+        runs, key=lambda run: (run.period.ends_on, run.period.period.months, list(METHODS).index(run.method))
+    )
     return [Draft(run, by_rating.get((run.method, run.period_id))) for run in ordered]
 
 
@@ -144,5 +146,9 @@ def draft_of(method: str, period: str) -> Draft | None:
 
 
 def _has_open_campaign(period: Period) -> bool:
-    campaigns = Campaign.objects.filter(period__in=periods_within(period), questionnaire__purpose=Questionnaire.Purpose.QUALITY)
-    return any(campaign.state == Campaign.State.OPEN for campaign in campaigns.select_related("period", "questionnaire"))
+    campaigns = Campaign.objects.filter(
+        period__in=periods_within(period), questionnaire__purpose=Questionnaire.Purpose.QUALITY
+    )
+    return any(
+        campaign.state == Campaign.State.OPEN for campaign in campaigns.select_related("period", "questionnaire")
+    )

@@ -1,26 +1,21 @@
 """The stored figures and answers as a source of facts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from branches import history
-from branches.models.network import MODELS
-from scoring.models import Ruling
-from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
-from branches import figures
+from branches import figures, history
 from branches.catalogue import FigureSpec, Subject
 from branches.models import Branch
+from branches.models.network import MODELS
 from branches.periods import Period
 from scoring.engine.assembly import assemble
 from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
 from scoring.methods.registry import providers
-from scoring.models import Result
+from scoring.models import Result, Ruling
 from surveys.campaigns.answers import answers
-
-
 
 
 def gather(method: Method[Any], settings: Settings, period: Period) -> tuple[Facts, set[int]]:
@@ -73,8 +68,6 @@ class Database:
         return _with_network(rows, self.period) if subject == "branch" else rows
 
 
-
-
 def periods_within(period: Period) -> list[str]:
     """The codes of the period and of the shorter ones inside it."""
     parts = {part for quarter in period.quarters for part in (quarter, *quarter.enclosing)}
@@ -85,8 +78,6 @@ def has_facts(facts: Facts, period: Period) -> bool:
     """Whether anything at all was reported or answered within the period."""
     within = facts.rows["period"].isin(periods_within(period))
     return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
-
-
 
 
 def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
@@ -115,7 +106,9 @@ def _without_inactive(facts: Facts, method: Method[Any], period: Period) -> Fact
     rows = facts.rows
     who, ends = rows[method.rated], rows["period"].map(lambda code: str(Period.parse(code).end))
     rated = rows["period"].isin(periods_within(period) if method.subject == "respondent" else [str(period)])
-    gone = who.isin(withdrawn) | (who.isin(list(last_days)) & (rated | (ends > who.map(last_days).fillna("").astype(str))))
+    gone = who.isin(withdrawn) | (
+        who.isin(list(last_days)) & (rated | (ends > who.map(last_days).fillna("").astype(str)))
+    )
     excluded = {code: "withdrawn" if code in withdrawn else "closed" for code in sorted(set(who[gone & rated]))}
     return replace(facts, rows=rows[~gone].reset_index(drop=True), excluded=excluded)
 

@@ -1,6 +1,5 @@
 """Keeping drafts from filling the disk, and answers from filling a worker's day."""
 
-from infrastructure.models import Job
 from datetime import timedelta
 from typing import Any
 
@@ -9,6 +8,7 @@ from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 
 from branches.models import ReportingPeriod
+from infrastructure.models import Job
 from scoring.models import Installation, Run, Snapshot
 
 KEPT_DRAFTS = 3

@@ -1,24 +1,30 @@
 """Saving a methodology over the version that was looked at, and writing one as a file."""
 
-from django.db.models import Exists, OuterRef
-from scoring.models import Publication, Result
-from branches.periods import Period
 from collections.abc import Mapping
 from typing import Any
 
 import tomli_w
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 
+from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.engine.runs import revise_methodology
 from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology
+from scoring.models import Methodology, Publication, Result
 
 
 @transaction.atomic
-def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None, comment: str = "", effective_from: Period | None = None) -> Methodology:
+def save_over(
+    *,
+    seen: Methodology,
+    settings: Mapping[str, Any],
+    by: User | None,
+    comment: str = "",
+    effective_from: Period | None = None,
+) -> Methodology:
     """`revise_methodology`, refused if someone has saved another version since ``seen``. Unchanged gives ``seen``."""
     method = METHODS[seen.method]
     configured = method.configure(settings)
@@ -26,7 +32,9 @@ def save_over(*, seen: Methodology, settings: Mapping[str, Any], by: User | None
         return seen
     if method.check:
         method.check(configured)
-    revised = revise_methodology(method=seen.method, settings=settings, by=by, comment=comment, effective_from=effective_from)
+    revised = revise_methodology(
+        method=seen.method, settings=settings, by=by, comment=comment, effective_from=effective_from
+    )
     # Checked afterwards, when the version's number is taken and no rival can slip in.
     if revised.version > seen.version + 1:
         raise BadInput(Message("Not saved: someone else has saved a newer version meanwhile. Look at theirs first."))

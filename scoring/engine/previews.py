@@ -26,13 +26,25 @@ def warnings_of_upload(
     """Receives `upload_checked`."""
     found = dict.fromkeys(_suspects(subject, frame, changed_periods, figures))
     suspects = [
-        (Message("“%(code)s” is a suspect in %(period)s. %(reason)s", code=each.code, period=each.period, reason=each.reason), each.code, each.period or "", each.figure or "")
+        (
+            Message(
+                "“%(code)s” is a suspect in %(period)s. %(reason)s",
+                code=each.code,
+                period=each.period,
+                reason=each.reason,
+            ),
+            each.code,
+            each.period or "",
+            each.figure or "",
+        )
         for each in found
     ]
     return [*((message, "", "", "") for message in _settled_periods(subject, changed_periods, figures)), *suspects]
 
 
-def _suspects(subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]) -> Iterator[Suspect]:
+def _suspects(
+    subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]
+) -> Iterator[Suspect]:
     for method in METHODS.values():
         in_force = Methodology.objects.by_period(method.key, periods) if method.subject == subject else {}
         for period, version in in_force.items():
@@ -53,7 +65,9 @@ def _settled_periods(subject: str, periods: Collection[Period], figures: Collect
     for key, method in METHODS.items() if periods else ():
         rated = Q(publications__method=key) | Q(closed_at__isnull=False, runs__method=key)
         settled = {each.period: each for each in ReportingPeriod.objects.filter(rated).distinct()}
-        touched.update(settled[each] for each in affected_periods(method, settled, subject, periods, figures, for_suspects=False))
+        touched.update(
+            settled[each] for each in affected_periods(method, settled, subject, periods, figures, for_suspects=False)
+        )
     ordered = sorted(touched, key=lambda period: (period.ends_on, period.period.months))
     if published := [period.code for period in ordered if not period.closed_at]:
         yield Message(
@@ -62,6 +76,7 @@ def _settled_periods(subject: str, periods: Collection[Period], figures: Collect
         )
     if closed := [period.code for period in ordered if period.closed_at]:
         yield Message(
-            "Closed periods looked back at figures that this file changes or adds: %(period)s. Their results stay as they are.",
+            "Closed periods looked back at figures that this file changes or adds: %(period)s. "
+            "Their results stay as they are.",
             period=closed,
         )

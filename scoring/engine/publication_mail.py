@@ -36,7 +36,9 @@ def queue_letters(**kwargs: Any) -> None:
         if role_of(user) != Role.MANAGER:
             continue
         views = {each.roster_id: Subjects(each.period.period, each.roster_id) for each in concerned}
-        seen = {roster: set(view.visible("branch", user).values_list("code", flat=True)) for roster, view in views.items()}
+        seen = {
+            roster: set(view.visible("branch", user).values_list("code", flat=True)) for roster, view in views.items()
+        }
         if theirs := [each for each, codes in concerned.items() if codes & seen[each.roster_id]]:
             letter = PublicationLetter.objects.create(user=user)
             letter.publications.set(theirs)
@@ -61,7 +63,8 @@ def _compose(letter: PublicationLetter) -> EmailMessage:
         line = _("%(rating)s: restated. %(reason)s") % {"rating": title, "reason": " ".join(map(say, each.reasons))}
         by_period.setdefault(each.period_id, []).append(f"  {line if each.restates_id else title}")
     parts = [
-        "\n".join([f"{period_name(code)}: {letters.address('admin:index', code)}", *lines]) for code, lines in by_period.items()
+        "\n".join([f"{period_name(code)}: {letters.address('admin:index', code)}", *lines])
+        for code, lines in by_period.items()
     ]
     subject = _("%(period)s: branch ratings are published") % {"period": period_name(next(iter(by_period)))}
     body = "\n\n".join([_("The results of your branches are in the portal."), *parts])

@@ -121,7 +121,9 @@ def _store(draft: Draft, reasons: list[Any], by: User | None) -> Publication:
 
     later = [str(period.period.shifted(steps)) for steps in range(1, TREND_PERIODS)]
     cause = Message("New results of %(period)s, with which these are compared.", period=period.code)
-    for each in ReportingPeriod.objects.filter(code__in=later, closed_at=None, publications__method=run.method).distinct():
+    for each in ReportingPeriod.objects.filter(
+        code__in=later, closed_at=None, publications__method=run.method
+    ).distinct():
         note_cause(run.method, each, cause)
     return publication
 

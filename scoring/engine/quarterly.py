@@ -92,7 +92,7 @@ def _queue_runs(recalculation: Recalculation, trigger: str) -> None:
 
 
 def _readers(recalculation: Recalculation) -> list[User]:
-    """Analysts and administrators. Managers hear of publications anyway, so only `recalculate --mail` tells them too."""
+    """Analysts and administrators. Managers hear of each publication, so only `recalculate --mail` adds them."""
     periods = [] if recalculation.scheduled else ending_with(recalculation.period.period)
     results = Result.objects.filter(run__period__in=list(map(str, periods))).exclude(branch=None)
     return [

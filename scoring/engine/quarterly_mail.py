@@ -1,32 +1,22 @@
 """What analysts and managers are told once a recalculation has ended."""
 
-from branches.periods import Period
-from scoring.engine import letters
-from scoring.engine.drafts import drafts_of
-from scoring.models import Installation
 from collections.abc import Iterator
 
-from django.conf import settings
 from django.core.mail import EmailMessage
-from django.urls import reverse
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from branches.accounts.roles import Role, role_of
+from branches.periods import Period
 from branches.wording import figure_names, period_name
-from infrastructure.mail import refused_for_good, send_letter
-from infrastructure.messages import BadInput, Message
-from infrastructure.models import Change
-from infrastructure.models.jobs import TryLater
 from infrastructure.wording import say
+from scoring.engine import letters
+from scoring.engine.drafts import drafts_of
 from scoring.engine.quarterly import ending_with
 from scoring.methods.registry import METHODS
-from scoring.models import Announcement, Recalculation, Result, Run
+from scoring.models import Announcement, Installation, Recalculation, Result, Run
 
 MOST_NAMES = 20
 MOST_REASONS = 10
-
-
 
 
 def deliver(announcement: Announcement) -> None:
@@ -52,7 +42,10 @@ def _held(period: Period, names: dict[str, str]) -> Iterator[str]:
     mode = Installation.get().publishing
     held = [(draft, draft.hold(mode)) for draft in drafts_of([str(period)]) if not draft.is_published]
     for draft, reason in held:
-        yield _("Not published: %(rating)s. %(reason)s") % {"rating": say(draft.method.title), "reason": say(reason, names)}
+        yield _("Not published: %(rating)s. %(reason)s") % {
+            "rating": say(draft.method.title),
+            "reason": say(reason, names),
+        }
     if held:
         yield _("Review and publish: %(address)s") % {"address": letters.address("scoring:review", str(period))}
 
@@ -61,8 +54,7 @@ def _compose(announcement: Announcement) -> EmailMessage:
     recalculation = announcement.recalculation
     period = recalculation.period.period
     links = "\n".join(
-        f"{period_name(each)}: {letters.address('admin:index', str(each))}"
-        for each in ending_with(period)
+        f"{period_name(each)}: {letters.address('admin:index', str(each))}" for each in ending_with(period)
     )
     if role_of(announcement.user) in (Role.ANALYST, Role.ADMINISTRATOR):
         subject = _("%(period)s: summary of the recalculation")

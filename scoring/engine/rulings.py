@@ -1,6 +1,5 @@
 """An analyst's answers to suspects, other than correcting the value."""
 
-from branches.signals import facts_changed
 from collections.abc import Iterable
 
 from django.contrib.auth.models import User
@@ -10,10 +9,9 @@ from django.db.models import Q
 from branches.closing import ensure_open
 from branches.models import ReportingPeriod
 from branches.models.network import MODELS
+from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
-from scoring.engine.runs import queue_from
-from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
 from scoring.models import Ruling
 
@@ -28,7 +26,9 @@ def checked_reason(reason: str) -> str:
 
 
 @transaction.atomic
-def confirm(*, subject: str, period: ReportingPeriod, suspects: Iterable[Suspect], reason: str, by: User | None) -> None:
+def confirm(
+    *, subject: str, period: ReportingPeriod, suspects: Iterable[Suspect], reason: str, by: User | None
+) -> None:
     """These are as they should be. A confirmed value is asked about again only if it changes."""
     reason = checked_reason(reason)
     for suspect in suspects:
@@ -49,7 +49,9 @@ def bar_as_peer(*, code: str, period: ReportingPeriod, reason: str, by: User | N
     ensure_open([period.period], enclosing=False)
     reason = checked_reason(reason)
     Ruling.objects.create(kind=Ruling.Kind.NOT_PEER, subject="branch", code=code, period=period, reason=reason, by=by)
-    _peers_changed(code, period, Message("Not a peer from %(period)s on: %(reason)s", period=period.code, reason=reason), by)
+    _peers_changed(
+        code, period, Message("Not a peer from %(period)s on: %(reason)s", period=period.code, reason=reason), by
+    )
 
 
 @transaction.atomic

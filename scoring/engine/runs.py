@@ -1,12 +1,7 @@
 """Queue runs: on request, and for whatever new data or a new methodology affects."""
 
-from collections.abc import Iterable
-from datetime import date
-from infrastructure.messages import pack
-from scoring.engine.assembly import SUSPECT_HISTORY
-from scoring.models import Cause, Installation
-from collections.abc import Collection, Mapping
-from datetime import timedelta
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -17,11 +12,12 @@ from branches.closing import ensure_open
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure import jobs
-from infrastructure.messages import BadInput, Message
+from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
+from scoring.engine.assembly import SUSPECT_HISTORY
 from scoring.methods.contract import Method, Settings
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Run
+from scoring.models import Cause, Installation, Methodology, Run
 
 SETTLE = timedelta(seconds=2)
 """How long a run waits after new data, for the rest of the burst."""
@@ -39,10 +35,6 @@ def request_run(*, method: str, period: Period, by: User | None, trigger: str = 
 @transaction.atomic
 def recalculate(*, period: Period, by: User | None, trigger: str = Run.Trigger.REQUEST) -> list[Run]:
     return [request_run(method=method, period=period, by=by, trigger=trigger) for method in METHODS]
-
-
-
-
 
 
 @transaction.atomic
@@ -138,8 +130,6 @@ def affected_periods(
         if (network or _reads(method, settings[version], subject, figures))
         and (changed is None or changed & read_by(period, settings[version]))
     ]
-
-
 
 
 def note_cause(method: str, period: ReportingPeriod, cause: Message) -> None:

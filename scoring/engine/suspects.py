@@ -11,7 +11,7 @@ from infrastructure.messages import BadInput, pack, unpack
 from scoring.engine import snapshots
 from scoring.engine.assembly import figure_suspects
 from scoring.engine.facts import Database, inactive
-from scoring.methods.contract import Facts, Method, Settings
+from scoring.methods.contract import Method, Settings
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect

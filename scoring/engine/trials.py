@@ -73,7 +73,8 @@ def compute(run: TrialRun) -> None:
     facts, _uploads = gather(method, settings, period)
     rating = computation.rate(method, facts, settings, period, explain=False, progress=run.report)
     standings = [
-        [row[method.rated] or "", row.get("audience") or "", row[method.score], row.get("rank")] for row in rating.results
+        [row[method.rated] or "", row.get("audience") or "", row[method.score], row.get("rank")]
+        for row in rating.results
     ]
     with run.finishing(standings=standings, notes=pack(rating.notes)):
         run.trial.runs.filter(period=run.period, pk__lt=run.pk).delete()

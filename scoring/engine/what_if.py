@@ -1,7 +1,5 @@
 """What a rating would be with other figures. Nothing is stored."""
 
-from branches.models import ReportingPeriod
-from scoring.engine.shown import Shown
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,15 +7,15 @@ from functools import lru_cache
 
 import pandas as pd
 
-from branches.models import Bank, Branch
+from branches.models import ReportingPeriod
 from branches.models.access import Viewer
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.engine import snapshots
+from scoring.engine.shown import Shown
 from scoring.methods.contract import Facts, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run, Snapshot
-from scoring.models.results import Reader
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ def figures_used(run: Run, code: str) -> dict[str, float | None]:
 
 
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
-    """Rate the input of the run that ``user`` sees again, by its methodology, with ``figures`` of one branch or bank replaced.
+    """Rate the input of the run that ``user`` sees again, with ``figures`` of one branch or bank replaced.
 
     Raises DoesNotExist alike for an unknown branch and for one that ``user`` may not see, and otherwise BadInput.
     """

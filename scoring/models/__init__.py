@@ -9,4 +9,22 @@ from scoring.models.trials import Trial, TrialRun
 from scoring.models.tunings import Tuning
 from scoring.models.verifications import Verification
 
-__all__ = ["Announcement", "Cause", "Installation", "Methodology", "Publication", "PublicationLetter", "Recalculation", "Result", "Roster", "RosterEntry", "Ruling", "Run", "Snapshot", "Trial", "TrialRun", "Tuning", "Verification"]
+__all__ = [
+    "Announcement",
+    "Cause",
+    "Installation",
+    "Methodology",
+    "Publication",
+    "PublicationLetter",
+    "Recalculation",
+    "Result",
+    "Roster",
+    "RosterEntry",
+    "Ruling",
+    "Run",
+    "Snapshot",
+    "Trial",
+    "TrialRun",
+    "Tuning",
+    "Verification",
+]

@@ -1,12 +1,13 @@
 from collections.abc import Iterable
 from datetime import date
-from branches.models import ReportingPeriod
-from branches.periods import Period
+
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from branches.models import ReportingPeriod
+from branches.periods import Period
 from infrastructure.wording import say
 from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS

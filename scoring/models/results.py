@@ -1,6 +1,4 @@
-from scoring.models.publications import Publication, RosterEntry, within_scope
 from collections.abc import Callable, Collection, Iterable
-from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -13,6 +11,7 @@ from scoring.methods.contract import LEFT_OUT, RESULTS, Method, Row
 from scoring.methods.registry import METHODS
 from scoring.methods.rows import LeftOutRow, Private, Shape, declared_part, shape_of
 from scoring.models.methodologies import Methodology
+from scoring.models.publications import Publication, RosterEntry, within_scope
 from scoring.models.runs import Run
 
 AUDITS = "scoring.view_run"
@@ -41,7 +40,9 @@ class ResultQuerySet(ScopedQuerySet["Result"]):
         """A manager gets published runs only, and of those the branches that were theirs in the period."""
         if user.has_perm(AUDITS) or not user.is_active:
             return super().restrict(user)
-        published = self.filter(_in_tables(lambda method: method.declared_tables), run__in=Publication.objects.values("run"))
+        published = self.filter(
+            _in_tables(lambda method: method.declared_tables), run__in=Publication.objects.values("run")
+        )
         if sees_whole_network(user):
             return published
         periods: dict[str, list[str]] = {}

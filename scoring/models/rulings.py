@@ -1,10 +1,10 @@
-from branches.periods import Period
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from branches.models import ReportingPeriod
+from branches.periods import Period
 
 
 class Ruling(models.Model):

@@ -1,17 +1,17 @@
 """Two to four branches beside each other."""
 
 from urllib.parse import urlencode
-from branches.models.alphabet import Alphabetical
-from scoring.engine.rosters import Subject
-from scoring.models import Result
+
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from branches.models import Branch
+from branches.models.alphabet import Alphabetical
 from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
+from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
+from scoring.models import Result
 from scoring.portal.context import PageContext
 from scoring.portal.listing import rating_name, score_column
 from scoring.portal.presentation import joined

@@ -1,42 +1,25 @@
 """A request for a page of ratings, and the page or file that answers it."""
 
-from scoring.engine.what_if import figures_used
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from branches.periods import Period
-from scoring.engine.growth import note_reading
-from scoring.engine.rosters import Subject, Subjects
-from scoring.models import Publication
-from scoring.portal.notices import notices
-from scoring.portal.period_ratings import PeriodRatings
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, TypeVar, cast
-
-from django.contrib.auth.models import User
-from django.db.models import Max
-from django.http import Http404, HttpRequest, HttpResponse
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from branches.downloads import csv_file
-from branches.models import Bank, Branch, ReportingPeriod
-from branches.wording import figure_names, period_name
-from infrastructure import services
+from branches.periods import Period
 from infrastructure.ui.blocks import Section, tables_in
 from infrastructure.ui.pages import portal_page, signed_in
-from infrastructure.wording import say
-from scoring.methods.contract import Method, Row, S, Settings
+from scoring.engine.growth import note_reading
+from scoring.engine.rosters import Subject, Subjects
+from scoring.engine.what_if import figures_used
 from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
-from scoring.models.results import Reader, ResultQuerySet
+from scoring.models import Publication
+from scoring.portal.notices import notices
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.period_switch import chosen_period, offered_periods
-
-
-
-
-
 
 
 class PageContext(PeriodRatings):
@@ -53,7 +36,11 @@ class PageContext(PeriodRatings):
 
     def subject_or_404(self, kind: str, pk: int) -> Subject:
         """One that the user saw in this period, or may see today."""
-        for subjects in (self.subjects, Subjects(self.subjects.period), Subjects(Period.containing(timezone.localdate()))):
+        for subjects in (
+            self.subjects,
+            Subjects(self.subjects.period),
+            Subjects(Period.containing(timezone.localdate())),
+        ):
             if found := subjects.fetch(kind, subjects.visible(kind, self.user).filter(key=pk)):
                 return found[0]
         raise Http404
@@ -62,7 +49,9 @@ class PageContext(PeriodRatings):
         """By method, what its run read of the subject. Nothing, if the user did not see the subject in this period."""
         if not self.visible(subject.kind).filter(key=subject.pk).exists():
             return {}
-        return {key: figures_used(run, subject.code) for key, run in self.runs.items() if METHODS[key].rated == subject.kind}
+        return {
+            key: figures_used(run, subject.code) for key, run in self.runs.items() if METHODS[key].rated == subject.kind
+        }
 
     def here(self, **changes: Any) -> str:
         """This page's address with some parameters changed. It names the period, which another tab may switch."""

@@ -1,6 +1,5 @@
 """A run's rows as a table: sorted and paged by the database for a page, whole for a file."""
 
-from scoring.engine.rosters import Subject
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,12 +11,12 @@ from django.db.models.functions import Cast, NullIf
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from branches.models import Region
 from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
 from infrastructure.ui.blocks import change_cell, span
 from infrastructure.ui.paging import Pager
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
+from scoring.engine.rosters import Subject
 from scoring.methods.contract import Column, Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result

@@ -40,7 +40,9 @@ def notices(ratings: PeriodRatings, methods: Collection[str]) -> Iterator[Notice
     for text, keys in _grouped((ratings.staleness(key), key) for key in methods).items():
         run = ratings.overtaking[keys[0]]
         link = ratings.run_link(run) if len(keys) == 1 else ""
-        yield Notice(f"{_titles(ratings, keys)}. {text}", "info" if run.is_active else "warning", link, _("Open the run"))
+        yield Notice(
+            f"{_titles(ratings, keys)}. {text}", "info" if run.is_active else "warning", link, _("Open the run")
+        )
     if ratings.reads_drafts and Installation.get().offers_publishing:
         text = _("Results are published at once, slips and all. They can now wait while anything is suspect.")
         yield Notice(text, "info", reverse("scoring:publishing"), _("Choose when to publish"), printed=False)
@@ -57,7 +59,9 @@ def _restatements(ratings: PeriodRatings, methods: list[str]) -> Iterator[Notice
 
     restating = (each for key in methods if (each := ratings.publications.get(key)) and each.restates_id)
     for text, keys in _grouped((sentence(each), each.method) for each in restating).items():
-        yield Notice(f"{_titles(ratings, keys)}. {text}", "info", ratings.link("scoring:restatements"), _("What changed"))
+        yield Notice(
+            f"{_titles(ratings, keys)}. {text}", "info", ratings.link("scoring:restatements"), _("What changed")
+        )
 
 
 def _grouped(sentences: Iterable[tuple[str, str]]) -> dict[str, list[str]]:

@@ -1,6 +1,5 @@
 """The first page: the period at a glance."""
 
-from scoring.models import Publication
 from dataclasses import dataclass
 from heapq import nlargest, nsmallest
 from statistics import fmean
@@ -10,13 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from branches.models import Bank, Branch
 from infrastructure.ui.blocks import Section, Tile, Tiles, change_cell
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
+from scoring.models import Publication, Result
 from scoring.portal import operations
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, rating_name, score_column

@@ -1,30 +1,24 @@
 """One reader's view of one period, in words and links."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, TypeVar, cast
+
 from django.contrib.auth.models import User
 from django.db.models import Max
-from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from branches.downloads import csv_file
-from branches.models import Bank, Branch, ReportingPeriod
-from branches.wording import figure_names, period_name
-from infrastructure import services
-from infrastructure.ui.blocks import Section, tables_in
-from infrastructure.ui.pages import portal_page, signed_in
-from infrastructure.wording import say
-from scoring.methods.contract import Method, Row, S, Settings
-from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
-from scoring.models.results import Reader, ResultQuerySet
-from scoring.portal.period_switch import chosen_period, offered_periods
+
+from branches.models import ReportingPeriod
+from branches.wording import period_name
 from infrastructure.ui.tables import Cell
+from infrastructure.wording import say
 from scoring.engine.rosters import Subject
 from scoring.engine.shown import Shown
+from scoring.methods.contract import Method, Row, S, Settings
+from scoring.methods.registry import METHODS
 from scoring.methods.rows import BaseRow, under
+from scoring.models import Result, Run
 
 R = TypeVar("R")
 
@@ -110,7 +104,9 @@ class PeriodRatings(Shown):
             return {}
         results = self.results_of([previous]).filter(audience=audience, rank__gt=0)
         results = results if keys is None else results.filter(**{f"{rated}__in": keys})
-        scores = dict(results.values_list(rated, "score")) | {int(pk): old for pk, old in self.runs[method].merged.items()}
+        scores = dict(results.values_list(rated, "score")) | {
+            int(pk): old for pk, old in self.runs[method].merged.items()
+        }
         return {pk: score for pk, score in scores.items() if score is not None}
 
     def link_if(self, permission: str, name: str, *arguments: Any) -> str:

@@ -1,15 +1,13 @@
 """The period that every page shows."""
 
-from django.db.models import Q, QuerySet
-from branches.models.access import Viewer
-from scoring.models import Publication
-from scoring.models.results import AUDITS
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import Http404, HttpRequest
 
 from branches.models import ReportingPeriod
+from branches.models.access import Viewer
 from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
+from scoring.models import Publication, Result, Run
+from scoring.models.results import AUDITS
 
 SESSION_KEY = "period"
 
@@ -26,7 +24,11 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         return asked
     if held := periods.filter(code=request.session.get(SESSION_KEY, "")).first():
         return held
-    shown = Run.objects.current() if request.user.has_perm(AUDITS) else Run.objects.filter(pk__in=Publication.objects.newest().values("run"))
+    shown = (
+        Run.objects.current()
+        if request.user.has_perm(AUDITS)
+        else Run.objects.filter(pk__in=Publication.objects.newest().values("run"))
+    )
     rated = shown.filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
     # Answers arrive while a quarter is still running, and banks publish on their own dates: branch reports lead.
     from_reports = [key for key, method in METHODS.items() if method.subject == "branch"]

@@ -1,6 +1,5 @@
 """What a method adds to the generic pages, and what it has to work with."""
 
-from scoring.engine.rosters import Subject
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -15,15 +14,15 @@ from infrastructure.messages import Message
 from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
+from scoring.engine.rosters import Subject
 from scoring.methods.contract import S
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
 from scoring.portal.charts import MOST_POINTS
 from scoring.portal.context import PageContext
-from scoring.portal.period_ratings import PeriodRatings
-from scoring.portal.period_ratings import R
 from scoring.portal.listing import Listing, subject_cell
+from scoring.portal.period_ratings import PeriodRatings, R
 from scoring.portal.selection import Selection
 
 

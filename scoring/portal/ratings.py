@@ -1,21 +1,20 @@
 """The ratings of a few branches or of a bank in one period, each with its place and its change."""
 
-from scoring.engine.rosters import Subject
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from branches.models import Bank, Branch
 from infrastructure.ui.blocks import change_cell, span
 from infrastructure.ui.tables import Cell
 from infrastructure.wording import number
+from scoring.engine.rosters import Subject
 from scoring.methods.contract import Row
 from scoring.methods.registry import METHODS
 from scoring.models import Result
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, score_column
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import presentation
 
 
@@ -40,7 +39,9 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
     rating = METHODS[method]
     keys = [subject.pk for subject in subjects]
     results = list(ratings.results(method).filter(**{f"{rating.rated}__in": keys}).order_by("audience"))
-    before = {audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}}
+    before = {
+        audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}
+    }
     # A place is a place in the whole network. Only the number of places is taken from the others' rows.
     everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
     last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}

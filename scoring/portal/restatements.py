@@ -40,7 +40,11 @@ def _section(context: PageContext, publication: Publication) -> Section:
         subjects = context.subjects.in_bulk(method.rated, (theirs[move.code] for move in chosen))
         return [
             [
-                Cell(subject.name, aside=label(context, method.key, "audience", move.audience), link=context.card_link(subject)),
+                Cell(
+                    subject.name,
+                    aside=label(context, method.key, "audience", move.audience),
+                    link=context.card_link(subject),
+                ),
                 *(move.score_before, move.score_after, move.rank_before, move.rank_after),
                 change_cell(move.places, 0),
             ]
@@ -65,4 +69,6 @@ def _section(context: PageContext, publication: Publication) -> Section:
     )
     last_before = Publication.objects.filter(period=context.code, pk__lt=publication.pk)[0]
     before = reverse("scoring:method", args=[method.key], query={"period": context.code, "publication": last_before.pk})
-    return Section(f"{context.say(method.title)}, {moment(publication.at)}", [table], [(_("As it stood before"), before)])
+    return Section(
+        f"{context.say(method.title)}, {moment(publication.at)}", [table], [(_("As it stood before"), before)]
+    )

@@ -1,16 +1,14 @@
 """All the ratings of one branch or bank, and a few branches beside each other."""
 
-from scoring.engine.rosters import Subject
 from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from branches.models import Bank, Branch
 from infrastructure.ui.blocks import Block, Prose, Section, Tile, Tiles
 from infrastructure.ui.pages import portal_view
+from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal.context import PageContext

@@ -1,15 +1,12 @@
 """The search box and the filters above a table."""
 
-from typing import Any
-from django.db.models import QuerySet
 import re
 from dataclasses import dataclass
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from branches.models import Branch, Region
-from branches.models.network import BranchQuerySet
 from scoring.methods.registry import METHODS
 from scoring.models.results import ResultQuerySet
 from scoring.portal.context import PageContext
@@ -50,8 +47,14 @@ class Selection:
         self.region = self.segment = self.audience = ""
         if rated == "branch":
             regions = context.subjects.regions
-            theirs = regions if context.whole_network else set(context.visible(rated).values_list("region_key", flat=True))
-            self.region = self.add_filter("region", _("All regions"), [(str(key), name) for key, (_code, name) in regions.items() if key in theirs])
+            theirs = (
+                regions if context.whole_network else set(context.visible(rated).values_list("region_key", flat=True))
+            )
+            self.region = self.add_filter(
+                "region",
+                _("All regions"),
+                [(str(key), name) for key, (_code, name) in regions.items() if key in theirs],
+            )
         self.segmented = next((key for key in context.runs if METHODS[key].has_segments), "")
         """The method whose segments the filter offers."""
         if rated == "branch" and self.segmented:
@@ -77,7 +80,9 @@ class Selection:
         if self.region:
             chosen = chosen.filter(region_key=int(self.region))
         if self.segment:
-            chosen = chosen.filter(key__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch"))
+            chosen = chosen.filter(
+                key__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch")
+            )
         return chosen
 
     def apply(self, results: ResultQuerySet) -> ResultQuerySet:

@@ -1,26 +1,24 @@
 """Every branch's standing under each method. They measure different things, so nothing is added up."""
 
-from typing import Any
-from django.db.models import QuerySet
-from branches.models.alphabet import Alphabetical
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from branches.models import Branch
-from branches.models.network import BranchQuerySet
+from branches.models.alphabet import Alphabetical
 from infrastructure.ui.blocks import Section, percent
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import pager_of, rating_name, sortable
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
 

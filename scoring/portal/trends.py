@@ -1,19 +1,17 @@
 """Scores over time, from each period's current run."""
 
-from scoring.engine.rosters import Subject
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from branches.models import Bank, Branch
 from branches.wording import period_name
 from infrastructure.ui.blocks import Chart
 from infrastructure.ui.tables import Heading, Table, numeric
+from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
-from scoring.models import Result
 from scoring.portal import charts
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, rating_name, score_column
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import joined
 
 

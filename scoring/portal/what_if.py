@@ -4,11 +4,9 @@ import re
 from dataclasses import dataclass
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from branches.models import Bank, Branch
 from branches.tables.numerals import is_missing
 from infrastructure.messages import BadInput, Message
 from infrastructure.ui.blocks import Section, amount, change_cell

@@ -6,15 +6,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from branches.downloads import xlsx_file
-from branches.models import Branch
 from branches.tables.export import Sheet, to_xlsx
 from infrastructure.ui.blocks import Cells, Heading, Table
 from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal.context import PageContext
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import Listing
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.side_by_side import SideBySide
 
 

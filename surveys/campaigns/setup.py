@@ -38,7 +38,15 @@ def send_answers_changed(campaign: Campaign, by: User | None, *, single: bool = 
     if not campaign.questionnaire.for_weights:
         periods = [campaign.period.period]
         ensure_open(periods)
-        facts_changed.send(Response, subject="respondent", periods=periods, figures=None, by=by, cause=Message("New or changed answers."), follows_answers=single)
+        facts_changed.send(
+            Response,
+            subject="respondent",
+            periods=periods,
+            figures=None,
+            by=by,
+            cause=Message("New or changed answers."),
+            follows_answers=single,
+        )
 
 
 def validate(row: models.Model) -> None:

@@ -3,7 +3,6 @@
 A new address is closed to strangers and managers until it is listed here.
 """
 
-from scoring.engine.trials import start_trial
 import re
 
 import pytest
@@ -19,6 +18,7 @@ from branches import uploads
 from branches.models import Branch, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
+from scoring.engine.trials import start_trial
 from scoring.models import Methodology, Result, Tuning
 from surveys.campaigns.setup import Invitee, create_links, invite
 from surveys.campaigns.weights import create_weights_campaign

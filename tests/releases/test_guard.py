@@ -5,8 +5,8 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-
 from branches.messages import Message
+
 from tests.releases import freeze, frozen
 from tests.releases.compare import changed_rows, changed_values
 from tests.releases.interfaces import schemas, sentences, signatures

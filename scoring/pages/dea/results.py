@@ -1,23 +1,21 @@
 """Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
 
-from branches.models.alphabet import Alphabetical
-from scoring.engine.rosters import Subject
 from statistics import geometric_mean
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from branches.models import Branch
+from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
 from infrastructure.ui.blocks import Block, Chart, Prose, Section, amount, amount_cell, percent, signed
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
+from scoring.engine.rosters import Subject
 from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, DeaSettings
 from scoring.methods.dea.rows import DeaRow, SavingRow
-from scoring.models import Result
 from scoring.portal import charts
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import stored_number, subject_cell
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 
 Page = MethodPage[DeaSettings, DeaRow]
@@ -148,7 +146,9 @@ def _productivity(page: Page) -> list[Block]:
 def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     settings = ratings.settings_of(METHOD)
     shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
-    peers = ratings.subjects.fetch("branch", ratings.subjects.all("branch").filter(code__in=shares).order_by(Alphabetical("name"), "code"))
+    peers = ratings.subjects.fetch(
+        "branch", ratings.subjects.all("branch").filter(code__in=shares).order_by(Alphabetical("name"), "code")
+    )
     if row["score"] < 1:
         why = [
             _("A mix of other branches does better, so its efficiency is %(share)s.")

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from branches.models import Region
 from infrastructure.ui.blocks import Block, Chart, Section, amount, amount_cell, signed
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
@@ -12,8 +11,8 @@ from scoring.methods.kpi import GROUPS, INDICATORS, METHOD, KpiSettings
 from scoring.methods.kpi.rows import Advice, Indicator, KpiRow, MovedIndicator, SegmentRow
 from scoring.methods.rows import under
 from scoring.portal import charts
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import subject_cell
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.selection import segment_name
 

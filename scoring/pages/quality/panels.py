@@ -10,8 +10,8 @@ from infrastructure.wording import number
 from scoring.methods.quality.rows import QualityRow
 from scoring.methods.rows import under
 from scoring.portal import charts
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label
+from scoring.portal.period_ratings import PeriodRatings
 from surveys.models.questionnaires import in_language
 
 

@@ -9,8 +9,8 @@ from scoring.methods.quality import QualitySettings
 from scoring.methods.quality.rows import Agreement, QualityRow
 from scoring.pages.quality.panels import Panel, criteria_chart, indicators_chart, membership_chart, panels
 from scoring.portal import charts
-from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.listing import label, notes_cell
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.selection import Filter
 

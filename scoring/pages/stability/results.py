@@ -103,7 +103,15 @@ def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
         "ratios",
         _("Ratios against the ideal"),
         [Heading(_("Ratio")), numeric(_("Value"), 3), numeric(_("Ideal")), numeric(of_ideal, 0)],
-        list(zip((ratings.figure_cell(row, "", title) for title in titles), (row[key] for key in RATIOS), ideals, shares, strict=True)),
+        list(
+            zip(
+                (ratings.figure_cell(row, "", title) for title in titles),
+                (row[key] for key in RATIOS),
+                ideals,
+                shares,
+                strict=True,
+            )
+        ),
         _("Kromonov’s index of these ratios: %(index)s.") % {"index": number(row["kromonov"], 2)},
     )
     figure = charts.bars(titles, [charts.Series(of_ideal, shares)], of_ideal, 0, shapes=[charts.rule("x", 100)])

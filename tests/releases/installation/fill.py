@@ -2,26 +2,26 @@
 
 from random import Random
 
+from branches.access import Role, give_role
+from branches.tokens import issue_token, revoke_token
 from django.contrib.auth.models import User
 from django.test import Client
 from django.utils import timezone
+from scoring.closing import close_rated_period
+from scoring.runs import request_run, revise_methodology
+from scoring.tuning import Example, start_tuning
+from surveys.mail import send_invitations, send_reminders
+from surveys.responses import Answer, erase_person, exclude_response, import_answers, set_weight, submit_answer
+from surveys.weights import create_weights_campaign
 
 from branches import jobs, uploads
-from branches.access import Role, give_role
 from branches.models import Branch, Figure, Region, ReportingPeriod, Scope, Token, Upload
 from branches.periods import Period
 from branches.tables.profiles import Profile
-from branches.tokens import issue_token, revoke_token
 from scoring import quarterly
-from scoring.closing import close_rated_period
 from scoring.models import Methodology, Run, Verification
-from scoring.runs import request_run, revise_methodology
-from scoring.tuning import Example, start_tuning
 from surveys.campaigns import Invitee, change_campaign, create_campaign, create_links, invite
-from surveys.mail import send_invitations, send_reminders
 from surveys.models import Letter
-from surveys.responses import Answer, erase_person, exclude_response, import_answers, set_weight, submit_answer
-from surveys.weights import create_weights_campaign
 from tests.releases.installation import synthetic, visiting
 
 USERS = {

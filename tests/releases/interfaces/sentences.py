@@ -3,12 +3,12 @@
 import ast
 import re
 
+from branches.messages import Message, unpack
 from django.apps import apps
 from django.contrib import admin
 from django.utils import translation
 from django.utils.translation import trans_real
 
-from branches.messages import Message, unpack
 from tests.releases.interfaces.source import PACKAGES, modules
 
 FIELD = re.compile(r"%\((\w+)\)s")  # %(period)s

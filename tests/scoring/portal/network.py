@@ -1,6 +1,5 @@
 """A synthetic network put straight into the database, rated by the code that a worker runs, and published."""
 
-from scoring.engine.publishing import publish
 from unittest.mock import patch
 
 import numpy as np
@@ -10,6 +9,7 @@ from bankquality.demo.network import synthetic_network
 from branches.models import Bank, Branch, Original, Region, Report, ReportingPeriod, Upload
 from branches.periods import Period
 from infrastructure import jobs
+from scoring.engine.publishing import publish
 from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Run

@@ -10,7 +10,10 @@ SCORES = {code: loans / 1000 for code, loans in LOANS.items()}
 
 def report(period, name="report.csv", **loans):
     """Every branch's usual figures and region or, if any ``loans`` are given, only those."""
-    usual = {code: {"region": "North" if code < "C" else "South", "staff": 10, "loans_issued": value} for code, value in LOANS.items()}
+    usual = {
+        code: {"region": "North" if code < "C" else "South", "staff": 10, "loans_issued": value}
+        for code, value in LOANS.items()
+    }
     return store({code: {"loans_issued": value} for code, value in loans.items()} or usual, period=period, name=name)
 
 

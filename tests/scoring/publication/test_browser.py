@@ -49,7 +49,9 @@ def test_a_slip_is_held_corrected_and_published(installation, open_page, tmp_pat
             texts.append(manager.locator("main.sheet").text_content())
         return texts
 
-    installation.shell(f"Branch.objects.bulk_create(Branch(code=code, name='Branch ' + code) for code in {list(LOANS)})")
+    installation.shell(
+        f"Branch.objects.bulk_create(Branch(code=code, name='Branch ' + code) for code in {list(LOANS)})"
+    )
     upload(f"{code},{period},10,{loans}" for code, loans in LOANS.items() for period in ("2025-Q2", "2025-Q3"))
     apply_and_review()
     publish()

@@ -35,7 +35,9 @@ def events(rng, reports):
     def revise_figures():
         rows = reports[reports["period"] == str(rng.choice(QUARTERS))].sample(2, random_state=rng.randrange(99))
         rows = rows.assign(staff=rows["staff"] + 2, client_funds=rows["client_funds"] * rng.choice([1.2, 10]))
-        upload(rows.assign(name=rows["name"] + rng.choice(["", " II"]), region=rng.choice(sorted(set(reports["region"])))))
+        upload(
+            rows.assign(name=rows["name"] + rng.choice(["", " II"]), region=rng.choice(sorted(set(reports["region"]))))
+        )
 
     def undo_one():
         if later := list(Upload.objects.in_force())[2:]:
@@ -72,7 +74,9 @@ def everything(client, branch, **query):
         page = client.get(f"/admin/{address}", query | {"branch": branch, "new_staff": 3})
         assert page.status_code == 200, address
         tables = tables_in(page.context_data["sections"])
-        shown = page.text.partition("<main")[2].partition("</main>")[0].rpartition('role="status">')[2].partition("</p>")[2]
+        shown = (
+            page.text.partition("<main")[2].partition("</main>")[0].rpartition('role="status">')[2].partition("</p>")[2]
+        )
         seen[address] = shown, {key: list(table.values()) for key, table in tables.items()}
     book = openpyxl.load_workbook(io.BytesIO(client.get("/admin/ratings/workbook/", query).content))
     return seen | {sheet.title: list(sheet.values) for sheet in book if sheet.title != "Provenance"}
@@ -101,7 +105,9 @@ def test_random_events_change_no_publication(seed, mode, work, make_user, signed
             client = (board, regional)[last % 2]
             if last not in recorded:
                 recorded[last] = client, str(period), everything(client, own.pk, period=str(period), publication=last)
-            now = [client.get(f"/api/v1/results/{method}/?period={period}").json()["results"] for method in ("dea", "kpi")]
+            now = [
+                client.get(f"/api/v1/results/{method}/?period={period}").json()["results"] for method in ("dea", "kpi")
+            ]
             now.append(client.get(f"/admin/ratings/kpi/?period={period}&export=results").content)
             assert present.setdefault(last, now) == now
 
@@ -112,7 +118,9 @@ def test_random_events_change_no_publication(seed, mode, work, make_user, signed
         work()
         if mode == "by_hand" and rng.random() < 0.5:
             with suppress(BadInput):
-                publishing.publish(period=ReportingPeriod.objects.of(rng.choice(QUARTERS[1:])), by=None, reason="Reviewed.")
+                publishing.publish(
+                    period=ReportingPeriod.objects.of(rng.choice(QUARTERS[1:])), by=None, reason="Reviewed."
+                )
         record()
 
     assert len(recorded) > 2

@@ -90,5 +90,9 @@ def test_runs_that_follow_answers_take_a_twentieth_of_the_time_unless_someone_as
 
     submit_answer(campaign=campaign, answer=answer)
     waiting = Run.objects.filter(status="queued")
-    assert {run.due_at for run in waiting} == {began + timedelta(seconds=20 * 14)} == {Installation.get().answers_wait_until}
+    assert (
+        {run.due_at for run in waiting}
+        == {began + timedelta(seconds=20 * 14)}
+        == {Installation.get().answers_wait_until}
+    )
     assert request_run(method="quality", period=Q2, by=None).due_at == clock[0]

@@ -36,7 +36,11 @@ def mode(name):
 
 @pytest.mark.parametrize(
     ("name", "after_slip", "after_mending"),
-    [("at_once", WITH_SLIP, SCORES | {"E": 0.55}), ("unless_suspect", SCORES, SCORES | {"E": 0.55}), ("by_hand", SCORES, SCORES)],
+    [
+        ("at_once", WITH_SLIP, SCORES | {"E": 0.55}),
+        ("unless_suspect", SCORES, SCORES | {"E": 0.55}),
+        ("by_hand", SCORES, SCORES),
+    ],
 )
 def test_what_each_mode_publishes(desk, board, work, name, after_slip, after_mending):
     mode(name)
@@ -59,7 +63,13 @@ def test_a_draft_is_marked_for_analysts_and_reaches_a_manager_by_no_road(desk, b
     draft = current_run("dea", Q2)
 
     assert [text(board, page) for page in pages] == before
-    assert [row["Efficiency"] for row in exported(board, "ratings/dea/", "results")] == ["1", "0.9", "0.8", "0.6", "0.5"]
+    assert [row["Efficiency"] for row in exported(board, "ratings/dea/", "results")] == [
+        "1",
+        "0.9",
+        "0.8",
+        "0.6",
+        "0.5",
+    ]
     assert api(board, run=draft.pk) == {"count": 0, "next": None, "previous": None, "results": [], "runs": []}
     asked = post(board, "results/dea/what-if/", period=str(Q2), code="A", figures={"staff": 20}).json()
     assert (asked["before"]["score"], asked["after"]["score"]) == (1, pytest.approx(50 / 90))
@@ -67,7 +77,9 @@ def test_a_draft_is_marked_for_analysts_and_reaches_a_manager_by_no_road(desk, b
 
     assert "Draft, which managers do not see: Efficiency (DEA)." in text(desk, "ratings/dea/")
     assert "Draft" in desk.get("/admin/ratings/dea/?export=results")["Content-Disposition"]
-    assert "Draft" in openpyxl.load_workbook(io.BytesIO(desk.get("/admin/ratings/workbook/").content)).active["A1"].value
+    assert (
+        "Draft" in openpyxl.load_workbook(io.BytesIO(desk.get("/admin/ratings/workbook/").content)).active["A1"].value
+    )
     assert [api(client)["runs"][0]["draft"] for client in (desk, board)] == [True, False]
 
 

@@ -23,7 +23,11 @@ def review(desk, period=Q2):
 
 def answer(desk, action, period=Q2, **sent):
     case = re.search(r'name="case" value="(\w+)"', review(desk, period).text)[1]
-    return words(desk.post(url("settle", str(period)), {"case": case, "action": action, "reason": "Checked.", **sent}, follow=True))
+    return words(
+        desk.post(
+            url("settle", str(period)), {"case": case, "action": action, "reason": "Checked.", **sent}, follow=True
+        )
+    )
 
 
 def still_open(period):
@@ -147,7 +151,10 @@ def test_a_branch_that_is_no_peer_leaves_the_others_their_scores_from_that_perio
 
 @pytest.mark.parametrize(
     ("change", "reason", "first_quarter"),
-    [({"withdrawn": True}, "It is withdrawn.", "BCDE"), ({"closed_on": Q2.start}, "It closed before the end of the period.", "ABCDE")],
+    [
+        ({"withdrawn": True}, "It is withdrawn.", "BCDE"),
+        ({"closed_on": Q2.start}, "It closed before the end of the period.", "ABCDE"),
+    ],
 )
 def test_a_withdrawn_or_closed_branch_is_left_out_with_that_reason(board, work, change, reason, first_quarter):
     branch = Branch.objects.get(code="A")

@@ -57,7 +57,10 @@ def test_a_move_changes_the_regions_and_readers_from_its_period_on(board, north,
 
     assert (list(scores(north, Q1)), list(scores(north, Q2))) == (["A", "B"], ["A"])
     assert text(north, f"ratings/dea/?period={Q1}") == before
-    assert [exported(board, f"ratings/dea/?period={each}", "results")[1]["Region"] for each in (Q1, Q2)] == ["North", "South"]
+    assert [exported(board, f"ratings/dea/?period={each}", "results")[1]["Region"] for each in (Q1, Q2)] == [
+        "North",
+        "South",
+    ]
     assert (list(scores(board, Q1, region="North")), list(scores(board, Q2, region="North"))) == (["A", "B"], ["A"])
     assert north.get(f"/admin/ratings/branches/{branch.pk}/?period={Q1}").status_code == 200
     assert north.get(f"/admin/ratings/branches/{branch.pk}/?period={Q2}").status_code == 404
@@ -75,7 +78,9 @@ def test_a_survivor_is_measured_against_the_sum_of_its_parts(board, work):
     work()
 
     row = exported(board, f"ratings/dea/?period={Q3}", "results")[1]
-    assert [float(row[key]) for key in ("Efficiency", "Change", "Malmquist index")] == pytest.approx([0.75, 0.05, 75 / 70])
+    assert [float(row[key]) for key in ("Efficiency", "Change", "Malmquist index")] == pytest.approx(
+        [0.75, 0.05, 75 / 70]
+    )
     assert row["Places gained"] == ""
     assert open_suspects(current_run("dea", Q3)) == []
     card = text(board, f"ratings/branches/{survivor.pk}/")
