@@ -87,7 +87,7 @@ def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
     regions = history.regions_in(map(Period.parse, rows["period"].unique()))
     opened = {code: str(day or "") for code, day in Branch.objects.values_list("code", "opened_on")}
     placed = [regions[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
-    described = rows.assign(region=placed, opened_on=rows["branch"].map(opened).fillna(""))
+    described = rows.assign(region=placed, opened_on=[opened[branch] for branch in rows["branch"]])
     return described.astype({"region": str, "opened_on": str})
 
 
@@ -107,7 +107,7 @@ def _without_inactive(facts: Facts, method: Method[Any], period: Period) -> Fact
     who, ends = rows[method.rated], rows["period"].map(lambda code: str(Period.parse(code).end))
     rated = rows["period"].isin(periods_within(period) if method.subject == "respondent" else [str(period)])
     gone = who.isin(withdrawn) | (
-        who.isin(list(last_days)) & (rated | (ends > who.map(last_days).fillna("").astype(str)))
+        who.isin(list(last_days)) & (rated | (ends > who.map(last_days).astype(str).fillna("")))
     )
     excluded = {code: "withdrawn" if code in withdrawn else "closed" for code in sorted(set(who[gone & rated]))}
     return replace(facts, rows=rows[~gone].reset_index(drop=True), excluded=excluded)

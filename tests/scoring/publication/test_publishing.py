@@ -63,12 +63,8 @@ def test_a_draft_is_marked_for_analysts_and_reaches_a_manager_by_no_road(desk, b
     draft = current_run("dea", Q2)
 
     assert [text(board, page) for page in pages] == before
-    assert [row["Efficiency"] for row in exported(board, "ratings/dea/", "results")] == [
-        "1",
-        "0.9",
-        "0.8",
-        "0.6",
-        "0.5",
+    assert [round(float(row["Efficiency"]), 6) for row in exported(board, "ratings/dea/", "results")] == [
+        *SCORES.values()
     ]
     assert api(board, run=draft.pk) == {"count": 0, "next": None, "previous": None, "results": [], "runs": []}
     asked = post(board, "results/dea/what-if/", period=str(Q2), code="A", figures={"staff": 20}).json()

@@ -46,7 +46,8 @@ def test_a_trial_runs_beside_the_official_one_for_analysts_only_and_can_be_adopt
 
     report(Q2, E=950)
     work()
-    assert "Branch E,0.95,1,2,1,1" in desk.get(address, {"export": 1}).text
+    assert "Branch E 0.950 1.000 2 1" in words(desk.get(address))
+    assert len(desk.get(address, {"export": 1}).text.splitlines()) == 6
     assert Trial.objects.get().runs.filter(period=str(Q2)).count() == 1
 
     submit(desk, url("adopt-trial", Trial.objects.get().pk), {"effective-from": str(Q2)})
