@@ -38,14 +38,19 @@ def mergers() -> list[tuple[str, tuple[str, ...], Period, str]]:
     return found
 
 
+def check_merger(*, survivor: Branch, absorbed: Iterable[Branch], first: Period) -> list[Branch]:
+    """Refuse what cannot be recorded, or give the absorbed branches as stored. Call it in a transaction."""
+    lock_uploads()
+    parts = list(Branch.objects.filter(pk__in=[branch.pk for branch in absorbed]))
+    _refuse_nonsense(Branch.objects.get(pk=survivor.pk), parts, first)
+    _refuse_closed(first)
+    return parts
+
+
 @transaction.atomic
 def record_merger(*, survivor: Branch, absorbed: Iterable[Branch], first: Period, by: User | None) -> Merger:
     """From the quarter ``first`` on, the survivor reports for all. The absorbed close the day before, at the latest."""
-    lock_uploads()
-    survivor = Branch.objects.get(pk=survivor.pk)
-    parts = list(Branch.objects.filter(pk__in=[branch.pk for branch in absorbed]))
-    _refuse_nonsense(survivor, parts, first)
-    _refuse_closed(first)
+    parts = check_merger(survivor=survivor, absorbed=absorbed, first=first)
     merger = Merger.objects.create(survivor=survivor, first=str(first), recorded_by=by)
     for branch in parts:
         Absorption.objects.create(merger=merger, branch=branch, was_closed_on=branch.closed_on)

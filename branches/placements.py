@@ -64,6 +64,26 @@ def closed_period_reached(before: Timeline, after: Timeline, closed: Iterable[Pe
     return next((each for each in closed if region_on(before, each.end) != region_on(after, each.end)), None)
 
 
+def check_move(branch: Branch, move: Statement) -> None:
+    """Refuse what `place_branches` would refuse."""
+    for code, record in region_records(Branch.objects.filter(pk=branch.pk)).items():
+        _refuse_closed({code: (record.timeline(), record.timeline([move]))})
+
+
+def _refuse_closed(changes: dict[str, tuple[Timeline, Timeline]]) -> None:
+    days = [each.first_day for change in changes.values() for each in differences(*change)]
+    closed = closed_since(min(days)) if days else []
+    for code, (before, after) in changes.items():
+        if period := closed_period_reached(before, after, closed):
+            raise BadInput(
+                Message(
+                    "This would change the region of “%(code)s” in %(period)s, which is closed. Reopen it first.",
+                    code=code,
+                    period=str(period),
+                )
+            )
+
+
 def place_branches(said: Mapping[str, list[Statement]], *, even_if_closed: Collection[str] = ()) -> Moves:
     """Add statements, by branch code. Only the branches in ``even_if_closed`` may move in a closed period."""
     if not said:
@@ -95,17 +115,7 @@ def _store(
 ) -> Moves:
     before = {code: records[code].timeline() for code in timelines}
     moves = {code: found[0].first_day for code in timelines if (found := differences(before[code], timelines[code]))}
-    guarded = [code for code in moves if code not in even_if_closed]
-    closed = closed_since(min(moves[code] for code in guarded)) if guarded else []
-    for code in guarded:
-        if period := closed_period_reached(before[code], timelines[code], closed):
-            raise BadInput(
-                Message(
-                    "This would change the region of “%(code)s” in %(period)s, which is closed. Reopen it first.",
-                    code=code,
-                    period=str(period),
-                )
-            )
+    _refuse_closed({code: (before[code], timelines[code]) for code in moves if code not in even_if_closed})
 
     regions = dict(Region.objects.values_list("code", "pk"))
     placements = (

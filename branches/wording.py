@@ -28,3 +28,12 @@ def spell_period(code: str) -> str:
         return period_name(code)
     except BadInput:
         return code
+
+
+def quarters_between(since: str, until: str) -> str:
+    """The time between two periods' codes, both included. "" is no bound."""
+    if since and until:
+        return " – ".join(map(period_name, dict.fromkeys((since, until))))
+    if since:
+        return gettext("from %(period)s") % {"period": period_name(since)}
+    return gettext("through %(period)s") % {"period": period_name(until)} if until else gettext("all periods")

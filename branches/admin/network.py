@@ -7,12 +7,14 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.formats import date_format
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from branches.admin.moves import BranchForm, region_history
 from branches.editing import save_edit
-from branches.models import Bank, Branch, Region
+from branches.models import Bank, Branch, FormerRegion, Region
 from branches.models.alphabet import Alphabetical
+from infrastructure.messages import Message
 from infrastructure.ui.pages import PortalAdmin, signed_in
 
 
@@ -49,10 +51,33 @@ class RatedAdmin(NamedAdmin):
 
 @admin.register(Branch)
 class BranchAdmin(RatedAdmin):
-    fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
+    form = BranchForm
     list_display = ["title", "code", "region", "opened_on", "standing", "scorecard"]
     list_filter = [("region", RegionFilter), "withdrawn"]
     list_select_related = ["region"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        """A first region holds for all time, so it needs no date."""
+        dating = []
+        if obj and self.has_change_permission(request):
+            has_moved = FormerRegion.objects.filter(branch=obj).exists()
+            if has_moved or Branch.objects.filter(pk=obj.pk, region__isnull=False).exists():
+                dating = ["effective_from", *(["regions"] if has_moved else [])]
+        return ["code", "name", "region", *dating, "opened_on", "closed_on", "withdrawn"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [*super().get_readonly_fields(request, obj), "regions"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        save_edit(row=obj, changed=form.changed_data, by=signed_in(request), effective_from=form.since)
+
+    def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:
+        lines = super().construct_change_message(request, form, formsets, add)
+        return [*lines, Message("the region holds from %(period)s", period=str(form.since))] if form.since else lines
+
+    @admin.display(description=_("History of regions"))
+    def regions(self, branch: Branch) -> str:
+        return format_html_join("", "<p><strong>{}</strong>: {}</p>", region_history(branch))
 
     @admin.display(description=_("status"), ordering="closed_on")
     def standing(self, branch: Branch) -> str:

@@ -43,7 +43,7 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             for name, value in changed.items()
         ]
         if since:
-            lines.append(Message("from %(period)s", period=str(since)))
+            lines.append(Message("the region holds from %(period)s", period=str(since)))
         for name, value in changed.items():
             setattr(row, name, value)
         row.full_clean()

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from branches.models.network import Branch, Region
 from branches.periods import Period
+from branches.wording import period_name
 
 
 class Placement(models.Model):
@@ -47,7 +48,7 @@ class Merger(models.Model):
         verbose_name_plural = _("mergers")
 
     def __str__(self) -> str:
-        return f"{self.survivor}, {self.first}"
+        return f"{self.survivor}, {period_name(self.first)}"
 
     @property
     def period(self) -> Period:

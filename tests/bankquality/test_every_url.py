@@ -15,7 +15,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from branches import uploads
-from branches.models import Branch, Token
+from branches.models import Branch, Merger, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
 from scoring.models import Methodology, Result, Tuning
@@ -71,6 +71,7 @@ def site(make_user, analyst, work):
     Tuning.objects.create(methodology=Methodology.objects.current("stability"), status="cancelled")
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
+    Merger.objects.create(survivor=other, first="2025-Q2")
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
 
     chosen["surveys.questionnaire"] = campaign.questionnaire

@@ -137,6 +137,7 @@ def _upload_page(request: HttpRequest, upload: Upload) -> HttpResponse:
         state=_state_badge(upload),
         span=period_span(upload),
         found={} if upload.is_active else preview.describe(upload, editable=editable),
+        correction=preview.correction(upload) if upload.reason else None,
         editable=editable,
         seen=_preview_version(upload),
         periods=recent_periods(),

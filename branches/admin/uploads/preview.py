@@ -6,9 +6,11 @@ from django.utils.translation import gettext as _
 
 from branches.admin.uploads.tables import PreviewTables
 from branches.models import Subject, Upload
+from branches.provenance import history_of
 from branches.tables.reading import ColumnReading
 from branches.uploads.columns import adoptable
 from branches.wording import figure_names
+from infrastructure.ui.tables import Cell, Heading, Table, numeric
 
 
 def describe(upload: Upload, *, editable: bool) -> dict[str, Any]:
@@ -30,6 +32,24 @@ def describe(upload: Upload, *, editable: bool) -> dict[str, Any]:
         "matches": [pair for of in upload.matches.values() for pair in of.items()],
         "options": _options(findings["profile"]),
     }
+
+
+def correction(upload: Upload) -> Table:
+    """The one value of an upload that `correct_value` made, beside the one that it replaced."""
+    report, [figure] = upload.reports.get(), upload.figures
+    about = getattr(report, upload.subject)
+    history = history_of(
+        subject=upload.subject,
+        code=about.code,
+        period=report.period.period,
+        figure=figure,
+        until=upload.applied_at,
+    )
+    old = next((each.value for each in history if (each.state, each.period) == ("replaced", report.period_id)), None)
+    headings = [*map(Heading, (_("Name"), _("Figure"))), numeric(_("Before")), numeric(_("After"))]
+    named = Cell(about.name, aside=about.code if about.code != about.name else "")
+    row = [named, figure_names().get(figure, figure), old, Cell(report.figures[figure], tone="strong")]
+    return Table("correction", _("A value corrected without a file"), headings, [row])
 
 
 def _sheet_choices(findings: dict[str, Any]) -> list[tuple[str, bool]]:

@@ -13,7 +13,7 @@ from branches.figures import COMPUTED
 from branches.models import Figure, Subject, Upload
 from branches.tables.reading import ColumnReading
 from branches.uploads.matching import known
-from branches.wording import period_name
+from branches.wording import period_name, quarters_between
 from infrastructure.ui.blocks import signed
 from infrastructure.ui.fragments import badge, element, input_element, options, spaced
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
@@ -105,10 +105,11 @@ class PreviewTables:
                 _roles()[change["field"]],
                 change["old"] or None,
                 Cell(change["new"], tone="strong"),
+                quarters_between(change["since"], change["until"]) if "since" in change else "",
             ]
             for change in self.upload.findings["amended"]
         ]
-        headings = [*map(Heading, (_("Code"), _("Name"), "", _("Stored"), _("In the file")))]
+        headings = [*map(Heading, (_("Code"), _("Name"), "", _("Stored"), _("In the file"), _("Periods")))]
         return Table("amended", _("Changed details"), headings, rows, css_class="long")
 
     def sample(self) -> Table:
