@@ -24,27 +24,26 @@ class RegionRecord:
     """All that has been said of one branch's region."""
 
     key: int
-    known_until: date
     stored: list[Statement] = field(default_factory=list)
     implied: list[Statement] = field(default_factory=list)
     """The branch's present region, if no stored statement accounts for it, as when it was added with one."""
 
     def timeline(self, added: Iterable[Statement] = (), without: Upload | None = None) -> Timeline:
         kept = [each for each in self.stored if without is None or each.upload != without.pk]
-        return replay([*kept, *self.implied, *added], self.known_until)
+        return replay([*kept, *self.implied, *added])
 
 
 def region_records(branches: QuerySet[Branch]) -> dict[str, RegionRecord]:
     rows = list(branches.order_by().values_list("pk", "code", "region__code"))
     known_until = _known_from_older_uploads(branches)
-    records = {key: RegionRecord(key, known_until.get(key, date.min)) for key, _, _ in rows}
+    records = {key: RegionRecord(key) for key, _, _ in rows}
     placements = Placement.objects.filter(branch__in=branches).order_by("pk")
     for key, region, *rest in placements.values_list("branch", "region__code", *Statement._fields[1:]):
         if key in records:  # outside a lock, a branch may have been added since
             records[key].stored.append(Statement._make([region or "", *rest]))
     for key, _, region in rows:
         if records[key].timeline()[-1][1] != (region or ""):
-            records[key].implied.append(Statement(region or ""))
+            records[key].implied.append(Statement(region or "", last_day=known_until.get(key)))
     return {code: records[key] for key, code, _ in rows}
 
 

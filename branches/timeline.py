@@ -12,7 +12,7 @@ BLANK: Timeline = [(date.min, "")]
 
 
 class Statement(NamedTuple):
-    """An edit has no ``last_day``, and no ``first_day`` either if it is for all time. A file has both."""
+    """Without ``first_day`` it is for all time. Otherwise it is a file's if it has a ``last_day``, or else a move."""
 
     region: str
     first_day: date | None = None
@@ -30,9 +30,9 @@ class Difference(NamedTuple):
     new: str
 
 
-def replay(statements: Iterable[Statement], known_until: date = date.min) -> Timeline:
+def replay(statements: Iterable[Statement]) -> Timeline:
     """A file's region holds from its first day on, but only for its own days if a later day has been spoken of."""
-    timeline, filled_by = BLANK, None
+    timeline, filled_by, known_until = BLANK, None, date.min
     for region, first_day, last_day, upload, only_blank in statements:
         if first_day is None:
             timeline = [(date.min, region)]

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from unfold.widgets import UnfoldAdminSelectWidget
@@ -98,7 +99,11 @@ class MergerAdmin(PortalAdmin):
         if merger is None:
             raise Http404
         rows = [
-            [Cell(each.name, link=reverse("admin:branches_branch_change", args=[each.pk])), each.code, each.closed_on]
+            [
+                Cell(each.name, link=reverse("admin:branches_branch_change", args=[each.pk])),
+                each.code,
+                each.closed_on and date_format(each.closed_on),
+            ]
             for each in merger.absorbed.all()
         ]
         headings = [Heading(str(title)) for title in (_("Absorbed branches"), _("Code"), _("Closed on"))]

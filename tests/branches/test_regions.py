@@ -102,6 +102,15 @@ def test_uploads_from_before_regions_had_dates_count_and_can_be_undone(branch, s
     assert regions() == "WWWS"
 
 
+def test_undoing_such_an_upload_leaves_later_moves_alone(branch, send, analyst):
+    released = send(file(("A", Q3, "W")))
+    Placement.objects.all().delete()
+    send(file(("A", Q1, "N")))
+    uploads.undo(upload=released, by=analyst)
+    move("S", Q4)
+    assert regions() == "NWWS"
+
+
 def test_the_api_dates_a_move_only_when_asked(branch, client, analyst):
     client.force_login(analyst)
 
