@@ -24,27 +24,26 @@ class RegionRecord:
     """All that has been said of one branch's region."""
 
     key: int
-    known_until: date
     stored: list[Statement] = field(default_factory=list)
     implied: list[Statement] = field(default_factory=list)
     """The branch's present region, if no stored statement accounts for it, as when it was added with one."""
 
     def timeline(self, added: Iterable[Statement] = (), without: Upload | None = None) -> Timeline:
         kept = [each for each in self.stored if without is None or each.upload != without.pk]
-        return replay([*kept, *self.implied, *added], self.known_until)
+        return replay([*kept, *self.implied, *added])
 
 
 def region_records(branches: QuerySet[Branch]) -> dict[str, RegionRecord]:
     rows = list(branches.order_by().values_list("pk", "code", "region__code"))
     known_until = _known_from_older_uploads(branches)
-    records = {key: RegionRecord(key, known_until.get(key, date.min)) for key, _, _ in rows}
+    records = {key: RegionRecord(key) for key, _, _ in rows}
     placements = Placement.objects.filter(branch__in=branches).order_by("pk")
     for key, region, *rest in placements.values_list("branch", "region__code", *Statement._fields[1:]):
         if key in records:  # outside a lock, a branch may have been added since
             records[key].stored.append(Statement._make([region or "", *rest]))
     for key, _, region in rows:
         if records[key].timeline()[-1][1] != (region or ""):
-            records[key].implied.append(Statement(region or ""))
+            records[key].implied.append(Statement(region or "", last_day=known_until.get(key)))
     return {code: records[key] for key, code, _ in rows}
 
 
@@ -62,6 +61,26 @@ def closed_period_reached(before: Timeline, after: Timeline, closed: Iterable[Pe
     if BLANK in (before, after):
         return None
     return next((each for each in closed if region_on(before, each.end) != region_on(after, each.end)), None)
+
+
+def check_move(branch: Branch, move: Statement) -> None:
+    """Refuse what `place_branches` would refuse."""
+    for code, record in region_records(Branch.objects.filter(pk=branch.pk)).items():
+        _refuse_closed({code: (record.timeline(), record.timeline([move]))})
+
+
+def _refuse_closed(changes: dict[str, tuple[Timeline, Timeline]]) -> None:
+    days = [each.first_day for change in changes.values() for each in differences(*change)]
+    closed = closed_since(min(days)) if days else []
+    for code, (before, after) in changes.items():
+        if period := closed_period_reached(before, after, closed):
+            raise BadInput(
+                Message(
+                    "This would change the region of “%(code)s” in %(period)s, which is closed. Reopen it first.",
+                    code=code,
+                    period=str(period),
+                )
+            )
 
 
 def place_branches(said: Mapping[str, list[Statement]], *, even_if_closed: Collection[str] = ()) -> Moves:
@@ -95,17 +114,7 @@ def _store(
 ) -> Moves:
     before = {code: records[code].timeline() for code in timelines}
     moves = {code: found[0].first_day for code in timelines if (found := differences(before[code], timelines[code]))}
-    guarded = [code for code in moves if code not in even_if_closed]
-    closed = closed_since(min(moves[code] for code in guarded)) if guarded else []
-    for code in guarded:
-        if period := closed_period_reached(before[code], timelines[code], closed):
-            raise BadInput(
-                Message(
-                    "This would change the region of “%(code)s” in %(period)s, which is closed. Reopen it first.",
-                    code=code,
-                    period=str(period),
-                )
-            )
+    _refuse_closed({code: (before[code], timelines[code]) for code in moves if code not in even_if_closed})
 
     regions = dict(Region.objects.values_list("code", "pk"))
     placements = (

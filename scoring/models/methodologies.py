@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import models
@@ -31,7 +32,8 @@ class MethodologyQuerySet(models.QuerySet["Methodology"]):
 
     def by_period(self, method: str, periods: Iterable[Period]) -> dict[Period, "Methodology"]:
         """For each, the newest version that holds on its last day and was not saved while the period was closed."""
-        versions = list(self.filter(method=method).order_by("-version")) or [self.current(method)]
+        versions: list[Any] = list(self.filter(method=method).order_by("-version"))
+        versions = versions or [self.current(method)]
         skips = set(self.filter(method=method, skipped__isnull=False).values_list("pk", "skipped"))
 
         def holds(version: Methodology, period: Period) -> bool:
