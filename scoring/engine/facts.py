@@ -87,7 +87,7 @@ def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
     regions = history.regions_in(map(Period.parse, rows["period"].unique()))
     opened = {code: str(day or "") for code, day in Branch.objects.values_list("code", "opened_on")}
     placed = [regions[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
-    described = rows.assign(region=placed, opened_on=[opened[branch] for branch in rows["branch"]])
+    described = rows.assign(region=placed, opened_on=[opened.get(branch, "") for branch in rows["branch"]])
     return described.astype({"region": str, "opened_on": str})
 
 

@@ -19,7 +19,7 @@ from scoring.models import Result, Roster, RosterEntry
 from scoring.models.publications import within_scope
 
 KINDS = ("branch", "bank")
-FIELDS = ("key", "code", "name", "region_key", "opened_on", "closed_then")
+FIELDS = ("key", "code", "name", "region_key", "opened_on", "closed_then", "withdrawn")
 MOST_KEYS = 500
 """To fetch more, reading them all is quicker."""
 
@@ -68,7 +68,7 @@ class Subjects:
         regions = self.regions
         found = [
             Subject(kind, key, code, name, regions[region][1] if region else "", opened_on, closed_on)
-            for key, code, name, region, opened_on, closed_on in rows.values_list(*FIELDS)
+            for key, code, name, region, opened_on, closed_on, _withdrawn in rows.values_list(*FIELDS)
         ]
         self._known |= {(kind, subject.pk): subject for subject in found}
         return found

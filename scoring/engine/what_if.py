@@ -9,6 +9,7 @@ import pandas as pd
 
 from branches.models import ReportingPeriod
 from branches.models.access import Viewer
+from branches.models.network import MODELS
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.engine import snapshots
@@ -53,7 +54,9 @@ def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Ma
 def what_if_in(shown: Shown, method: str, code: str, figures: Mapping[str, float]) -> WhatIf:
     """The same, for the ratings that a page shows."""
     rating, period = METHODS[method], shown.subjects.period
-    subject = shown.visible(rating.rated).get(code=code).key
+    subject = shown.visible(rating.rated).filter(code=code).values_list("key", flat=True).first()
+    if subject is None:
+        raise MODELS[rating.rated].DoesNotExist
     run = shown.runs.get(method)
     if run is None or run.methodology is None:
         raise BadInput(Message("This rating has not been calculated for %(period)s.", period=str(period)))

@@ -370,6 +370,7 @@ class Migration(migrations.Migration):
                     "closed_then",
                     models.DateField(help_text="Unless it was still open at the end of the period.", null=True),
                 ),
+                ("withdrawn", models.BooleanField()),
                 (
                     "roster",
                     models.ForeignKey(

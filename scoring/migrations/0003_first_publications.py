@@ -19,11 +19,13 @@ def _place(period: Any) -> tuple[int, int]:
 def _roster(apps: Any, period: Any) -> Any:
     branches = apps.get_model("branches.Branch").objects.order_by("pk")
     entries = [
-        ("branch", *row, closed_on if closed_on and closed_on <= period.ends_on else None)
-        for *row, closed_on in branches.values_list("pk", "code", "name", "region", "opened_on", "closed_on")
+        ("branch", *row, closed_on if closed_on and closed_on <= period.ends_on else None, withdrawn)
+        for *row, closed_on, withdrawn in branches.values_list(
+            "pk", "code", "name", "region", "opened_on", "closed_on", "withdrawn"
+        )
     ]
-    banks = apps.get_model("branches.Bank").objects.order_by("pk").values_list("pk", "code", "name")
-    entries += [("bank", *row, None, None, None) for row in banks]
+    banks = apps.get_model("branches.Bank").objects.order_by("pk").values_list("pk", "code", "name", "withdrawn")
+    entries += [("bank", *row, None, None, None, withdrawn) for *row, withdrawn in banks]
     regions = list(apps.get_model("branches.Region").objects.values_list("pk", "code", "name"))
     names = apps.get_model("branches.Figure").objects.values_list("code", "name", "name_uk")
     defaults = {"regions": regions, "figures": {code: both for code, *both in names}}
@@ -31,7 +33,7 @@ def _roster(apps: Any, period: Any) -> Any:
     roster, is_new = apps.get_model("scoring.Roster").objects.get_or_create(digest=digest, defaults=defaults)
     if is_new:
         entry = apps.get_model("scoring.RosterEntry")
-        fields = ("kind", "key", "code", "name", "region_key", "opened_on", "closed_then")
+        fields = ("kind", "key", "code", "name", "region_key", "opened_on", "closed_then", "withdrawn")
         entry.objects.bulk_create(
             (entry(roster=roster, **dict(zip(fields, row, strict=True))) for row in entries), 2000
         )

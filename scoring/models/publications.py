@@ -44,6 +44,7 @@ class RosterEntry(models.Model):
     region_key = models.PositiveBigIntegerField(null=True)
     opened_on = models.DateField(null=True)
     closed_then = models.DateField(null=True, help_text="Unless it was still open at the end of the period.")
+    withdrawn = models.BooleanField()
 
     class Meta:
         default_permissions = ()

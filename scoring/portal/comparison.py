@@ -11,7 +11,6 @@ from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
-from scoring.models import Result
 from scoring.portal.context import PageContext
 from scoring.portal.listing import rating_name, score_column
 from scoring.portal.presentation import joined
@@ -35,8 +34,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         return "?" + urlencode(context.query | {"branch": [branch.pk for branch in branches]}, doseq=True)
 
     search = request.GET.get("q", "").strip()
-    rated_here = Result.objects.filter(run__in=list(context.runs.values()), table=Result.RESULTS).values("branch")
-    candidates = visible.filter(matching(search), key__in=rated_here).exclude(key__in=list(found))
+    candidates = visible.filter(matching(search), withdrawn=False).exclude(key__in=list(found))
     others = context.subjects.fetch("branch", candidates.order_by(Alphabetical("name"), "code")[: SUGGESTED + 1])
     methods = [key for key in context.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []

@@ -118,7 +118,8 @@ def _extremes(context: PageContext, standings: Standings) -> Section:
         [pk for pk in pick(LISTED, sorted(changes), key=changes.__getitem__) if way * round(changes[pk], digits) > 0]
         for pick, way in ((best, sign), (worst, -sign))
     )
-    subjects = context.subjects.in_bulk(method.rated, [*leaders, *laggards, *risers, *fallers])
+    listed = context.subjects.all(method.rated).filter(key__in=[*leaders, *laggards, *risers, *fallers])
+    subjects = {subject.pk: subject for subject in context.subjects.fetch(method.rated, listed)}
     whom = Heading(_("Bank") if method.rated == "bank" else _("Branch"))
 
     def table(name: str, title: str, keys: list[int], *, moved: bool = False) -> Table:

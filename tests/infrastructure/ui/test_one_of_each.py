@@ -20,7 +20,7 @@ def staff_files(*patterns):
     ("markup", "allowed"),
     [
         (r"<table", ["infrastructure/templates/ui/table.html"]),
-        (r"has_next|has_other_pages|next_page_number", ["infrastructure/templates/ui/table.html"]),
+        (r"has_next|has_other_pages|next_page_number", ["infrastructure/templates/ui/pager.html"]),
         (r"hx-trigger=.[^>]*(every|delay)|setInterval|http-equiv", ["infrastructure/templates/ui/polling.html"]),
         (r"stylesheet|<style", []),
         (r"helpers/label\.html", []),

@@ -54,7 +54,8 @@ def test_a_change_queues_the_methods_that_read_it_in_the_periods_that_look_back_
         store(report(period))
     work()
     store("branch,period,complaints\nA,2025-Q1,3\n")
-    assert [run for run in waiting() if "Q" in run[1]] == [("dea", "2025-Q1"), ("dea", "2025-Q3")]
+    # The fourth quarter reads it only to judge what is suspect.
+    assert [run for run in waiting() if "Q" in run[1]] == [("dea", "2025-Q1"), ("dea", "2025-Q3"), ("dea", "2025-Q4")]
 
 
 def test_a_half_year_follows_its_quarters(work):

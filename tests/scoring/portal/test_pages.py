@@ -177,9 +177,10 @@ def test_the_workbook_has_results_and_their_provenance(three, client, analyst):
         ("cancelled", "The latest calculation was cancelled"),
     ],
 )
-def test_overtaken_results_say_so(three, board, status, words):
-    assert words not in text(board, DEA)
+def test_overtaken_results_say_so(three, board, analyst, status, words):
     Run.objects.create(method="dea", period_id=str(Q2), status=status)
+    assert words not in text(board, DEA)  # a manager reads the publication, whatever becomes of the draft
+    board.force_login(analyst)
     for address in ("", DEA, f"ratings/branches/{three['A'].pk}/"):
         assert words in text(board, address)
     assert words not in text(board, f"{DEA}?period={Q1}")

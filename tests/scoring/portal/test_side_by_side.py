@@ -1,6 +1,7 @@
 import pytest
 
 from branches.models import Branch, ReportingPeriod
+from scoring.engine.publishing import publish
 from scoring.models import Methodology, Result, Run
 from tests.scoring.portal.network import Q2
 from tests.scoring.portal.pages import exported
@@ -15,6 +16,7 @@ def ranked(**ranks):
         run = Run.objects.create(method=method, period=period, methodology=methodology, status="succeeded")
         for branch, rank in zip(branches, places, strict=True):
             Result.objects.create(run=run, branch=branch, rank=rank, score=1 / rank, summary={}, details={})
+    publish(period=period, by=None)
     return branches
 
 

@@ -28,7 +28,8 @@ def test_the_solvers_are_named_on_the_runs_page_only(rated_network, client, anal
     assert "HiGHS" in client.get(f"/admin/scoring/run/{run.pk}/change/").text
 
 
-def test_a_ranking_sorts_by_the_ukrainian_alphabet(rated_network, board):
+def test_a_ranking_sorts_by_the_ukrainian_alphabet(rated_network, board, analyst):
+    board.force_login(analyst)  # a publication keeps its names
     names = ["Авдіївка", "Ґалаґани", "Ізюм", "Яготин"]
     for row, name in zip(exported(board, "ratings/dea/", "results"), names, strict=False):
         Branch.objects.filter(code=row["Code"]).update(name=name)
