@@ -215,7 +215,8 @@ def test_editing_a_branch_is_announced_and_its_used_code_stays(send, portal, ann
     form = address("branch_change", Branch.objects.get().pk)
     announced.clear()
     portal.post(form, {"code": "B", "name": "Alpha"})
-    assert (Branch.objects.values_list("code", "name").get(), announced) == (("A", "Alpha"), [])
+    assert (Branch.objects.values_list("code", "name").get(), announced) == (("A", "Alpha"), [("branch", None, [])])
+    announced.clear()
     portal.post(form, {"name": "Alpha", "opened_on": "2020-01-01"})
     assert announced == [("branch", None, None)]
     assert "could not tell" in portal.post(address("branch_add"), {"code": "a", "name": "Twin"}).text
