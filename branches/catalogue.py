@@ -114,6 +114,7 @@ CATALOGUE: tuple[FigureSpec, ...] = (
     ),
     *_figures(
         "branch", "ratio", "stock",
+        ("expectations_met", "Expectations met (clients)", "Виправдані очікування (клієнти)"),
         ("perceived_quality", "Perceived quality (clients)", "Сприйнята якість (клієнти)", "Сприйнята якість",
          "Воспринимаемое качество"),
     ),

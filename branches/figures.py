@@ -14,7 +14,7 @@ from branches.models import Figure, Report, Upload
 from branches.periods import Period
 from branches.tables.derive import for_periods
 
-COMPUTED = ("perceived_quality",)
+COMPUTED = ("expectations_met", "perceived_quality")
 """Figures of the catalogue that come from a rating, not from a file."""
 
 

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
 from branches.signals import facts_changed, upload_checked
@@ -14,6 +15,7 @@ class ScoringConfig(AppConfig):
         from scoring.engine import (
             audit,
             computation,
+            editions,
             growth,
             previews,
             publication_mail,
@@ -32,6 +34,7 @@ class ScoringConfig(AppConfig):
         WORK[PublicationLetter] = publication_mail.deliver
         WORK[TrialRun] = trials.compute
         WORK[Tuning] = tuning.perform_tuning
+        post_migrate.connect(editions.add_missing, sender=self)
         facts_changed.connect(runs.queue_affected)
         facts_changed.connect(trials.queue_affected)
         upload_checked.connect(previews.warnings_of_upload)

@@ -11,11 +11,10 @@ from branches.tables.dates import parse_period, read_days
 from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
-from branches.tables.records import read_records
 from infrastructure.messages import BadInput
-from surveys.chains.headers import ANSWER_HEADERS, parse_weight
+from surveys.chains.headers import ANSWER_HEADERS, parse_weight, read_answer_records
 
-ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": ()}
+ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": (), "service": ("послуга", "услуга")}
 _AUDIENCES = {
     header_key(word): audience
     for audience, words in {
@@ -32,11 +31,11 @@ def read_answers(
     named = {rule.figure or rule.role: (rule.header, *rule.aliases) for rule in profile.columns}
     named |= {"respondent": (id_column,)} if id_column else {}
     columns = {key: named.get(key) or (key, *aliases) for key, aliases in ANSWER_COLUMNS.items()}
-    required = ["expected", "perceived", *(key for key in named if key in columns)]
-    records = read_records(content, columns, list(dict.fromkeys(required)), profile=profile)
+    records = read_answer_records(content, columns, [key for key in named if key in columns], profile)
     marks = DecimalMarks(content, records, ["weight"], profile)
     skip = {fold(label) for label in profile.skip}
     branches: dict[str, str] = {}
+    services: dict[str, str] = {}
     audiences = {"": "", **_AUDIENCES}
     periods: dict[str, str] = {"": str(asked or "")}
     rows = []
@@ -48,6 +47,7 @@ def read_answers(
         row["respondent"] = tidy(row["respondent"]) or f"{record.sheet} row {record.row}".strip()
         row["branch"] = branches.setdefault(fold(row["branch"]), tidy(row["branch"]))
         row["audience"] = audiences.setdefault(header_key(row["audience"]), tidy(row["audience"]))
+        row["service"] = services.setdefault(fold(row["service"]), tidy(row["service"]))
         key = "weight"
         try:
             weight = parse_weight(row[key], marks.of(record, key))

@@ -45,7 +45,7 @@ class Report:
                 {key: row[key], "name": names.get(row[key]), **row} if names and key in row else row for row in rows
             ]
 
-        who, *rest = method.columns_of(RESULTS, settings)
+        who, *rest = method.arranged(method.columns_of(RESULTS, settings), method.headline_of(rating.results))
         columns = [who, Column("name", Message("Name")), *rest]
         tables = {name: named(rows) for name, rows in rating.tables.items()}
         return cls(
@@ -150,8 +150,10 @@ class Report:
 
     def _shown(self) -> Iterator[tuple[str, list[Column], list[Row]]]:
         """Each table that is fit to show, without its empty columns."""
+        headline = self.method.headline_of(self.results)
         others = (
-            (name.capitalize(), columns, self.tables.get(name, [])) for name, columns in self.method.tables.items()
+            (name.capitalize(), self.method.arranged(columns, headline), self.tables.get(name, []))
+            for name, columns in self.method.tables.items()
         )
         for title, columns, rows in (("Results", self.columns, self.results), *(other for other in others if other[2])):
             filled = [column for column in columns if any(row.get(column.key) is not None for row in rows)]

@@ -18,8 +18,9 @@ def read_records(
     required: Collection[str] = (),
     *,
     profile: Profile | None = None,
+    or_else: Collection[str] = (),
 ) -> Records:
-    """The rows of every sheet that has the ``required`` columns. Whatever is wrong is in the result, not raised.
+    """The rows of every sheet with the ``required`` columns, or else those others. Faults are in the result, not raised.
 
     A column's header is its key or one of its aliases, in any case and spacing. A required cell may still be blank.
     Of the profile, only the encoding, the sheets and the header row apply.
@@ -41,7 +42,7 @@ def read_records(
             if key := next((keys[header_key(part)] for part in reversed(parts) if header_key(part) in keys), None):
                 found.setdefault(key, []).append(index)
         absent = [key for key in required if key not in found] if found or required else list(columns)
-        if absent or not table:
+        if (absent and not (or_else and found.keys() >= set(or_else))) or not table:
             lacking.append((absent, [shortened(parts[-1]) for parts in (table.headers if table else []) if parts]))
             reason = Message("Columns that it lacks: %(keys)s.", keys=absent)
             records.skipped.append(Skipped("sheet", reason, grid.name))

@@ -38,11 +38,12 @@ class ResultFilter(django_filters.FilterSet):
     segment = IdFilter()
     run = IdFilter(help_text="The rows of this run, current or not. A manager gets only published ones.")
     table = django_filters.CharFilter(
+        method="_later",
         help_text="`results` by default; `left_out`, or one of the method's own, such as KPI's `annual`."
     )
 
     def _later(self, results: QuerySet[Result], *ignored: str) -> QuerySet[Result]:
-        """The view applies it, as it depends on each run's period."""
+        """The view applies it, as it depends on the reader or on each run's period."""
         return results
 
 
@@ -99,9 +100,9 @@ class Results(Resource):
         runs, subjects = self._sources(method)
         if region := asked.get("region"):
             results = results.filter(_in_region(region.strip(), subjects))
-        if not asked.get("table"):
-            results = results.filter(table=Result.RESULTS)
-        elif asked["table"] not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
+        table = asked.get("table", "").strip() or Result.RESULTS
+        results = results.filter(table=Result.table_for(self.user, method, table))
+        if table not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
             raise ValidationError({"table": say(Message("This method has no such table."))})
         order = [F(key).asc(nulls_last=True) for key in ("run__period", "audience", "segment", "rank", "pk")]
         # The keys are sorted and paged alone: the rows, with their explanations, are large.

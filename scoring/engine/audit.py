@@ -41,7 +41,7 @@ def verify(run: Run, progress: Progress = no_progress) -> list[Message]:
     method = METHODS[run.method]
     facts, settings = stored_input(run)
     rating = computation.rate(method, facts, settings, run.period.period, progress=progress)
-    results = list(run.results.order_by("pk"))
+    results = list(run.results.computed().order_by("pk"))
     stored = _by_place(((result.table, result.row) for result in results), method.rated)
     tables = {Result.RESULTS, Result.LEFT_OUT, *(result.table for result in results)}
     fresh = _by_place(
@@ -51,6 +51,7 @@ def verify(run: Run, progress: Progress = no_progress) -> list[Message]:
     keys = {(result.table, key) for result in results for key in (*result.summary, *result.details)}
     owners = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
 
+    headline = method.headline(run.headline)
     found = list(_lost_notes("notes", unpack(run.notes), rating.notes))
     for (place, row), result in zip(stored.items(), results, strict=True):
         if place not in fresh:
@@ -60,7 +61,8 @@ def verify(run: Run, progress: Progress = no_progress) -> list[Message]:
         # A key that other stored rows have is not a later addition: this row has lost it.
         row |= {key: None for key in again if key not in row and key != "notes" and (result.table, key) in keys}
         # Pages sort and filter by copies of a few values, so those must be right too.
-        expected = {key: again.get(key) if key in row else None for key in COPIED} | {"score": again.get(method.score)}
+        expected = {key: again.get(key) if key in row else None for key in COPIED}
+        expected |= {"score": again.get(headline.score), "rank": again.get(headline.rank) if headline.rank in row else None}
         copies = {key: getattr(result, key) for key in COPIED} | {"audience": result.audience or None}
         found += _lost_notes(f"{place} / notes", row.pop("notes", []), again.get("notes", []))
         found += list(_unequal(place, row, again, shapes[result.table])) or _unequal(place, copies, expected)

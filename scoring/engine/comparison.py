@@ -31,9 +31,13 @@ class Move:
         return None if self.rank_before is None or self.rank_after is None else self.rank_before - self.rank_after
 
 
-def moves(before: Run, after: Run) -> list[Move]:
+def moves(before: Run, after: Run, *, for_managers: bool = False) -> list[Move]:
     """Everyone whose score or rank differs: newcomers and leavers first, then by the size of the move."""
-    return moves_between(standings(before), standings(after))
+    table = Result.table_for_managers(after.method, Result.RESULTS) if for_managers else Result.RESULTS
+    earlier = standings(before, table)
+    if before.headline != after.headline:  # the scores measure different things
+        earlier = {key: (None, rank) for key, (_score, rank) in earlier.items()}
+    return moves_between(earlier, standings(after, table))
 
 
 def moves_between(earlier: Standings, later: Standings, *, unchanged_too: bool = False) -> list[Move]:
@@ -51,8 +55,8 @@ def moves_between(earlier: Standings, later: Standings, *, unchanged_too: bool =
     return sorted(found, key=size, reverse=True)
 
 
-def standings(run: Run) -> Standings:
-    rows = run.results.filter(table=Result.RESULTS)
+def standings(run: Run, table: str = Result.RESULTS) -> Standings:
+    rows = run.results.filter(table=table)
     values = rows.values_list(f"{METHODS[run.method].rated}__code", "audience", "score", "rank")
     return {(code or "", audience): (score, rank) for code, audience, score, rank in values}
 

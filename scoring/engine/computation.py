@@ -14,6 +14,8 @@ from infrastructure.models.bulk import insert
 from scoring import VERSION
 from scoring.engine import growth, publishing, snapshots
 from scoring.engine.facts import Database, gather, has_facts
+from scoring.engine.storing import FIELDS as FIELDS
+from scoring.engine.storing import as_results, store_results
 from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
 from scoring.methods.frames import left_out
@@ -21,7 +23,6 @@ from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
 from scoring.models import Methodology, Result, Run, Snapshot
 
-FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
 EXCLUDED = {"withdrawn": Message("It is withdrawn."), "closed": Message("It closed before the end of the period.")}
 
 
@@ -53,7 +54,7 @@ def _compute(run: Run) -> None:
     )
     if method.suspects and rating.results:
         suspects += method.suspects(facts, settings, period)
-    results = _results(run, method, rating)
+    results = as_results(run, method, tables(rating), method.headline_of(rating.results))
     with run.finishing():
         ensure_open([period], enclosing=False)
         Snapshot.objects.bulk_create([snapshot], ignore_conflicts=True)
@@ -62,12 +63,13 @@ def _compute(run: Run) -> None:
             snapshot=snapshot,
             notes=pack(rating.notes),
             program_version=VERSION,
+            headline=key if (key := method.headline_of(rating.results).score) != method.score else "",
             suspects=as_stored(suspects),
             merged={str(row[0]): row[-2].get("score_of_parts") for row in results if row[-2].get("merged")},
             outcome=_outcome(rating, results),
         )
         run.uploads.set(uploads)
-        insert(Result, [method.rated, *FIELDS], results)
+        store_results(method, results)
         end_confirmations(method, run.period, suspects)
         if method.provides:
             facts_changed.send(
@@ -138,17 +140,3 @@ def _outcome(rating: Rating, results: list[tuple[Any, ...]]) -> str:
         if table != Result.LEFT_OUT:
             digest.update(to_json([table, summary, details]))
     return digest.hexdigest()
-
-
-def _results(run: Run, method: Method[Any], rating: Rating) -> list[tuple[Any, ...]]:
-    """For each row, the key of its branch or bank and then its `FIELDS`."""
-    keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
-    results = []
-    for table, rows in tables(rating).items():
-        for row in rows:
-            details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
-            summary = {key: value for key, value in row.items() if key not in details}
-            code = row.get(method.rated)
-            copies = (row.get("audience") or "", row.get("segment"), row.get(method.score), row.get("rank"))
-            results.append((keys[code] if code else None, run.pk, table, *copies, summary, details))
-    return results

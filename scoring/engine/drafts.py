@@ -7,6 +7,7 @@ from typing import Any
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure.messages import Message
+from scoring.engine.editions import undisclosed_figures
 from scoring.engine.facts import periods_within
 from scoring.engine.rosters import Subjects
 from scoring.engine.suspects import open_suspects
@@ -95,6 +96,16 @@ class Draft:
         found = (draft_of(method.key, self.period.code) for method in read.values())
         return [draft for draft in found if draft and draft.has_new_results]
 
+    def undisclosed(self) -> Message | None:
+        """Why publishing it would show managers values of another rating that they have not been given."""
+        for method, period in undisclosed_figures(self.run):
+            return Message(
+                "It reads results of “%(rating)s” for %(period)s that managers do not see. Publish those first.",
+                rating=METHODS[method].title,
+                period=period,
+            )
+        return None
+
     def hold(self, mode: str) -> Message | None:
         """Why the installation does not publish it by itself now."""
         if self.period.closed_at and self.restates:
@@ -105,6 +116,8 @@ class Draft:
             return Message("A campaign of this period is still open.")
         if read := self.drafts_read():
             return Message("It reads the draft of “%(rating)s”.", rating=read[0].method.title)
+        if reason := self.undisclosed():
+            return reason
         if mode == Installation.Publishing.BY_HAND:
             return Message("This installation publishes only by hand.")
         earlier = Run.objects.filter(method=self.run.method, period__in=self._looks_back_at(trend=True))
@@ -150,5 +163,5 @@ def _has_open_campaign(period: Period) -> bool:
         period__in=periods_within(period), questionnaire__purpose=Questionnaire.Purpose.QUALITY
     )
     return any(
-        campaign.state == Campaign.State.OPEN for campaign in campaigns.select_related("period", "questionnaire")
+        campaign.takes_begun_forms for campaign in campaigns.select_related("period", "questionnaire")
     )

@@ -12,9 +12,10 @@ from branches.models import Branch
 from branches.models.network import MODELS
 from branches.periods import Period
 from scoring.engine.assembly import assemble
+from scoring.engine.editions import shown_to_managers
 from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
 from scoring.methods.registry import providers
-from scoring.models import Result, Ruling
+from scoring.models import Ruling, Run
 from surveys.campaigns.answers import answers
 
 
@@ -114,11 +115,12 @@ def _without_inactive(facts: Facts, method: Method[Any], period: Period) -> Fact
 
 
 def _provided(code: str, method: Method[Any], periods: Collection[Period]) -> pd.DataFrame:
-    """A figure that comes from the current results of another method."""
+    """A figure that comes from the current results of another method. What managers may not see of it is missing."""
     provided, subject = method.provides[code], method.rated
-    results = Result.objects.current().filter(
-        run__method=method.key, run__period__in=map(str, periods), table=Result.RESULTS, audience=provided.audience
-    )
-    summaries = results.exclude(**{subject: None}).values_list("summary", flat=True)
-    values = [(summary[subject], summary["period"], summary[provided.key]) for summary in summaries]
+    values = [
+        (row[subject], row["period"], row[provided.key])
+        for run in Run.objects.current().filter(method=method.key, period__in=map(str, periods))
+        for row in shown_to_managers(run)
+        if row[subject] and (row.get("audience") or "") == provided.audience and row.get(provided.key) is not None
+    ]
     return pd.DataFrame(values, columns=[subject, "period", code]).astype({subject: str, "period": str, code: float})

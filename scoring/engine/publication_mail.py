@@ -48,7 +48,7 @@ def queue_letters(**kwargs: Any) -> None:
 def _concerned(publication: Publication) -> set[str]:
     """The branches that it rates for the first time or differently."""
     if publication.restates:
-        return {move.code for move in moves(publication.restates.run, publication.run)}
+        return {move.code for move in moves(publication.restates.run, publication.run, for_managers=True)}
     return set(publication.run.results.filter(table=Result.RESULTS).values_list("branch__code", flat=True))
 
 

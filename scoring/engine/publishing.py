@@ -8,9 +8,11 @@ from django.db import transaction
 from django.utils import translation
 
 from branches.models import ReportingPeriod
+from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack, unpack
 from infrastructure.models import Change
 from scoring.engine.drafts import TREND_PERIODS, Draft, draft_of, drafts_of
+from scoring.engine.editions import store_edition
 from scoring.engine.rosters import freeze_roster
 from scoring.engine.rulings import checked_reason
 from scoring.engine.runs import note_cause
@@ -101,6 +103,13 @@ def _lock(period: str) -> None:
 
 def _store(draft: Draft, reasons: list[Any], by: User | None) -> Publication:
     run, period = draft.run, draft.period
+    if reason := draft.undisclosed():
+        raise BadInput(
+            Message("“%(rating)s” cannot be published yet. %(reason)s", rating=draft.method.title, reason=reason)
+        )
+    if store_edition(run):
+        changed = {"subject": draft.method.rated, "periods": [period.period], "figures": set(draft.method.provides)}
+        facts_changed.send(Run, by=by, cause=Message("New results of “%(rating)s”.", rating=draft.method.title), **changed)
     publication = Publication.objects.create(
         method=run.method,
         period=period,

@@ -11,6 +11,7 @@ from branches.models.access import Viewer
 from branches.periods import Period
 from scoring.engine.drafts import periods_before
 from scoring.engine.rosters import Subjects
+from scoring.methods.contract import Headline
 from scoring.methods.registry import METHODS
 from scoring.models import Publication, Result, Run
 from scoring.models.results import AUDITS, Reader, ResultQuerySet
@@ -55,11 +56,16 @@ class Shown:
         return [key for key, run in self.runs.items() if key not in published or not run.same_results(published[key])]
 
     def previous_run(self, method: str) -> Run | None:
-        return self._runs.get((method, self.past[-2]))
+        return next((run for run in self.trend_runs(method) if run.period_id == self.past[-2]), None)
+
+    def headline(self, method: str) -> Headline:
+        """What the scores and ranks of the shown runs are."""
+        return METHODS[method].headline(next((run.headline for run in self.trend_runs(method)), ""))
 
     def trend_runs(self, method: str) -> list[Run]:
-        """Oldest first, up to this period."""
-        return [self._runs[method, code] for code in self.past if (method, code) in self._runs]
+        """Oldest first, up to this period. Those with another headline than the last measure something else."""
+        runs = [self._runs[method, code] for code in self.past if (method, code) in self._runs]
+        return [run for run in runs if run.headline == runs[-1].headline]
 
     def visible(self, kind: str) -> QuerySet[Any]:
         """The branches or banks that the user may see in this period."""
@@ -67,7 +73,10 @@ class Shown:
 
     def results_of(self, runs: list[Run], table: str = Result.RESULTS) -> ResultQuerySet:
         """The rows about those whom the user may see. ``runs`` must be among those shown here."""
-        results = Result.objects.filter(run__in=runs, table=table)
+        tables = {Result.table_for(self.user, run.method, table) for run in runs}
+        results = Result.objects.filter(run__in=runs, table__in=tables)
+        if len(tables) > 1:
+            results = results.exclude(table=table, run__in=[run for run in runs if METHODS[run.method].for_managers])
         if self.whole_network:
             return results
         return results.filter(Q(branch__in=self.visible("branch").values("key")) | results.open_to_all())

@@ -72,8 +72,9 @@ def compute(run: TrialRun) -> None:
     method, settings, period = METHODS[run.trial.method], run.trial.configured(), run.period.period
     facts, _uploads = gather(method, settings, period)
     rating = computation.rate(method, facts, settings, period, explain=False, progress=run.report)
+    headline = method.headline_of(rating.results)
     standings = [
-        [row[method.rated] or "", row.get("audience") or "", row[method.score], row.get("rank")]
+        [row[method.rated] or "", row.get("audience") or "", row[headline.score], row.get(headline.rank)]
         for row in rating.results
     ]
     with run.finishing(standings=standings, notes=pack(rating.notes)):

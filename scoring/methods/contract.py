@@ -1,8 +1,8 @@
 """What every method takes and gives. The command line, the task, the API and the export know only this."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 import pandas as pd
@@ -57,7 +57,7 @@ class Facts:
     or ``respondent``) and ``period`` (a code, or "" if the file names none); for branches also ``region`` and
     ``opened_on`` (an ISO date). These are text, "" where unknown. Each figure is a float column, NaN where missing, and
     may be absent altogether. Respondents have ``expected``, ``perceived``, ``branch``, ``audience`` and
-    ``questionnaire`` as text, and ``weight``.
+    ``questionnaire`` as text, and ``weight``; ``fell_short`` and ``service`` are text too, and may be absent.
 
     ``market`` has ``region``, ``period`` and the market's figures. ``questionnaires`` holds, as JSON data, those that
     the respondents' rows name.
@@ -151,6 +151,26 @@ class Column:
         return self.labels.get(value, value) if self.labels else value
 
 
+@dataclass(frozen=True)
+class Headline:
+    """The keys of the number that stands for a result, and of its rank."""
+
+    score: str
+    rank: str = "rank"
+    leading: tuple[str, ...] = ()
+    """The columns that come first in its tables."""
+    titles: Mapping[str, Message] = field(default_factory=dict)
+    """Of other columns, where theirs would be ambiguous beside these."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The tables that managers get in place of a run's own, and the method's record of what these disclose."""
+
+    tables: dict[str, list[Row]]
+    disclosed: list[Row]
+
+
 class Rate(Protocol[S_contra]):
     def __call__(
         self,
@@ -215,6 +235,29 @@ class Method(Generic[S]):
     """Its own test for slips, beside that of each figure's history. It finds none in facts that cannot be rated."""
     has_peers: bool = False
     """Whether it heeds `Facts.not_peers`."""
+    preferred: Headline | None = None
+    """It takes the place of ``score`` and ``rank`` in a rating where any result has it."""
+    for_managers: Callable[[Facts, S, Period, Mapping[str, Sequence[Row]], Iterable[Row]], Edition] | None = None
+    """Makes the edition of a run's tables, given what all earlier editions disclosed. Managers get no other rows."""
+
+    def headline(self, score: str = "") -> Headline:
+        """The one with this key, or else the usual one."""
+        return self.preferred if self.preferred and self.preferred.score == score else Headline(self.score)
+
+    def headline_of(self, results: Iterable[Row]) -> Headline:
+        key = self.preferred.score if self.preferred else ""
+        return self.headline(key if key and any(row.get(key) is not None for row in results) else "")
+
+    def arranged(self, columns: Sequence[Column], headline: Headline) -> list[Column]:
+        """With the preferred headline's columns first, or without them in a rating that has no such numbers."""
+        if self.preferred is None:
+            return list(columns)
+        leading = self.preferred.leading
+        if headline != self.preferred:
+            return [column for column in columns if column.key not in leading or column.labels]
+        last = next((at for at, column in enumerate(columns) if column.key in leading), 0)
+        ordered = [*columns[:last], *sorted(columns[last:], key=lambda column: column.key not in leading)]
+        return [replace(column, title=headline.titles.get(column.key, column.title)) for column in ordered]
 
     @property
     def rated(self) -> Literal["branch", "bank"]:

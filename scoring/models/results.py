@@ -16,6 +16,10 @@ from scoring.models.runs import Run
 
 AUDITS = "scoring.view_run"
 """The permission that tells analysts from managers: its holder reads whatever a run has stored."""
+EDITION = ":managers"
+"""Ends the name of a table that managers get in place of the run's own. See `scoring.engine.editions`."""
+DISCLOSED = ":disclosed"
+"""The table that records which answers an edition rests on."""
 
 
 def _in_tables(tables_of: Callable[[Method[Any]], Collection[str]]) -> models.Q:
@@ -36,12 +40,16 @@ class ResultQuerySet(ScopedQuerySet["Result"]):
     def current(self) -> Self:
         return self.filter(run__in=Run.objects.current())
 
+    def computed(self) -> Self:
+        """Without what publishing has added."""
+        return self.exclude(table__contains=":")
+
     def restrict(self, user: Viewer) -> Self:
         """A manager gets published runs only, and of those the branches that were theirs in the period."""
         if user.has_perm(AUDITS) or not user.is_active:
-            return super().restrict(user)
+            return super().restrict(user).computed()
         published = self.filter(
-            _in_tables(lambda method: method.declared_tables), run__in=Publication.objects.values("run")
+            _in_tables(lambda method: {Result.table_for_managers(method.key, name) for name in method.declared_tables}), run__in=Publication.objects.values("run")
         )
         if sees_whole_network(user):
             return published
@@ -102,6 +110,16 @@ class Result(models.Model):
         return self.summary | unpack(self.details)
 
     @staticmethod
+    def table_for_managers(method: str, table: str) -> str:
+        """The stored name of the rows that managers get as this table."""
+        edited = METHODS[method].for_managers and table not in (LEFT_OUT, *METHODS[method].public_tables)
+        return table + EDITION if edited else table
+
+    @staticmethod
+    def table_for(user: Viewer, method: str, table: str = RESULTS) -> str:
+        return table if user.has_perm(AUDITS) else Result.table_for_managers(method, table)
+
+    @staticmethod
     def rows_for(user: Viewer, results: Iterable["Result"]) -> list[Row]:
         """The rows of ``results``, which `restrict` has chosen, less what ``user`` may not know."""
         reader = Reader(user)
@@ -126,7 +144,7 @@ class Reader:
             return row
         shape, withheld = shape_of(LeftOutRow), self._withheld
         if table != LEFT_OUT:
-            method, shape = self._declaration(run, table)
+            method, shape = self._declaration(run, table.removesuffix(EDITION))
             if not self.whole_network and method.exposes_rivals(row):
                 withheld = withheld | {Private.RIVALS}
         return declared_part(row, shape, withheld, lambda code: code in self._branches_in(run))

@@ -52,6 +52,7 @@ class Run(Job):
     suspects = models.JSONField(default=list, help_text="Each has code, figure, value and reason.")
     merged = models.JSONField(default=dict, help_text="By a survivor's key, its parts' score in the period before.")
     outcome = models.CharField(max_length=64, blank=True, help_text="A hash of its results. Release 1 stored none.")
+    headline = models.CharField(max_length=30, blank=True, help_text="The key behind its results' score. Blank: usual.")
     follows_answers = models.BooleanField(default=False, help_text="Nothing but single answers has queued it.")
     read_at = models.DateTimeField(null=True, help_text="When an analyst last opened it.")
 

@@ -58,12 +58,12 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
 
 def _rows(context: PageContext, method: str, branches: list[Subject]) -> list[Cells]:
     found = {(each.row.get("audience") or "", each.subject): each for each in rated(context, method, branches)}
-    rank, measure, key = _("Rank"), context.say(score_column(context, method).title), METHODS[method].score
+    rank, measure, keys = _("Rank"), context.say(score_column(context, method).title), context.headline(method)
     rows: list[Cells] = []
     for audience in dict.fromkeys(audience for audience, _subject in found):
         title, theirs = rating_name(context, method, audience), [found.get((audience, each.pk)) for each in branches]
-        scores = [each and Cell(each.row[key], each.score, joined(each.verdict, each.interval)) for each in theirs]
-        ranks = [each and Cell(each.row["rank"], each.place, each.band) for each in theirs]
+        scores = [each and Cell(each.row[keys.score], each.score, joined(each.verdict, each.interval)) for each in theirs]
+        ranks = [each and Cell(each.row[keys.rank], each.place, each.band) for each in theirs]
         rows.append([Cell(f"{title}. {measure}", title, measure), *scores])
         rows.append([Cell(f"{title}. {rank}", rank, tone="quiet"), *ranks])
     return rows

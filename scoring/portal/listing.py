@@ -25,7 +25,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.period_ratings import PeriodRatings
 
 PAGE_ROWS = 25
-TEXT_KEYS = ("figure", "period", "region", "year")
+TEXT_KEYS = ("figure", "period", "region", "service", "year")
 
 
 def stored_number(key: str) -> Cast:
@@ -35,7 +35,7 @@ def stored_number(key: str) -> Cast:
 
 def score_column(ratings: PeriodRatings, method: str) -> Column:
     columns = METHODS[method].columns(ratings.settings(method))
-    return next(column for column in columns if column.key == METHODS[method].score)
+    return next(column for column in columns if column.key == ratings.headline(method).score)
 
 
 def label(ratings: PeriodRatings, method: str, key: str, value: Any) -> str:
@@ -90,12 +90,13 @@ class Listing:
         self.results = ratings.results(method, table) if results is None else results
         self.main = table == Result.RESULTS
         self.previous = ratings.previous_run(method) if self.main else None
-        declared = self.method.columns_of(table, ratings.settings(method))
+        self.headline = ratings.headline(method)
+        declared = self.method.arranged(self.method.columns_of(table, ratings.settings(method)), self.headline)
         keys = {column.key for column in declared}
         self.named = self.method.rated in keys
         self.columns = [column for column in declared if column.key not in (self.method.rated, "period")]
         self.bands = {key: (f"{key}_low", f"{key}_high") for key in keys if {f"{key}_low", f"{key}_high"} <= keys}
-        self.digits = next((column.digits or 0 for column in declared if column.key == self.method.score), 0)
+        self.digits = next((column.digits or 0 for column in declared if column.key == self.headline.score), 0)
         self.on_page: list[Result] = []
         """The results on the page, once `paged` has chosen it."""
 
@@ -130,9 +131,9 @@ class Listing:
         for column in self.columns:
             is_number = not column.labels and column.key not in TEXT_KEYS
             headings[column.key] = Heading(self.ratings.say(column.title), column.digits, is_number, column.key in ends)
-            if self.previous and column.key == "rank":
+            if self.previous and column.key == self.headline.rank:
                 headings["places_gained"] = numeric(_("Places gained"), 0)
-            if self.previous and column.key == self.method.score:
+            if self.previous and column.key == self.headline.score:
                 headings["change"] = numeric(pgettext("a difference", "Change"), self.digits)
         if self.key == Result.LEFT_OUT:
             headings["reason"] = Heading(_("Reason"))
@@ -144,9 +145,10 @@ class Listing:
     def _orders(self) -> dict[str, Any]:
         own = self.ratings.subjects.all(self.method.rated).filter(key=OuterRef(self.method.rated))
         orders: dict[str, Any] = {"name": Alphabetical(Subquery(own.order_by().values("name")))}
+        copies = {self.headline.score: "score", self.headline.rank: "rank", "segment": "segment", "audience": "audience"}
         for column in self.columns:
-            if column.key in ("rank", "segment", "audience", self.method.score):
-                orders[column.key] = F("score" if column.key == self.method.score else column.key)
+            if column.key in copies:
+                orders[column.key] = F(copies[column.key])
             elif column.labels:
                 steps = [When(**{f"summary__{column.key}": code}, then=at) for at, code in enumerate(column.labels)]
                 orders[column.key] = Case(*steps)
@@ -166,9 +168,9 @@ class Listing:
     def _with_previous(self, results: QuerySet[Result]) -> QuerySet[Result]:
         if not self.previous:
             return results
-        rated = self.method.rated
+        rated, table = self.method.rated, Result.table_for(self.ratings.user, self.method.key)
         same = Result.objects.filter(
-            run=self.previous, table=Result.RESULTS, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
+            run=self.previous, table=table, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
         )
         # A place in another segment is no measure of this one.
         rivals = same.filter(segment=OuterRef("segment")) if self.method.has_segments else same

@@ -31,6 +31,8 @@ class Standings:
     audience: str
     scores: dict[int, float]
     changes: dict[int, float]
+    merits: dict[int, float]
+    """What orders them: the score, or minus the rank where ranks allow for more than the score."""
 
 
 @admin.site.admin_view
@@ -72,10 +74,13 @@ def _standings(context: PageContext, method: str) -> Standings:
 
     rated = METHODS[method].rated
     for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
-        if now := dict(context.results(method).filter(audience=audience, rank__gt=0).values_list(rated, "score")):
+        ranked = context.results(method).filter(audience=audience, rank__gt=0).values_list(rated, "score", "rank")
+        if now := {pk: score for pk, score, _rank in ranked}:
+            by_rank = context.headline(method) == METHODS[method].preferred
+            merits = {pk: -rank for pk, _score, rank in ranked} if by_rank else now
             before = context.scores_before(method, audience)
-            return Standings(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
-    return Standings(method, "", {}, {})
+            return Standings(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before}, merits)
+    return Standings(method, "", {}, {}, {})
 
 
 def _tile(context: PageContext, key: str, standings: Standings | None) -> Tile:
@@ -91,13 +96,13 @@ def _tile(context: PageContext, key: str, standings: Standings | None) -> Tile:
     if standings.changes:
         change = change_cell(fmean(standings.changes.values()), digits, lower_is_better=method.lower_is_better)
     rated = _("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")
-    lines = [rated % {"count": number(len(standings.scores))}]
+    lines = [rated % {"count": number(len(standings.scores))}, *presentation(key).caveats(context)]
     return Tile(title, number(fmean(standings.scores.values()), digits), caption, change, lines, link)
 
 
 def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:
     """For a rating that was asked only about the bank as a whole."""
-    result = context.results(key).order_by("audience").first()
+    result = context.results(key).filter(branch=None).exclude(score=None).order_by("audience").first()
     if result is None:
         return None
     column = score_column(context, key)
@@ -108,12 +113,12 @@ def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:
 
 def _extremes(context: PageContext, standings: Standings) -> Section:
     method, scores, changes = METHODS[standings.method], standings.scores, standings.changes
-    column = score_column(context, standings.method)
+    column, merits = score_column(context, standings.method), standings.merits
     digits, sign = column.digits or 0, -1 if method.lower_is_better else 1
     best, worst = (nsmallest, nlargest) if method.lower_is_better else (nlargest, nsmallest)
-    leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=scores.__getitem__)
-    behind = sorted(pk for pk in scores if sign * (scores[leaders[-1]] - scores[pk]) > TOLERANCE)
-    laggards = worst(LISTED, behind, key=scores.__getitem__)
+    leaders = best(min(LISTED, (len(scores) + 1) // 2), sorted(scores), key=merits.__getitem__)
+    behind = sorted(pk for pk in scores if sign * (merits[leaders[-1]] - merits[pk]) > TOLERANCE)
+    laggards = worst(LISTED, behind, key=merits.__getitem__)
     risers, fallers = (
         [pk for pk in pick(LISTED, sorted(changes), key=changes.__getitem__) if way * round(changes[pk], digits) > 0]
         for pick, way in ((best, sign), (worst, -sign))
@@ -132,7 +137,7 @@ def _extremes(context: PageContext, standings: Standings) -> Section:
         ]
         headings = [whom, numeric(pgettext("a difference", "Change") if moved else context.say(column.title), digits)]
         return Table(
-            f"{standings.method}_{name}", title, headings, rows, "" if moved else _cut_tie(scores, keys), "brief"
+            f"{standings.method}_{name}", title, headings, rows, "" if moved else _cut_tie(merits, keys), "brief"
         )
 
     tables = [

@@ -110,6 +110,8 @@ class Presentation(Generic[S, R]):
     """The key of the column that sums a result up in words."""
     instead: Callable[[PeriodRatings], list[str]] = lambda ratings: []
     """What the overview offers instead when the method has rated nobody."""
+    caveats: Callable[[PeriodRatings], list[str]] = lambda ratings: []
+    """What the overview must say beside its number."""
     subject_parameter: str = ""
     """The query parameter, if any, that turns the method's page to one branch or bank."""
 

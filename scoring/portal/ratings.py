@@ -46,13 +46,14 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
     everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
     last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
     digits, verdict, found = score_column(ratings, method).digits or 0, presentation(method).verdict, []
+    score = ratings.headline(method).score
     for result, row in zip(results, ratings.rows(results), strict=True):
         subject = getattr(result, f"{rating.rated}_id")
         then = before[result.audience].get(subject)
         change = None if then is None or result.score is None else result.score - then
         place = {"rank": number(result.rank), "last": number(last[result.audience, result.segment])}
         ranks = span(row.get("rank_low"), row.get("rank_high"), 0)
-        interval = span(row.get(f"{rating.score}_low"), row.get(f"{rating.score}_high"), digits)
+        interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
         found.append(
             Rated(
                 row,
@@ -62,7 +63,9 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
                 label(ratings, method, verdict, row.get(verdict)),
                 (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
-                % place,
+                % place
+                if result.rank
+                else "",
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},
                 interval and _("Interval: %(interval)s") % {"interval": interval},
             )

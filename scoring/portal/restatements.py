@@ -11,6 +11,7 @@ from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.engine.comparison import Move, moves
 from scoring.methods.registry import METHODS
 from scoring.models import Publication
+from scoring.models.results import AUDITS
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, score_column
 from scoring.portal.notices import moment
@@ -32,7 +33,8 @@ def _section(context: PageContext, publication: Publication) -> Section:
     assert publication.restates
     method, key = METHODS[publication.method], f"changes_{publication.pk}"
     theirs = dict(context.visible(method.rated).values_list("code", "key"))
-    changed = [move for move in moves(publication.restates.run, publication.run) if move.code in theirs]
+    found = moves(publication.restates.run, publication.run, for_managers=not context.user.has_perm(AUDITS))
+    changed = [move for move in found if move.code in theirs]
     pager = Pager(context.request, changed, f"{key}_page", period=context.code)
     digits = score_column(context, method.key).digits or 0
 

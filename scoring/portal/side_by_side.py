@@ -27,13 +27,13 @@ FEWEST_RIVALS = 5
 """Among fewer, the top and the bottom quarter mean nothing."""
 
 
-def _standings(run: Run) -> pd.DataFrame:
+def _standings(run: Run, table: str) -> pd.DataFrame:
     """Each branch's ``rank``, its ``rivals`` (how many share its audience and segment) and its ``standing``.
 
     That is the share of the others that it beats, a tie counting as half. It is a place in the whole network, so this
     reads every branch's rank, and the caller keeps those that the user may see.
     """
-    found = Result.objects.filter(run=run, table=Result.RESULTS, rank__isnull=False)
+    found = Result.objects.filter(run=run, table=table, rank__isnull=False)
     columns = ["branch", "audience", "segment", "rank"]
     frame = pd.DataFrame(list(found.values_list(*columns)), columns=columns)
     ranks = frame.groupby(["audience", "segment"], dropna=False)["rank"]
@@ -58,7 +58,7 @@ class SideBySide:
         titles, parts = {}, {}
         for key, run in ratings.runs.items():
             if METHODS[key].rated == "branch":
-                for audience, part in _standings(run).groupby("audience"):
+                for audience, part in _standings(run, Result.table_for(ratings.user, key)).groupby("audience"):
                     name = f"{key}_{audience}".rstrip("_")
                     titles[name], parts[name] = rating_name(ratings, key, str(audience)), part
         order = pd.Index(list(branches.order_by(Alphabetical("name"), "code").values_list("key", flat=True)), dtype=int)

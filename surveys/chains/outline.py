@@ -11,6 +11,12 @@ from surveys.chains.notation import Scale
 
 CODE = r"^[A-Z]{1,3}[0-9]{0,3}$"  # "Z12", "AB"
 MOST_INDICATORS = 100
+PLAINER = {
+    "Завершеність": "Робота без помилок",
+    "Практичність": "Зручність користування",
+    "Переконаність": "Довіра клієнтів",
+}
+"""Ukrainian names that release 1 shipped, and today's. Stored questionnaires keep the old ones, and read as these."""
 
 
 def fewest(min_share: float, items: int) -> int:
@@ -76,6 +82,6 @@ class Outline(BaseModel):
         return (
             self.min_share,
             self.step_base,
-            tuple((each.code, each.name_en, each.name_uk) for each in self.indicators),
+            tuple((each.code, each.name_en, PLAINER.get(each.name_uk, each.name_uk)) for each in self.indicators),
             tuple((each.key, frozenset(each.indicators)) for each in self.criteria),
         )

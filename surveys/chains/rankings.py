@@ -51,6 +51,11 @@ class Rankings:
         places = self.by_item((lengths - np.arange(size)).astype(float))
         return np.where(places > 0, places, (lengths + 1 + size) / 2)
 
+    def weights(self) -> Floats:
+        """Each chain's weights of the items, as in `chain_weights`. An item left out gets 0."""
+        counts = self.by_item(1.0 + np.cumsum(self.signs, axis=1) - self.signs)
+        return np.asarray(counts / counts.sum(axis=1, keepdims=True))
+
     def ties(self) -> Floats:
         """Kendall's correction t³ − t for the t items left out of each chain."""
         left_out = (self.items.shape[1] - self.lengths).astype(float)
@@ -90,6 +95,5 @@ def chain_weights(rankings: Rankings, expert_weights: ArrayLike | None = None) -
     """
     if not len(rankings.items) or (rankings.items < 0).any():
         raise BadInput(Message("Weights need at least one chain, and every item in each chain."))
-    counts = rankings.by_item(1.0 + np.cumsum(rankings.signs, axis=1) - rankings.signs)
     weights = None if expert_weights is None else np.asarray(expert_weights, dtype=float)
-    return np.asarray(np.average(counts / counts.sum(axis=1, keepdims=True), axis=0, weights=weights))
+    return np.asarray(np.average(rankings.weights(), axis=0, weights=weights))

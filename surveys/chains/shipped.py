@@ -25,7 +25,7 @@ SOFTWARE = Outline(
         _indicator(
             "Z2",
             "Maturity: Errors and crashes are rare in everyday use.",
-            "Завершеність: Помилки та збої в щоденній роботі трапляються рідко.",
+            "Робота без помилок: Помилки та збої в щоденній роботі трапляються рідко.",
         ),
         _indicator(
             "Z3",
@@ -118,7 +118,7 @@ SOFTWARE = Outline(
             "usability",
             "Z6 Z7 Z8 Z9",
             "Usability: The service is easy to learn and to use.",
-            "Практичність: Сервіс легко опанувати, ним зручно користуватися.",
+            "Зручність користування: Сервіс легко опанувати, ним зручно користуватися.",
         ),
         _criterion(
             "K4",
@@ -139,7 +139,7 @@ SOFTWARE = Outline(
             "assurance",
             "Z15 Z16",
             "Assurance: Clients trust the service.",
-            "Переконаність: Клієнти довіряють сервісу.",
+            "Довіра клієнтів: Клієнти довіряють сервісу.",
         ),
     ),
 )

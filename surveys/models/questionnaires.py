@@ -6,11 +6,11 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from surveys.chains.notation import Scale
-from surveys.chains.outline import CODE, fewest
+from surveys.chains.outline import CODE, PLAINER, fewest
 
 
 def in_language(english: str, ukrainian: str) -> str:
-    return ukrainian if ukrainian and get_language() == "uk" else english
+    return PLAINER.get(ukrainian, ukrainian) if ukrainian and get_language() == "uk" else english
 
 
 class Bilingual(models.Model):

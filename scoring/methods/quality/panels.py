@@ -12,6 +12,7 @@ from scoring.methods.quality.answers import SIDES, Answers
 from scoring.methods.quality.bootstrap import Bootstrap
 from scoring.methods.quality.settings import QualitySettings
 from scoring.methods.ranks import TOLERANCE
+from surveys.chains.outline import Outline
 from surveys.chains.rankings import Floats, concordance
 
 _LISTED = 3
@@ -54,14 +55,44 @@ def warnings(panel: Panel, settings: QualitySettings) -> list[Message]:
         )
     if len(panel.members) < settings.detail_from:
         notes.append(Message("Indicators’ positions and intervals are withheld, so that no answer can be recognised."))
-    if panel.set_aside:
+    return notes + unpooled(panel.set_aside)
+
+
+def unpooled(count: int) -> list[Message]:
+    notes = []
+    if count:
         notes.append(
             Message(
                 "Answers to another questionnaire, which cannot be pooled with these and do not count: %(count)s.",
-                count=panel.set_aside,
+                count=count,
             )
         )
     return notes
+
+
+def without_chains(outline: Outline, key: str, *, explain: bool) -> Row:
+    """What `measure` and `explain_panel` give a row that has none."""
+    levels = dict.fromkeys([*SIDES, "gap", *(("gap_low", "gap_high") if explain else ())])
+    triangles = dict.fromkeys(f"{side}_triangle" for side in SIDES if explain)
+    row = {"questionnaire": key, "respondents": 0, **levels, "rank": None}
+    more = {"agreement": dict.fromkeys(SIDES), "indicators": [], "moved": None}
+    more["below_expectation"] = {"criteria": [], "indicators": []}
+    return row | {"criteria": {each.key: levels | triangles for each in outline.criteria}} | (more if explain else {})
+
+
+def doubts(unequal: int, same: int) -> list[Message]:
+    """About chains whose gap says nothing of the service."""
+    notes = {
+        Message(
+            "Answers whose two chains differ in length: %(count)s. The longer chain gets the higher level, whatever "
+            "the service.",
+            count=unequal,
+        ): unequal,
+        Message(
+            "Answers whose two chains are the same: %(count)s. They have no gap, and may be careless.", count=same
+        ): same,
+    }
+    return [note for note, count in notes.items() if count]
 
 
 def explain_panel(row: Row, panel: Panel, bootstrap: Bootstrap) -> None:

@@ -1,17 +1,29 @@
 """Pools answers into panels by period, branch and audience, and ranks the branches."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
+from scoring.methods.quality import met
 from scoring.methods.quality.answers import Answers, score_answers, usable_rows
 from scoring.methods.quality.bootstrap import Bootstrap
-from scoring.methods.quality.panels import Panel, explain_panel, measure, movement, warnings
+from scoring.methods.quality.panels import (
+    Panel,
+    doubts,
+    explain_panel,
+    measure,
+    movement,
+    unpooled,
+    warnings,
+    without_chains,
+)
+from scoring.methods.quality.pooling import Key, codes, parts, pooled
 from scoring.methods.quality.settings import QualitySettings
 from scoring.methods.ranks import dense_ranks
 
@@ -20,7 +32,7 @@ Rated = dict[tuple[str, str], tuple[Row, Panel]]
 
 
 def history(settings: QualitySettings, period: Period) -> list[Period]:
-    return [each for each in [*_parts(period), *_parts(period.previous)] if each != period]
+    return [each for each in [*parts(period), *parts(period.previous)] if each != period]
 
 
 def rate(
@@ -31,82 +43,125 @@ def rate(
     explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
-    asked = set().union(*map(_codes, periods))
-    earlier = set().union(*(_codes(period.previous) for period in periods if period and explain))
+    asked = set().union(*map(codes, periods))
+    earlier = set().union(*(codes(period.previous) for period in periods if period and explain))
     rows, left_out = usable_rows(facts.rows, asked | earlier)
     current = rows[rows["period"].isin(asked)]
     left_out = [row for row in left_out if (row["period"] or "") in asked]
     if current.empty and not left_out:
         raise BadInput(Message("There are no complete answers to rate."))
     answers = score_answers(rows, facts.questionnaires, settings.questionnaire)
+    shortfalls = met.score_shortfalls(rows, facts.questionnaires, settings.questionnaire)
     progress(0.5)
 
-    rating = Rating([], left_out, [], {"network": []})
-    if 0 < (unweighted := int(current["weight"].isna().sum())) < len(current):
-        rating.notes.append(
-            Message("Answers without a weight, each counted with weight 1: %(count)s.", count=unweighted)
-        )
-    bootstrap = Bootstrap(settings)
+    rating = Rating([], left_out, _notes(current, answers, asked), {"network": []})
+    rater = _Rater(answers, shortfalls, settings, Bootstrap(settings) if explain else None)
     for done, period in enumerate(periods):
-        for by_branch, table in ((True, rating.results), (False, rating.tables["network"])):
-            rated = _rate_panels(answers, period, settings, by_branch)
-            if by_branch:
-                rating.left_out.extend(_weightless(row) for row, _ in rated.values() if row["gap"] is None)
-            table.extend(row for row, _ in rated.values() if row["gap"] is not None)
-            if explain:
-                _explain(
-                    rated, _rate_panels(answers, period.previous, settings, by_branch) if period else {}, bootstrap
-                )
+        for row in rater.rows(period, "branch"):
+            if _is_rated(row):
+                rating.results.append(row)
+            else:
+                rating.left_out.append(_weightless(row))
+        rating.tables["network"] += filter(_is_rated, rater.rows(period, ""))
+        if (current["service"] != "").any():
+            found = filter(_is_rated, rater.rows(period, "service"))
+            rating.tables.setdefault("services", []).extend({"service": row.pop("branch"), **row} for row in found)
         progress(0.5 + 0.5 * (done + 1) / len(periods))
 
-    ranked = {(row["period"], row["audience"], row["questionnaire"]) for row in rating.results if row["rank"]}
-    if len(ranked) > len({key[:2] for key in ranked}):
-        rating.notes.append(Message("Branches of one audience answered different questionnaires: compare with care."))
+    for rank, key in (("rank", "questionnaire"), ("met_rank", "met_questionnaire")):
+        ranked = {(row["period"], row["audience"], row[key]) for row in rating.results if row[rank]}
+        if len(ranked) > len({each[:2] for each in ranked}):
+            note = Message("Branches of one audience answered different questionnaires: compare with care.")
+            rating.notes.append(note)
+            break
+    outlines = {each.key: each.outline for each in answers} | {each.key: each.outline for each in shortfalls}
     rating.tables["questionnaires"] = [
-        {"questionnaire": each.key, **each.outline.model_dump(mode="json")} for each in answers
+        {"questionnaire": key, **outline.model_dump(mode="json")} for key, outline in outlines.items()
     ]
     return rating
 
 
-def _parts(period: Period) -> list[Period]:
-    """The period and the shorter ones inside it."""
-    inside = {each for quarter in period.quarters for each in [quarter, *quarter.enclosing]}
-    return sorted(each for each in inside if each.months <= period.months)
+def _notes(current: pd.DataFrame, answers: list[Answers], asked: set[str]) -> list[Message]:
+    notes = []
+    if 0 < (unweighted := int(current["weight"].isna().sum())) < len(current):
+        notes.append(Message("Answers without a weight, each counted with weight 1: %(count)s.", count=unweighted))
+    within = [each.rows[each.rows["period"].isin(asked)] for each in answers]
+    notes += doubts(*(sum(int(rows[name].sum()) for rows in within) for name in ("unequal", "same")))
+    services = current.groupby("audience")["service"].unique()
+    if mixed := sorted({name or "—" for names in services if len(names) > 1 for name in names}):
+        notes.append(Message("Answers about different services are pooled in one rating: %(names)s.", names=mixed))
+    return notes
 
 
-def _codes(period: Period | None) -> set[str]:
-    return {str(part) for part in _parts(period)} if period else {""}
+@dataclass(frozen=True)
+class _Rater:
+    answers: list[Answers]
+    shortfalls: list[met.Shortfalls]
+    settings: QualitySettings
+    bootstrap: Bootstrap | None
+    """None if nothing is to be explained."""
+
+    def rows(self, period: Period | None, by: str) -> list[Row]:
+        """One for each audience and value of the column ``by``, which it holds under ``branch``."""
+        rated = self._chains(period, by)
+        if self.bootstrap:
+            _explain(rated, self._chains(period.previous, by) if period else {}, self.bootstrap)
+        rows = {key: row | met.UNASKED for key, (row, _) in rated.items()}
+        self._add_met(rows, period, by)
+
+        def place(key: Key) -> tuple[str, bool, float, float, str]:
+            return key[0], bool(key[1]), rows[key]["met_rank"] or math.inf, rows[key]["rank"] or math.inf, key[1]
+
+        return [rows[key] for key in sorted(rows, key=place)]
+
+    def _chains(self, period: Period | None, by: str) -> Rated:
+        rated: Rated = {}
+        rivals: dict[str, list[Row]] = defaultdict(list)
+        for (audience, branch), found in pooled(self.answers, period, by).items():
+            panel = Panel(*found)
+            row = _heading(audience, branch, period) | measure(panel)
+            row |= {"rank": None, "notes": warnings(panel, self.settings)}
+            rated[audience, branch] = row, panel
+            if branch and row["gap"] is not None:
+                rivals[audience].append(row)
+        for rows in rivals.values():
+            for row, rank in zip(rows, dense_ranks([row["gap"] for row in rows]).tolist(), strict=True):
+                row["rank"] = rank
+        return rated
+
+    def _add_met(self, rows: dict[Key, Row], period: Period | None, by: str) -> None:
+        panels, enough = pooled(self.shortfalls, period, by), self.settings.enough_respondents
+        importance = met.importances(self.answers, period) if panels and self.bootstrap else {}
+        rivals = defaultdict(list)
+        # Panels of one size follow each other, and so share their bootstrap draws.
+        for key, (said, members, set_aside) in sorted(panels.items(), key=lambda item: len(item[1][1])):
+            if key not in rows or rows[key]["gap"] is None:
+                blank = without_chains(said.outline, said.key, explain=bool(self.bootstrap))
+                rows[key] = _heading(*key, period) | blank | {"notes": []} | met.UNASKED
+            row = rows[key]
+            row |= met.measure_met(said, members)
+            if len(members) < enough:
+                note = Message(
+                    "People who said what fell short: %(count)s, fewer than %(enough)s. Read this with caution.",
+                    count=len(members),
+                    enough=enough,
+                )
+                row["notes"].append(note)
+            row["notes"] += [note for note in unpooled(set_aside) if note not in row["notes"]]
+            if row["met"] is not None and key[1]:
+                rivals[key[0]].append((row, said, members))
+            if row["met"] is not None and self.bootstrap:
+                met.explain_met(row, said, members, importance.get((key[0], said.key)), self.bootstrap)
+        for found in rivals.values():
+            met.rank_met(found, self.settings)
 
 
-def _panels(answers: list[Answers], period: Period | None, by_branch: bool) -> dict[tuple[str, str], Panel]:
-    """Levels from different questionnaires are on different scales, so each panel keeps the most answered one."""
-    found: dict[tuple[str, str], list[tuple[Answers, NDArray[np.intp]]]] = defaultdict(list)
-    for each in answers:
-        rows = each.rows.loc[each.rows["period"].isin(_codes(period)), ["audience", "branch"]]
-        index = rows.index.to_numpy()
-        groups = (rows if by_branch else rows.assign(branch="")).groupby(["audience", "branch"]).indices
-        for key, members in groups.items():
-            found[key].append((each, index[members]))
-    panels = {}
-    for key, rivals in sorted(found.items()):
-        chosen, members = max(rivals, key=lambda rival: len(rival[1]))
-        panels[key] = Panel(chosen, members, sum(len(rival[1]) for rival in rivals) - len(members))
-    return panels
+def _heading(audience: str, branch: str, period: Period | None) -> Row:
+    return {"branch": branch or None, "period": str(period) if period else None, "audience": audience or None}
 
 
-def _rate_panels(answers: list[Answers], period: Period | None, settings: QualitySettings, by_branch: bool) -> Rated:
-    rated: Rated = {}
-    rivals: dict[str, list[Row]] = defaultdict(list)
-    for (audience, branch), panel in _panels(answers, period, by_branch).items():
-        row: Row = {"branch": branch or None, "period": str(period) if period else None, "audience": audience or None}
-        row |= {**measure(panel), "rank": None, "notes": warnings(panel, settings)}
-        rated[audience, branch] = row, panel
-        if branch and row["gap"] is not None:
-            rivals[audience].append(row)
-    for rows in rivals.values():
-        for row, rank in zip(rows, dense_ranks([row["gap"] for row in rows]).tolist(), strict=True):
-            row["rank"] = rank
-    return dict(sorted(rated.items(), key=lambda item: (item[0][0], item[1][0]["rank"] or 0)))
+def _is_rated(row: Row) -> bool:
+    return row["gap"] is not None or row["met"] is not None
 
 
 def _explain(rated: Rated, previous: Rated, bootstrap: Bootstrap) -> None:

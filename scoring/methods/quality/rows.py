@@ -55,13 +55,20 @@ class Movement(TypedDict):
     criteria: list[CriterionChange]
 
 
+class Shortfall(TypedDict):
+    indicator: str
+    share: float
+    importance: float | None
+    priority: float
+
+
 class QualityRow(BaseRow, total=False):
     audience: str | None
     questionnaire: str
     respondents: int
-    expected: float
-    perceived: float
-    gap: float
+    expected: float | None
+    perceived: float | None
+    gap: float | None
     gap_low: float | None
     gap_high: float | None
     rank: int | None
@@ -70,6 +77,16 @@ class QualityRow(BaseRow, total=False):
     indicators: list[Positions]
     below_expectation: BelowExpectation
     moved: Movement | None
+    met: float | None
+    met_low: float | None
+    met_high: float | None
+    met_adjusted: float | None
+    met_rank: int | None
+    met_respondents: int
+    met_questionnaire: str
+    shortfalls: list[Shortfall]
+    criteria_shortfalls: dict[str, float]
+    priorities: list[str]
 
 
 class Item(TypedDict):

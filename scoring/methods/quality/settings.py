@@ -51,6 +51,20 @@ class QualitySettings(Settings):
         title=Message("Random seed"),
         description=Message("The same seed and answers always give the same intervals."),
     )
+    least_pull: float = Field(
+        default=1,
+        gt=0,
+        title=Message("Least pull towards the mean"),
+        description=Message("For ranks by expectations met, a branch gets at least this many average answers added."),
+        json_schema_extra={"files_only": True},
+    )
+    most_pull: float = Field(
+        default=50,
+        gt=0,
+        title=Message("Greatest pull towards the mean"),
+        description=Message("It gets this many where branches differ no more than chance would make them."),
+        json_schema_extra={"files_only": True},
+    )
 
     @field_validator("questionnaire", mode="before")
     @classmethod
