@@ -26,7 +26,9 @@ class ScoringConfig(AppConfig):
             trials,
         )
         from scoring.models import Announcement, PublicationLetter, Run, TrialRun, Tuning, Verification
+        from scoring.pages.quality import groups
         from scoring.pages.stability import tuning
+        from surveys.signals import answer_shown
 
         WORK[Run] = computation.compute
         WORK[Verification] = audit.perform_verification
@@ -37,6 +39,7 @@ class ScoringConfig(AppConfig):
         post_migrate.connect(editions.add_missing, sender=self)
         facts_changed.connect(runs.queue_affected)
         facts_changed.connect(trials.queue_affected)
+        answer_shown.connect(groups.own_levels)
         upload_checked.connect(previews.warnings_of_upload)
         for due in (publishing.publish_due, quarterly.on_tick, publication_mail.queue_letters, growth.prune_drafts):
             tick.connect(due)

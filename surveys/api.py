@@ -111,11 +111,15 @@ class ResponseSerializer(RowSerializer):
     campaign = IdField(queryset=Campaign.objects.all())
     branch = _branch()
     profile = ProfileField(required=False)
+    fell_short = serializers.CharField(
+        required=False, allow_blank=True, help_text="Codes with commas or spaces between, or `none`. Blank is not asked."
+    )
 
     class Meta:
         model = Response
         read_only_fields = ["source", "submitted_at", "excluded_at", "exclusion_reason"]
         fields = ["id", "campaign", "branch", "reference", "weight", *responses.CHAINS, "profile", *read_only_fields]
+        fields += ["fell_short", "comment"]
 
 
 class ExclusionSerializer(StrictSerializer):

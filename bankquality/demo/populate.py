@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from bankquality.demo.answers import synthetic_chain
+from bankquality.demo.answers import synthetic_answer, synthetic_profile
 from bankquality.demo.network import synthetic_network
 from branches.accounts.roles import Role, give_role
 from branches.models import Branch, Region, Report, ReportingPeriod, Scope
@@ -106,17 +107,16 @@ def _survey(rng: np.random.Generator, audience: Audience, skill: pd.DataFrame, a
         for branch, level in skills.items():
             if (branches[branch].opened_on or period.start) > period.end:
                 continue
-            strengths = tastes.setdefault(branch, 0.6 * wishes + rng.normal(0, 0.8, len(wishes)))
-            for _ in range(rng.integers(10, 13) if audience == Audience.EXPERTS else rng.integers(8, 25)):
-                manner, day = rng.normal(0.3, 0.25), period.start + timedelta(int(rng.integers(period.days)))
-                answers.append(
-                    Answer(
-                        expected=synthetic_chain(rng, scale, wishes, manner),
-                        perceived=synthetic_chain(rng, scale, strengths, manner - 0.2 + 0.28 * level),
-                        branch=branches[branch],
-                        submitted_at=timezone.make_aware(datetime.combine(day, time(12))),
-                    )
-                )
+            service = 0.4 * level + tastes.setdefault(branch, rng.normal(0, 0.5, len(wishes)))
+            for _ in range(rng.integers(10, 13) if audience == Audience.EXPERTS else rng.integers(14, 31)):
+                given: dict[str, Any] = synthetic_answer(rng, scale, wishes, service)
+                if audience == Audience.CLIENTS and rng.random() < 0.3:  # they stop after the short answer
+                    given = {"fell_short": given["fell_short"]}
+                else:
+                    given["profile"] = synthetic_profile(rng)
+                day = period.start + timedelta(int(rng.integers(period.days)))
+                at = timezone.make_aware(datetime.combine(day, time(12)))
+                answers.append(Answer(branch=branches[branch], submitted_at=at, **given))
         if is_last and audience == Audience.EXPERTS:
             answers = _invited(campaign, answers)
         elif is_last:

@@ -25,8 +25,10 @@ from infrastructure.ui.tables import Heading, Table, numeric
 from infrastructure.wording import number, say
 from scoring.admin.pages import names_of
 from scoring.engine import publishing, rulings
+from scoring.engine.comparison import Move
+from scoring.engine.doubtful_answers import answers_of, exclude_answers, without_answers
 from scoring.engine.drafts import Draft, drafts_of
-from scoring.engine.suspects import Effect, effects_on_others
+from scoring.engine.suspects import ANSWERS, Effect, effects_on_others
 from scoring.engine.what_if import figures_used
 from scoring.methods.registry import providers
 from scoring.methods.suspects import Suspect
@@ -34,11 +36,13 @@ from scoring.models import Ruling
 
 PER_PAGE = 10
 """Each is rated again to show its effect."""
+LISTED_ANSWERS = 300
+"""As many keys as fit in an address."""
 
 
 @dataclass
 class Case:
-    """One branch or bank, with what is suspect about it in any rating."""
+    """One branch or bank, with what is suspect about its figures in any rating, or else about its answers."""
 
     kind: str
     code: str
@@ -60,10 +64,11 @@ class Case:
 
 def cases_of(drafts: list[Draft]) -> list[Case]:
     """Those with a suspect figure come first: they are likeliest to be slips, and may be the cause of the rest."""
-    cases: dict[tuple[str, str], Case] = {}
+    cases: dict[tuple[str, str, bool], Case] = {}
     for draft in drafts:
         for suspect in draft.suspects:
-            case = cases.setdefault((draft.method.rated, suspect.code), Case(draft.method.rated, suspect.code))
+            key = draft.method.rated, suspect.code, suspect.figure == ANSWERS
+            case = cases.setdefault(key, Case(draft.method.rated, suspect.code))
             case.suspects[suspect.figure] = suspect
             case.drafts += [] if draft in case.drafts else [draft]
     return sorted(cases.values(), key=lambda case: (not any(case.suspects), case.kind, case.code))
@@ -72,7 +77,7 @@ def cases_of(drafts: list[Draft]) -> list[Case]:
 def context(request: HttpRequest, period: ReportingPeriod, drafts: list[Draft]) -> dict[str, Any]:
     pager, names = Pager(request, cases_of(drafts), "page", PER_PAGE, period=period.code), figure_names()
     effects = {
-        draft.run.pk: effects_on_others(draft.run, codes)
+        draft.run.pk: _effects(draft, codes)
         for draft in drafts
         if (codes := [case.code for case in pager.items if draft in case.drafts])
     }
@@ -84,7 +89,8 @@ def context(request: HttpRequest, period: ReportingPeriod, drafts: list[Draft]) 
             "subject": (subject := MODELS[case.kind].objects.get(code=case.code)),
             "history": reverse(f"scoring:{case.kind}-figures", args=[subject.pk], query={"period": period.code}),
             "reasons": [say(suspect.reason, names) for suspect in case.suspects.values()],
-            "effects": [_in_words(draft, effects[draft.run.pk][case.code]) for draft in case.drafts],
+            "effects": [line for draft in case.drafts for line in effects[draft.run.pk][case.code]],
+            "answers": ANSWERS in case.suspects and _answers_link(case.suspects[ANSWERS]),
             "figures": []
             if derived
             else [(code, f"{names.get(code, code)}: {amount(value)}") for code, value in case.figures().items()],
@@ -93,6 +99,33 @@ def context(request: HttpRequest, period: ReportingPeriod, drafts: list[Draft]) 
         for case in pager.items
     ]
     return {"cards": cards, "pager": pager, "derived": derived, "rulings": _rulings(period, names)}
+
+
+def _effects(draft: Draft, codes: list[str]) -> dict[str, list[str]]:
+    if draft.method.subject != "respondent":
+        return {code: [_in_words(draft, effect)] for code, effect in effects_on_others(draft.run, codes).items()}
+    found = without_answers(draft.run, [each for each in draft.suspects if each.code in codes])
+    unmoved = [_("Without them its score and rank would be the same.")]
+    return {code: [_move_in_words(draft, move) for move in moved] or unmoved for code, moved in found.items()}
+
+
+def _move_in_words(draft: Draft, move: Move) -> str:
+    assert draft.run.methodology
+    columns = {column.key: column for column in draft.method.columns(draft.run.methodology.configured())}
+    score = columns[draft.method.headline(draft.run.headline).score]
+    return _("%(audience)s. %(measure)s: %(now)s and rank %(rank)s with them; %(then)s and rank %(later)s without.") % {
+        "audience": say(columns["audience"].labels.get(move.audience)),
+        "measure": say(score.title),
+        "now": number(move.score_before, score.digits),
+        "rank": number(move.rank_before),
+        "then": number(move.score_after, score.digits),
+        "later": number(move.rank_after),
+    }
+
+
+def _answers_link(suspect: Suspect) -> str:
+    listed = ",".join(map(str, sorted(answers_of(suspect) or [0])[:LISTED_ANSWERS]))
+    return reverse("admin:surveys_response_changelist", query={"id__in": listed})
 
 
 def _in_words(draft: Draft, effect: Effect) -> str:
@@ -114,6 +147,7 @@ def _rulings(period: ReportingPeriod, figures: dict[str, str]) -> Table:
     made = Ruling.objects.select_related("period", "by").order_by("-pk")
     held = [each for each in made if (each.period == period if each.figure else each.holds_in(period.period))]
     names = {kind: names_of(kind, [each.code for each in held]) for kind in ("branch", "bank")}
+    figures = figures | {ANSWERS: _("Suspect answers")}
     rows = [
         [
             names[each.subject][each.code],
@@ -153,6 +187,9 @@ def _settle(request: HttpRequest, period: ReportingPeriod) -> str:
     if case is None:
         raise BadInput(Message("This suspect has changed or is settled. Look at it again."))
     reason = rulings.checked_reason(posted.get("reason", ""))
+    if posted.get("action") == "exclude" and ANSWERS in case.suspects:
+        count = exclude_answers(suspect=case.suspects[ANSWERS], reason=reason, by=by)
+        return _("Answers excluded: %(count)s. The ratings are being calculated.") % {"count": count}
     if posted.get("action") == "correct":
         figure = posted.get("figure", "")
         if figure not in case.figures():

@@ -2,25 +2,34 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from statistics import fmean
 from typing import Any
 
 from branches.models import ReportingPeriod
 from branches.periods import Period
-from infrastructure.messages import BadInput, pack, unpack
+from infrastructure.messages import BadInput, Message, pack, unpack
 from scoring.engine import snapshots
 from scoring.engine.assembly import figure_suspects
-from scoring.engine.facts import Database, inactive
+from scoring.engine.facts import Database, inactive, periods_within
 from scoring.methods.contract import Method, Settings
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
 from scoring.models import Result, Ruling, Run
+from surveys.campaigns.cheating import doubtful_answers
+
+ANSWERS = ":answers"
+"""In place of a figure, for a suspect that is a branch's doubtful answers. Its value is their number."""
 
 
 def suspect_figures(method: Method[Any], settings: Settings, source: Database) -> list[Suspect]:
-    """By their own history, and of those who are rated."""
+    """By their own history or by how they were answered, and of those who are rated."""
     found = figure_suspects(method, settings, [source.period], source)
+    if method.subject == "respondent":
+        for code, doubt in doubtful_answers(periods_within(source.period)).items():
+            reason = reduce(lambda one, other: Message("%(first)s %(second)s", first=one, second=other), doubt.reasons)
+            found.append(Suspect(code, str(source.period), ANSWERS, reason, len(doubt.answers)))
     withdrawn, closed = inactive(method, source.period) if found else ([], {})
     return [suspect for suspect in found if suspect.code not in (*withdrawn, *closed)]
 

@@ -47,7 +47,7 @@ class SurveyAdmin(PortalAdmin):
     def erase_chosen(self, request: HttpRequest, chosen: QuerySet[Any]) -> HttpResponse | None:
         if "confirmed" not in request.POST:
             warning = _(
-                "The name, address, profile and draft are removed for good, and the link stops working. "
+                "The name, address, profile, comment and draft are removed for good, and the link stops working. "
                 "An answer’s chains stay, and still count."
             )
             return self.ask_first(request, chosen, title=_("Erase personal details"), warning=warning)

@@ -21,7 +21,7 @@ from infrastructure.messages import BadInput
 from infrastructure.ui.fragments import badge
 from infrastructure.ui.pages import signed_in
 from infrastructure.ui.tables import Heading, Table
-from surveys.admin import pages, people
+from surveys.admin import funnel, pages, people
 from surveys.admin.base import SurveyAdmin, change_url
 from surveys.campaigns.setup import change_campaign, create_campaign, fixed_terms
 from surveys.campaigns.weights import panel_weights
@@ -75,10 +75,10 @@ class CampaignAdmin(SurveyAdmin):
     fieldsets = [
         (
             pgettext_lazy("of a campaign", "Terms"),
-            {"fields": ["name", "audience", "questionnaire", "rated_period", "branch"]},
+            {"fields": ["name", "audience", "questionnaire", "rated_period", "branch", "service"]},
         ),
-        (_("Dates"), {"fields": ["opens_on", "closes_on", "remind_after_days", "stopped"]}),
-        (_("Steps"), {"fields": ["ask_profile", "ask_warm_up"]}),
+        (_("Dates"), {"fields": ["opens_on", "closes_on", "renews", "remind_after_days", "stopped"]}),
+        (_("Steps"), {"fields": ["ask_shortfall", "ask_profile", "ask_warm_up"]}),
         (_("Limits for anonymous links"), {"fields": ["device_limit", "network_limit"], "classes": ["collapse"]}),
     ]
     list_before_template = "surveys/admin/campaigns.html"
@@ -140,6 +140,10 @@ class CampaignAdmin(SurveyAdmin):
             "mail_folder": getattr(settings, "EMAIL_FILE_PATH", ""),
             "local_only": pages.local_only(),
             "results_url": _scoring_url("scoring:method", "quality"),
+            "groups_url": _scoring_url("scoring:quality-groups"),
+            "funnel": funnel.funnel_table(campaign),
+            "durations": funnel.durations_table(campaign),
+            "comments": campaign.responses.exclude(comment="").count(),
             "adopt_url": _scoring_url("scoring:adopt-weights", campaign.pk),
         }
         if campaign.questionnaire.for_weights:

@@ -23,6 +23,7 @@ from infrastructure.ui.pages import portal_page, portal_view, refusal_shown, sig
 from infrastructure.wording import say
 from surveys.admin.base import change_url
 from surveys.campaigns import mail, sheets
+from surveys.campaigns.profiles import ProfileForm
 from surveys.campaigns.setup import create_links
 from surveys.models import Campaign, Invitation
 from surveys.respondent.steps import ChainDraft, steps_of
@@ -63,11 +64,14 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
 @portal_view("surveys.view_branchlink")
 def posters(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_object_or_404(Campaign, pk=pk)
-    chosen = campaign.links.select_related("branch")
+    chosen = campaign.links.select_related("branch__poster")
     if (wanted := request.GET.get("link", "")).isdecimal():
         chosen = chosen.filter(pk=wanted[:18])
     page = Paginator(chosen, POSTERS_AT_ONCE).get_page(request.GET.get("page"))
-    codes = [(each, segno.make_qr(each.url, error="m").svg_inline(omitsize=True, title=_("QR code"))) for each in page]
+    codes = [
+        (each, segno.make_qr(each.branch.poster.url, error="m").svg_inline(omitsize=True, title=_("QR code")))
+        for each in page
+    ]
     context = {"campaign": campaign, "page": page, "posters": codes, "local_only": local_only()}
     return render(request, "surveys/admin/posters.html", context)
 
@@ -75,9 +79,10 @@ def posters(request: HttpRequest, pk: int) -> HttpResponse:
 @portal_view("surveys.view_campaign")
 def paper(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_object_or_404(Campaign, pk=pk)
-    asked = [step for step in steps_of(campaign) if step.name in campaign.chains]
-    chains = [ChainDraft(Invitation(campaign=campaign), step) for step in asked]
-    return render(request, "surveys/admin/paper.html", {"campaign": campaign, "chains": chains, "first": chains[0]})
+    chains = [ChainDraft(Invitation(campaign=campaign), step) for step in steps_of(campaign) if step.words]
+    profile = ProfileForm(campaign.audience, None) if campaign.ask_profile else None
+    context = {"campaign": campaign, "chains": chains, "first": chains[-1], "profile": profile}
+    return render(request, "surveys/admin/paper.html", context)
 
 
 def _download(request: HttpRequest, sheet: Sheet, name: str) -> HttpResponse:

@@ -25,7 +25,7 @@ from surveys.admin.base import SurveyAdmin, change_url, copy_button
 from surveys.campaigns.mail import send_invitations
 from surveys.campaigns.responses import set_weight
 from surveys.campaigns.setup import Invitee, change_invitation, identity, invite, prepare_invitation
-from surveys.models import BranchLink, Campaign, Invitation, Letter, Response
+from surveys.models import BranchLink, Campaign, Invitation, Letter, Poster, Response
 from surveys.models.campaigns import new_token
 
 
@@ -68,7 +68,14 @@ def mail(invitation: Invitation) -> Any:
 
 @admin.display(description=_("link"))
 def link(row: Invitation | BranchLink) -> str:
-    return "" if isinstance(row, Invitation) and row.is_answered else copy_button(row.url)
+    if isinstance(row, BranchLink):
+        return copy_button(row.branch.poster.url)
+    return "" if row.is_answered else copy_button(row.url)
+
+
+@admin.display(description=_("kiosk link"))
+def kiosk_link(row: BranchLink) -> str:
+    return copy_button(row.branch.poster.kiosk_url)
 
 
 def people_table(invitations: Iterable[Invitation]) -> Table:
@@ -165,7 +172,8 @@ class InvitationAdmin(SurveyAdmin):
 
 @admin.register(BranchLink)
 class BranchLinkAdmin(SurveyAdmin):
-    list_display = ["branch", "campaign", "answers", link, "poster"]
+    list_display = ["branch", "campaign", "answers", link, kiosk_link, "poster"]
+    list_select_related = ["campaign", "branch__poster"]
     list_display_links = None
     list_filter = [("campaign", RelatedDropdownFilter)]
     search_fields = ["branch__name", "branch__code"]
@@ -192,10 +200,14 @@ class BranchLinkAdmin(SurveyAdmin):
     @admin.action(description=_("Replace the link"), permissions=["change"])
     def replace(self, request: HttpRequest, chosen: QuerySet[BranchLink]) -> HttpResponse | None:
         if "confirmed" not in request.POST:
-            warning = _("The old link and its printed posters stop working. The answers received so far stay.")
+            warning = _(
+                "All the branch’s old links, printed posters and its kiosk link stop working. The answers stay."
+            )
             return self.ask_first(request, chosen, title=str(_("Replace the link")), warning=str(warning))
         for row in chosen:
-            BranchLink.objects.filter(pk=row.pk).update(token=new_token())
+            Poster.objects.filter(branch=row.branch).update(token=new_token(), kiosk_token=new_token())
+            for each in BranchLink.objects.filter(branch=row.branch):  # any of them leads to the open campaign
+                BranchLink.objects.filter(pk=each.pk).update(token=new_token())
             Change.record(row, Message("Replaced the anonymous link."), by=signed_in(request))
         messages.success(request, _("Replaced. Print new posters."))
         return None

@@ -15,8 +15,10 @@ from infrastructure.ui.pages import signed_in
 from surveys.admin.base import SurveyAdmin
 from surveys.admin.people import weight
 from surveys.campaigns.profiles import described
-from surveys.campaigns.responses import CHAINS, exclude_response, restore_response, set_weight
+from surveys.campaigns.responses import CHAINS, exclude_response, release_comment, restore_response, set_weight
+from surveys.chains.shortfall import NONE
 from surveys.models import Response
+from surveys.signals import answer_shown
 
 
 class ReasonForm(forms.Form):
@@ -39,10 +41,23 @@ class CountedFilter(admin.SimpleListFilter):
         return queryset.filter(excluded_at__isnull=self.value() == "yes") if self.value() else queryset
 
 
+class CommentFilter(admin.SimpleListFilter):
+    title = _("comment")
+    parameter_name = "comments"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("all", _("With a comment")), ("released", _("Released to managers"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Response]) -> QuerySet[Response]:
+        if self.value() == "released":
+            return queryset.filter(comment_released=True)
+        return queryset.exclude(comment="") if self.value() else queryset
+
+
 @admin.register(Response)
 class ResponseAdmin(SurveyAdmin):
     confidential = True
-    list_display = ["respondent", "campaign", "branch", "source", "submitted_at", weight, "counted"]
+    list_display = ["respondent", "campaign", "branch", "source", "submitted_at", weight, "counted", "said"]
     list_filter = [
         ("campaign", RelatedDropdownFilter),
         ("campaign__period", RelatedDropdownFilter),
@@ -50,12 +65,14 @@ class ResponseAdmin(SurveyAdmin):
         "campaign__audience",
         "source",
         CountedFilter,
+        CommentFilter,
     ]
     list_select_related = ["campaign", "branch", "invitation"]
     search_fields = ["invitation__name", "invitation__email", "reference", "branch__name", "branch__code"]
-    readonly_fields = ["respondent", "campaign", "branch", "source", "submitted_at", "counted", "chains", "about"]
+    readonly_fields = ["respondent", "campaign", "branch", "source", "submitted_at", "counted"]
+    readonly_fields += ["shortfall", "said", "chains", "levels", "about"]
     fields = [*readonly_fields, "weight"]
-    actions = ["exclude_chosen", "restore", "erase"]
+    actions = ["exclude_chosen", "restore", "release", "take_back", "erase"]
     change_form_outer_before_template = "surveys/admin/response.html"
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -81,6 +98,23 @@ class ResponseAdmin(SurveyAdmin):
     def counted(self, response: Response) -> str:
         state = badge("bad", _("Excluded")) if response.excluded_at else badge("good", _("Counts"))
         return spaced(state, aside(response.exclusion_reason))
+
+    @admin.display(description=_("what fell short"))
+    def shortfall(self, response: Response) -> Any:
+        if response.fell_short == NONE:
+            return _("All was well")
+        items = response.campaign.questionnaire.items("expected")
+        return "; ".join(str(item) for item in items if item.code in response.fell_short.split()) or "—"
+
+    @admin.display(description=_("comment"))
+    def said(self, response: Response) -> str:
+        return spaced(response.comment, badge("info", _("Released to managers")) if response.comment_released else "")
+
+    @admin.display(description=_("its own levels"))
+    def levels(self, response: Response) -> str:
+        """The scoring app, which this one does not depend on, works them out."""
+        found = [each for _receiver, each in answer_shown.send(Response, response=response) if each]
+        return format_html_join("", "{}", ((each,) for each in found)) or "—"
 
     @admin.display(description=_("chains"))
     def chains(self, response: Response) -> str:
@@ -116,6 +150,18 @@ class ResponseAdmin(SurveyAdmin):
             for response in chosen:
                 restore_response(response=response, by=signed_in(request))
         messages.success(request, _("Back in the rating."))
+
+    @admin.action(description=_("Release the comment to managers"), permissions=["change"])
+    def release(self, request: HttpRequest, chosen: QuerySet[Response]) -> None:
+        for response in chosen:
+            release_comment(response=response, released=True, by=signed_in(request))
+        messages.success(request, _("Managers read these comments on the scorecard, once the period is published."))
+
+    @admin.action(description=_("Take the comment back"), permissions=["change"])
+    def take_back(self, request: HttpRequest, chosen: QuerySet[Response]) -> None:
+        for response in chosen:
+            release_comment(response=response, released=False, by=signed_in(request))
+        messages.success(request, _("Managers no longer see these comments."))
 
     @admin.action(description=_("Erase personal details"), permissions=["change"])
     def erase(self, request: HttpRequest, chosen: QuerySet[Response]) -> HttpResponse | None:

@@ -18,6 +18,8 @@ _COLUMNS = {
     "expected": "expected",
     "perceived": "perceived",
     "weight": "weight",
+    "fell_short": "fell_short",
+    "service": "campaign__service",
 }
 
 
@@ -32,5 +34,7 @@ def answers(periods: Iterable[Period]) -> tuple[pd.DataFrame, dict[str, Any]]:
     stored = counted().filter(campaign__period__in=codes).order_by("pk")
     rows = pd.DataFrame(list(stored.values_list(*_COLUMNS.values())), columns=[*_COLUMNS], dtype=object)
     rows = rows.fillna("").astype(dict.fromkeys(_COLUMNS, str) | {"weight": float})
+    # Left out while unused, so that such facts keep the hash that they have always had.
+    rows = rows.drop(columns=[name for name in ("fell_short", "service") if not rows[name].any()])
     used = Questionnaire.objects.filter(pk__in=rows["questionnaire"].unique().tolist())
     return rows, {str(each.pk): each.outline() for each in used.prefetch_related("indicators", "criteria")}

@@ -15,16 +15,18 @@ from infrastructure.models import Change
 from surveys.campaigns import profiles
 from surveys.campaigns.setup import branch_within, lock_campaign, send_answers_changed, weight_mistake
 from surveys.chains.notation import BadChain, Scale
+from surveys.chains.shortfall import read_shortfall, write_shortfall
 from surveys.models import Campaign, Invitation, Questionnaire, Response
 from surveys.models.campaigns import new_token
 
 CHAINS = ("expected", "perceived", "warm_up", "ranking")
 ERASED = "erased:"
+LONGEST_COMMENT = 1000
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Chains as they were typed. A quality campaign needs ``expected`` and ``perceived``, a weights one ``ranking``."""
+    """As it was typed. A quality campaign needs both chains, or ``fell_short``, or all three; a weights one ``ranking``."""
 
     expected: str = ""
     perceived: str = ""
@@ -37,6 +39,10 @@ class Answer:
     invitation: Invitation | None = None
     """If given, its branch and weight are the answer's."""
     submitted_at: datetime | None = None
+    fell_short: str = ""
+    comment: str = ""
+    seconds: float | None = None
+    ranking_seconds: float | None = None
 
 
 class BadAnswers(BadInput):
@@ -57,10 +63,27 @@ def submit_answer(*, campaign: Campaign, answer: Answer, by: User | None = None)
     campaign = lock_campaign(campaign)
     if answer.invitation and (stored := campaign.responses.filter(invitation=answer.invitation).first()):
         return stored, False
-    if campaign.state != Campaign.State.OPEN:
+    if not campaign.takes_form(answer.invitation.started_at if answer.invitation else None):
         raise BadInput(Message("This campaign is not taking answers."))
     responses, added = _store(campaign, [answer], Response.Source.API, by)
     return responses[0], bool(added)
+
+
+@transaction.atomic
+def add_chains(*, response: Response, answer: Answer) -> None:
+    """Complete a short answer with the chains and the profile. One that has its chains stays as it is."""
+    campaign = _lock_and_refresh(response)
+    if response.expected:
+        return
+    if response.erased_at or not campaign.takes_form(response.invitation and response.invitation.started_at):
+        raise BadInput(Message("This campaign is not taking answers."))
+    scales = {name: campaign.questionnaire.scale(name) for name in [*campaign.chains, "warm_up"]}
+    if causes := _fill_chains(response, answer, scales) | _fill_profile(response, answer):
+        raise BadAnswers([(0, name, cause) for name, cause in causes.items()])
+    response.ranking_seconds = answer.ranking_seconds
+    response.save()
+    Invitation.objects.filter(response=response).update(draft={})
+    send_answers_changed(campaign, None, single=True)
 
 
 @transaction.atomic
@@ -88,10 +111,14 @@ def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User 
     for index, answer in enumerate(answers):
         response = Response(campaign=campaign, source=source, submitted_at=answer.submitted_at or timezone.now())
         causes = _fill_chains(response, answer, scales) | _fill_person(response, answer, invitations)
+        causes |= _fill_short_answer(response, answer, scales)
+        response.seconds, response.ranking_seconds = answer.seconds, answer.ranking_seconds
         keys = [(reference, response.branch_id) for reference in _plain_and_erased(response.reference)]
         stored = next((known[key] for key in keys if key in known), None)
         if stored and not causes and any(getattr(stored, name) != getattr(response, name) for name in CHAINS):
             causes["reference"] = Message("“%(name)s” is already stored with other chains.", name=response.reference)
+        elif stored and not causes and stored.fell_short != response.fell_short:
+            causes["reference"] = Message("“%(name)s” is already stored with another answer.", name=response.reference)
         mistakes += [(index, name, cause) for name, cause in causes.items()]
         responses.append(stored or response)
         if not stored:
@@ -110,16 +137,33 @@ def _store(campaign: Campaign, answers: Sequence[Answer], source: str, by: User 
 
 
 def _fill_chains(response: Response, answer: Answer, scales: Mapping[str, Scale]) -> dict[str, Message]:
-    causes = {}
+    causes, asked = {}, response.campaign.chains
+    needed = not answer.fell_short.strip() or any(getattr(answer, name).strip() for name in asked)
     for name in CHAINS:
         text = getattr(answer, name)
-        if name in response.campaign.chains or (text.strip() and name in scales):
+        if (needed and name in asked) or (text.strip() and name in scales):
             try:
                 setattr(response, name, scales[name].write(scales[name].read(text)))
             except BadChain as error:
                 causes[name] = error.message
         elif text.strip():
             causes[name] = Message("This campaign does not ask for this chain.")
+    return causes
+
+
+def _fill_short_answer(response: Response, answer: Answer, scales: Mapping[str, Scale]) -> dict[str, Message]:
+    causes = {}
+    if answer.fell_short.strip() and "expected" not in scales:
+        causes["fell_short"] = Message("This campaign does not ask what fell short.")
+    elif answer.fell_short.strip():
+        codes = scales["expected"].codes
+        try:
+            response.fell_short = write_shortfall(read_shortfall(answer.fell_short, codes), codes)
+        except BadInput as error:
+            causes["fell_short"] = error.message
+    response.comment = answer.comment.strip()
+    if cause := _text_mistake(response.comment, LONGEST_COMMENT):
+        causes["comment"] = cause
     return causes
 
 
@@ -141,6 +185,11 @@ def _fill_person(response: Response, answer: Answer, invitations: Mapping[int, I
         causes["weight"] = cause
     if cause := _text_mistake(response.reference):
         causes["reference"] = cause
+    return causes | _fill_profile(response, answer)
+
+
+def _fill_profile(response: Response, answer: Answer) -> dict[str, Message]:
+    causes = {}
     response.profile = {name: value for name, value in answer.profile.items() if value}
     for name, value in response.profile.items():
         choices = profiles.CHOICES.get(name)
@@ -198,6 +247,17 @@ def restore_response(*, response: Response, by: User | None = None) -> None:
 
 
 @transaction.atomic
+def release_comment(*, response: Response, released: bool, by: User | None = None) -> None:
+    """Let the branch's managers read the comment, or take it back."""
+    _lock_and_refresh(response)
+    if response.comment and response.comment_released != released:
+        response.comment_released = released
+        response.save()
+        message = Message("Released the comment to managers.") if released else Message("Took the comment back.")
+        Change.record(response, message, by=by)
+
+
+@transaction.atomic
 def set_weight(*, person: Invitation | Response, weight: float, by: User | None = None) -> None:
     """Set the weight of an invitation or a response, and of its counterpart if there is one."""
     if cause := weight_mistake(weight):
@@ -218,7 +278,7 @@ def set_weight(*, person: Invitation | Response, weight: float, by: User | None 
 
 @transaction.atomic
 def erase_person(*, person: Invitation | Response, by: User | None = None) -> None:
-    """Remove the name, address, profile, draft and link. The chains still count, so a closed period allows it."""
+    """Remove the name, address, profile, comment, draft and link. The rest counts, so a closed period allows it."""
     lock_campaign(person.campaign)
     person.refresh_from_db()
     invitation, response = _invitation_and_response(person)
@@ -229,6 +289,7 @@ def erase_person(*, person: Invitation | Response, by: User | None = None) -> No
         )
     if response and not response.erased_at:
         response.profile, response.erased_at = {}, timezone.now()
+        response.comment, response.comment_released = "", False
         response.reference = response.reference and _plain_and_erased(response.reference)[1]
         response.save()
     Change.record(person, Message("Erased the person’s details."), by=by)

@@ -15,7 +15,7 @@ from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from surveys.campaigns.questionnaires import shipped_questionnaire
-from surveys.models import Audience, BranchLink, Campaign, Invitation, Questionnaire, Response
+from surveys.models import Audience, BranchLink, Campaign, Invitation, Poster, Questionnaire, Response
 from surveys.models.campaigns import HEAVIEST, LIGHTEST
 
 
@@ -127,10 +127,11 @@ def change_campaign(*, campaign: Campaign, by: User | None = None, **terms: Any)
     after.save()
     if "questionnaire" in changed:
         after.invitations.update(draft={})
-    if changed & {"period", "audience"} and after.responses.exists():
+    if changed & {"period", "audience", "service"} and after.responses.exists():
         send_answers_changed(before, by)
         send_answers_changed(after, by)
-        Change.record(after, Message("Moved the answers to another period or audience."), by=by)
+        if changed & {"period", "audience"}:
+            Change.record(after, Message("Moved the answers to another period or audience."), by=by)
     return after
 
 
@@ -203,4 +204,5 @@ def create_links(*, campaign: Campaign, branches: Iterable[Branch] | None = None
         branches = [campaign.branch] if campaign.branch else working
     links = [BranchLink(campaign=campaign, branch=branch_within(campaign, each) or each) for each in branches]
     BranchLink.objects.bulk_create(links, ignore_conflicts=True)
+    Poster.objects.bulk_create([Poster(branch=link.branch) for link in links], ignore_conflicts=True)
     return list(campaign.links.select_related("branch"))

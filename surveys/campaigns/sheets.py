@@ -21,7 +21,7 @@ from infrastructure.messages import BadInput, Message
 from surveys.campaigns import profiles
 from surveys.campaigns.responses import CHAINS, ERASED, Answer, BadAnswers, import_answers
 from surveys.campaigns.setup import Invitee, identity, invite, prepare_invitation
-from surveys.chains.headers import ANSWER_HEADERS, parse_weight
+from surveys.chains.headers import ANSWER_HEADERS, parse_weight, read_answer_records
 from surveys.models import Campaign, Response
 
 PEOPLE_COLUMNS = {
@@ -41,6 +41,7 @@ _NAME_PARTS = {"surname": ("last name", "прізвище", "фамилия"), "
 ANSWER_COLUMNS = ANSWER_HEADERS | {
     "warm_up": ("criteria", "розминка", "критерії", "критерии"),
     "ranking": ("order of importance", "порядок важливості", "ранжування"),
+    "comment": ("коментар", "комментарий"),
     "sex": ("стать", "пол"),
     "age": ("вік", "возраст"),
     "education": ("освіта", "образование"),
@@ -66,7 +67,11 @@ class ImportedFile:
     """A file's rows, and its problems with the cell of each."""
 
     def __init__(self, content: bytes, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
-        self.found: Records = read_records(content, columns=columns, required=required)
+        self.found: Records = (
+            read_answer_records(content, columns, [key for key in required if key not in CHAINS])
+            if "expected" in required
+            else read_records(content, columns=columns, required=required)
+        )
         self._marks = DecimalMarks(content, self.found, columns.keys() & {"weight"})
         self._branches = Directory((each.code, each.name, each) for each in Branch.objects.filter(withdrawn=False))
         self._unknown: dict[str, Message] = {}
@@ -153,7 +158,7 @@ def import_paper_answers(*, campaign: Campaign, content: bytes, by: User | None 
             if text and parse_period(text) != campaign.period.period:
                 raise BadInput(Message("This campaign is about %(period)s.", period=campaign.period_id))
         profile = {name: choices.get(name, {}).get(_spelling(cells[name]), cells[name]) for name in profiles.QUESTIONS}
-        chains: dict[str, Any] = {name: cells[name] for name in CHAINS}
+        chains: dict[str, Any] = {name: cells[name] for name in (*CHAINS, "fell_short", "comment")}
         records.append(record)
         answers.append(
             Answer(profile=profile, branch=branch, weight=table.weight(record), reference=reference, **chains)
@@ -201,13 +206,14 @@ def blank_people() -> Sheet:
 
 
 def _asked(campaign: Campaign) -> tuple[list[str], list[str]]:
-    """The campaign's chain columns and profile columns."""
-    return [*campaign.chains, *([] if campaign.questionnaire.for_weights else ["warm_up"])], [*profiles.QUESTIONS]
+    """The campaign's columns of chains and codes, and its profile columns."""
+    more = [] if campaign.questionnaire.for_weights else ["warm_up", "fell_short"]
+    return [*campaign.chains, *more], [*profiles.QUESTIONS]
 
 
 def blank_answers(campaign: Campaign) -> Sheet:
     chains, questions = _asked(campaign)
-    return Sheet("answers", ["respondent", "branch", "weight", *chains, *questions], [])
+    return Sheet("answers", ["respondent", "branch", "weight", *chains, *questions, "comment"], [])
 
 
 def answers_sheet(campaign: Campaign) -> Sheet:
@@ -217,7 +223,7 @@ def answers_sheet(campaign: Campaign) -> Sheet:
     """
     chains, questions = _asked(campaign)
     header = ["respondent", "period", "branch", "audience", "questionnaire", "weight", *chains, "excluded"]
-    header += ["excluded_chains", "source", "submitted_at", "person", "email", *questions]
+    header += ["excluded_chains", "source", "submitted_at", "person", "email", *questions, "comment", "service"]
     rows = (
         [
             _label(each),
@@ -234,6 +240,8 @@ def answers_sheet(campaign: Campaign) -> Sheet:
             each.invitation and each.invitation.name,
             each.invitation and each.invitation.email,
             *(each.profile.get(name) for name in questions),
+            each.comment,
+            campaign.service,
         ]
         for each in campaign.responses.select_related("branch", "invitation").order_by("pk").iterator()
     )

@@ -1,4 +1,4 @@
-from surveys.models.campaigns import Audience, BranchLink, Campaign, Invitation
+from surveys.models.campaigns import Audience, BranchLink, Campaign, Invitation, Poster
 from surveys.models.letters import Letter
 from surveys.models.questionnaires import Criterion, Indicator, Questionnaire
 from surveys.models.responses import Response
@@ -11,6 +11,7 @@ __all__ = [
     "Indicator",
     "Invitation",
     "Letter",
+    "Poster",
     "Questionnaire",
     "Response",
 ]

@@ -1,4 +1,5 @@
 import secrets
+from datetime import datetime, time, timedelta
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -11,6 +12,8 @@ from branches.models import Branch, ReportingPeriod
 from surveys.models.questionnaires import Questionnaire
 
 LIGHTEST, HEAVIEST = 0.0001, 1_000_000
+GRACE = timedelta(hours=1)
+"""How long after a campaign's last day a form that was begun in time can still be sent."""
 
 
 def new_token() -> str:
@@ -48,10 +51,26 @@ class Campaign(models.Model):
         verbose_name=_("branch"),
         help_text=_("Leave empty for the whole bank: each expert or link may then have a branch of its own."),
     )
+    service = models.CharField(
+        _("banking service"),
+        max_length=100,
+        blank=True,
+        help_text=_("Such as “Deposits”, if you ask about one. Respondents see it, and results are given by service."),
+    )
     opens_on = models.DateField(_("first day"), default=timezone.localdate)
     closes_on = models.DateField(_("last day"), null=True, blank=True)
     stopped = models.BooleanField(
         _("stopped"), default=False, help_text=_("Links take no answers, whatever the dates.")
+    )
+    renews = models.BooleanField(
+        _("renew each quarter"),
+        default=False,
+        help_text=_("For clients. When it ends, a copy opens for the next quarter, and the posters lead to that."),
+    )
+    ask_shortfall = models.BooleanField(
+        _("ask what fell short"),
+        default=True,
+        help_text=_("Clients then answer on one page, and are invited to rank afterwards."),
     )
     ask_profile = models.BooleanField(_("ask about the respondent"), default=True)
     ask_warm_up = models.BooleanField(_("start with a warm-up on the criteria"), default=True)
@@ -67,7 +86,7 @@ class Campaign(models.Model):
         _("answers from one device in a day"),
         default=1,
         validators=[MinValueValidator(1), MaxValueValidator(10_000)],
-        help_text=_("For each anonymous link. Raise it if clients answer on the branch’s own tablet."),
+        help_text=_("For each anonymous link. The branch’s own tablet has a kiosk link without this limit."),
     )
     network_limit = models.PositiveSmallIntegerField(
         _("answers from one network in an hour"),
@@ -100,6 +119,30 @@ class Campaign(models.Model):
         return self.State.WAITING if today < self.opens_on else self.State.OPEN
 
     @property
+    def ends_at(self) -> datetime | None:
+        return self.closes_on and timezone.make_aware(datetime.combine(self.closes_on + timedelta(days=1), time()))
+
+    @property
+    def takes_begun_forms(self) -> bool:
+        """Whether it is open, or its last day ended less than an hour ago."""
+        if self.ends_at and timedelta(0) <= timezone.now() - self.ends_at < GRACE:
+            return not self.stopped and not self.period_is_closed
+        return self.state == self.State.OPEN
+
+    def takes_form(self, begun_at: datetime | None) -> bool:
+        in_time = begun_at and self.ends_at and begun_at < self.ends_at
+        return self.takes_begun_forms if in_time else self.state == self.State.OPEN
+
+    @property
+    def asks_shortfall(self) -> bool:
+        return self.ask_shortfall and not self.questionnaire.for_weights
+
+    @property
+    def has_short_form(self) -> bool:
+        """Whether its first page is a whole answer, to which the chains may be added."""
+        return self.asks_shortfall and self.audience == Audience.CLIENTS
+
+    @property
     def period_is_closed(self) -> bool:
         """Weights belong to no period's results, so closing one does not touch them."""
         codes = [self.period_id, *map(str, self.period.period.enclosing)]
@@ -108,12 +151,34 @@ class Campaign(models.Model):
 
     @property
     def chains(self) -> list[str]:
-        """The fields of a response that an answer must fill."""
+        """The fields of a response that hold its chains."""
         return ["ranking"] if self.questionnaire.for_weights else ["expected", "perceived"]
 
 
+class Poster(models.Model):
+    """A branch's permanent links, for its poster and its tablet. They lead to whichever client campaign is open."""
+
+    branch = models.OneToOneField(Branch, models.CASCADE, related_name="poster", verbose_name=_("branch"))
+    token = models.CharField(max_length=32, unique=True, default=new_token, editable=False)
+    kiosk_token = models.CharField(max_length=32, unique=True, default=new_token, editable=False)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.branch)
+
+    @property
+    def url(self) -> str:
+        return settings.SITE_URL + reverse("surveys:branch", args=[self.token])
+
+    @property
+    def kiosk_url(self) -> str:
+        return settings.SITE_URL + reverse("surveys:kiosk", args=[self.kiosk_token])
+
+
 class BranchLink(models.Model):
-    """The anonymous link on a branch's poster."""
+    """A branch's part in a campaign among clients. Its own token was on the posters of release 1."""
 
     campaign = models.ForeignKey(Campaign, models.CASCADE, related_name="links", verbose_name=_("campaign"))
     branch = models.ForeignKey(Branch, models.PROTECT, related_name="+", verbose_name=_("branch"))
@@ -156,6 +221,8 @@ class Invitation(models.Model):
     device = models.CharField(max_length=64, blank=True, editable=False)
     network = models.CharField(max_length=64, blank=True, editable=False)
     """Keyed hashes of an anonymous visitor's cookie and address, dropped a day after the answer."""
+    kiosk_until = models.DateTimeField(null=True, editable=False)
+    """Set for a visit at the branch's tablet, which cannot be opened after this. Each saved step puts it off."""
 
     class Meta:
         ordering = ["name", "pk"]
@@ -176,3 +243,8 @@ class Invitation(models.Model):
     @property
     def is_answered(self) -> bool:
         return hasattr(self, "response")
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether there is nothing to add. After a short answer there are the chains."""
+        return self.is_answered and not (self.campaign.has_short_form and not self.response.expected)

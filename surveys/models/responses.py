@@ -7,13 +7,17 @@ from surveys.models.campaigns import Campaign, Invitation
 
 
 class Response(models.Model):
-    """One person's answer, with its chains in the standard spelling. The chains never change."""
+    """One person's answer, in the standard spelling. Chains may be added to a short one, and then never change."""
 
     class Source(models.TextChoices):
         INVITATION = "invitation", _("Personal link")
         ANONYMOUS = "anonymous", _("Anonymous link")
         IMPORT = "import", _("Import")
         API = "api", _("API")
+
+    class Origin(models.TextChoices):
+        DEVICE = "device", _("One device")
+        NETWORK = "network", _("One network")
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="responses", verbose_name=_("campaign"))
     invitation = models.OneToOneField(Invitation, models.PROTECT, null=True, related_name="response")
@@ -26,6 +30,15 @@ class Response(models.Model):
     perceived = models.TextField(_("perceived service"), blank=True)
     warm_up = models.TextField(_("warm-up"), blank=True)
     ranking = models.TextField(_("order of importance"), blank=True)
+    fell_short = models.TextField(_("what fell short"), blank=True)
+    """Codes, or ``none``. Blank is not asked."""
+    comment = models.TextField(_("comment"), blank=True)
+    comment_released = models.BooleanField(_("managers see the comment"), default=False)
+    seconds = models.FloatField(null=True, help_text="How long the short form took.")
+    ranking_seconds = models.FloatField(null=True, help_text="How long the steps with chains took.")
+    shared_origin = models.CharField(
+        max_length=10, choices=Origin, blank=True, help_text="Many answers came from the same one within a day."
+    )
     profile = models.JSONField(_("about the respondent"), default=dict)
     submitted_at = models.DateTimeField(_("received at"), default=timezone.now)
     excluded_at = models.DateTimeField(_("excluded at"), null=True)

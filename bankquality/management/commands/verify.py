@@ -38,4 +38,4 @@ class Command(BaseCommand):
             self.stdout.write(f"  {say(difference)}")
         if differences:
             raise CommandError(_("Not confirmed. Differences: %(count)s.") % {"count": len(differences)})
-        self.stdout.write(_("Confirmed. Rows compared: %(count)s.") % {"count": run.results.count()})
+        self.stdout.write(_("Confirmed. Rows compared: %(count)s.") % {"count": run.results.computed().count()})

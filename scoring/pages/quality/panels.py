@@ -23,6 +23,8 @@ class Panel:
     audience: str
     criteria: dict[str, str]
     indicators: dict[str, str]
+    ticked: dict[str, str]
+    """The indicators that could be said to fall short, which may be another questionnaire's."""
 
     def table(self, key: str, title: str, headings: list[Heading], rows: list[list[object]], note: str) -> Table:
         title = f"{self.audience}. {title}" if self.audience else title
@@ -32,17 +34,16 @@ class Panel:
 def panels(ratings: PeriodRatings, rows: list[QualityRow]) -> list[Panel]:
     outlines = {row["questionnaire"]: row for row in ratings.rows(ratings.results("quality", "questionnaires"))}
 
-    def names(row: QualityRow, items: str, key: str) -> dict[str, str]:
-        return {
-            item[key]: in_language(item["name_en"], item["name_uk"]) for item in outlines[row["questionnaire"]][items]
-        }
+    def names(questionnaire: str, items: str, key: str) -> dict[str, str]:
+        return {item[key]: in_language(item["name_en"], item["name_uk"]) for item in outlines[questionnaire][items]}
 
     return [
         Panel(
             row,
             label(ratings, "quality", "audience", row["audience"]),
-            names(row, "criteria", "key"),
-            names(row, "indicators", "code"),
+            names(row["questionnaire"], "criteria", "key"),
+            names(row["questionnaire"], "indicators", "code"),
+            names(row.get("met_questionnaire", row["questionnaire"]), "indicators", "code"),
         )
         for row in rows
     ]

@@ -2,12 +2,14 @@
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Block, Chart, Section, signed, span
+from infrastructure.ui.blocks import Block, Chart, Prose, Section, signed, span
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.methods.quality import QualitySettings
+from scoring.methods.quality import METHOD, QualitySettings
 from scoring.methods.quality.rows import Agreement, QualityRow
+from scoring.methods.rows import under
 from scoring.pages.quality.panels import Panel, criteria_chart, indicators_chart, membership_chart, panels
+from scoring.pages.quality.shortfalls import met_summary, priorities, priorities_chart, released_comments, why_met
 from scoring.portal import charts
 from scoring.portal.listing import label, notes_cell
 from scoring.portal.period_ratings import PeriodRatings
@@ -23,23 +25,41 @@ Page = MethodPage[QualitySettings, QualityRow]
 
 def how_to_read() -> str:
     return _(
-        "The gap is the perceived level of service less the expected one: below zero, people get less than they "
-        "expect. Compare gaps, and mind the interval under each; a level is not a percentage of satisfied people."
+        "“Expectations met” is the share of the indicators that did not fall short: 1 is best. Its rank allows for "
+        "the number of answers. The gap comes from the chains, and tells which criteria lag, not which branch is better."
+    )
+
+
+def caveats(ratings: PeriodRatings) -> list[str]:
+    return [] if ratings.runs["quality"].headline else [_("The gap does not show which branches serve better.")]
+
+
+def _only_chains() -> str:
+    return _(
+        "Nobody was asked what fell short, so there are only chains. A chain orders the indicators and cannot say that "
+        "any is bad: its level follows its length and its signs. So a rank by gap does not show which branch serves "
+        "better. Do not reward or blame a branch for it."
     )
 
 
 def sections(page: Page) -> list[Section]:
-    branches = Section(_("Branches"), [page.table, *_both_audiences(page)])
+    context, has_met = page.context, bool(page.context.runs["quality"].headline)
+    links = [(_("Results by group"), context.link_if("surveys.view_response", "scoring:quality-groups"))]
+    branches = Section(_("Branches"), [page.table, *_both_audiences(page, "met" if has_met else "gap")], links)
+    warning: list[Block] = [] if has_met else [Prose([(_("What this ranking does not show"), [_only_chains()])], "wide")]
     title, rows = _subject(page)
-    found = panels(page.context, rows)
-    if not found:
-        return [branches]
-    detailed = [panel for panel in found if panel.row["indicators"]]
-    pictures = [*map(criteria_chart, found), *map(membership_chart, found), *map(indicators_chart, detailed)]
+    found = panels(context, rows)
+    told = [panel for panel in found if panel.row.get("met") is not None]
+    chained = [panel for panel in found if panel.row["gap"] is not None]
+    gaps: list[Block] = [_summary(context, found), *map(criteria_chart, chained)] if found else []
+    details = [*map(membership_chart, chained), *(indicators_chart(each) for each in chained if each.row["indicators"])]
+    first: list[Block] = [met_summary(told), *map(priorities_chart, told)] if told else gaps
     return [
-        Section(title, [_summary(page.context, found), *pictures[: len(found)]]),
+        Section("", warning if context.has_results("quality") else []),
+        Section(title, first),
         branches,
-        Section(_("%(subject)s: in detail") % {"subject": title}, pictures[len(found) :]),
+        Section(_("%(subject)s: in detail") % {"subject": title}, [*(gaps if told else []), *details]),
+        Section("", [table for table in [page.listed("services")] if table.rows]),
     ]
 
 
@@ -105,36 +125,50 @@ def _summary(ratings: PeriodRatings, found: list[Panel]) -> Table:
     return Table("panels", _("Gap and agreement"), headings, rows, note)
 
 
-def _both_audiences(page: Page) -> list[Block]:
+def _both_audiences(page: Page, key: str) -> list[Block]:
     branches = page.subjects
     results = page.context.results("quality").filter(branch__in=[branch.pk for branch in branches])
-    found = {(row["branch"], row["audience"]): row for row in results.values_list("summary", flat=True)}
+    found = {(row["branch"], row["audience"]): row for row in results.exclude(score=None).values_list("summary", flat=True)}
     audiences = ("clients", "experts")
     branches = [branch for branch in branches if all((branch.code, each) in found for each in audiences)]
+    keys = (key, f"{key}_low", f"{key}_high")
+    columns_of = {column.key: column for column in METHOD.columns(page.settings)}
+    titles = [page.context.say(columns_of[each].title) for each in keys]
     if not branches:
         return []
     series = [
         charts.Series(
             label(page.context, "quality", "audience", audience),
-            *([found[branch.code, audience][key] for branch in branches] for key in ("gap", "gap_low", "gap_high")),
+            *([found[branch.code, audience][each] for branch in branches] for each in keys),
         )
         for audience in audiences
     ]
     headings, columns = [Heading(_("Branch"))], []
     for each in series:
-        headings += [numeric(f"{each.name}. {title}", 3) for title in (_("Gap"), _("Gap, from"), _("Gap, to"))]
+        headings += [numeric(f"{each.name}. {title}", 3) for title in titles]
         columns += [each.values, each.low, each.high]
     names = [Cell(branch.name, link=page.context.card_link(branch)) for branch in branches]
-    note = joined(_("Gaps with their intervals, for branches that both have rated."), page.page_note)
+    note = joined(_("With their intervals, for branches that both have rated."), page.page_note)
     table = Table("audiences", _("Experts beside clients"), headings, list(zip(names, *columns, strict=True)), note)
-    return [Chart(table, charts.dots([name.value for name in names], series, _("Gap"), 3, dodge=0.35), width="wide")]
+    return [Chart(table, charts.dots([name.value for name in names], series, titles[0], 3, dodge=0.35), width="wide")]
 
 
 def explain(ratings: PeriodRatings, row: QualityRow) -> Explanation:
     (panel,) = panels(ratings, [row])
+    gaps = _explain_gaps(panel) if row["gap"] is not None else Explanation()
+    comments = released_comments(ratings, panel)
+    if row.get("met") is None:
+        caution = [_only_chains()] if gaps.why and not row.get("met_respondents") else []
+        return Explanation([*gaps.why, *caution], gaps.to_change, gaps.moved, [*gaps.blocks, *comments])
+    blocks = [priorities_chart(panel), *gaps.blocks, *comments]
+    return Explanation([*why_met(panel), *gaps.why], priorities(panel), gaps.moved, blocks)
+
+
+def _explain_gaps(panel: Panel) -> Explanation:
+    row = panel.row
     why = [
         _("The service is perceived at %(perceived)s against an expected %(expected)s. Respondents: %(count)s.")
-        % {"count": number(row["respondents"]), **{key: number(row[key], 3) for key in ("perceived", "expected")}}
+        % {"count": number(row["respondents"]), **{key: number(under(row, key), 3) for key in ("perceived", "expected")}}
     ]
     if row["gap_low"] is not None and row["gap_high"] is not None:
         if row["gap_low"] <= 0 <= row["gap_high"]:

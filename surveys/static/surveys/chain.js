@@ -5,6 +5,7 @@
   const byId = (id) => document.getElementById(id);
   const settings = JSON.parse(byId("chain-settings").textContent);
   const [form, builder, typed] = ["answer", "builder", "chain"].map(byId);
+  const inCodes = Boolean(byId("typing")); // Clients see neither codes nor signs.
   const USUAL_SIGN = 1;
   let { items, signs } = settings.chain;
 
@@ -49,7 +50,8 @@
         write();
         readBack();
       });
-      return element("label", {}, radio, element("span", {}, element("i", { "aria-hidden": true }, sign), words));
+      const symbol = inCodes ? element("i", { "aria-hidden": true }, sign) : "";
+      return element("label", {}, radio, element("span", {}, symbol, words));
     });
     return element("fieldset", {}, element("legend", { class: "unseen" }, phrase("between", pairAt(at))), ...choices);
   }
@@ -87,6 +89,7 @@
   }
 
   function showMistake(mistake) {
+    if (!inCodes) return;
     typed.setAttribute("aria-invalid", Boolean(mistake));
     byId("mistake").replaceChildren();
     if (!mistake) return;
@@ -146,6 +149,7 @@
 
   draw();
   builder.hidden = false;
+  if (!inCodes) return;
   byId("codes").hidden = true;
   byId("typing").open = typed.hasAttribute("aria-invalid");
 })();
