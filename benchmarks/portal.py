@@ -19,7 +19,8 @@ def build(branches):
 
     from branches.models import ReportingPeriod
     from branches.periods import Period
-    from scoring.models import Run
+    from scoring.engine.publishing import publish
+    from scoring.models import Publication, Run
     from tests.scoring.portal import network
 
     call_command("migrate", verbosity=0)
@@ -46,6 +47,9 @@ def build(branches):
                     f"SELECT %s, score * (0.9 + id %% 97 / 500.0), {copied} FROM scoring_result WHERE run_id = %s",
                     [earlier.pk, run.pk],
                 )
+    Publication.objects.all().delete()
+    for period in ReportingPeriod.objects.filter(code__in=map(str, quarters)).order_by("ends_on"):
+        publish(period=period, by=None)
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")  # as the server would soon do by itself

@@ -102,7 +102,7 @@ def test_it_is_on_the_analysts_pages(as_analyst, work):
     assert "Cost to income 4 3 1" in words(as_analyst.get(url("completeness")))
     assert "Solved by division." in words(as_analyst.get(url("admin:scoring_run_change", first.pk)))
 
-    submit(as_analyst, url("edit-methodology", "cost_income"), {"scale": "1"})
+    submit(as_analyst, url("edit-methodology", "cost_income"), {"scale": "1", "effective-from": ""})
     work()
 
     assert current_run("cost_income").results.get(table="results", rank=1).score == 0.25

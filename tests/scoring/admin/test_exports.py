@@ -25,7 +25,7 @@ def test_periods_are_exported_with_the_state_of_each_rating(desk, rated):
     (row,) = exported(desk, url("admin:branches_reportingperiod_changelist"))
 
     assert (row["Period"], row["State"], row["Service quality"]) == ("Q1 2025", "Open", "Not rated")
-    assert "Done" in row.values()
+    assert "Published" in row.values()
 
 
 def test_a_methodologys_history_has_a_row_for_each_change(desk, rated, analyst):

@@ -75,7 +75,7 @@ def test_clients_perceived_quality_is_a_dea_output(desk, rated, work):
     chains = {"A": " ≥ ".join(codes), "B": " >> ".join(codes)}
     answers = [Answer(chains["A"], chain, branch=Branch.objects.get(code=code)) for code, chain in chains.items()]
     import_answers(campaign=campaign, answers=answers)
-    submit(desk, url("edit-methodology", "dea"), {"outputs.0": "perceived_quality"})
+    submit(desk, url("edit-methodology", "dea"), {"outputs.0": "perceived_quality", "effective-from": ""})
     work()
 
     quality = current_run("quality")
@@ -111,7 +111,7 @@ def test_classifiers_are_fitted_after_a_preview(desk, work):
     assert in_force("sales").version == 2
     assert "Save as" not in words(desk.get(url("fit-sales"), {"bins": "equal"}))
 
-    submit(desk, url("fit-sales"))
+    submit(desk, url("fit-sales"), {"effective-from": ""})
     work()
     assert in_force("sales").configured().products[0].cut_points == pytest.approx(np.arange(2, 10) / 10)
     assert sorted(scores("sales").values()) == pytest.approx([0.1, 0.3, 0.5, 0.7, 0.9])
@@ -144,7 +144,7 @@ def test_the_model_is_tuned_to_typed_scores_and_adopted(desk, opinions, work):
         return np.sqrt(np.mean([(each.score - opinions[each.summary["bank"]]) ** 2 for each in results]))
 
     before = error()
-    submit(desk, url("tuning", tuning.pk))
+    submit(desk, url("tuning", tuning.pk), {"effective-from": ""})
     work()
     assert error() < before / 2
     assert "in force already" in words(desk.get(url("tuning", tuning.pk)))

@@ -89,10 +89,9 @@ def test_the_command_line_reads_a_download(desk, rated, tmp_path, capsys):
 
 def test_saving_rates_the_open_periods_again_and_is_told_in_the_history(desk, rated, work):
     store({code: {"complaints": value} for code, value in {"A": 8, "B": 1, "C": 1}.items()})
-    assert "Saving rates the open periods again: Q1 2025." in words(desk.get(url("edit-methodology", "dea")))
 
     changes = {"inputs.0": "complaints", "profit_threshold": "250 000,5", "super_efficiency": "on"}
-    text = words(edit(desk, "dea", changes | {"save-comment": "Board’s <i>wish</i>"}))
+    text = words(edit(desk, "dea", changes | {"save-comment": "Board’s <i>wish</i>", "effective-from": ""}))
     work()
 
     assert scores() == pytest.approx({"A": 0.25, "B": 1, "C": 0.5})

@@ -53,9 +53,9 @@ def tuning_score(desk):
 
 def what_if(desk):
     def enter(text):
-        with patch("scoring.portal.what_if.what_if", side_effect=BadInput(Message("Enter a number."))) as rate:
+        with patch("scoring.portal.what_if.what_if_in", side_effect=BadInput(Message("Enter a number."))) as rate:
             page = desk.get(f"/admin/ratings/branches/{Branch.objects.first().pk}/what-if/", {"new_staff": text})
-        return page, rate.call_args and rate.call_args.kwargs["figures"]["staff"]
+        return page, rate.call_args and rate.call_args.args[3]["staff"]
 
     return enter
 

@@ -44,7 +44,7 @@ def test_a_closed_period_is_frozen_until_it_is_reopened_with_a_reason(desk, rate
     response = desk.post(url(REOPEN, "2025-Q1"), {"reason": "Audit <b>found</b> a slip"}, follow=True)
     assert "analyst Reopened the period: Audit <b>found</b> a slip" in words(response)
     work()
-    assert scores() == pytest.approx({"A": 0.25, "B": 0.5, "C": 1})
+    assert scores() == pytest.approx({"A": 1, "B": 0.5, "C": 0.25})  # by the version that it was closed with
 
 
 def test_closing_over_a_pending_run_takes_a_deliberate_tick(desk, rated):

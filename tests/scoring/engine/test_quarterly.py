@@ -18,7 +18,7 @@ from branches.uploads import receive
 from infrastructure import jobs
 from infrastructure.models import Change
 from infrastructure.wording import say
-from scoring.engine import quarterly
+from scoring.engine import publication_mail, quarterly
 from scoring.models import Announcement, Recalculation, Run
 
 Q1 = Period.parse("2025-Q1")
@@ -34,6 +34,7 @@ def tick_at(db, monkeypatch, settings):
     def tick(moment):
         monkeypatch.setattr(timezone, "now", lambda: datetime.fromisoformat(moment).replace(tzinfo=UTC))
         quarterly.on_tick()
+        publication_mail.queue_letters()
 
     return tick
 
@@ -116,7 +117,7 @@ def test_analysts_get_a_summary_and_managers_a_link(tick_at, reported, make_user
         work()
         tick_at("2025-04-15 09:01")
 
-    summary, link = mailoutbox
+    link, summary = mailoutbox
     assert (summary.to, link.to) == (["analyst@bank.example"], ["manager@bank.example"])
     assert "rated: 12, left out: 1\n    - Late branch — " in summary.body
     assert "There is no data for this rating" in summary.body

@@ -87,7 +87,7 @@ def test_a_change_that_leaves_the_input_alone_leaves_no_run(work):
     assert list(Run.objects.values_list("pk", flat=True)) == before
 
 
-def test_a_closed_period_keeps_its_results_and_catches_up_when_reopened(work):
+def test_a_closed_period_keeps_its_results_and_when_reopened_its_version(work):
     store(report("2025-Q1"))
     work()
     close_period(period=Q1, by=None)
@@ -98,6 +98,9 @@ def test_a_closed_period_keeps_its_results_and_catches_up_when_reopened(work):
     work()
     assert score_of_b() == pytest.approx(0.5)
     reopen_period(period=Q1, by=None, reason="New methodology")
+    work()
+    assert score_of_b() == pytest.approx(0.5)
+    revise_methodology(method="dea", settings={"orientation": "output", "returns": "vrs"}, by=None, effective_from=Q1)
     work()
     assert score_of_b() == pytest.approx(1)  # nobody has greater outputs
 
