@@ -8,6 +8,7 @@ from scoring.methods.contract import Facts
 from scoring.methods.quality import METHOD
 from surveys.chains.notation import Chain
 from surveys.chains.shipped import SOFTWARE
+from surveys.chains.shortfall import write_shortfall
 
 
 def prepare(responses, per_branch):
@@ -26,6 +27,9 @@ def prepare(responses, per_branch):
             "branch": random.integers(max(responses // per_branch, 1), size=responses).astype(str),
             "expected": chains(),
             "perceived": chains(),
+            "fell_short": [
+                write_shortfall(np.flatnonzero(ticks), scale.codes) for ticks in random.random((responses, 16)) < 0.15
+            ],
         }
     )
     return lambda: len(METHOD.rate(Facts(rows), METHOD.configure({}), [None]).results)

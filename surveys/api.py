@@ -112,7 +112,9 @@ class ResponseSerializer(RowSerializer):
     branch = _branch()
     profile = ProfileField(required=False)
     fell_short = serializers.CharField(
-        required=False, allow_blank=True, help_text="Codes with commas or spaces between, or `none`. Blank is not asked."
+        required=False,
+        allow_blank=True,
+        help_text="Codes with commas or spaces between, or `none`. Blank is not asked.",
     )
 
     class Meta:

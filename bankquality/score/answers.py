@@ -14,7 +14,11 @@ from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput
 from surveys.chains.headers import ANSWER_HEADERS, parse_weight, read_answer_records
 
-ANSWER_COLUMNS = ANSWER_HEADERS | {"audience": ("аудиторія", "аудитория"), "questionnaire": (), "service": ("послуга", "услуга")}
+ANSWER_COLUMNS = ANSWER_HEADERS | {
+    "audience": ("аудиторія", "аудитория"),
+    "questionnaire": (),
+    "service": ("послуга", "услуга"),
+}
 _AUDIENCES = {
     header_key(word): audience
     for audience, words in {

@@ -20,7 +20,7 @@ def read_records(
     profile: Profile | None = None,
     or_else: Collection[str] = (),
 ) -> Records:
-    """The rows of every sheet with the ``required`` columns, or else those others. Faults are in the result, not raised.
+    """The rows of every sheet with the ``required`` columns, or else the others. Faults are listed, not raised.
 
     A column's header is its key or one of its aliases, in any case and spacing. A required cell may still be blank.
     Of the profile, only the encoding, the sheets and the header row apply.

@@ -68,7 +68,9 @@ def _comparison(request: HttpRequest, before: Run, after: Run) -> dict[str, Any]
 def _moves_table(request: HttpRequest, before: Run, after: Run) -> Table:
     method, pager = METHODS[after.method], Pager(request, moves(before, after), "moves")
     columns = method.columns(_methodology(after).configured())
-    score = next((say(column.title) for column in columns if column.key == method.headline(after.headline).score), _("Score"))
+    score = next(
+        (say(column.title) for column in columns if column.key == method.headline(after.headline).score), _("Score")
+    )
     rows = [
         [
             name,

@@ -39,7 +39,7 @@ class ResultFilter(django_filters.FilterSet):
     run = IdFilter(help_text="The rows of this run, current or not. A manager gets only published ones.")
     table = django_filters.CharFilter(
         method="_later",
-        help_text="`results` by default; `left_out`, or one of the method's own, such as KPI's `annual`."
+        help_text="`results` by default; `left_out`, or one of the method's own, such as KPI's `annual`.",
     )
 
     def _later(self, results: QuerySet[Result], *ignored: str) -> QuerySet[Result]:

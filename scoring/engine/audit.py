@@ -62,7 +62,10 @@ def verify(run: Run, progress: Progress = no_progress) -> list[Message]:
         row |= {key: None for key in again if key not in row and key != "notes" and (result.table, key) in keys}
         # Pages sort and filter by copies of a few values, so those must be right too.
         expected = {key: again.get(key) if key in row else None for key in COPIED}
-        expected |= {"score": again.get(headline.score), "rank": again.get(headline.rank) if headline.rank in row else None}
+        expected |= {
+            "score": again.get(headline.score),
+            "rank": again.get(headline.rank) if headline.rank in row else None,
+        }
         copies = {key: getattr(result, key) for key in COPIED} | {"audience": result.audience or None}
         found += _lost_notes(f"{place} / notes", row.pop("notes", []), again.get("notes", []))
         found += list(_unequal(place, row, again, shapes[result.table])) or _unequal(place, copies, expected)

@@ -6,11 +6,9 @@ from typing import Any
 from pydantic_core import to_json
 
 from branches.closing import ensure_open
-from branches.models import Bank, Branch
 from branches.periods import Period
 from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
-from infrastructure.models.bulk import insert
 from scoring import VERSION
 from scoring.engine import growth, publishing, snapshots
 from scoring.engine.facts import Database, gather, has_facts

@@ -162,6 +162,4 @@ def _has_open_campaign(period: Period) -> bool:
     campaigns = Campaign.objects.filter(
         period__in=periods_within(period), questionnaire__purpose=Questionnaire.Purpose.QUALITY
     )
-    return any(
-        campaign.takes_begun_forms for campaign in campaigns.select_related("period", "questionnaire")
-    )
+    return any(campaign.takes_begun_forms for campaign in campaigns.select_related("period", "questionnaire"))

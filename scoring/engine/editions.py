@@ -17,7 +17,9 @@ from scoring.models.results import DISCLOSED, EDITION
 
 def _awaits_edition(run: Run) -> bool:
     tables = set(run.results.values_list("table", flat=True).distinct())
-    return bool(METHODS[run.method].for_managers) and Result.RESULTS in tables and Result.RESULTS + EDITION not in tables
+    return (
+        bool(METHODS[run.method].for_managers) and Result.RESULTS in tables and Result.RESULTS + EDITION not in tables
+    )
 
 
 def _make(run: Run) -> Edition:

@@ -109,7 +109,9 @@ def _store(draft: Draft, reasons: list[Any], by: User | None) -> Publication:
         )
     if store_edition(run):
         changed = {"subject": draft.method.rated, "periods": [period.period], "figures": set(draft.method.provides)}
-        facts_changed.send(Run, by=by, cause=Message("New results of “%(rating)s”.", rating=draft.method.title), **changed)
+        facts_changed.send(
+            Run, by=by, cause=Message("New results of “%(rating)s”.", rating=draft.method.title), **changed
+        )
     publication = Publication.objects.create(
         method=run.method,
         period=period,

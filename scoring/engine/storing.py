@@ -12,7 +12,9 @@ from scoring.models import Result, Run
 FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
 
 
-def as_results(run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline) -> list[tuple[Any, ...]]:
+def as_results(
+    run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline
+) -> list[tuple[Any, ...]]:
     """For each row, the key of its branch or bank and then its `FIELDS`."""
     keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
     results = []

@@ -49,7 +49,8 @@ class ResultQuerySet(ScopedQuerySet["Result"]):
         if user.has_perm(AUDITS) or not user.is_active:
             return super().restrict(user).computed()
         published = self.filter(
-            _in_tables(lambda method: {Result.table_for_managers(method.key, name) for name in method.declared_tables}), run__in=Publication.objects.values("run")
+            _in_tables(lambda method: {Result.table_for_managers(method.key, name) for name in method.declared_tables}),
+            run__in=Publication.objects.values("run"),
         )
         if sees_whole_network(user):
             return published

@@ -62,7 +62,9 @@ def _rows(context: PageContext, method: str, branches: list[Subject]) -> list[Ce
     rows: list[Cells] = []
     for audience in dict.fromkeys(audience for audience, _subject in found):
         title, theirs = rating_name(context, method, audience), [found.get((audience, each.pk)) for each in branches]
-        scores = [each and Cell(each.row[keys.score], each.score, joined(each.verdict, each.interval)) for each in theirs]
+        scores = [
+            each and Cell(each.row[keys.score], each.score, joined(each.verdict, each.interval)) for each in theirs
+        ]
         ranks = [each and Cell(each.row[keys.rank], each.place, each.band) for each in theirs]
         rows.append([Cell(f"{title}. {measure}", title, measure), *scores])
         rows.append([Cell(f"{title}. {rank}", rank, tone="quiet"), *ranks])

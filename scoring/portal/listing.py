@@ -145,7 +145,12 @@ class Listing:
     def _orders(self) -> dict[str, Any]:
         own = self.ratings.subjects.all(self.method.rated).filter(key=OuterRef(self.method.rated))
         orders: dict[str, Any] = {"name": Alphabetical(Subquery(own.order_by().values("name")))}
-        copies = {self.headline.score: "score", self.headline.rank: "rank", "segment": "segment", "audience": "audience"}
+        copies = {
+            self.headline.score: "score",
+            self.headline.rank: "rank",
+            "segment": "segment",
+            "audience": "audience",
+        }
         for column in self.columns:
             if column.key in copies:
                 orders[column.key] = F(copies[column.key])

@@ -27,7 +27,9 @@ def funnel_table(campaign: Campaign) -> Table:
         if counts[0][1]
     ]
     numbers = (_("People"), _("Of those who began, %"), _("Lost before this step"))
-    return Table("funnel", _("Where people drop off"), [Heading(_("Step")), *(numeric(each, 0) for each in numbers)], rows)
+    return Table(
+        "funnel", _("Where people drop off"), [Heading(_("Step")), *(numeric(each, 0) for each in numbers)], rows
+    )
 
 
 def durations_table(campaign: Campaign) -> Table:
@@ -36,4 +38,6 @@ def durations_table(campaign: Campaign) -> Table:
         if seconds := list(campaign.responses.exclude(**{field: None}).values_list(field, flat=True)):
             rows.append([title, len(seconds), *np.percentile(seconds, [10, 50, 90]).tolist()])
     numbers = (_("Answers"), _("Quickest tenth, s"), _("Median, s"), _("Slowest tenth, s"))
-    return Table("durations", _("How long they took"), [Heading(_("Step")), *(numeric(each, 0) for each in numbers)], rows)
+    return Table(
+        "durations", _("How long they took"), [Heading(_("Step")), *(numeric(each, 0) for each in numbers)], rows
+    )

@@ -26,7 +26,7 @@ LONGEST_COMMENT = 1000
 
 @dataclass(frozen=True)
 class Answer:
-    """As it was typed. A quality campaign needs both chains, or ``fell_short``, or all three; a weights one ``ranking``."""
+    """As typed. A quality campaign needs both chains, ``fell_short`` or all three; a weights one ``ranking``."""
 
     expected: str = ""
     perceived: str = ""
@@ -75,7 +75,8 @@ def add_chains(*, response: Response, answer: Answer) -> None:
     campaign = _lock_and_refresh(response)
     if response.expected:
         return
-    if response.erased_at or not campaign.takes_form(response.invitation and response.invitation.started_at):
+    begun_at = response.invitation.started_at if response.invitation else None
+    if response.erased_at or not campaign.takes_form(begun_at):
         raise BadInput(Message("This campaign is not taking answers."))
     scales = {name: campaign.questionnaire.scale(name) for name in [*campaign.chains, "warm_up"]}
     if causes := _fill_chains(response, answer, scales) | _fill_profile(response, answer):

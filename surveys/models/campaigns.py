@@ -1,5 +1,5 @@
 import secrets
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -120,7 +120,9 @@ class Campaign(models.Model):
 
     @property
     def ends_at(self) -> datetime | None:
-        return self.closes_on and timezone.make_aware(datetime.combine(self.closes_on + timedelta(days=1), time()))
+        if self.closes_on is None or self.closes_on == date.max:
+            return None
+        return timezone.make_aware(datetime.combine(self.closes_on + timedelta(days=1), time()))
 
     @property
     def takes_begun_forms(self) -> bool:

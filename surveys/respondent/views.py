@@ -127,7 +127,11 @@ def step(request: HttpRequest, invitation: Invitation, name: str) -> HttpRespons
         if "stay" in request.POST:
             return redirect(request.get_full_path())
         if "back" in request.POST:
-            return _to(request, invitation, "step", steps[number - 1].name) if number else _to(request, invitation, "start")
+            return (
+                _to(request, invitation, "step", steps[number - 1].name)
+                if number
+                else _to(request, invitation, "start")
+            )
     drafted = invitation.draft
     if current.words:
         chain = ChainDraft(invitation, current, _chain_in(request) if posted else None)

@@ -119,7 +119,9 @@ def _mark_shared_origin(link: BranchLink, visitor: Visitor) -> None:
 def end_visit(*, visit: Invitation) -> None:
     """Nobody can open it again, or is offered it. What it has sent stays."""
     device = visit.device if visit.is_answered else new_token()
-    Invitation.objects.filter(pk=visit.pk).update(token=new_token(), draft=dict.fromkeys(visit.draft, ""), device=device)
+    Invitation.objects.filter(pk=visit.pk).update(
+        token=new_token(), draft=dict.fromkeys(visit.draft, ""), device=device
+    )
 
 
 def forget_visitors(**kwargs: Any) -> None:

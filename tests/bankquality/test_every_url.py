@@ -88,7 +88,10 @@ def site(make_user, analyst, work):
 
     def addresses(route):
         values = {
-            "<slug:token>": [link.token if route.startswith("s/b/") else invitation.token],
+            "<slug:token>": [
+                {"s/b/": link.token, "s/k/": link.branch.poster.kiosk_token}.get(route[:4], invitation.token)
+            ],
+            "<path:address>": [f"b/{link.token}."],
             "<slug:name>": ["expected"],
             "<slug:method>": list(network.METHODS),
             "<slug:key>": ["dea"],

@@ -28,7 +28,7 @@ def undeclared(method, table, settings, rows):
 @pytest.mark.parametrize("key", METHODS)
 def test_a_shipped_method_declares_all_that_it_stores(key):
     """An undeclared key would vanish from managers' pages and from their API."""
-    results = Result.objects.filter(run__method=key).select_related("run__methodology")
+    results = Result.objects.computed().filter(run__method=key).select_related("run__methodology")
     tables = {result.table for result in results}
 
     assert "results" in tables

@@ -58,7 +58,7 @@ def test_a_campaign_for_clients_gets_its_questionnaire_and_posters(portal, branc
         portal.post(f"{ROOT}/campaign/{campaign.pk}/links/")
     link = campaign.links.get()
     page = portal.get(f"{ROOT}/campaign/{campaign.pk}/posters/").text
-    assert (page.count("<svg"), link.url in page, "&lt;b&gt;Центр" in page) == (1, True, True)
+    assert (page.count("<svg"), link.branch.poster.url in page, "&lt;b&gt;Центр" in page) == (1, True, True)
     act(portal, link, "replace", confirmed="")
     assert portal.get(link.url).status_code == 404
 

@@ -97,7 +97,7 @@ def test_the_language_is_the_invitations_until_the_person_switches(client, campa
 
 @pytest.fixture
 def link(client_campaign, branch):
-    change_campaign(campaign=client_campaign, network_limit=3)
+    change_campaign(campaign=client_campaign, network_limit=3, ask_shortfall=False)  # the steps of release 1
     return create_links(campaign=client_campaign)[0]
 
 

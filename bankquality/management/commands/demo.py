@@ -14,7 +14,7 @@ from branches.models import Upload
 from infrastructure.models import Job
 from infrastructure.wording import say
 from scoring.models import Publication, Run
-from surveys.models import Invitation
+from surveys.models import Invitation, Poster
 
 
 class Command(serve.Command):
@@ -47,6 +47,8 @@ class Command(serve.Command):
             self.say(f"  {name:<10}{rights}")
         if unused := Invitation.objects.filter(link=None, response=None).first():
             self.say(f"A questionnaire to try: {unused.url}")
+        if poster := Poster.objects.order_by("pk").first():
+            self.say(f"A client’s form: {poster.url}\nThe same as a kiosk: {poster.kiosk_url}")
         self.say(f"The data, and mail as files, are in {settings.HOME}. Delete that folder to start afresh.")
 
     def wait_for_workers(self) -> None:

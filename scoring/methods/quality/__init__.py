@@ -12,7 +12,7 @@ __all__ = ["METHOD", "Levels", "QualitySettings", "levels"]
 
 EXPECTATIONS_MET = "expectations_met"
 PERCEIVED_QUALITY = "perceived_quality"
-"""Figures that nobody uploads: the `met` and the perceived level of a branch's clients, from the current quality rating."""
+"""Figures that nobody uploads: the `met` and the perceived level of a branch's clients, from this rating."""
 
 _AUDIENCE = Column(
     "audience", Message("Audience"), labels={"experts": Message("Experts"), "clients": Message("Clients")}
@@ -42,7 +42,13 @@ METHOD = Method(
     rate=rate,
     needs=lambda settings: Needs(),
     history=history,
-    columns=lambda settings: [_AUDIENCE, Column("rank", Message("Rank"), 0), *_MEASURES, Column("met_rank", Message("Rank"), 0), *_MET],
+    columns=lambda settings: [
+        _AUDIENCE,
+        Column("rank", Message("Rank"), 0),
+        *_MEASURES,
+        Column("met_rank", Message("Rank"), 0),
+        *_MET,
+    ],
     score="gap",
     preferred=Headline(
         "met",
@@ -52,7 +58,10 @@ METHOD = Method(
     ),
     tables={"network": _POOLED, "services": [Column("service", Message("Banking service")), *_POOLED]},
     options={"--questionnaire": "questionnaire"},
-    provides={EXPECTATIONS_MET: Provided("met", audience="clients"), PERCEIVED_QUALITY: Provided("perceived", audience="clients")},
+    provides={
+        EXPECTATIONS_MET: Provided("met", audience="clients"),
+        PERCEIVED_QUALITY: Provided("perceived", audience="clients"),
+    },
     table_titles={"network": Message("Quality of the whole network"), "services": Message("Quality by service")},
     rows={RESULTS: QualityRow, "network": QualityRow, "questionnaires": QuestionnaireRow},
     public_tables=("questionnaires",),

@@ -120,7 +120,9 @@ def for_managers(
             if row.get("met") is not None and "met" not in shown[key]:
                 row |= met.UNASKED | {"met_respondents": row["met_respondents"]}
                 row |= {"shortfalls": [], "criteria_shortfalls": {}, "priorities": []}
-                row["notes"].append(_why(Message("The answers on what fell short"), row["met_respondents"], pools=not by))
+                row["notes"].append(
+                    _why(Message("The answers on what fell short"), row["met_respondents"], pools=not by)
+                )
                 lacking |= {row["audience"]} if row["branch"] else set()
             elif row.get("met") is not None and (key[0], row["met_questionnaire"]) not in weighed:
                 _without_importance(row)
@@ -164,4 +166,6 @@ def _trim_criteria(row: Row, shown: set[str], before: set[str]) -> None:
 def _without_importance(row: Row) -> None:
     if row["shortfalls"][0]["importance"] is not None:
         row |= met.prioritised({each["indicator"]: each["share"] for each in row["shortfalls"]}, None)
-        row["notes"].append(Message("Importance is withheld to protect respondents, so priorities follow shares alone."))
+        row["notes"].append(
+            Message("Importance is withheld to protect respondents, so priorities follow shares alone.")
+        )

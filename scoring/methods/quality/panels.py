@@ -75,7 +75,7 @@ def without_chains(outline: Outline, key: str, *, explain: bool) -> Row:
     levels = dict.fromkeys([*SIDES, "gap", *(("gap_low", "gap_high") if explain else ())])
     triangles = dict.fromkeys(f"{side}_triangle" for side in SIDES if explain)
     row = {"questionnaire": key, "respondents": 0, **levels, "rank": None}
-    more = {"agreement": dict.fromkeys(SIDES), "indicators": [], "moved": None}
+    more: Row = {"agreement": dict.fromkeys(SIDES), "indicators": [], "moved": None}
     more["below_expectation"] = {"criteria": [], "indicators": []}
     return row | {"criteria": {each.key: levels | triangles for each in outline.criteria}} | (more if explain else {})
 

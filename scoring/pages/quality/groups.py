@@ -1,4 +1,4 @@
-"""For analysts alone: results by service and by the profile's groups, and one answer's own levels. Nothing is stored."""
+"""For analysts alone: results by service and by the profile's groups, and one answer's own levels."""
 
 from typing import Any
 
@@ -15,7 +15,6 @@ from scoring.methods.contract import Facts, Row
 from scoring.methods.quality import METHOD
 from scoring.models import Methodology
 from scoring.portal.context import PageContext
-from scoring.portal.selection import Filter
 from surveys.campaigns import profiles
 from surveys.campaigns.answers import answers, counted
 from surveys.models import Audience, Response
@@ -26,17 +25,16 @@ def groups_page(request: HttpRequest) -> HttpResponse:
     context, questions = PageContext(request), {"service": _("Banking service"), **profiles.QUESTIONS}
     chosen = request.GET["by"] if request.GET.get("by") in questions else "service"
     table = _groups(context, chosen, str(questions[chosen]))
-    options = [(key, str(words)) for key, words in questions.items()]
+    links = [(str(words), context.here(by=key)) for key, words in questions.items() if key != chosen]
     return context.respond(
         "method",
         _("Results by group"),
-        [Section("", [table] if table.rows else [])],
+        [Section(_("Group by"), [table] if table.rows else [], links)],
         [],
         how_to_read=_(
             "All of the period’s answers that count now, across the network. A small group’s results are mostly "
             "chance: mind the intervals. Managers never see this page."
         ),
-        selection={"filters": [Filter("by", _("Group by"), options, chosen, False)]},
     )
 
 
@@ -55,7 +53,8 @@ def _groups(context: PageContext, question: str, title: str) -> Table:
     found: list[Row] = []
     if len(rows):
         facts = Facts(rows.assign(branch=rows["respondent"].map(group_of)), questionnaires=questionnaires)
-        found = METHOD.rate(facts, Methodology.objects.in_force(METHOD.key, period).configured(), [period]).results
+        settings = METHOD.restore(Methodology.objects.in_force(METHOD.key, period).settings)
+        found = METHOD.rate(facts, settings, [period]).results
     words = profiles.CHOICES.get(question, {})
     order = {key: place for place, key in enumerate(words)}
     found.sort(key=lambda row: (row["audience"], not row["branch"], order.get(row["branch"], 0), row["branch"] or ""))
@@ -93,5 +92,9 @@ def own_levels(response: Response, **kwargs: Any) -> str:
     cells: list[Cells] = [[_("Overall"), row["met"], *(row[key] for key in levels)]]
     for criterion in questionnaire.criteria.all():
         key = criterion.outline()["key"]
-        cells.append([str(criterion), 1 - shares[key] if shares else None, *(row["criteria"][key][each] for each in levels)])
-    return str(Table("levels", "", [Heading(_("Criterion")), numeric(_("Expectations met"), 3), *_level_headings()], cells))
+        cells.append(
+            [str(criterion), 1 - shares[key] if shares else None, *(row["criteria"][key][each] for each in levels)]
+        )
+    return str(
+        Table("levels", "", [Heading(_("Criterion")), numeric(_("Expectations met"), 3), *_level_headings()], cells)
+    )

@@ -26,7 +26,8 @@ Page = MethodPage[QualitySettings, QualityRow]
 def how_to_read() -> str:
     return _(
         "“Expectations met” is the share of the indicators that did not fall short: 1 is best. Its rank allows for "
-        "the number of answers. The gap comes from the chains, and tells which criteria lag, not which branch is better."
+        "the number of answers. The gap comes from the chains, and tells which criteria lag, not which branch is "
+        "better."
     )
 
 
@@ -46,7 +47,9 @@ def sections(page: Page) -> list[Section]:
     context, has_met = page.context, bool(page.context.runs["quality"].headline)
     links = [(_("Results by group"), context.link_if("surveys.view_response", "scoring:quality-groups"))]
     branches = Section(_("Branches"), [page.table, *_both_audiences(page, "met" if has_met else "gap")], links)
-    warning: list[Block] = [] if has_met else [Prose([(_("What this ranking does not show"), [_only_chains()])], "wide")]
+    warning: list[Block] = (
+        [] if has_met else [Prose([(_("What this ranking does not show"), [_only_chains()])], "wide")]
+    )
     title, rows = _subject(page)
     found = panels(context, rows)
     told = [panel for panel in found if panel.row.get("met") is not None]
@@ -128,7 +131,9 @@ def _summary(ratings: PeriodRatings, found: list[Panel]) -> Table:
 def _both_audiences(page: Page, key: str) -> list[Block]:
     branches = page.subjects
     results = page.context.results("quality").filter(branch__in=[branch.pk for branch in branches])
-    found = {(row["branch"], row["audience"]): row for row in results.exclude(score=None).values_list("summary", flat=True)}
+    found = {
+        (row["branch"], row["audience"]): row for row in results.exclude(score=None).values_list("summary", flat=True)
+    }
     audiences = ("clients", "experts")
     branches = [branch for branch in branches if all((branch.code, each) in found for each in audiences)]
     keys = (key, f"{key}_low", f"{key}_high")
@@ -168,7 +173,10 @@ def _explain_gaps(panel: Panel) -> Explanation:
     row = panel.row
     why = [
         _("The service is perceived at %(perceived)s against an expected %(expected)s. Respondents: %(count)s.")
-        % {"count": number(row["respondents"]), **{key: number(under(row, key), 3) for key in ("perceived", "expected")}}
+        % {
+            "count": number(row["respondents"]),
+            **{key: number(under(row, key), 3) for key in ("perceived", "expected")},
+        }
     ]
     if row["gap_low"] is not None and row["gap_high"] is not None:
         if row["gap_low"] <= 0 <= row["gap_high"]:

@@ -74,7 +74,7 @@ def test_clients_perceived_quality_is_a_dea_output(desk, rated, work):
     codes = [f"C{number}" for number in range(1, 11)]
     chains = {"A": " ≥ ".join(codes), "B": " >> ".join(codes)}
     answers = [Answer(chains["A"], chain, branch=Branch.objects.get(code=code)) for code, chain in chains.items()]
-    import_answers(campaign=campaign, answers=answers)
+    import_answers(campaign=campaign, answers=answers * 5)
     submit(desk, url("edit-methodology", "dea"), {"outputs.0": "perceived_quality", "effective-from": ""})
     work()
 
@@ -86,9 +86,9 @@ def test_clients_perceived_quality_is_a_dea_output(desk, rated, work):
     assert (
         url("admin:scoring_run_change", quality.pk) in desk.get(url("admin:scoring_run_change", current_run().pk)).text
     )
-    assert "Walk-in clients Answers read: 2" in words(desk.get(url("admin:scoring_run_change", quality.pk)))
+    assert "Walk-in clients Answers read: 10" in words(desk.get(url("admin:scoring_run_change", quality.pk)))
 
-    answer = campaign.responses.get(branch__code="B")
+    answer = campaign.responses.filter(branch__code="B").first()
     exclude_response(response=answer, reason="A joke")
     work()
     assert scores() == {"A": 1}

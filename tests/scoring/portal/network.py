@@ -57,7 +57,7 @@ def store(quarters, branches):
     Methodology.objects.get_or_create(method="dea", version=1, defaults={"settings": dea})
 
 
-def answer(quarter, audience, each=4):
+def answer(quarter, audience, each=5):
     """A campaign with ``each`` answers about every branch, and as many about the bank."""
     campaign = create_campaign(name=f"Survey of {audience}", period=quarter, audience=audience)
     rng = np.random.default_rng([quarter.year, quarter.number, ord(audience[0])])

@@ -176,8 +176,10 @@ def test_a_suspect_holds_the_periods_that_read_its_quarter(desk, board, work):
 def campaign(work):
     """Open, with answers about every branch. DEA reads its clients' perceived quality."""
     created = create_campaign(name="Clients", period=Q2, audience="clients")
-    chain = " > ".join(created.questionnaire.scale("expected").codes)
-    import_answers(campaign=created, answers=[Answer(chain, chain, branch=each) for each in Branch.objects.all()])
+    codes = created.questionnaire.scale("expected").codes
+    chains = [" > ".join(codes[start:] + codes[:start]) for start in range(5)]
+    answers = [Answer(chain, chain, branch=each) for each in Branch.objects.all() for chain in chains]
+    import_answers(campaign=created, answers=answers)
     settings = {"inputs": ["staff"], "outputs": ["loans_issued", "perceived_quality"]}
     revise_methodology(method="dea", settings=settings, by=None, effective_from=Q2)
     return created

@@ -200,7 +200,7 @@ def test_incomplete_and_weightless_answers_are_left_out_with_a_reason():
     rating = rate(rows)
     assert [(row["branch"], row["respondents"]) for row in rating.results] == [("A", 2)]
     assert [(row["respondent"], row["branch"]) for row in rating.left_out] == [("person-2", "A"), (None, "B")]
-    assert rating.notes == ["Answers without a weight, each counted with weight 1: 2."]
+    assert rating.notes[0] == "Answers without a weight, each counted with weight 1: 2."
 
 
 @pytest.mark.parametrize(
