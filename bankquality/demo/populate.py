@@ -17,7 +17,9 @@ from branches.models import Branch, Region, Report, ReportingPeriod, Scope
 from branches.periods import Period
 from branches.uploads import receive
 from branches.wording import period_name
+from scoring.engine.drafts import drafts_of
 from scoring.engine.publishing import choose_mode, publish
+from scoring.engine.rulings import confirm
 from scoring.engine.runs import revise_methodology
 from scoring.methods import sales
 from scoring.methods.contract import Facts
@@ -73,9 +75,12 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
 
 @transaction.atomic
 def publish_and_slip() -> None:
-    """Once all is rated: publish it, and then upload a revision of the newest quarter with a zero too many in it."""
+    """Once all is rated: review and publish it, then upload a revision of the newest quarter with a zero too many."""
     analyst = User.objects.get(username="analyst")
     for period in ReportingPeriod.objects.order_by("ends_on", "-starts_on"):
+        for draft in drafts_of([period.code]):
+            reason = "It agrees with the synthetic ledger."
+            confirm(subject=draft.method.rated, period=period, suspects=draft.suspects, reason=reason, by=analyst)
         publish(period=period, by=analyst)
     choose_mode(mode=Installation.Publishing.UNLESS_SUSPECT, by=analyst)
 

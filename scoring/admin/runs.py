@@ -22,7 +22,7 @@ from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time
 from scoring.engine import audit
 from scoring.engine.growth import note_reading
 from scoring.engine.runs import request_run
-from scoring.models import Result, Run, Verification
+from scoring.models import Publication, Result, Run, Verification
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""
@@ -38,7 +38,7 @@ def duration(run: Run) -> str:
 
 @admin.register(Run)
 class RunAdmin(RecordAdmin):
-    list_display = ["run_number", "method", "period", "state", "standing", "cause", "created_at", "took"]
+    list_display = ["run_number", "method", "period", "state", "standing", "shown", "cause", "created_at", "took"]
     list_display_links = ["run_number", "method"]
     list_filter = ["method", "status", "period", "trigger"]
     list_select_related = ["period", "started_by"]
@@ -47,7 +47,9 @@ class RunAdmin(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         later = Run.objects.filter(method=OuterRef("method"), period=OuterRef("period"), pk__gt=OuterRef("pk"))
         replaced = later.filter(status=Run.Status.SUCCEEDED)
-        return super().get_queryset(request).annotate(replaced=Exists(replaced), overtaken=Exists(later))
+        published = Publication.objects.newest().filter(run=OuterRef("pk"))
+        runs = super().get_queryset(request)
+        return runs.annotate(replaced=Exists(replaced), overtaken=Exists(later), published=Exists(published))
 
     @admin.display(description=_("run"), ordering="pk")
     def run_number(self, run: Run) -> str:
@@ -62,6 +64,10 @@ class RunAdmin(RecordAdmin):
         if run.status != Run.Status.SUCCEEDED:
             return "—"
         return str(_("Replaced") if run.replaced else _("In force, overtaken") if run.overtaken else _("In force"))
+
+    @admin.display(description=_("managers see it"))
+    def shown(self, run: Any) -> str:
+        return str(_("Yes")) if run.published else "—"
 
     @admin.display(description=_("cause"), ordering="trigger")
     def cause(self, run: Run) -> str:
@@ -81,12 +87,12 @@ class RunAdmin(RecordAdmin):
         return self._as_csv(listed.queryset) if exporting and listed else response
 
     def _as_csv(self, runs: QuerySet[Run]) -> HttpResponse:
-        header: list[Any] = [_("run"), _("Rating"), _("Period"), _("status"), _("results"), _("cause")]
-        header += [Run._meta.get_field("created_at").verbose_name, _("Time taken, seconds")]
+        header: list[Any] = [_("run"), _("Rating"), _("Period"), _("status"), _("results"), _("managers see it")]
+        header += [_("cause"), Run._meta.get_field("created_at").verbose_name, _("Time taken, seconds")]
         rows = (
             [
                 *(run.pk, run.get_method_display(), run.period, run.get_status_display()),
-                *(self.standing(run), self.cause(run), local_time(run.created_at), seconds(run)),
+                *(self.standing(run), self.shown(run), self.cause(run), local_time(run.created_at), seconds(run)),
             ]
             for run in runs
         )

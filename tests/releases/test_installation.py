@@ -52,6 +52,19 @@ def test_verify_confirms_every_successful_run(folder, seen):
     assert seen("verify") == {key: "confirmed" for key, row in runs["rows"].items() if row[status] == "succeeded"}
 
 
+def test_what_managers_saw_is_published_and_the_choice_is_offered(folder, seen):
+    tables = frozen.read(folder / "rows.json.gz")
+    if "scoring_publication" in tables:
+        return  # a release that had publications keeps them as stored rows
+    table, newest = tables["scoring_run"], {}
+    for row in table["rows"].values():
+        run = dict(zip(table["columns"], row, strict=True))
+        if run["status"] == "succeeded":
+            rating = run["method"], run["period_id"]
+            newest[rating] = max(run["id"], newest.get(rating, 0))
+    assert seen("publishing") == {"mode": "at_once", "offered": True, "runs": sorted(newest.values())}
+
+
 def test_every_page_opens_in_both_languages(seen):
     assert len(seen("pages")) > 200
     faults = [f"{page}: {status}" for page, status in seen("pages").items() if status != 200]

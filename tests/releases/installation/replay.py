@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 
 from bankquality.celery import app
-from scoring.models import Run
+from scoring.models import Installation, Publication, Run
 from surveys.models import Response
 from tests.releases import frozen
 from tests.releases.installation import visiting
@@ -23,6 +23,7 @@ def replay(folder, output):
     for name, step in {
         "rows": stored_rows,
         "api": lambda: _api(frozen.read(folder / "api.json.gz"), kept["tokens"]),
+        "publishing": _publishing,
         "verify": _verify,
         "pages": lambda: _pages(frozen.read(folder / "pages.json")),
         "credentials": lambda: _credentials(kept),
@@ -38,6 +39,12 @@ def replay(folder, output):
 
 def _api(released, tokens):
     return {user: {each: visiting.ask_api(tokens[user], each) for each in asked} for user, asked in released.items()}
+
+
+def _publishing():
+    installation = Installation.get()
+    published = sorted(Publication.objects.newest().values_list("run", flat=True))
+    return {"mode": installation.publishing, "offered": installation.offers_publishing, "runs": published}
 
 
 def _verify():

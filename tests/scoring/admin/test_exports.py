@@ -18,6 +18,7 @@ def test_the_runs_that_pass_the_filters_are_exported(desk, rated):
     (row,) = exported(desk, f"{runs}?method__exact=dea&status__exact=succeeded")
 
     assert (row["Period"], row["Status"], row["Results"]) == ("Q1 2025", "Done", "In force")
+    assert row["Managers see it"] == "Yes"
     assert exported(desk, f"{runs}?status__exact=failed") == []
 
 
