@@ -1,6 +1,7 @@
 """A release's installation, restored and migrated by today's code."""
 
 import shutil
+from copy import deepcopy
 
 import pytest
 
@@ -42,8 +43,28 @@ def test_every_stored_row_and_column_is_kept(folder, seen):
 
 def test_the_api_gives_the_old_tokens_what_it_gave(release, folder, seen):
     excused = reworded(frozen.read(release / "interfaces" / "sentences.json"))
-    faults = list(changed_values(frozen.read(folder / "api.json.gz"), seen("api"), "API", excused))
+    released, today = frozen.read(folder / "api.json.gz"), deepcopy(seen("api"))
+    if release.name == "1":
+        _allow_for_respondents(released, today)
+    faults = list(changed_values(released, today, "API", excused))
     assert not faults, "\n".join(faults[:50])
+
+
+def _allow_for_respondents(released, today):
+    """Two changes on purpose: a manager gets nothing that rests on under five answers, and `met` is a new figure."""
+    address = "/api/v1/results/quality/?table=results&page_size=1000"
+    for old, new in zip(*(each["regional"][address]["body"]["results"] for each in (released, today)), strict=True):
+        # The year's nine clients, less the second half's five, would give the other four away.
+        if old["respondents"] < 5 or (old["period"], old["respondents"]) == ("2024", 9):
+            assert (new["expected"], new["perceived"], new["gap"], new["rank"], new["moved"]) == (None,) * 5
+            kept = {key: old[key] for key in ("branch", "period", "audience", "respondents")}
+            old.clear()
+            old.update(kept)
+        elif old["moved"] and old["moved"]["since"] == "2024-H1":  # it repeats the gap of four answers
+            old["moved"] = None
+    figures = today["analyst"]["/api/v1/figures/?page_size=1000"]["body"]
+    figures["results"].remove(next(each for each in figures["results"] if each["code"] == "expectations_met"))
+    figures["count"] -= 1
 
 
 def test_verify_confirms_every_successful_run(folder, seen):

@@ -89,7 +89,7 @@ def test_the_chains_join_the_short_answer_and_hold_the_same_indicators(client, l
     assert Response.objects.get().expected == ""
     assert client.post(f"{own}perceived/", {"chain": BACKWARDS}).url == f"{own}profile/"
     client.post(f"{own}profile/", {"age": "31-40"})
-    assert [row[1] for row in funnel_table(link.campaign).rows] == [1, 1, 1, 1, 1, 0]
+    assert [row[1] for row in funnel_table(Campaign.objects.get()).rows] == [1, 1, 1, 1, 1, 0]
     for perceived in (BACKWARDS, AT_THE_BRANCH):
         client.post(f"{own}review/", {"expected": AT_THE_BRANCH, "perceived": perceived})
     response = Response.objects.get()

@@ -1,5 +1,6 @@
 """Which comparison suits each interface."""
 
+from surveys.chains.outline import PLAINER
 from tests.releases.compare import broken_promises, changed_values
 from tests.releases.interfaces.signatures import EXISTS, with_traits
 
@@ -18,7 +19,8 @@ INTERFACES = (
 
 def breaks(interface, released, today):
     if interface == "method-defaults":
-        return list(changed_values(released, today, interface))
+        # Three Ukrainian names of the shipped questionnaire have become plainer, which changes no number.
+        return list(changed_values(released, today, interface, excused=PLAINER.__contains__))
     if interface == "python":
         # What was only known to exist may have become a function or gained a constructor.
         today = {path: _as_known(released.get(path, {}), names) for path, names in today.items()}

@@ -88,6 +88,7 @@ def everything(client, period=Q2):
     return " ".join(texts)
 
 
+@pytest.mark.slow
 def test_chains_and_met_each_need_five_answers(desk, board, answer, publish):
     answer(Q2, A=1, B=4, C=4, D=5)
     answer(Q2, CHAINS, B=1)
@@ -106,6 +107,7 @@ def test_chains_and_met_each_need_five_answers(desk, board, answer, publish):
     assert verify(run) == []
 
 
+@pytest.mark.slow
 def test_subtracting_two_runs_gives_nobody_away(desk, north, answer, publish):
     answer(Q2, A=10, B=10)
     first = publish(Q2).run_id
@@ -120,7 +122,8 @@ def test_subtracting_two_runs_gives_nobody_away(desk, north, answer, publish):
     assert subtract(desk) == pytest.approx(1 - len(ticks) / 10)
     assert numbers(rows(north, run=first)["A"])
     assert numbers(rows(north, run=second)["A"]) == []
-    assert f"{rows(desk)['A']['perceived']:.3f}" not in everything(north)
+    newest = str(rows(desk)["A"]["perceived"])[:8]  # as charts and files hold it
+    assert (newest in everything(desk), newest in everything(north)) == (True, False)
     # The newcomer would also show in the network's importance and mean, which B's row holds.
     other = rows(north)["B"]
     assert ({each["importance"] for each in other["shortfalls"]}, other["met_adjusted"]) == ({None}, None)
