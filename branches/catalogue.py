@@ -1,19 +1,25 @@
 """The figures that the five methods read. An installation starts with these, and an analyst can add more."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 Unit = Literal["money", "count", "ratio"]
-Kind = Literal["stock", "flow"]
+Kind = Literal["stock", "flow", "last"]
 Subject = Literal["branch", "region", "bank"]
+Traits = Mapping[str, Sequence[str]]
+"""By a figure's code, those of "less_is_better" and "ratio" that are true of it."""
+_LESS_IS_BETTER = {"complaints", "operating_expenses", "problem_loans", "largest_borrower", "large_borrowers"}
+_LESS_IS_BETTER |= {"place_funds", "place_loans", "place_income"}
 
 
 @dataclass(frozen=True)
 class FigureSpec:
     """A column is this figure if its header is the code, either name or an alias, in any case and spacing.
 
-    Over a year a flow is the sum of its quarters and a stock is their mean. An alias must not fit two figures:
-    a bare "Deposits" may be a balance or a quarter's sales, so the analyst is left to say which.
+    Over a year a flow is the sum of its quarters and a stock is their mean; one of the kind `last` is that of the
+    last quarter. An alias must not fit two figures: a bare "Deposits" may be a balance or a quarter's sales, so
+    the analyst is left to say which.
     """
 
     code: str
@@ -23,10 +29,11 @@ class FigureSpec:
     unit: Unit = "money"
     kind: Kind = "flow"
     subject: Subject = "branch"
+    less_is_better: bool = False
 
 
 def _figures(subject: Subject, unit: Unit, kind: Kind, *rows: tuple[str, ...]) -> list[FigureSpec]:
-    return [FigureSpec(row[0], row[1], row[2], row[3:], unit, kind, subject) for row in rows]
+    return [FigureSpec(row[0], row[1], row[2], row[3:], unit, kind, subject, row[0] in _LESS_IS_BETTER) for row in rows]
 
 
 def _plan(sold: FigureSpec) -> FigureSpec:
@@ -164,11 +171,17 @@ CATALOGUE: tuple[FigureSpec, ...] = (
         ("k6", "Capitalised profit ratio", "Коефіцієнт фондової капіталізації прибутку", "К6", "Capitalised profit",
          "Коэффициент фондовой капитализации прибыли"),
     ),
+    *_figures(
+        "bank", "money", "last",
+        ("interest_income_ytd", "Interest income since the start of the year", "Процентні доходи з початку року"),
+        ("interest_expense_ytd", "Interest expenses since the start of the year", "Процентні витрати з початку року"),
+    ),
+    *_figures("bank", "count", "last", ("nbu_group", "Group in the NBU’s list", "Група в переліку НБУ")),
 )
 # fmt: on
 
-SIGNED = frozenset({"profit", "equity", "k1", "k5", "k6"})
-"""The figures that can be negative: profit, equity and the ratios made of equity."""
+SIGNED = frozenset({"profit", "equity", "k1", "k5", "k6", "interest_expense_ytd"})
+"""The figures that can be negative: profit, equity, the ratios made of equity, and expenses of either sign."""
 PLACES = frozenset({"place_funds", "place_loans", "place_income"})
 _CODES = frozenset(spec.code for spec in CATALOGUE)
 
@@ -181,3 +194,9 @@ def built_in_code(spec: FigureSpec) -> str | None:
 def adds_up(spec: FigureSpec) -> bool:
     """Whether the figure of several branches together is the sum of theirs."""
     return spec.unit != "ratio" and built_in_code(spec) not in PLACES
+
+
+def traits_of(specs: Iterable[FigureSpec]) -> Traits:
+    """Of the figures that have any."""
+    found = {spec.code: ["less_is_better"] * spec.less_is_better + ["ratio"] * (spec.unit == "ratio") for spec in specs}
+    return {code: traits for code, traits in found.items() if traits}

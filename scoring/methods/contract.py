@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from branches.catalogue import Traits
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.rows import SINGLE, BaseRow, LeftOutRow, Shape, shape_of
@@ -21,6 +22,9 @@ PostgreSQL does not keep the order of keys, so whatever has an order is a list."
 RESULTS, LEFT_OUT = "results", "left_out"
 """The two tables that every rating has."""
 
+SLOW_SECONDS = 60
+"""A rating that is expected to take longer says so first, and gives way to the others."""
+
 Progress = Callable[[float], None]
 """Told the share of the work that is done. It may raise to stop the work."""
 
@@ -33,6 +37,11 @@ class Settings(BaseModel):
     """A methodology. Every field has a default, and a title and description that are Messages."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def added(default: Any, **about: Any) -> Any:
+    """A setting that a later release added. It is stored only if it is used, so older methodologies stay the same."""
+    return Field(default, exclude_if=lambda value: value == default, **about)
 
 
 S = TypeVar("S", bound=Settings)
@@ -72,6 +81,8 @@ class Facts:
     """For each merger, the survivor's earlier rows as the sum of its parts. Read it through `methods.mergers`."""
     excluded: Mapping[str, str] = field(default_factory=dict)
     """Branches that have no row for the rated period because they are "withdrawn" or "closed"."""
+    traits: Traits = field(default_factory=dict)
+    """What the catalogue says of the figures that are read and are not built in."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +111,8 @@ class Needs:
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     market: tuple[str, ...] = ()
+    only_if_given: tuple[str, ...] = ()
+    """Optional ones that are no part of the facts unless somebody has them, so that other facts keep their hash."""
 
     @property
     def figures(self) -> tuple[str, ...]:
@@ -144,6 +157,8 @@ class Column:
     title: Message
     digits: int | None = None
     labels: Mapping[Any, Message] = field(default_factory=dict)
+    optional: bool = False
+    """Whether a page leaves it out when no row has a value."""
 
     def shown(self, row: Row) -> Any:
         """The row's value, or the Message that stands for it."""
@@ -215,6 +230,12 @@ class Method(Generic[S]):
     """Its own test for slips, beside that of each figure's history. It finds none in facts that cannot be rated."""
     has_peers: bool = False
     """Whether it heeds `Facts.not_peers`."""
+    reads_traits: bool = False
+    """Whether it heeds `Facts.traits`."""
+    marks: Mapping[str, Message] = field(default_factory=dict)
+    """Keys of a row that, where true, put these words after the name of its branch or bank on every page."""
+    seconds: Callable[[S, int], float] = lambda settings, count: 0
+    """A guess at how long one period of so many branches or banks takes, if it can take over `SLOW_SECONDS`."""
 
     @property
     def rated(self) -> Literal["branch", "bank"]:

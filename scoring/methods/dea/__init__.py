@@ -2,7 +2,9 @@
 
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Method, Needs
-from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS
+from scoring.methods.dea.duration import seconds
+from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS
+from scoring.methods.dea.losses import range_efficiency
 from scoring.methods.dea.network import Bound, Model
 from scoring.methods.dea.productivity import malmquist
 from scoring.methods.dea.programmes import Proof
@@ -12,6 +14,7 @@ from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_efficiency, super_efficiency
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.dea.suspects import suspects
+from scoring.methods.dea.uncertainty import chances, subsample
 
 __all__ = [
     "CLASSES",
@@ -19,15 +22,19 @@ __all__ = [
     "QUADRANTS",
     "QUADRANT_ADVICE",
     "SCALE_DIRECTIONS",
+    "STANDINGS",
     "Bound",
     "DeaSettings",
     "Efficiency",
     "Model",
     "Proof",
     "bootstrap",
+    "chances",
     "efficiency",
     "malmquist",
+    "range_efficiency",
     "slacks_based_efficiency",
+    "subsample",
     "super_efficiency",
 ]
 
@@ -40,10 +47,17 @@ def _needs(settings: DeaSettings) -> Needs:
 def _columns(settings: DeaSettings) -> list[Column]:
     columns = [Column("rank", Message("Rank")), Column("score", Message("Efficiency"), 3)]
     if settings.bootstrap:
+        columns.append(Column("score_corrected", Message("Corrected for bias"), 3))
+    if settings.bootstrap or settings.intervals:
         columns += [
-            Column("score_corrected", Message("Corrected for bias"), 3),
             Column("score_low", Message("Interval from"), 3),
             Column("score_high", Message("Interval to"), 3),
+        ]
+    if settings.chances:
+        columns += [
+            Column("standing", Message("Standing"), labels=STANDINGS),
+            Column("top_chance", Message("Chance of the top fifth"), 2),
+            Column("bottom_chance", Message("Chance of the bottom fifth"), 2),
         ]
     if settings.super_efficiency:
         columns.append(Column("super_score", Message("Super-efficiency"), 3))
@@ -103,10 +117,16 @@ METHOD = Method(
         "--uncontrollable": "uncontrollable",
         "--weight-bounds": "weight_bounds",
         "--not-peer": "not_peers",
+        "--undesirable": "undesirable",
+        "--window": "window",
+        "--intervals": "intervals",
+        "--chances": "chances",
     },
     table_titles={"savings": Message("Possible savings")},
     diagnostics=("proof", PROOF_NOTE.template),
     rows={RESULTS: DeaRow, "savings": SavingRow},
     suspects=suspects,
     has_peers=True,
+    reads_traits=True,
+    seconds=seconds,
 )

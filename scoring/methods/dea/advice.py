@@ -1,9 +1,12 @@
 """Why a branch has its score, and what it should change, in the figures' own units."""
 
+from collections import Counter
+
 import numpy as np
 
 from infrastructure.messages import Message
 from scoring.methods.contract import Row
+from scoring.methods.dea.cautions import unpriced
 from scoring.methods.dea.extensions import put
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.samples import Sample, figures_before
@@ -11,7 +14,7 @@ from scoring.methods.dea.samples import Sample, figures_before
 
 def add_advice(rows: list[Row], sample: Sample) -> None:
     found, settings = sample.efficiency, sample.settings
-    inputs = len(settings.inputs)
+    inputs = len(settings.spent)
     weighted = found.weights * sample.figures
     totals = np.repeat(np.add.reduceat(weighted, [0, inputs], axis=1), [inputs, len(settings.outputs)], axis=1)
     by_figure = {
@@ -28,17 +31,47 @@ def add_advice(rows: list[Row], sample: Sample) -> None:
     if settings.has_scale:
         put(rows, intercept=found.intercepts)
 
-    starts, peers, shares = found.peers.indptr.tolist(), found.peers.indices.tolist(), found.peers.data.tolist()
-    for place, (row, count) in enumerate(zip(rows, found.peer_counts.tolist(), strict=True)):
-        row["peers"] = {sample.branches[peers[at]]: shares[at] for at in range(starts[place], starts[place + 1])}
-        row["peer_count"] = count
-        row["notes"] += _notes(row, sample)
+    _add_peers(rows, sample)
+    free = unpriced(settings)
+    for row in rows:
+        row["notes"] += _notes(row, sample, free)
 
 
-def _notes(row: Row, sample: Sample) -> list[Message]:
+def _add_peers(rows: list[Row], sample: Sample) -> None:
+    """In a window a branch can be a peer by several of its periods, and even its own."""
+    mix = sample.efficiency.peers
+    starts, peers, shares = mix.indptr.tolist(), mix.indices.tolist(), mix.data.tolist()
+    observed = [(branch, str(each.period)) for each in (sample, *sample.past) for branch in each.branches]
+    for place, row in enumerate(rows):
+        by_period: dict[str, dict[str, float]] = {}
+        for at in range(starts[place], starts[place + 1]):
+            branch, period = observed[peers[at]]
+            by_period.setdefault(branch, {})[period] = shares[at]
+        row["peers"] = {branch: sum(parts.values()) for branch, parts in by_period.items()}
+        if sample.past:
+            row["peer_periods"] = by_period
+    counts = Counter(peer for row in rows for peer in row["peers"] if peer != row["branch"])
+    for row in rows:
+        row["peer_count"] = counts[row["branch"]]
+
+
+def mark_beyond_reach(rows: list[Row], sample: Sample, ratios: list[str]) -> None:
+    """Name each target for one of the ``ratios`` that is better than any branch's own."""
+    for code in ratios:
+        place, sign = sample.settings.figures.index(code), -1 if code in sample.settings.spent else 1
+        best = (sign * sample.pooled[:, place]).max()
+        for at in np.flatnonzero(sign * sample.efficiency.targets[:, place] > best + 1e-6 * abs(best)):
+            rows[at].setdefault("beyond_reach", []).append(code)
+    for row in rows:
+        if codes := row.get("beyond_reach"):
+            row["notes"].append(
+                Message("Its target for a ratio is beyond any branch’s value, and is no advice: %(figures)s.", figures=codes)
+            )
+
+
+def _notes(row: Row, sample: Sample, free: list[str]) -> list[Message]:
     settings, notes = sample.settings, []
-    bounded = {code for bound in settings.weight_bounds for code in (bound.numerator, bound.denominator)}
-    if unused := [code for code in settings.inputs if row["actual"][code] == 0 and code not in bounded]:
+    if unused := [code for code in free if row["actual"][code] == 0]:
         notes.append(Message("It is compared only with branches that also have none of: %(figures)s.", figures=unused))
     if settings.model == "sbm" and (absent := [code for code in settings.outputs if row["actual"][code] == 0]):
         notes.append(Message("An output of zero does not lower a slacks-based score: %(figures)s.", figures=absent))
@@ -60,7 +93,7 @@ def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts
         if row["branch"] in earlier:
             before = earlier[row["branch"]].tolist()
             row["moved"] = [
-                {"figure": code, "previous": old, "current": new, "change": (new - old) / old if old else None}
+                {"figure": code, "previous": old, "current": new, "change": (new - old) / abs(old) if old else None}
                 for code, old, new in zip(sample.settings.figures, before, figures, strict=True)
                 if new != old
             ]
@@ -68,14 +101,14 @@ def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts
 
 
 def network_savings(sample: Sample) -> list[Row]:
-    """For each controllable input, what the rated branches use and what they would save at their targets."""
+    """For each controllable input and undesirable output, what the rated branches have and what they would save at their targets."""
     actual, savings = sample.sides[0].sum(axis=0).tolist(), np.nansum(_savings(sample), axis=0).tolist()
     return [
-        {"figure": code, "actual": used, "saving": saved, "share": saved / used if used else None}
-        for code, used, saved in zip(sample.settings.inputs, actual, savings, strict=True)
+        {"figure": code, "actual": used, "saving": saved, "share": saved / used if used > 0 else None}
+        for code, used, saved in zip(sample.settings.spent, actual, savings, strict=True)
         if code not in sample.settings.uncontrollable
     ]
 
 
 def _savings(sample: Sample) -> Floats:
-    return (sample.figures - sample.efficiency.targets)[:, : len(sample.settings.inputs)]
+    return (sample.figures - sample.efficiency.targets)[:, : len(sample.settings.spent)]

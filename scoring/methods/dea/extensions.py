@@ -13,7 +13,10 @@ from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.resampling import bootstrap
 from scoring.methods.dea.samples import Sample, figures_before
 from scoring.methods.dea.scores import radial, super_scores
+from scoring.methods.dea.uncertainty import chances, subsample
 from scoring.methods.ranks import TOLERANCE
+
+FEWEST_CALIBRATED = 60
 
 
 def put(rows: list[Row], **columns: Floats) -> None:
@@ -33,12 +36,12 @@ def mark_not_peers(rows: list[Row], sample: Sample) -> None:
 
 def _under_constant_returns(sample: Sample, like: Network | None = None) -> Network:
     model = replace(sample.settings.comparison, returns="crs")
-    return Network.of(*sample.sides, model, like=like, not_peers=sample.barred)
+    return Network.of(*sample.split(sample.pooled), model, like=like, not_peers=sample.pooled_barred)
 
 
 def add_scale(rows: list[Row], sample: Sample) -> None:
     """A branch whose constant-returns peers must be scaled down to match it is below its best size."""
-    constant = radial(_under_constant_returns(sample))
+    constant = radial(_under_constant_returns(sample)).first(len(rows))
     ratios = constant.scores / sample.efficiency.scores
     ratios[ratios >= 1 - TOLERANCE] = 1
     put(rows, crs_score=constant.scores, scale_efficiency=ratios)
@@ -50,7 +53,7 @@ def add_scale(rows: list[Row], sample: Sample) -> None:
 
 
 def add_super_efficiency(rows: list[Row], sample: Sample) -> None:
-    scores = super_scores(sample.network, sample.efficiency.scores)
+    scores = super_scores(sample.network, sample.pooled_efficiency.scores)[: len(rows)]
     put(rows, super_score=scores)
     for row, score in zip(rows, scores, strict=True):
         if np.isinf(score):
@@ -112,4 +115,50 @@ def add_intervals(rows: list[Row], sample: Sample, progress: Progress) -> list[M
                 "With several inputs or outputs the intervals are too narrow: true efficiency often lies below them."
             )
         )
+        notes.append(Message("Intervals by subsampling (--intervals) hold the true efficiency far more often."))
     return notes
+
+
+def add_subsampled(rows: list[Row], sample: Sample, progress: Progress) -> list[Message]:
+    settings = sample.settings
+    found = subsample(
+        *sample.sides,
+        settings.comparison,
+        draws=settings.draws,
+        seed=settings.seed,
+        progress=progress,
+        not_peers=sample.barred,
+    )
+    scores = np.where(np.isnan(found.high), np.nan, sample.efficiency.scores)
+    put(rows, score_low=np.minimum(found.low, scores), score_high=scores)
+    if np.isnan(scores).all():
+        return [Message("There are no intervals: the branches are too few or too alike to draw from.")]
+    notes = [Message("An interval holds the true efficiency about 90 times in 100, if the figures are exact.")]
+    if np.count_nonzero(~sample.barred) < FEWEST_CALIBRATED or len(settings.figures) < 5:
+        notes.append(Message("With fewer than 60 branches or five figures, the intervals may hold it less often."))
+    return notes
+
+
+def add_chances(rows: list[Row], sample: Sample, progress: Progress) -> list[Message]:
+    settings, count = sample.settings, len(rows)
+    found = chances(
+        *sample.split(sample.pooled),
+        settings.comparison,
+        error=settings.figure_error,
+        trials=settings.draws,
+        seed=settings.seed,
+        progress=progress,
+        not_peers=sample.pooled_barred,
+        ranked=np.arange(len(sample.pooled)) < count,
+    )
+    put(rows, top_chance=found.top[:count], bottom_chance=found.bottom[:count])
+    for row in rows:
+        best, weakest = ((row[key] or 0) >= settings.sure_chance - TOLERANCE for key in ("top_chance", "bottom_chance"))
+        row["standing"] = "too_close" if best == weakest else "surely_best" if best else "surely_weakest"
+    return [
+        Message(
+            "The chances allow for errors of about %(percent)s%% in each figure, but not for a slip or a poor choice "
+            "of figures.",
+            percent=round(100 * settings.figure_error, 6),
+        )
+    ]

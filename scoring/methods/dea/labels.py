@@ -34,4 +34,9 @@ ORIENTATIONS = {
     "input": Message("Use fewer inputs"),
     "output": Message("Produce more outputs"),
 }
-MODELS = {"radial": Message("Radial"), "sbm": Message("Slacks-based (SBM)")}
+MODELS = {"radial": Message("Radial"), "sbm": Message("Slacks-based (SBM)"), "range": Message("Range: allows losses")}
+STANDINGS = {
+    "surely_best": Message("Surely among the best"),
+    "too_close": Message("Too close to call"),
+    "surely_weakest": Message("Surely among the weakest"),
+}

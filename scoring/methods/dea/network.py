@@ -32,6 +32,8 @@ class Model:
     orientation: Orientation = "input"
     uncontrollable: tuple[int, ...] = ()
     bounds: tuple[Bound, ...] = ()
+    undesirable: int = 0
+    """So many of the last inputs are really undesirable outputs. Only a slacks-based score tells them apart."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,7 @@ class Network:
         not_peers: Flags | None = None,
     ) -> "Network":
         """Figures are measured in the possible peers' means, or in the units of a network to be compared with."""
-        x, y = (np.asarray(side, dtype=float) for side in (inputs, outputs))
-        x, y = (side[:, None] if side.ndim == 1 else side for side in (x, y))
+        x, y = tables_of(inputs, outputs)
         _check(x, y, model)
         figures = np.ascontiguousarray(np.hstack([x, y]).T)
         means = (figures if not_peers is None or not_peers.all() else figures.compress(~not_peers, axis=1)).mean(axis=1)
@@ -149,9 +150,15 @@ class Network:
         ]
 
 
-def _check(x: Floats, y: Floats, model: Model) -> None:
+def tables_of(inputs: ArrayLike, outputs: ArrayLike) -> tuple[Floats, Floats]:
+    x, y = (np.asarray(side, dtype=float) for side in (inputs, outputs))
+    x, y = (side[:, None] if side.ndim == 1 else side for side in (x, y))
     if x.ndim != 2 or y.ndim != 2 or len(x) != len(y) or not (x.size and y.size):
         raise BadInput(Message("Inputs and outputs must be two tables with a row for each branch."))
+    return x, y
+
+
+def _check(x: Floats, y: Floats, model: Model) -> None:
     if model.returns not in ("crs", "vrs") or model.orientation not in ("input", "output"):
         raise BadInput(Message("Returns must be crs or vrs, and the orientation input or output."))
     if not set(model.uncontrollable) <= set(range(x.shape[1])):

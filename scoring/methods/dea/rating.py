@@ -1,18 +1,23 @@
 """From a network's facts to its DEA rating."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
+from branches.catalogue import Traits
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.dea.advice import add_advice, add_movement, network_savings
+from scoring.methods.dea import cautions
+from scoring.methods.dea.advice import add_advice, add_movement, mark_beyond_reach, network_savings
 from scoring.methods.dea.extensions import (
+    add_chances,
     add_intervals,
     add_malmquist,
     add_scale,
+    add_subsampled,
     add_super_efficiency,
     mark_not_peers,
     put,
@@ -20,6 +25,7 @@ from scoring.methods.dea.extensions import (
 from scoring.methods.dea.programmes import Proof
 from scoring.methods.dea.samples import Sample, not_peers_of, sample
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.dea.suspects import suspects
 from scoring.methods.mergers import mark_survivors, sums_of_parts
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 
@@ -27,7 +33,8 @@ PROOF_NOTE = Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(high
 
 
 def history(settings: DeaSettings, period: Period) -> list[Period]:
-    return [period.shifted(-steps) for steps in range(1, settings.consistent_periods)]
+    """Those that decide the class, and then the rest of their windows."""
+    return [period.shifted(-steps) for steps in range(1, settings.consistent_periods + settings.window - 1)]
 
 
 def rate(
@@ -39,27 +46,37 @@ def rate(
     progress: Progress = no_progress,
 ) -> Rating:
     not_peers = not_peers_of(facts, settings)
-    sample_of: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings, not_peers))
+    alone: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings, not_peers))
+    if settings.window > 1 and None in periods:
+        raise BadInput(Message("A window is made of periods, so every row must name its period."))
+
+    @cache
+    def sample_of(period: Period | None) -> Sample:
+        past = tuple(alone(period.shifted(-steps)) for steps in range(1, settings.window)) if period else ()
+        return replace(alone(period), past=past)
+
     rating = Rating([], tables={"savings": [], "proof": []})
     notes: dict[Period | None, list[Message]] = {}
+    notes_of_unrated: list[Message] = []
     for done, period in enumerate(periods):
-
-        def within(share: float, done: int = done) -> None:
-            progress((done + share) / len(periods))
-
+        within = _part(progress, done, len(periods))
         current, stamp = sample_of(period), {"period": str(period) if period else None}
         rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
         if current.branches:
-            earlier = [sample_of(past) for past in history(settings, period)] if period else []
+            earlier = [sample_of(past) for past in history(settings, period)[: settings.consistent_periods - 1]] if period else []
             parts = sample(sums_of_parts(facts, period), period.previous, settings) if period else None
             start = len(rating.results)
-            notes[period] = _rate_period(rating, current, earlier, parts, stamp, explain, within)
+            notes[period] = _rate_period(rating, current, earlier, parts, stamp, facts.traits, explain, within)
+            if explain:
+                notes[period] += cautions.of_suspects(len(suspects(facts, settings, period)))
             if parts:
                 mark_survivors(rating.results[start:], facts, period, partial(earlier[0].scores_of, parts))
+        else:
+            notes_of_unrated += cautions.of_figures(settings, {}, current.negative) if current.negative else []
         within(1)
     if not rating.results:
         _refuse_if_bare(facts, settings, rating.left_out)
-    rating.notes.extend(_dated(notes))
+    rating.notes.extend(dict.fromkeys([*_dated(notes), *notes_of_unrated]))
     if None in notes and settings.minimum_age_months and any(facts.rows.get("opened_on", ())):
         rating.notes.append(Message("No branch was left out for being too young, since its age needs a period."))
     if settings.not_peers and (unknown := sorted(set(settings.not_peers) - set(facts.rows["branch"]))):
@@ -75,6 +92,7 @@ def _rate_period(
     earlier: list[Sample],
     parts: Sample | None,
     stamp: Row,
+    traits: Traits,
     explain: bool,
     progress: Progress,
 ) -> list[Message]:
@@ -84,9 +102,10 @@ def _rate_period(
     rows: list[Row] = [{"branch": code, **stamp, "notes": []} for code in current.branches]
     put(rows, score=scores, profit=current.profits)
     mark_not_peers(rows, current)
-    notes = _cautions(current)
+    notes = cautions.of_sample(current, traits)
     if explain:
         add_advice(rows, current)
+        mark_beyond_reach(rows, current, cautions.scaled_ratios(settings, traits))
         add_movement(rows, current, previous, parts)
         rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
     if settings.has_scale:
@@ -95,18 +114,24 @@ def _rate_period(
         add_super_efficiency(rows, current)
     if settings.malmquist:
         notes += add_malmquist(rows, current, previous, parts)
-    if settings.bootstrap and explain:
-        notes += add_intervals(rows, current, progress)
+    asked = {add_intervals: settings.bootstrap, add_subsampled: settings.intervals, add_chances: settings.chances}
+    analyses = [analysis for analysis, wanted in asked.items() if wanted and explain]
+    for done, analysis in enumerate(analyses):
+        notes += analysis(rows, current, _part(progress, done, len(analyses)))
 
     proved = [row for row in rows if row["score"] is not None]
     for row, rank in zip(proved, dense_ranks(scores[~np.isnan(scores)]).tolist(), strict=True):
         row.update({"rank": rank, "class": _class(row, settings, earlier), "quadrant": _quadrant(row, settings)})
     rating.results.extend(sorted(proved, key=lambda row: row["rank"]))
     unproved = Message("No score could be proved. Check its figures for a slip of units.")
-    rating.left_out.extend({"branch": row["branch"], **stamp, "reason": unproved} for row in rows if not row["score"])
+    rating.left_out.extend({"branch": row["branch"], **stamp, "reason": unproved} for row in rows if row["score"] is None)
     fast, highs, none = np.bincount(current.efficiency.proof, minlength=len(Proof)).tolist()
     rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
     return notes
+
+
+def _part(progress: Progress, done: int, count: int) -> Progress:
+    return lambda share: progress((done + share) / count)
 
 
 def _dated(notes: dict[Period | None, list[Message]]) -> list[Message]:
@@ -133,31 +158,6 @@ def _quadrant(row: Row, settings: DeaSettings) -> int | None:
         return None
     efficient = row["score"] >= settings.efficiency_threshold - TOLERANCE
     return (1 if efficient else 3) + (row["profit"] <= settings.profit_threshold + TOLERANCE)
-
-
-def _cautions(current: Sample) -> list[Message]:
-    inputs, outputs = len(current.settings.inputs), len(current.settings.outputs)
-    enough, notes = max(inputs * outputs, 3 * (inputs + outputs)), []
-    compared = len(current.network.possible_peers)
-    if compared < enough:
-        notes.append(
-            Message(
-                "Too few branches for so many figures, so many will look efficient. "
-                "Branches compared: %(count)s; advisable: at least %(enough)s.",
-                count=compared,
-                enough=enough,
-            )
-        )
-    bounded = {code for bound in current.settings.weight_bounds for code in (bound.numerator, bound.denominator)}
-    has_zero = zip(current.settings.inputs, (current.sides[0] == 0).any(axis=0), strict=True)
-    if zeros := [code for code, found in has_zero if found and code not in bounded]:
-        notes.append(
-            Message(
-                "A branch with none of an input is compared only with others that have none: %(figures)s.",
-                figures=zeros,
-            )
-        )
-    return notes
 
 
 def _refuse_if_bare(facts: Facts, settings: DeaSettings, left_out: list[Row]) -> None:

@@ -26,7 +26,9 @@ class DeaRow(SurvivorRow, _Class, total=False):
     intercept: float | None
     # The targets divided by a sole peer's share are that peer's figures.
     peers: Annotated[dict[str, float | None], Private.BY_BRANCH]
+    peer_periods: Annotated[dict[str, dict[str, float] | None], Private.BY_BRANCH]
     peer_count: int
+    beyond_reach: list[str]
     not_peer: bool
     previous_score: float | None
     moved: list[MovedFigure]
@@ -40,6 +42,9 @@ class DeaRow(SurvivorRow, _Class, total=False):
     score_corrected: float | None
     score_low: float | None
     score_high: float | None
+    top_chance: float | None
+    bottom_chance: float | None
+    standing: str
 
 
 class SavingRow(BaseRow):

@@ -11,6 +11,7 @@ import pandas as pd
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Facts
+from scoring.methods.dea.losses import ranged
 from scoring.methods.dea.network import Network
 from scoring.methods.dea.programmes import Flags, Floats
 from scoring.methods.dea.scores import Efficiency, radial, slacks_based
@@ -27,10 +28,27 @@ class Sample:
     profits: Floats
     left_out: dict[str, Message]
     not_peers: frozenset[str] = frozenset()
+    period: Period | None = None
+    negative: frozenset[str] = frozenset()
+    """The figures that are below zero for any branch, rated or not."""
+    past: tuple["Sample", ...] = ()
+    """The earlier periods of a window."""
 
     @property
     def sides(self) -> tuple[Floats, Floats]:
-        return self.figures[:, : len(self.settings.inputs)], self.figures[:, len(self.settings.inputs) :]
+        return self.split(self.figures)
+
+    def split(self, figures: Floats) -> tuple[Floats, Floats]:
+        return figures[:, : len(self.settings.spent)], figures[:, len(self.settings.spent) :]
+
+    @cached_property
+    def pooled(self) -> Floats:
+        """The figures that the frontier is made of: this period's, then those of the ``past``."""
+        return np.vstack([each.figures for each in (self, *self.past)])
+
+    @cached_property
+    def pooled_barred(self) -> Flags:
+        return np.concatenate([each.barred for each in (self, *self.past)])
 
     @cached_property
     def barred(self) -> Flags:
@@ -39,10 +57,16 @@ class Sample:
 
     @cached_property
     def network(self) -> Network:
-        return Network.of(*self.sides, self.settings.comparison, not_peers=self.barred)
+        return Network.of(*self.split(self.pooled), self.settings.comparison, not_peers=self.pooled_barred)
 
     @cached_property
     def efficiency(self) -> Efficiency:
+        return self.pooled_efficiency.first(len(self.branches)) if self.past else self.pooled_efficiency
+
+    @cached_property
+    def pooled_efficiency(self) -> Efficiency:
+        if self.settings.model == "range":
+            return ranged(self.pooled, len(self.settings.spent), self.pooled_barred)
         return self._measure(self.network)
 
     def _measure(self, network: Network) -> Efficiency:
@@ -60,7 +84,11 @@ class Sample:
     def scores_of(self, others: "Sample") -> dict[str, float]:
         """The scores of ``others`` against this frontier, of which they are no part. NaN for those left out."""
         scores = dict.fromkeys([*others.branches, *others.left_out], np.nan)
-        if self.branches and others.branches:
+        if self.branches and others.branches and self.settings.model == "range":
+            barred = np.r_[np.ones(len(others.branches), bool), self.pooled_barred]
+            found = ranged(np.vstack([others.figures, self.pooled]), len(self.settings.spent), barred)
+            scores.update(zip(others.branches, found.scores.tolist(), strict=False))
+        elif self.branches and others.branches:
             own, peers = self.network, self.network.frontier.peers
             figures = np.hstack([own.only(peers).figures, others.figures.T])
             both = Network(figures, own.units, own.inputs, own.model, np.arange(figures.shape[1]) >= len(peers))
@@ -99,9 +127,9 @@ def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings, not
                 months=settings.minimum_age_months,
             )
     kept = [place for place, branch in enumerate(branches) if branch not in left_out]
-    return Sample(
-        settings, [branches[place] for place in kept], figures[kept], profits[kept], left_out, frozenset(not_peers)
-    )
+    negative = frozenset(code for code, found in zip(settings.figures, (figures < 0).any(axis=0), strict=True) if found)
+    codes = [branches[place] for place in kept]
+    return Sample(settings, codes, figures[kept], profits[kept], left_out, frozenset(not_peers), period, negative)
 
 
 def _latest_opening(period: Period, months: int) -> str:
@@ -114,6 +142,8 @@ def _latest_opening(period: Period, months: int) -> str:
 def _reason_to_leave_out(figures: dict[str, float], settings: DeaSettings) -> Message | None:
     if missing := [code for code, value in figures.items() if not np.isfinite(value)]:
         return Message("Missing figures: %(figures)s.", figures=missing)
+    if settings.model == "range":
+        return None
     if negative := [code for code, value in figures.items() if value < 0]:
         return Message("Negative figures cannot be compared: %(figures)s.", figures=negative)
     for side in ([code for code in settings.inputs if code not in settings.uncontrollable], settings.outputs):

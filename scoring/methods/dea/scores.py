@@ -1,19 +1,21 @@
 """Radial and slacks-based efficiency, with peers, targets and weights."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from infrastructure.messages import BadInput, Message
 from scoring.methods.alignment import TableLike, match_rows
-from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns
+from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns, tables_of
 from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Proof
 from scoring.methods.dea.solver import solve
 from scoring.methods.ranks import TOLERANCE
 
 MOST_ROUNDS = 50
+UNORIENTED = Message("Undesirable outputs are cut while the others are raised, so the score can have no orientation.")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,11 @@ class Efficiency:
     def peer_counts(self) -> Indices:
         """For each branch, how many others have it as a peer."""
         return np.bincount(self.peers.indices, minlength=len(self.scores)) - (self.peers.diagonal() > 0)
+
+    def first(self, count: int) -> "Efficiency":
+        """Of the first branches only. Their peers may still be among the rest."""
+        parts = {part.name: getattr(self, part.name) for part in fields(self)}
+        return replace(self, **{name: rows[:count] for name, rows in parts.items() if rows is not None})
 
 
 def efficiency(
@@ -76,11 +83,25 @@ def super_efficiency(
 
 
 def slacks_based_efficiency(
-    inputs: TableLike, outputs: TableLike, returns: Returns = "crs", orientation: Orientation | None = None
+    inputs: TableLike,
+    outputs: TableLike,
+    returns: Returns = "crs",
+    orientation: Orientation | None = None,
+    *,
+    undesirable: TableLike | None = None,
 ) -> Efficiency:
-    """Tone's (2001) slacks-based measure, non-oriented unless an orientation is given."""
+    """Tone's (2001) slacks-based measure, non-oriented unless an orientation is given.
+
+    The columns of ``undesirable`` outputs (Tone 2003) stand between the inputs' and the outputs' in the result.
+    """
     x, y, labels = match_rows(inputs, outputs)
-    return replace(slacks_based(Network.of(x, y, Model(returns)), orientation), labels=labels)
+    model = Model(returns)
+    if undesirable is not None:
+        if orientation:
+            raise BadInput(UNORIENTED)
+        used, bad = tables_of(*match_rows(inputs, undesirable)[:2])
+        x, model = np.hstack([used, bad]), Model(returns, undesirable=bad.shape[1])
+    return replace(slacks_based(Network.of(x, y, model), orientation), labels=labels)
 
 
 def radial(network: Network, slacks: bool = True) -> Efficiency:
@@ -115,9 +136,9 @@ def slacks_based(network: Network, orientation: Orientation | None) -> Efficienc
     """The least (1 - mean share of inputs to spare) / (1 + mean share of outputs to add), by Dinkelbach's method.
 
     Each round finds the slacks that do most to beat the ratio so far; the round that cannot beat it proves it.
-    A figure of zero has no share, and adds nothing to its mean.
+    A figure of zero has no share, and adds nothing to its mean. An undesirable output's share is what can be cut.
     """
-    points, is_input = network.points, np.arange(len(network.points)) < network.inputs
+    points, is_input = network.points, np.arange(len(network.points)) < network.inputs - network.model.undesirable
     shares = np.divide(1, np.abs(points), out=np.zeros_like(points), where=points != 0)
     spare, extra = (
         shares * (side / side.sum() * (orientation != ignored))[:, None]

@@ -6,9 +6,10 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from infrastructure.messages import BadInput, Message
-from scoring.methods.contract import Settings
+from scoring.methods.contract import Settings, added
 from scoring.methods.dea.labels import MODELS, ORIENTATIONS, RETURNS
 from scoring.methods.dea.network import Bound, Model, check_bounds
+from scoring.methods.dea.scores import UNORIENTED
 
 FEWEST_REPLICATES = 20
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\s*"
@@ -62,6 +63,12 @@ class DeaSettings(Settings):
         description=Message("What a branch produces, or should have more of."),
         json_schema_extra={"figures": True},
     )
+    undesirable: list[str] = added(
+        [],
+        title=Message("Undesirable outputs"),
+        description=Message("What a branch produces and should have less of. They need the slacks-based model."),
+        json_schema_extra={"figures": True},
+    )
     returns: Literal["crs", "vrs"] = Field(
         "crs",
         title=Message("Returns to scale"),
@@ -74,11 +81,18 @@ class DeaSettings(Settings):
         description=Message("The radial model usually cuts inputs; the slacks-based one improves both sides at once."),
         json_schema_extra={"labels": {**ORIENTATIONS}},
     )
-    model: Literal["radial", "sbm"] = Field(
+    model: Literal["radial", "sbm", "range"] = Field(
         "radial",
         title=Message("Model"),
         description=Message("A radial score changes figures in one proportion; a slacks-based one counts each apart."),
         json_schema_extra={"labels": {**MODELS}},
+    )
+    window: int = added(
+        1,
+        ge=1,
+        le=12,
+        title=Message("Window, periods"),
+        description=Message("The frontier is made of so many periods, ending with the rated one. It helps a small network."),
     )
     uncontrollable: list[str] = Field(
         [],
@@ -107,6 +121,37 @@ class DeaSettings(Settings):
         False,
         title=Message("Malmquist index"),
         description=Message("Measure the change of productivity since the previous period."),
+    )
+    intervals: bool = added(
+        False,
+        title=Message("Intervals by subsampling"),
+        description=Message("Give each score an interval that holds the true efficiency about 90 times in 100."),
+    )
+    chances: bool = added(
+        False,
+        title=Message("Chances of the top and the bottom fifth"),
+        description=Message("Tell who stays among the best or the weakest if the figures have small errors."),
+    )
+    figure_error: float = added(
+        0.05,
+        gt=0,
+        le=0.5,
+        title=Message("Error in the figures"),
+        description=Message("For the chances: by what share a figure is typically off."),
+    )
+    sure_chance: float = added(
+        0.9,
+        gt=0.5,
+        le=1,
+        title=Message("Sure from"),
+        description=Message("The lowest chance at which a branch is surely among the best, or the weakest."),
+    )
+    draws: int = added(
+        100,
+        ge=FEWEST_REPLICATES,
+        le=2000,
+        title=Message("Draws"),
+        description=Message("How many times the intervals by subsampling and the chances score the network."),
     )
     bootstrap: int = Field(
         0,
@@ -167,8 +212,13 @@ class DeaSettings(Settings):
     )
 
     @property
+    def spent(self) -> list[str]:
+        """The figures of which the model wants less."""
+        return [*self.inputs, *self.undesirable]
+
+    @property
     def figures(self) -> list[str]:
-        return [*self.inputs, *self.outputs]
+        return [*self.spent, *self.outputs]
 
     @property
     def has_scale(self) -> bool:
@@ -179,11 +229,20 @@ class DeaSettings(Settings):
     def comparison(self) -> Model:
         place = self.figures.index
         return Model(
-            self.returns,
+            "vrs" if self.model == "range" else self.returns,
             "output" if self.orientation == "output" else "input",
             tuple(map(place, self.uncontrollable)),
             tuple(Bound(place(b.numerator), place(b.denominator), b.low, b.high) for b in self.weight_bounds),
+            len(self.undesirable),
         )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_undesirable_from_outputs(cls, values: Any) -> Any:
+        """An undesirable output may be listed among the outputs too."""
+        if isinstance(values, dict) and all(isinstance(values.get(key), list) for key in ("outputs", "undesirable")):
+            return values | {"outputs": [code for code in values["outputs"] if code not in values["undesirable"]]}
+        return values
 
     @model_validator(mode="after")
     def _check_figures(self) -> Self:
@@ -207,10 +266,41 @@ class DeaSettings(Settings):
     def _check_combination(self) -> Self:
         if 0 < self.bootstrap < FEWEST_REPLICATES:
             raise BadInput(Message("Too few replicates. The least is %(least)s.", least=FEWEST_REPLICATES))
-        if self.model == "sbm" and self.super_efficiency:
+        if self.model != "radial" and self.super_efficiency:
             raise BadInput(Message("Super-efficiency extends the radial score, so it needs the radial model."))
-        if self.model == "sbm" and self.bootstrap:
+        if self.model != "radial" and self.bootstrap:
             raise BadInput(Message("The bootstrap resamples radial scores, so it needs the radial model."))
         if self.model == "sbm" and self.weight_bounds:
             raise BadInput(Message("The slacks-based model sets its own weights, so bounds need the radial model."))
+        if reason := self._against_model() or self._against_uncertainty():
+            raise BadInput(reason)
         return self
+
+    def _against_model(self) -> Message | None:
+        if self.undesirable and self.model != "sbm":
+            return Message(
+                "Undesirable outputs need the slacks-based model (--model sbm). Under another, list them as inputs."
+            )
+        if self.undesirable and self.orientation != "auto":
+            return UNORIENTED
+        if self.model == "range" and (self.orientation != "auto" or self.uncontrollable or self.weight_bounds):
+            return Message(
+                "The range model moves every figure towards its best value, so it takes no orientation, "
+                "uncontrollable inputs or bounds on weights."
+            )
+        if self.malmquist and (self.model == "range" or self.undesirable):
+            return Message("The Malmquist index is radial, so it can take neither losses nor undesirable outputs.")
+        if self.malmquist and self.window > 1:
+            return Message("The Malmquist index compares the frontiers of two periods, which a window would mix.")
+        return None
+
+    def _against_uncertainty(self) -> Message | None:
+        if self.intervals and self.bootstrap:
+            return Message("A score has one interval: choose either subsampling or the bootstrap.")
+        if (self.intervals or self.chances) and self.model != "radial":
+            return Message("Intervals and chances come from radial scores, so they need the radial model.")
+        if (self.intervals or self.bootstrap) and self.window > 1:
+            return Message("Intervals need independent branches, but a window holds each branch several times.")
+        if self.intervals and (self.uncontrollable or self.weight_bounds):
+            return Message("Intervals by subsampling are not calibrated for uncontrollable inputs or bounds on weights.")
+        return None

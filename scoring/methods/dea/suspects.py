@@ -17,29 +17,35 @@ from scoring.methods.suspects import Suspect
 def suspects(facts: Facts, settings: DeaSettings, period: Period | None, *, limit: float = 2) -> list[Suspect]:
     """Possible peers whose plain super-efficiency exceeds ``limit``, or has no solution because of a zero input."""
     rated = sample(facts.rows, period, settings, not_peers_of(facts, settings))
-    possible = np.flatnonzero(~rated.barred)
+    # The range model also rates what a radial one cannot: negative figures, and branches with nothing on one side.
+    used, made = (side[:, (side[~rated.barred] >= 0).all(axis=0)] for side in rated.sides)
+    codes = [code for code, kept in zip(settings.spent, (rated.sides[0][~rated.barred] >= 0).all(axis=0), strict=True) if kept]
+    possible = np.flatnonzero(~rated.barred & used.any(axis=1) & made.any(axis=1))
+    idle = np.flatnonzero(~rated.barred & ~used.any(axis=1) & made.any(axis=1)) if codes else ()
+    found = [Suspect(rated.branches[place], period_code(period), None, _has_none(codes)) for place in idle]
     if len(possible) < 2:
-        return []
-    inputs, outputs = (side[possible] for side in rated.sides)
+        return found
+    inputs, outputs = used[possible], made[possible]
     network = Network.of(inputs, outputs, Model())
     # A branch off the frontier is beaten by others, so only those on it need a score.
     scores = super_scores(network, np.isin(np.arange(len(network)), network.frontier.peers).astype(float))
     # The sole maker of an output has no solution whatever its inputs are.
     sole_maker = outputs[:, (outputs > 0).sum(axis=0) == 1].sum(axis=1) > 0
 
-    found = []
     for place in np.flatnonzero(scores > limit + TOLERANCE):
-        unused = [code for code, value in zip(settings.inputs, inputs[place], strict=True) if value == 0]
+        unused = [code for code, value in zip(codes, inputs[place], strict=True) if value == 0]
         if np.isfinite(scores[place]):
             reason = Message(
                 "It looks %(times)s times as efficient as the best mix of the other branches.",
                 times=round(float(scores[place]), 2),
             )
         elif unused and not sole_maker[place]:
-            reason = Message(
-                "No mix of other branches can match it, because it has none of: %(figures)s.", figures=unused
-            )
+            reason = _has_none(unused)
         else:
             continue
         found.append(Suspect(rated.branches[possible[place]], period_code(period), None, reason))
     return found
+
+
+def _has_none(codes: list[str]) -> Message:
+    return Message("No mix of other branches can match it, because it has none of: %(figures)s.", figures=codes)
