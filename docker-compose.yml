@@ -66,6 +66,15 @@ services:
       <<: *probe
       test: [CMD, bankquality, status, --service=long]
 
+  # Takes the analyses of over a minute, so that the other ratings do not wait for them.
+  slow-worker:
+    <<: *app
+    command: [celery, --app=bankquality, worker, --queues=slow, --concurrency=1, --without-gossip, --without-mingle, --without-heartbeat]
+    stop_grace_period: 60s
+    healthcheck:
+      <<: *probe
+      test: [CMD, bankquality, status, --service=slow]
+
   # Checks uploads and sends mail, which therefore never wait for a rating.
   quick-worker:
     <<: *app

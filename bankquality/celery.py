@@ -67,7 +67,7 @@ app.conf.update(
     # no result, and a request never waits for a broker that does not answer.
     task_ignore_result=True,
     task_publish_retry=False,
-    task_queues={name: {"exchange": name, "routing_key": name} for name in ("quick", "long")},
+    task_queues={name: {"exchange": name, "routing_key": name} for name in ("quick", "long", "slow")},
     task_default_queue="quick",
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

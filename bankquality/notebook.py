@@ -1,6 +1,7 @@
 """`bankquality.rate`: a rating from a DataFrame or a file, with no database."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -61,6 +62,7 @@ def rate(
         _file("table", table, rules),
         None if market is None else _file("market", market, rules),
         period=None if period is None else parse_period(str(period)),
+        forewarn=lambda warning: print(warning, file=sys.stderr),
     )
     who, reason = chosen.columns_of(LEFT_OUT, configured), Column("reason", Message("Reason"))
     return Rated(

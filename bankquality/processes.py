@@ -36,6 +36,7 @@ WORKER = [*CELERY, "worker", "--pool", "threads", "--without-gossip", "--without
 COMMANDS = [
     [*WORKER, "--queues", "quick", "--concurrency", "2", "--hostname", "quick@%h"],
     [*WORKER, "--queues", "long", "--concurrency", "1", "--hostname", "long@%h"],
+    [*WORKER, "--queues", "slow", "--concurrency", "1", "--hostname", "slow@%h"],
     [*CELERY, "beat"],
 ]
 

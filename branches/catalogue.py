@@ -182,6 +182,8 @@ CATALOGUE: tuple[FigureSpec, ...] = (
 
 SIGNED = frozenset({"profit", "equity", "k1", "k5", "k6", "interest_expense_ytd"})
 """The figures that can be negative: profit, equity, the ratios made of equity, and expenses of either sign."""
+NBU_GROUP, INSOLVENT_GROUP = "nbu_group", 4
+"""Its values: 1 state-owned, 2 of a foreign group, 3 privately owned, 4 insolvent."""
 PLACES = frozenset({"place_funds", "place_loans", "place_income"})
 _CODES = frozenset(spec.code for spec in CATALOGUE)
 

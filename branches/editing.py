@@ -46,7 +46,7 @@ def save_edit(
     if not isinstance(row, Branch):
         row.save(update_fields=changed)
     if isinstance(row, Figure):
-        if "kind" in changed:
+        if {"kind", "unit", "less_is_better"}.intersection(changed):
             announce(row.subject, Message("The definition of %(figure)s was changed.", figure=row.code), [row.code])
         return
     if None in starts:
@@ -55,6 +55,8 @@ def save_edit(
         announce("branch", edited, since=min(filter(None, starts)))
     if isinstance(row, Bank) and BEARS_ON_RATINGS.intersection(changed):
         announce("bank", Message("The list of banks was edited."))
+    if "own" in changed:
+        announce("bank", Message("Another bank is marked as our own."), [])
     if "name" in changed:
         announce(str(row._meta.model_name), Message("A name was changed."), [])
 

@@ -45,7 +45,7 @@ def _enqueue(job: Job) -> None:
     if time.monotonic() < _broker_paused_until or job.due_at > timezone.now() + SOON:
         return
     try:
-        current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue)
+        current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue_now())
     except Exception as error:
         _broker_paused_until = time.monotonic() + BROKER_PAUSE_SECONDS
         log.warning("The broker is unavailable (%s). Queued work will start when it returns.", error)
@@ -116,7 +116,9 @@ def resend_due() -> None:
     waiting: dict[str, list[Job]] = {}
     for kind in kinds():
         queued = kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now)
-        waiting.setdefault(kind.queue, []).extend(queued.only("due_at").order_by("pk"))
+        # Only a kind that chooses among queues needs more of its rows.
+        for job in (queued.only("due_at") if kind.queue_now is Job.queue_now else queued).order_by("pk"):
+            waiting.setdefault(job.queue_now(), []).append(job)
     for queue, due in waiting.items():
         # While the broker holds a message for each, more would only pile up behind a busy or absent worker.
         if due and _backlog(queue) < len(due):

@@ -14,6 +14,8 @@ from infrastructure.models.services import Pulse
 
 log = logging.getLogger(__name__)
 
+SLOW = "slow"
+"""The queue of long analyses. Its worker is optional, so nobody is warned of its absence."""
 WARNINGS = {
     "quick": Message("No worker is checking uploads or sending mail. They are kept, and wait for one."),
     "long": Message("No worker is computing ratings. New data is kept, and waits for one."),
@@ -30,13 +32,18 @@ def pulse(names: Iterable[str]) -> None:
         log.warning("The database is unavailable (%s).", error)
 
 
-def silent(*, here: bool = False) -> list[str]:
-    """Those of "quick", "long" and "beat" that have missed three ticks, everywhere or on this machine."""
+def alive(*, here: bool = False) -> set[str]:
+    """Those that have not missed three ticks, anywhere or on this machine."""
     recent = Pulse.objects.filter(at__gte=timezone.now() - timedelta(seconds=3 * settings.TICK_SECONDS))
     if here:
         recent = recent.filter(host=socket.gethostname())
-    alive = set(recent.values_list("service", flat=True))
-    return [name for name in WARNINGS if name not in alive]
+    return set(recent.values_list("service", flat=True))
+
+
+def silent(*, here: bool = False) -> list[str]:
+    """Those of "quick", "long" and "beat" that are not `alive`."""
+    found = alive(here=here)
+    return [name for name in WARNINGS if name not in found]
 
 
 def warnings() -> list[Message]:

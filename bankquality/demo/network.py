@@ -58,7 +58,7 @@ def synthetic_network(quarters: Sequence[Period], branches: int = 60, seed: int 
     return Network(
         reports=reports,
         market=_market(rng, quarters, max(1, branches / 60)),
-        balances=_balances(rng, quarters),
+        balances=_with_interest(rng, _balances(rng, quarters)),
         skill=pd.DataFrame(skill, index=list(map(str, quarters)), columns=roster["branch"]),
     )
 
@@ -152,3 +152,14 @@ def _balances(rng: np.random.Generator, quarters: Sequence[Period]) -> pd.DataFr
             rows.append((f"B{index + 1:02}", f"{tree} Bank (synthetic)", str(quarter), *map(round, figures)))
     aggregates = ["charter_fund", "equity", "demand_liabilities", "total_liabilities", "liquid_assets"]
     return pd.DataFrame(rows, columns=["bank", "name", "period", *aggregates, "working_assets", "protected_capital"])
+
+
+def _with_interest(rng: np.random.Generator, balances: pd.DataFrame) -> pd.DataFrame:
+    """Each bank lends and borrows at yearly rates of its own. Interest runs from the start of the year."""
+    banks, codes = pd.factorize(balances["bank"])
+    years = np.array([Period.parse(code).number / 4 for code in balances["period"]])
+    earned, paid = (rng.lognormal(np.log(rate), 0.15, len(codes))[banks] * years for rate in (0.16, 0.06))
+    return balances.assign(
+        interest_income_ytd=(earned * balances["working_assets"]).round().astype(int),
+        interest_expense_ytd=(paid * balances["total_liabilities"]).round().astype(int),
+    )

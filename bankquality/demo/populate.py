@@ -13,7 +13,7 @@ from django.utils import timezone
 from bankquality.demo.answers import synthetic_chain
 from bankquality.demo.network import synthetic_network
 from branches.accounts.roles import Role, give_role
-from branches.models import Branch, Region, Report, ReportingPeriod, Scope
+from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Scope
 from branches.periods import Period
 from branches.uploads import receive
 from branches.wording import period_name
@@ -62,8 +62,13 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
     fit = sales.fit_classifiers(Facts(network.reports), sales.METHOD.configure({}), quarters, bins="quintiles")
     comment = "Levels fitted to the synthetic network’s own history."
     revise_methodology(method="sales", settings=fit.settings.model_dump(), by=analyst, comment=comment)
-    comment = "Productivity over time and intervals switched on."
-    revise_methodology(method="dea", settings={"malmquist": True, "bootstrap": 200}, by=analyst, comment=comment)
+    comment = "Productivity over time, intervals and chances switched on."
+    measures = {"malmquist": True, "intervals": True, "chances": True}
+    revise_methodology(method="dea", settings=measures, by=analyst, comment=comment)
+    comment = "A better ratio never lowers the score."
+    revise_methodology(method="stability", settings={"inference": "monotone"}, by=analyst, comment=comment)
+    first = network.balances.iloc[0]
+    Bank.objects.create(code=first["bank"], name=first["name"], own=True)
     for name, table in {"market": network.market, "banks": network.balances, "branches": network.reports}.items():
         content = table.to_csv(index=False).encode()
         receive(content=content, name=f"synthetic-{name}.csv", by=analyst, apply=True, create_branches=True)

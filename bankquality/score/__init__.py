@@ -54,6 +54,7 @@ def _score(options: Namespace) -> None:
         explain=not options.scores_only,
         with_flags=True,
         progress=_progress,
+        forewarn=_forewarn,
     )
     _clear_progress()
 
@@ -74,6 +75,11 @@ def _score(options: Namespace) -> None:
     else:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
+
+
+def _forewarn(warning: Message) -> None:
+    _clear_progress()
+    print(warning, file=sys.stderr, flush=True)
 
 
 def _progress(stage: str) -> Progress:

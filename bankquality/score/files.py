@@ -10,13 +10,13 @@ from bankquality.score.answers import read_answers
 from bankquality.score.figure_file import FigureFile
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
-from branches.catalogue import FigureSpec, Subject
+from branches.catalogue import FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.tables.names import fold
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
-from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress
+from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress, slow_warning
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ def rate_files(
     explain: bool = True,
     with_flags: bool = False,
     progress: Callable[[str], Progress] = lambda stage: no_progress,
+    forewarn: Callable[[Message], None] = lambda warning: None,
 ) -> Report:
     """Rate ``period``, or every period in the file. Raises BadInput."""
     remarks, needs = Remarks(with_flags), method.needs(settings)
@@ -48,6 +49,10 @@ def rate_files(
         source.read(file, id_column, period, progress("Reading"))
     periods = _periods_to_rate(source.rows, period)
     facts = assemble(method, settings, periods, source)
+    sizes = facts.rows["period"].value_counts()
+    seconds = sum(method.seconds(settings, sizes.get(str(each or ""), 0)) for each in periods)
+    if explain and (warning := slow_warning(seconds)):
+        forewarn(warning)
     try:
         rating = method.rate(facts, settings, periods, explain=explain, progress=progress("Rating"))
     except BadInput as error:
@@ -93,6 +98,10 @@ class _Files:
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return self._catalogues[subject]
+
+    def described(self) -> list[FigureSpec]:
+        """A built-in figure under one of its names. Nothing is known of a file's own."""
+        return [spec for specs in self._catalogues.values() for spec in specs if built_in_code(spec)]
 
     def mergers(self) -> list[Merger]:
         return []

@@ -13,9 +13,9 @@ from infrastructure.ui.pages import PortalAdmin, signed_in
 
 @admin.register(Figure)
 class FigureAdmin(PortalAdmin):
-    fields = ["code", "name", "name_uk", "aliases", "subject", "unit", "kind"]
+    fields = ["code", "name", "name_uk", "aliases", "subject", "unit", "kind", "less_is_better"]
     list_display = ["name", "name_uk", "code", "subject", "unit", "kind"]
-    list_filter = ["subject", "unit", "kind"]
+    list_filter = ["subject", "unit", "kind", "less_is_better"]
     search_fields = ["code", "name", "name_uk", "aliases"]
     actions = None
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.formats import date_format
@@ -11,8 +11,9 @@ from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from branches.admin.moves import BranchForm, region_history
+from branches.catalogue import INSOLVENT_GROUP, NBU_GROUP
 from branches.editing import save_edit
-from branches.models import Bank, Branch, FormerRegion, Region
+from branches.models import Bank, Branch, FormerRegion, Region, Report
 from branches.models.alphabet import Alphabetical
 from infrastructure.messages import Message
 from infrastructure.ui.pages import PortalAdmin, signed_in
@@ -102,5 +103,21 @@ class RegionAdmin(NamedAdmin):
 
 @admin.register(Bank)
 class BankAdmin(RatedAdmin):
-    list_display = ["title", "code", "scorecard"]
+    fields = ["code", "name", "own", "failed_on", "declared_insolvent", "withdrawn"]
+    list_display = ["title", "code", "standing", "scorecard"]
     list_filter = ["withdrawn"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Bank]:
+        """Managers read no figures before they are published."""
+        reports = Report.objects.in_force().filter(bank=OuterRef("pk"), figures__has_key=NBU_GROUP)
+        if not request.user.has_perm("branches.view_upload"):
+            return super().get_queryset(request)
+        latest = reports.order_by("-period__ends_on", "-upload__applied_at").values("figures")[:1]
+        return super().get_queryset(request).annotate(latest=Subquery(latest))
+
+    @admin.display(description=_("status"), ordering="failed_on")
+    def standing(self, bank: Bank) -> str:
+        group = (getattr(bank, "latest", None) or {}).get(NBU_GROUP)
+        words = [_("Our own bank")] * bank.own + [_("Listed as insolvent")] * (group == INSOLVENT_GROUP)
+        words += [_("Failed on %(date)s") % {"date": date_format(bank.failed_on)}] if bank.failed_on else []
+        return " · ".join(map(str, words))

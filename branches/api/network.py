@@ -115,7 +115,7 @@ class Regions(Coded):
 class BankSerializer(RowSerializer):
     class Meta:
         model = Bank
-        fields = ["code", "name", "withdrawn"]
+        fields = ["code", "name", "withdrawn", "own", "failed_on", "declared_insolvent"]
 
 
 class Banks(Coded):

@@ -32,6 +32,7 @@ class Figure(models.Model):
     class Kind(models.TextChoices):
         STOCK = "stock", _("stock: averaged over quarters")
         FLOW = "flow", _("flow: summed over quarters")
+        LAST = "last", _("as in the last quarter")
 
     code = models.CharField(_("code"), max_length=100, unique=True)
     name = models.CharField(_("English name"), max_length=200)
@@ -40,6 +41,9 @@ class Figure(models.Model):
     subject = models.CharField(_("found in"), max_length=10, choices=Subject, default=Subject.BRANCH)
     unit = models.CharField(_("unit"), max_length=10, choices=Unit, default=Unit.MONEY)
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.FLOW)
+    less_is_better = models.BooleanField(
+        _("less is better"), default=False, help_text=_("Such as bad loans. DEA warns if it is chosen as an output.")
+    )
 
     class Meta:
         ordering = ["subject", "code"]
@@ -55,7 +59,8 @@ class Figure(models.Model):
 
     @property
     def spec(self) -> FigureSpec:
-        fields: dict[str, Any] = {name: getattr(self, name) for name in ("name", "name_uk", "unit", "kind", "subject")}
+        copied = ("name", "name_uk", "unit", "kind", "subject", "less_is_better")
+        fields: dict[str, Any] = {name: getattr(self, name) for name in copied}
         return FigureSpec(self.code, aliases=tuple(filter(None, map(str.strip, self.aliases.splitlines()))), **fields)
 
     @property
@@ -71,7 +76,8 @@ class Figure(models.Model):
     @property
     def fixed_fields(self) -> list[str]:
         """Stored values and methodologies name a figure by its code, and the methods rely on the built-in ones."""
-        return ["code", *(["subject"] if self.in_use else []), *(["unit", "kind"] if self.built_in else [])]
+        meaning = ["unit", "kind", "less_is_better"] if self.built_in else []
+        return ["code", *(["subject"] if self.in_use else []), *meaning]
 
     def clean(self) -> None:
         """No header may fit two figures, or a column would go to the wrong one unnoticed."""

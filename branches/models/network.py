@@ -126,7 +126,31 @@ class FormerRegion(models.Model):
 
 
 class Bank(Rated):
+    own = models.BooleanField(_("our own bank"), default=False, help_text=_("The overview shows its score and place."))
+    failed_on = models.DateField(
+        _("failed on"),
+        null=True,
+        blank=True,
+        help_text=_("It changes no score. It serves to measure how well the signals foretold failures."),
+    )
+    declared_insolvent = models.BooleanField(
+        _("declared insolvent"), default=False, help_text=_("Leave it off if the bank failed for another reason.")
+    )
+
     class Meta(Named.Meta):
+        constraints = [
+            models.UniqueConstraint(
+                name="one_own_bank",
+                fields=["own"],
+                condition=models.Q(own=True),
+                violation_error_message=_("Another bank is already marked as your own. Unmark it first."),
+            ),
+            models.CheckConstraint(
+                name="insolvency_has_a_date",
+                condition=models.Q(declared_insolvent=False) | models.Q(failed_on__isnull=False),
+                violation_error_message=_("Give the day on which the bank failed."),
+            ),
+        ]
         verbose_name = _("bank")
         verbose_name_plural = _("banks")
 

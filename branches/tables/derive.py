@@ -14,8 +14,8 @@ def with_derived(
     """``rows`` together with those of each half-year and year in ``periods``.
 
     ``rows`` has one row per ``key`` and ``period`` (a code). A flow is the sum of its quarters and a stock their mean;
-    either is missing if any quarter lacks it. A figure given for the longer period itself wins. Other columns, such as
-    the region, come from the latest quarter that has them.
+    either is missing if any quarter lacks it. One of the kind `last` is the last quarter's. A figure given for the
+    longer period itself wins. Other columns, such as the region, come from the latest quarter that has them.
     """
     kinds = {spec.code: spec.kind for spec in catalogue if spec.code in rows.columns}
     others = [name for name in rows.columns if name not in kinds and name not in (key, "period")]
@@ -27,6 +27,8 @@ def with_derived(
         derived = parts.groupby(key)[list(kinds)].sum(min_count=len(quarters)).astype(float)
         stocks = [code for code, kind in kinds.items() if kind == "stock"]
         derived[stocks] = derived[stocks] / len(quarters)
+        closing = [code for code, kind in kinds.items() if kind == "last"]
+        derived[closing] = parts[parts["period"] == quarters[-1]].set_index(key)[closing].reindex(derived.index)
 
         own = rows["period"] == str(period)
         figures = rows[own].set_index(key)[list(kinds)].combine_first(derived)

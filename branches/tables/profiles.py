@@ -74,6 +74,13 @@ class ColumnRule(_Strict):
         return self
 
 
+class GroupRule(_Strict):
+    """The rows under a line that starts with one of ``labels`` get this ``value`` of the profile's group figure."""
+
+    labels: Annotated[tuple[Annotated[str, Field(pattern=r"\w")], ...], Field(min_length=1)]
+    value: int
+
+
 class Profile(_Strict):
     """Rows are named by code or name, never by number: the numbers of the next file will differ."""
 
@@ -83,6 +90,8 @@ class Profile(_Strict):
     columns: tuple[ColumnRule, ...] = ()
     only_listed: bool = False
     """Read no column but those in ``columns``, and insist on each of them that is not optional."""
+    group_figure: str = ""
+    groups: tuple[GroupRule, ...] = ()
     skip: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
     encoding: Annotated[str, AfterValidator(_encoding)] = ""
@@ -134,9 +143,10 @@ class Profile(_Strict):
             )
 
         values = self.to_dict()
-        dates, rules = values.pop("dates", {}), values.pop("columns", [])
+        dates = values.pop("dates", {})
+        rules = [f"[[{name}]]\n" + lines(rule) for name in ("columns", "groups") for rule in values.pop(name, [])]
         tables = ["[dates]\n" + lines(dates, '"')] if dates else []
-        return "\n".join([lines(values), *tables, *("[[columns]]\n" + lines(rule) for rule in rules)])
+        return "\n".join([lines(values), *tables, *rules])
 
     def changed(self, **values: Any) -> Self:
         """A validated copy with other values."""

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import date
 
+import numpy as np
+
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.amounts import Amounts, column_values, file_decimal_mark
@@ -18,6 +20,7 @@ from branches.tables.columns import (
 )
 from branches.tables.dates import closed_by, period_of_titles
 from branches.tables.grid import Grid, as_text, shortened
+from branches.tables.groups import group_values
 from branches.tables.joining import join
 from branches.tables.layout import find_table
 from branches.tables.names import header_key
@@ -57,7 +60,7 @@ def read_figures(
             reading.profile = reading.profile.changed(columns=(ColumnRule(header=id_column, role="code"), *others))
         sheets = _find_tables(grids, subject, Vocabulary(specs, reading.profile), id_column, reading)
         try:
-            _read(sheets, Calendar(reading.profile, period, reading), reading, progress)
+            _read(sheets, Calendar(reading.profile, period, reading), reading, specs, progress)
         finally:
             reading.columns = _describe(sheets, reading.profile)
     except BadInput as error:
@@ -131,7 +134,13 @@ def _report_unused_rules(sheets: list[SheetReading], id_column: str | None, read
             report(Message("The profile expects a column “%(header)s”, and there is none.", header=header))
 
 
-def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, progress: Callable[[float], None]) -> None:
+def _read(
+    sheets: list[SheetReading],
+    calendar: Calendar,
+    reading: Reading,
+    catalogue: list[FigureSpec],
+    progress: Callable[[float], None],
+) -> None:
     if not any(sheet.figures for sheet in sheets):
         for sheet in sheets[:1]:
             ensure_id_column(sheet.table, sheet.columns, Reading())
@@ -165,12 +174,25 @@ def _read(sheets: list[SheetReading], calendar: Calendar, reading: Reading, prog
     del amounts, found
     progress(0.85)
     _date_sheets(read, calendar)
+    if any(spec.code == reading.profile.group_figure for spec in catalogue):
+        _find_groups(read, reading)
     pieces = [frame for sheet in read for frame in sheet.frames(calendar)]
     for sheet in read:
         sheet.table.grid.rows.clear()
         sheet.body.rows.clear()
     reading.places.layouts = [layout for sheet in read for layout in sheet.layouts]
     reading.frame = join(pieces, reading, reading.places)
+
+
+def _find_groups(sheets: list[SheetReading], reading: Reading) -> None:
+    """Of each period's sheets the first that has groups decides, so that a stale label on another stops nothing."""
+    grouped = set()
+    for sheet in sheets:
+        lines = [line for line in reading.skipped if line.sheet == sheet.name]
+        values = group_values(reading.profile.groups, lines, sheet.body.numbers)
+        if sheet.period not in grouped and not np.isnan(values).all():
+            sheet.groups = {reading.profile.group_figure: values}
+            grouped.add(sheet.period)
 
 
 def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:

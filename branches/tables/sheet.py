@@ -12,7 +12,7 @@ from branches.tables import totals
 from branches.tables.body import AREA, Body, total_in, total_row
 from branches.tables.columns import Column, applies
 from branches.tables.dates import plain
-from branches.tables.grid import shortened
+from branches.tables.grid import as_text, shortened
 from branches.tables.headers import CUMULATIVE, parse_header
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, tidy
@@ -35,6 +35,8 @@ class SheetReading:
     """The default period, for rows and columns without their own."""
     layouts: list[Layout] = field(default_factory=list)
     """The columns behind each of the `frames`."""
+    groups: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    """The figure, if any, that comes from the labels above the rows."""
 
     @property
     def name(self) -> str:
@@ -92,7 +94,7 @@ class SheetReading:
             self.layouts.append(Layout(sheet=self.name, letters=letters))
         self._warn_of_totals(frames, keep, findings)
         self._warn_if_cumulative(frames, findings)
-        return frames
+        return [frame.assign(**{code: values[kept] for code, values in self.groups.items()}) for frame in frames]
 
     def _warn_if_cumulative(self, frames: list[pd.DataFrame], findings: Findings) -> None:
         flows = [column.header for column in self.figures if column.figure and column.figure.kind == "flow"]
@@ -104,7 +106,12 @@ class SheetReading:
 
     def _report_repeated_roles(self, findings: Findings) -> None:
         for role in "code", "name", "region", "opened_on", "period":
-            if len(columns := self.having(role)) > (2 if role == "period" else 1):
+            columns = self.having(role)
+            if role == "code" and len(columns) > 1:  # A wide table may repeat its codes.
+                first, *others = ([tidy(as_text(cell)) for cell in self.body.cells(each.index)] for each in columns)
+                if all(cell in ("", code) for cells in others for cell, code in zip(cells, first, strict=True)):
+                    continue
+            if len(columns) > (2 if role == "period" else 1):
                 letters = [column.letter for column in columns]
                 findings.error(
                     Message("Columns %(letters)s have the same role. Choose one.", letters=letters), self.name

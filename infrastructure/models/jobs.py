@@ -60,6 +60,10 @@ class Job(models.Model):
         """Runs in a worker. Raises BadInput to refuse, TryLater to wait."""
         WORK[type(self)](self)
 
+    def queue_now(self) -> str:
+        """The queue that this one job is sent to."""
+        return self.queue
+
     @property
     def is_active(self) -> bool:
         return self.status in self.ACTIVE

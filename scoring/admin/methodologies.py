@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from branches import downloads
 from branches.downloads import csv_file
+from branches.models.network import MODELS
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown
 from scoring.admin.fields.derivation import shape_of
@@ -20,6 +21,7 @@ from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time,
 from scoring.admin.saving import proposal_page, save, saving_context, trail_to, version_being_edited
 from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
+from scoring.methods.contract import slow_warning
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Trial
 from scoring.portal.presentation import presentation
@@ -60,8 +62,11 @@ def _tools(method: str) -> list[tuple[Message, str]]:
 
 
 def _cautions(methodology: Methodology) -> list[Message]:
-    cautions = presentation(methodology.method).cautions(methodology.configured())
-    if obsolete := METHODS[methodology.method].obsolete(methodology.settings):
+    method, settings = METHODS[methodology.method], methodology.configured()
+    cautions = presentation(method.key).cautions(settings)
+    if slow := slow_warning(method.seconds(settings, MODELS[method.rated].objects.filter(withdrawn=False).count())):
+        cautions.append(slow)
+    if obsolete := method.obsolete(methodology.settings):
         cautions.append(
             Message("These stored settings no longer exist, and have no effect: %(names)s.", names=obsolete)
         )
@@ -110,6 +115,8 @@ def edit(request: HttpRequest, key: str) -> HttpResponse:
         "edit",
         title=_("Edit"),
         trail=trail_to(original),
+        cautions=_cautions(original),
+        questions=form.questions(),
         sections=form.sections(),
         own_pages=form.own_pages(),
         **context,

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from branches.catalogue import FigureSpec, Subject
+from branches.catalogue import FigureSpec, Subject, traits_of
 from branches.periods import Period
 from branches.tables.derive import for_periods
 from scoring.engine.merging import bearing_on, involved, summed
@@ -30,6 +30,9 @@ class Source(Protocol):
     def catalogue(self, subject: Subject) -> Iterable[FigureSpec]:
         """What the reported figures are."""
 
+    def described(self) -> Iterable[FigureSpec]:
+        """The figures that do not go by a built-in code, as far as anything is known of them."""
+
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         """The finished rows, with whatever else the source knows of their subjects."""
 
@@ -51,6 +54,10 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
 
     needs = method.needs(settings)
     facts = figures(method.subject, needs)
+    blank = [code for code in needs.only_if_given if code in facts.rows and facts.rows[code].isna().all()]
+    facts = replace(facts, rows=facts.rows.drop(columns=blank))
+    if method.reads_traits:
+        facts = replace(facts, traits=traits_of(spec for spec in source.described() if spec.code in needs.required))
     return replace(facts, market=figures("region", Needs(needs.market)).rows) if needs.market else facts
 
 

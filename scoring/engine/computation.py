@@ -12,7 +12,7 @@ from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models.bulk import insert
 from scoring import VERSION
-from scoring.engine import growth, publishing, snapshots
+from scoring.engine import growth, publishing, slow_runs, snapshots
 from scoring.engine.facts import Database, gather, has_facts
 from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
@@ -45,6 +45,8 @@ def _compute(run: Run) -> None:
     suspects = suspect_figures(method, settings, Database(period))
     if _adds_nothing(run, methodology, snapshot, facts, uploads, suspects):
         run.held().delete()
+        return
+    if slow_runs.hand_over(run, method.seconds(settings, int((facts.rows["period"] == str(period)).sum()))):
         return
 
     run.report(0.1)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from branches import figures, history
-from branches.catalogue import FigureSpec, Subject
+from branches.catalogue import FigureSpec, Subject, built_in_code
 from branches.models import Branch
 from branches.models.network import MODELS
 from branches.periods import Period
@@ -56,6 +56,9 @@ class Database:
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
+
+    def described(self) -> list[FigureSpec]:
+        return [spec for spec in figures.catalogue() if built_in_code(spec) != spec.code]
 
     def mergers(self) -> list[Merger]:
         return [Merger(*each) for each in history.mergers()]

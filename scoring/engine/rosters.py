@@ -1,7 +1,7 @@
 """The branches, banks and names that a period's pages show: as they are now, or as a publication froze them."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -26,7 +26,7 @@ MOST_KEYS = 500
 
 @dataclass(frozen=True)
 class Subject:
-    """A branch or a bank. ``closed_on`` is None if it was still open at the period's end."""
+    """A branch or a bank. ``closed_on`` is None if it was still open at the period's end. ``own`` is our bank."""
 
     kind: str
     pk: int
@@ -35,6 +35,7 @@ class Subject:
     region: str = ""
     opened_on: date | None = None
     closed_on: date | None = None
+    own: bool = False
 
     def __str__(self) -> str:
         return self.name
@@ -43,8 +44,11 @@ class Subject:
 class Subjects:
     """Those of the ``roster`` with this digest or, without one, today's in the regions that they had in ``period``."""
 
-    def __init__(self, period: Period, roster: str | None = None) -> None:
-        self.period, self.roster = period, roster
+    def __init__(
+        self, period: Period, roster: str | None = None, marks: Callable[[str], Mapping[int, str]] = lambda kind: {}
+    ) -> None:
+        """``marks`` gives, by the key of a branch or bank, the words that follow its name."""
+        self.period, self.roster, self.marks = period, roster, marks
         self._known: dict[tuple[str, int], Subject] = {}
 
     def all(self, kind: str) -> QuerySet[Any]:
@@ -65,9 +69,18 @@ class Subjects:
 
     def fetch(self, kind: str, rows: QuerySet[Any]) -> list[Subject]:
         """``rows`` is a narrowed `all`."""
-        regions = self.regions
+        regions, marks, own = self.regions, self.marks(kind), self.own_bank if kind == "bank" else None
         found = [
-            Subject(kind, key, code, name, regions[region][1] if region else "", opened_on, closed_on)
+            Subject(
+                kind,
+                key,
+                code,
+                f"{name} ({marks[key]})" if key in marks else name,
+                regions[region][1] if region else "",
+                opened_on,
+                closed_on,
+                key == own,
+            )
             for key, code, name, region, opened_on, closed_on, _withdrawn in rows.values_list(*FIELDS)
         ]
         self._known |= {(kind, subject.pk): subject for subject in found}
@@ -100,6 +113,13 @@ class Subjects:
         return list(Region.objects.values_list("pk", "code", "name")), {code: names for code, *names in figures}
 
     @cached_property
+    def own_bank(self) -> int | None:
+        """The key of the installation's own bank."""
+        if self.roster:
+            return Roster.objects.values_list("own_bank", flat=True).get(pk=self.roster)
+        return Bank.objects.filter(own=True).values_list("pk", flat=True).first()
+
+    @cached_property
     def regions(self) -> dict[int, tuple[str, str]]:
         """The code and name of each, in order of name."""
         return {key: (code, name) for key, code, name in self.catalogue[0]}
@@ -119,7 +139,8 @@ def freeze_roster(period: Period) -> str:
     live = Subjects(period)
     entries = [(kind, *row) for kind in KINDS for row in live.all(kind).order_by("pk").values_list(*FIELDS)]
     regions, figures = live.catalogue
-    digest = hashlib.sha256(to_json([entries, regions, figures])).hexdigest()
-    if Roster.objects.get_or_create(digest=digest, defaults={"regions": regions, "figures": figures})[1]:
+    digest = hashlib.sha256(to_json([entries, regions, figures, *filter(None, [live.own_bank])])).hexdigest()
+    defaults = {"regions": regions, "figures": figures, "own_bank": live.own_bank}
+    if Roster.objects.get_or_create(digest=digest, defaults=defaults)[1]:
         insert(RosterEntry, ["roster", "kind", *FIELDS], ((digest, *entry) for entry in entries))
     return digest

@@ -1,6 +1,6 @@
 """Which runs of a period a user is shown: an analyst the drafts, and a manager the publications."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -9,6 +9,7 @@ from django.utils import timezone
 from branches.models import ReportingPeriod
 from branches.models.access import Viewer
 from branches.periods import Period
+from infrastructure.wording import say
 from scoring.engine.drafts import periods_before
 from scoring.engine.rosters import Subjects
 from scoring.methods.registry import METHODS
@@ -44,9 +45,19 @@ class Shown:
 
         # Unless a draft is among them, which may rate branches that the publications do not know.
         last = max(frozen.values(), key=lambda each: each.pk) if frozen and self.runs.keys() <= frozen.keys() else None
-        self.subjects = Subjects(dated, last.roster_id if last else None)
+        self.subjects = Subjects(dated, last.roster_id if last else None, cache(self._marks))
         self.reader = Reader(user, self.subjects.roster)
         self.whole_network = self.reader.whole_network
+
+    def _marks(self, kind: str) -> dict[int, str]:
+        """They come from the runs shown, so those of a publication never change."""
+        return {
+            subject: say(words)
+            for key, run in self.runs.items()
+            for flag, words in METHODS[key].marks.items()
+            if METHODS[key].rated == kind
+            for subject in run.results.filter(**{f"summary__{flag}": True}).values_list(kind, flat=True)
+        }
 
     @cached_property
     def drafts(self) -> list[str]:

@@ -25,6 +25,7 @@ def freeze(facts: Facts) -> Snapshot:
     further = {
         "not_peers": list(facts.not_peers),
         "excluded": dict(facts.excluded),
+        "traits": dict(sorted(facts.traits.items())),
         "merged": None if facts.merged is None else _columns(facts.merged),
     }
     document |= {name: value for name, value in further.items() if value}
@@ -45,6 +46,7 @@ def thaw(snapshot: Snapshot) -> Facts:
         not_peers=tuple(document.get("not_peers", ())),
         merged=merged,
         excluded=document.get("excluded", {}),
+        traits=document.get("traits", {}),
     )
 
 

@@ -39,7 +39,9 @@ def figures_used(run: Run, code: str) -> dict[str, float | None]:
     rows = _facts(run.snapshot_id).rows
     own = rows[(rows[method.rated] == code) & (rows["period"] == run.period_id)]
     known = own.iloc[0].dropna().to_dict() if len(own) else {}
-    return {figure: known.get(figure) for figure in needs.figures}
+    return {
+        figure: known.get(figure) for figure in needs.figures if figure in known or figure not in needs.only_if_given
+    }
 
 
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:

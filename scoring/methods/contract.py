@@ -1,5 +1,6 @@
 """What every method takes and gives. The command line, the task, the API and the export know only this."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -31,6 +32,12 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """For callers that show none."""
+
+
+def slow_warning(seconds: float) -> Message | None:
+    if seconds <= SLOW_SECONDS:
+        return None
+    return Message("This is a long analysis. It will take about %(minutes)s min.", minutes=math.ceil(seconds / 60))
 
 
 class Settings(BaseModel):

@@ -25,6 +25,7 @@ class Roster(models.Model):
     digest = models.CharField(max_length=64, primary_key=True)
     regions = models.JSONField(help_text="The key, code and name of each.")
     figures = models.JSONField(help_text="By code, the English and the Ukrainian name.")
+    own_bank = models.PositiveBigIntegerField(null=True, help_text="Its key.")
 
     class Meta:
         default_permissions = ()

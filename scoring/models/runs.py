@@ -5,7 +5,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from branches.models import ReportingPeriod, Upload
+from infrastructure import services
+from infrastructure.messages import Message
 from infrastructure.models import Job
+from scoring.methods.contract import slow_warning
 from scoring.models.methodologies import Methodology, method_choices
 
 
@@ -54,6 +57,7 @@ class Run(Job):
     outcome = models.CharField(max_length=64, blank=True, help_text="A hash of its results. Release 1 stored none.")
     follows_answers = models.BooleanField(default=False, help_text="Nothing but single answers has queued it.")
     read_at = models.DateTimeField(null=True, help_text="When an analyst last opened it.")
+    expected_seconds = models.PositiveIntegerField(default=0, help_text="Set only for a slow one.")
 
     objects = RunQuerySet.as_manager()
 
@@ -72,6 +76,14 @@ class Run(Job):
 
     def __str__(self) -> str:
         return f"{self.get_method_display()}, {self.period}"
+
+    def queue_now(self) -> str:
+        """Where no worker takes the slow ones apart, they go with the rest."""
+        return services.SLOW if self.expected_seconds and services.SLOW in services.alive() else self.queue
+
+    @property
+    def slow_warning(self) -> Message | None:
+        return slow_warning(self.expected_seconds) if self.is_active else None
 
     @property
     def was_asked_for(self) -> bool:

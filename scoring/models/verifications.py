@@ -24,3 +24,6 @@ class Verification(Job):
 
     def __str__(self) -> str:
         return _("Verification of run %(number)s") % {"number": self.run_id}
+
+    def queue_now(self) -> str:
+        return self.run.queue_now()

@@ -213,6 +213,8 @@ class Listing:
             "notes": notes_cell([self.ratings.say(note) for note in row.get("notes", [])]),
         }
         for column in self.columns:
+            if column.optional and cells[column.key] is None:
+                cells[column.key] = ""
             if column.key in self.bands and cells[column.key] is not None:
                 low, high = self.bands[column.key]
                 cells[column.key] = Cell(cells[column.key], aside=span(row.get(low), row.get(high), column.digits))

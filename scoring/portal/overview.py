@@ -19,6 +19,7 @@ from scoring.portal import operations
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, rating_name, score_column
 from scoring.portal.presentation import presentation
+from scoring.portal.ratings import rated
 
 LISTED = 3
 
@@ -70,9 +71,9 @@ def overview_page(request: HttpRequest) -> HttpResponse:
 def _standings(context: PageContext, method: str) -> Standings:
     """Where there are several audiences, clients speak for a branch."""
 
-    rated = METHODS[method].rated
+    kind = METHODS[method].rated
     for audience in ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",):
-        if now := dict(context.results(method).filter(audience=audience, rank__gt=0).values_list(rated, "score")):
+        if now := dict(context.results(method).filter(audience=audience, rank__gt=0).values_list(kind, "score")):
             before = context.scores_before(method, audience)
             return Standings(method, audience, now, {pk: now[pk] - before[pk] for pk in now if pk in before})
     return Standings(method, "", {}, {})
@@ -85,14 +86,29 @@ def _tile(context: PageContext, key: str, standings: Standings | None) -> Tile:
         lines = presentation(key).instead(context) if standings else []
         unrated = Tile(title, "—", _("Not rated"), lines=lines, link=link)
         return (_whole_bank_tile(context, key) if standings else None) or unrated
+    if method.rated == "bank":
+        return _own_bank_tile(context, key, len(standings.scores))
     column, audience = score_column(context, key), label(context, key, "audience", standings.audience)
     caption = " · ".join(filter(None, [audience, _("%(measure)s, mean") % {"measure": context.say(column.title)}]))
     digits, change = column.digits or 0, None
     if standings.changes:
         change = change_cell(fmean(standings.changes.values()), digits, lower_is_better=method.lower_is_better)
-    rated = _("Banks rated: %(count)s") if method.rated == "bank" else _("Branches rated: %(count)s")
-    lines = [rated % {"count": number(len(standings.scores))}]
+    lines = [_("Branches rated: %(count)s") % {"count": number(len(standings.scores))}]
     return Tile(title, number(fmean(standings.scores.values()), digits), caption, change, lines, link)
+
+
+def _own_bank_tile(context: PageContext, key: str, count: int) -> Tile:
+    """The mean of one's own bank and its competitors would say nothing."""
+    title, link = context.say(METHODS[key].title), context.link("scoring:method", key)
+    among = _("Banks rated: %(count)s") % {"count": number(count)}
+    own = list(context.subjects.in_bulk("bank", filter(None, [context.subjects.own_bank])).values())
+    if not own:
+        choose = context.link_if("branches.change_bank", "admin:branches_bank_changelist")
+        lines = [among, *([_("Mark yours in the list of banks.")] if choose else [])]
+        return Tile(title, "—", _("No bank is marked as our own"), lines=lines, link=choose or link)
+    for found in rated(context, key, own):
+        return Tile(title, found.score, own[0].name, found.change, [found.place], link)
+    return Tile(title, "—", own[0].name, lines=[_("Not rated"), among], link=link)
 
 
 def _whole_bank_tile(context: PageContext, key: str) -> Tile | None:

@@ -131,9 +131,9 @@ class PeriodRatings(Shown):
         if run is None:
             return ""
         if run.is_active:
-            if method in self.runs:
-                return _("A newer calculation is under way, so these results may change.")
-            return _("The first calculation is under way.")
+            newer = _("A newer calculation is under way, so these results may change.")
+            under_way = newer if method in self.runs else _("The first calculation is under way.")
+            return f"{under_way} {self.say(run.slow_warning)}".strip()
         outcome = {
             Run.Status.REFUSED.value: _("The latest data could not be rated."),
             Run.Status.FAILED.value: _("The latest calculation failed."),

@@ -116,11 +116,13 @@ class Presentation(Generic[S, R]):
     form_hints: Mapping[type, Mapping[str, Mapping[str, Any]]] = field(default_factory=dict)
     """Headings and labels for the methodology's form, by settings class and field, like ``json_schema_extra``."""
     cautions: Callable[[S], list[Message]] = lambda settings: []
-    """About settings that have no effect because of others."""
+    """About settings that have no effect because of others, or that would mislead."""
     tools: Sequence[tuple[Message, str]] = ()
     """Buttons beside its methodology: their words, and the name of a route."""
     urls: Sequence[URLPattern] = ()
     """Pages of its own."""
+    also_said: Sequence[str] = ()
+    """The keys of further columns whose words follow the `verdict`, where a row has them."""
 
 
 def joined(*sentences: str) -> str:

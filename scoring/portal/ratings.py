@@ -45,7 +45,8 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
     # A place is a place in the whole network. Only the number of places is taken from the others' rows.
     everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
     last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
-    digits, verdict, found = score_column(ratings, method).digits or 0, presentation(method).verdict, []
+    presented = presentation(method)
+    digits, verdicts, found = score_column(ratings, method).digits or 0, [presented.verdict, *presented.also_said], []
     for result, row in zip(results, ratings.rows(results), strict=True):
         subject = getattr(result, f"{rating.rated}_id")
         then = before[result.audience].get(subject)
@@ -60,7 +61,7 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
                 label(ratings, method, "audience", result.audience),
                 number(result.score, digits),
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
-                label(ratings, method, verdict, row.get(verdict)),
+                " · ".join(filter(None, (label(ratings, method, key, row.get(key)) for key in verdicts))),
                 (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
                 % place,
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},

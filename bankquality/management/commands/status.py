@@ -11,12 +11,16 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--service", choices=list(services.WARNINGS), help="only this one, on this machine")
+        parser.add_argument(
+            "--service", choices=[*services.WARNINGS, services.SLOW], help="only this one, on this machine"
+        )
 
     def handle(self, *args: Any, service: str | None, **options: Any) -> None:
         asked = [service] if service else list(services.WARNINGS)
-        silent = [name for name in services.silent(here=bool(service)) if name in asked]
+        silent = [name for name in asked if name not in services.alive(here=bool(service))]
         for name in asked:
             self.stdout.write(f"{name}: {'silent' if name in silent else 'alive'}")
         if silent:
-            raise CommandError(" ".join(services.WARNINGS[name] for name in silent))
+            raise CommandError(
+                " ".join(services.WARNINGS.get(name, "No worker takes long analyses apart.") for name in silent)
+            )

@@ -14,7 +14,7 @@ from infrastructure.ui.numbers import written
 from infrastructure.ui.tables import Heading, Table
 from infrastructure.wording import say
 from scoring.admin.fields.derivation import hints_of, shape_of
-from scoring.admin.fields.shapes import Entries, Group, Rows, Shape
+from scoring.admin.fields.shapes import Choice, Entries, Group, Rows, Shape
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 
@@ -22,7 +22,7 @@ ROWS_IN_VIEW = 15
 
 
 def values_of(methodology: Methodology) -> dict[str, Any]:
-    """With defaults for any setting that the program has gained since this version was saved."""
+    """As it would be stored today. A setting that is `added` and unused is absent: its shape has the default."""
     return methodology.configured().model_dump(mode="json")
 
 
@@ -39,7 +39,8 @@ def differences_table(changes: Sequence[tuple[str, str, str]]) -> Table:
 
 def description(methodology: Methodology) -> list[dict[str, Any]]:
     """Sections of settings, each with its ``words`` or, if it has parts, its table."""
-    shape, values = shape_of(METHODS[methodology.method]), values_of(methodology)
+    shape = shape_of(METHODS[methodology.method])
+    values = shape.defaults | values_of(methodology)
     return _sections(methodology, {key: _described(member, values[key]) for key, member in shape.members.items()})
 
 
@@ -88,9 +89,25 @@ class SettingsForm:
         pages = (hints_of(self.method, key).get("own_page") for key in self.method.settings.model_fields)
         return [page for page in pages if isinstance(page, tuple)]
 
+    def questions(self) -> list[dict[str, Any]]:
+        """The settings that lead the form, in an analyst's words."""
+        asked = []
+        for key, member in self.shape.members.items():
+            if question := (hints := hints_of(self.method, key)).get("question"):
+                shape = replace(member, title=say(question), help=say(hints.get("advice")) or member.help)
+                if isinstance(shape, Choice) and "answers" in hints:
+                    shape = replace(shape, labels={value: say(words) for value, words in hints["answers"].items()})
+                asked.append(shape.template_context(self.entries, key))
+        return asked
+
     def sections(self) -> list[dict[str, Any]]:
-        parts = {key: member.template_context(self.entries, key) for key, member in self.shape.members.items()}
-        return _sections(self.methodology, parts)
+        """The other settings."""
+        parts = {
+            key: None if hints_of(self.method, key).get("question") else member.template_context(self.entries, key)
+            for key, member in self.shape.members.items()
+        }
+        sections = [each | {"parts": list(filter(None, each["parts"]))} for each in _sections(self.methodology, parts)]
+        return [section for section in sections if section["parts"]]
 
     def settings(self) -> dict[str, Any]:
         """Raises BadInput. What is wrong with a single field is then shown beside it."""

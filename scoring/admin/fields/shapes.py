@@ -181,7 +181,7 @@ class Group(Shape):
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         for key, member in self.members.items():
-            member.fill(entries, _joined(name, key), (value or self.defaults).get(key))
+            member.fill(entries, _joined(name, key), (self.defaults | (value or {})).get(key))
 
     def parse(self, entries: Entries, name: str, place: Place) -> Any:
         values = {key: each.read(entries, _joined(name, key), (*place, key)) for key, each in self.members.items()}
@@ -207,6 +207,7 @@ class Group(Shape):
         return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
+        before, after = self.defaults | before, self.defaults | after
         for key, member in self.members.items():
             yield from member.differences(before[key], after[key], (*titles, member.title))
 

@@ -65,7 +65,9 @@ def mark_beyond_reach(rows: list[Row], sample: Sample, ratios: list[str]) -> Non
     for row in rows:
         if codes := row.get("beyond_reach"):
             row["notes"].append(
-                Message("Its target for a ratio is beyond any branch’s value, and is no advice: %(figures)s.", figures=codes)
+                Message(
+                    "Its target for a ratio is beyond any branch’s value, and is no advice: %(figures)s.", figures=codes
+                )
             )
 
 

@@ -90,7 +90,9 @@ def of_sample(current: Sample, traits: Traits) -> list[Message]:
         notes.append(Message("One branch is best in every figure, so the range model gives 0 to all that are behind."))
     if (found := 1 + sum(bool(past.branches) for past in current.past)) < settings.window:
         notes.append(
-            Message("The window is not full. Periods with figures: %(count)s of %(all)s.", count=found, all=settings.window)
+            Message(
+                "The window is not full. Periods with figures: %(count)s of %(all)s.", count=found, all=settings.window
+            )
         )
     return notes + of_figures(settings, traits, current.negative)
 

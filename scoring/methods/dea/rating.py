@@ -63,7 +63,11 @@ def rate(
         current, stamp = sample_of(period), {"period": str(period) if period else None}
         rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
         if current.branches:
-            earlier = [sample_of(past) for past in history(settings, period)[: settings.consistent_periods - 1]] if period else []
+            earlier = (
+                [sample_of(past) for past in history(settings, period)[: settings.consistent_periods - 1]]
+                if period
+                else []
+            )
             parts = sample(sums_of_parts(facts, period), period.previous, settings) if period else None
             start = len(rating.results)
             notes[period] = _rate_period(rating, current, earlier, parts, stamp, facts.traits, explain, within)
@@ -124,7 +128,9 @@ def _rate_period(
         row.update({"rank": rank, "class": _class(row, settings, earlier), "quadrant": _quadrant(row, settings)})
     rating.results.extend(sorted(proved, key=lambda row: row["rank"]))
     unproved = Message("No score could be proved. Check its figures for a slip of units.")
-    rating.left_out.extend({"branch": row["branch"], **stamp, "reason": unproved} for row in rows if row["score"] is None)
+    rating.left_out.extend(
+        {"branch": row["branch"], **stamp, "reason": unproved} for row in rows if row["score"] is None
+    )
     fast, highs, none = np.bincount(current.efficiency.proof, minlength=len(Proof)).tolist()
     rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
     return notes

@@ -92,7 +92,9 @@ class DeaSettings(Settings):
         ge=1,
         le=12,
         title=Message("Window, periods"),
-        description=Message("The frontier is made of so many periods, ending with the rated one. It helps a small network."),
+        description=Message(
+            "The frontier is made of so many periods, ending with the rated one. It helps a small network."
+        ),
     )
     uncontrollable: list[str] = Field(
         [],
@@ -302,5 +304,7 @@ class DeaSettings(Settings):
         if (self.intervals or self.bootstrap) and self.window > 1:
             return Message("Intervals need independent branches, but a window holds each branch several times.")
         if self.intervals and (self.uncontrollable or self.weight_bounds):
-            return Message("Intervals by subsampling are not calibrated for uncontrollable inputs or bounds on weights.")
+            return Message(
+                "Intervals by subsampling are not calibrated for uncontrollable inputs or bounds on weights."
+            )
         return None

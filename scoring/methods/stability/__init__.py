@@ -2,10 +2,11 @@
 
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Lacking, Method, Needs
+from scoring.methods.stability import watch
 from scoring.methods.stability.kromonov import AGGREGATES, Stability, ratios_from, stability
 from scoring.methods.stability.rating import balances_of, rate
 from scoring.methods.stability.rows import StabilityRow
-from scoring.methods.stability.rules import in_words, rules_of
+from scoring.methods.stability.rules import in_words, model_of, rules_of
 from scoring.methods.stability.settings import LEVELS, RATIOS, RULE_BASES, TERMS, Rule, StabilitySettings
 from scoring.methods.stability.tuning import Tuning, tune
 
@@ -34,7 +35,7 @@ METHOD = Method(
     settings=StabilitySettings,
     rate=rate,
     # Either the aggregates or the ratios will do, so no single figure is required.
-    needs=lambda settings: Needs(optional=(*AGGREGATES, *RATIOS)),
+    needs=lambda settings: Needs(optional=(*AGGREGATES, *RATIOS, *watch.FIGURES), only_if_given=watch.FIGURES),
     history=lambda settings, period: [period.previous],
     columns=lambda settings: [
         Column("rank", Message("Rank"), 0),
@@ -43,9 +44,16 @@ METHOD = Method(
         Column("kromonov", Message("Kromonov’s index"), 2),
         Column("coverage", Message("Coverage"), 2),
         *(Column(ratio, title, 2) for ratio, title in RATIOS.items()),
+        Column("interest_payout", Message("Interest payout"), 2, optional=True),
+        Column("payout_percentile", Message("Percentile of payout"), 0, optional=True),
+        Column(
+            "watch", Message("On the watch list"), labels={True: Message("Yes"), False: Message("No")}, optional=True
+        ),
+        Column("group", Message("Listed as"), labels=watch.GROUPS, optional=True),
     ],
-    options={"--rules": "rules"},
-    check=rules_of,
+    options={"--rules": "rules", "--inference": "inference"},
+    check=model_of,
     lacking=lambda facts, settings, period: Lacking(balances_of(facts.rows, period).missing),
     rows={RESULTS: StabilityRow},
+    marks={"insolvent": Message("insolvent")},
 )

@@ -32,7 +32,7 @@ class Explainer:
         )
 
     def _strongest(self, shares: Floats) -> list[list[Row]]:
-        strongest = []
+        strongest, exact = [], self.settings.inference == "monotone"  # where a rule may not fire at all
         for block in blocks(len(shares)):
             firing = np.ascontiguousarray(self.model.firing(shares[block]).T)
             banks, places = np.arange(len(firing)), []
@@ -41,7 +41,9 @@ class Explainer:
                 pairs = zip(best.tolist(), firing[banks, best].tolist(), strict=True)
                 places.append([{**self.rules[rule], "strength": strength} for rule, strength in pairs])
                 firing[banks, best] = -1
-            strongest += [list(rules) for rules in zip(*places, strict=True)]
+            strongest += [
+                [rule for rule in rules if rule["strength"] or not exact] for rules in zip(*places, strict=True)
+            ]
         return strongest
 
     def _advice(self, shares: Floats, scores: Floats) -> list[Row | None]:

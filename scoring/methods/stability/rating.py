@@ -12,6 +12,7 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
 from scoring.methods.frames import figures_of, flagged, lacking, left_out, period_code, plain, records, refuse_if_absent
 from scoring.methods.ranks import TOLERANCE, dense_ranks
+from scoring.methods.stability import watch
 from scoring.methods.stability.explanation import Explainer
 from scoring.methods.stability.kromonov import AGGREGATES, FORMULAS, ratios_from, stability
 from scoring.methods.stability.settings import RATIOS, StabilitySettings
@@ -75,8 +76,13 @@ def rate(
     refuse_if_absent([banks.missing for banks in balances.values()])
     rating = Rating([])
     for done, (period, banks) in enumerate(balances.items()):
-        rating.left_out.extend(left_out("bank", period, lacking(banks.missing)))
+        signals = watch.signals(figures_of(facts.rows, "bank", period, watch.FIGURES).astype(float), settings)
+        for row in left_out("bank", period, lacking(banks.missing)):
+            rating.left_out.append(row | {"insolvent": True} if signals[row["bank"]]["insolvent"] else row)
         rows = _rows(banks, settings, period)
+        for row in rows:
+            row.update(signals[row["bank"]])
+            row["notes"] += [watch.INSOLVENT] if row["insolvent"] else []
         if explain and rows:
             before = balances_of(facts.rows, period.previous).ratios if period else banks.ratios[:0]
             ratios, previous = banks.ratios.to_numpy(), before.reindex(banks.ratios.index).to_numpy(float)
@@ -113,6 +119,12 @@ def _rows(banks: Balances, settings: StabilitySettings, period: Period | None) -
 
 def _notes(results: list[Row], settings: StabilitySettings) -> list[Message]:
     notes = []
+    if count := sum(bool(row["insolvent"]) for row in results):
+        notes.append(Message("Results of banks that are listed as insolvent: %(count)s.", count=count))
+    if any(row["interest_payout"] is not None and row["watch"] is None for row in results):
+        notes.append(
+            Message("The watch list needs the interest of at least %(count)s banks.", count=settings.watch_banks)
+        )
     if count := sum(_NEGATIVE_EQUITY in row["notes"] for row in results):
         notes.append(Message("Results with negative equity: %(count)s.", count=count))
     if count := sum(row["kromonov"] is None for row in results):

@@ -42,3 +42,8 @@ class StabilityRow(BaseRow, total=False):
     rules: list[FiredRule]
     advice: Advice | None
     moved: list[MovedRatio]
+    interest_payout: float | None
+    payout_percentile: float | None
+    watch: bool | None
+    group: str | None
+    insolvent: bool | None

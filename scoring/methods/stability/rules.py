@@ -8,6 +8,7 @@ import numpy as np
 from infrastructure.messages import BadInput, Message
 from scoring.methods.stability import tuned
 from scoring.methods.stability.mamdani import Model, nearest
+from scoring.methods.stability.monotone import MonotoneModel
 from scoring.methods.stability.settings import LEVELS, NO_RULES, RATIOS, TERMS, Level, Rule, StabilitySettings
 
 _PUBLISHED: dict[Level, str] = {
@@ -55,7 +56,9 @@ def model_of(settings: StabilitySettings) -> Model:
     output_centres = settings.output_centres or (tuned.OUTPUT_CENTRES if is_tuned else _OUTPUT_CENTRES)
     output_widths = settings.output_widths or (tuned.OUTPUT_WIDTHS if is_tuned else _OUTPUT_WIDTH)
     rules, letters, levels = rules_of(settings), list(TERMS), list(LEVELS)
-    return Model(
+    if settings.inference == "monotone":
+        _check_monotone(rules)
+    return (MonotoneModel if settings.inference == "monotone" else Model)(
         terms=np.array([[letters.index(letter) for letter in rule.terms] for rule in rules]),
         outcomes=np.array([levels.index(rule.level) for rule in rules]),
         rule_weights=np.array([rule.weight for rule in rules], dtype=float),
@@ -64,6 +67,27 @@ def model_of(settings: StabilitySettings) -> Model:
         output_centres=np.array(output_centres, dtype=float),
         output_widths=np.full(len(LEVELS), output_widths, dtype=float),
     )
+
+
+def _check_monotone(rules: list[Rule]) -> None:
+    """Only a complete table that never falls gives a score that never falls."""
+    outcomes = {rule.terms: list(LEVELS).index(rule.level) for rule in rules if rule.weight == 1}
+    for terms in map("".join, product(TERMS, repeat=len(RATIOS))):
+        if terms not in outcomes:
+            raise BadInput(
+                Message("Monotone inference needs all 729 rules at a weight of 1, and lacks %(terms)s.", terms=terms)
+            )
+    for terms, outcome in outcomes.items():
+        for at, letter in enumerate(terms):
+            raised = terms[:at] + ("M" if letter == "L" else "H") + terms[at + 1 :]
+            if outcomes[raised] < outcome:
+                raise BadInput(
+                    Message(
+                        "Monotone inference needs rules that never fall, but %(raised)s concludes less than %(terms)s.",
+                        raised=raised,
+                        terms=terms,
+                    )
+                )
 
 
 def in_words(rule: Rule) -> Message:

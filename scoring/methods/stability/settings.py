@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from infrastructure.messages import BadInput, Message
-from scoring.methods.contract import Settings
+from scoring.methods.contract import Settings, added
 from scoring.methods.frames import Floats
 
 Ratio = Literal["k1", "k2", "k3", "k4", "k5", "k6"]
@@ -36,7 +36,12 @@ RULE_BASES = {
     "tuned": Message("Complete, tuned to Kromonov’s index"),
     "custom": Message("Only the rules listed here"),
 }
+INFERENCES = {
+    "mamdani": Message("Mamdani’s, as published"),
+    "monotone": Message("Monotone: a better ratio never lowers the score"),
+}
 NO_RULES = Message("The methodology needs at least one rule with a weight above zero.")
+FIXED_TERMS = Message("Monotone inference has fixed terms, so it cannot be tuned or given other terms or widths.")
 NARROWEST_INPUT, NARROWEST_OUTPUT = 0.03, 2.0
 
 
@@ -113,6 +118,12 @@ class StabilitySettings(Settings):
         description=Message("The published rules leave most banks uncovered; the complete base covers all."),
         json_schema_extra=_labels(RULE_BASES),
     )
+    inference: Literal["mamdani", "monotone"] = added(
+        "mamdani",
+        title=Message("Inference"),
+        description=Message("Mamdani’s score can fall when a ratio rises. The monotone one needs the complete rules."),
+        json_schema_extra=_labels(INFERENCES),
+    )
     ideals: list[float] = Field(
         default=[1, 1, 3, 1, 1, 3],
         title=Message("Ideal ratios"),
@@ -157,6 +168,19 @@ class StabilitySettings(Settings):
         title=Message("Step of advice"),
         description=Message("Advice compares raising each ratio by this share of its ideal."),
     )
+    watch_from: float = added(
+        80,
+        ge=50,
+        lt=100,
+        title=Message("Watch list from percentile"),
+        description=Message("A bank is on the watch list if its interest payout is above this percentile."),
+    )
+    watch_banks: int = added(
+        10,
+        ge=2,
+        title=Message("Banks needed for the watch list"),
+        description=Message("With fewer banks that report interest, there is no list."),
+    )
 
     @field_validator("ideals")
     @classmethod
@@ -180,6 +204,8 @@ class StabilitySettings(Settings):
                 raise BadInput(Message("“%(name)s” is listed more than once.", name=max(names, key=names.count)))
         if self.rules == "custom" and not any(rule.weight for rule in self.own_rules):
             raise BadInput(NO_RULES)
+        if self.inference == "monotone" and (self.rules == "tuned" or self.input_terms or self.output_widths):
+            raise BadInput(FIXED_TERMS)
         return self
 
     def shares(self, ratios: Floats) -> Floats:

@@ -12,7 +12,7 @@ from scoring.methods.contract import Progress, no_progress
 from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import Model, blocks
 from scoring.methods.stability.rules import model_of, rules_of
-from scoring.methods.stability.settings import NARROWEST_INPUT, NARROWEST_OUTPUT, RATIOS, StabilitySettings
+from scoring.methods.stability.settings import FIXED_TERMS, NARROWEST_INPUT, NARROWEST_OUTPUT, RATIOS, StabilitySettings
 
 FEWEST_SCORES = 12
 _PARTS = ("input_centres", "input_widths", "output_centres", "output_widths", "rule_weights")
@@ -54,6 +54,8 @@ def tune(
     Named ratios and labelled banks are matched by label.
     """
     settings = settings or StabilitySettings()
+    if settings.inference == "monotone":
+        raise BadInput(FIXED_TERMS)
     random = np.random.default_rng(seed)
     if ratios is None and scores is not None:
         raise ValueError("Scores need the ratios that they belong to.")

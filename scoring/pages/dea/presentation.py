@@ -1,17 +1,77 @@
 from typing import Any
 
+from branches.catalogue import SIGNED, traits_of
+from branches.figures import catalogue
 from infrastructure.messages import Message
 from scoring.methods.dea import DeaSettings
+from scoring.methods.dea.cautions import of_figures
 from scoring.pages.dea.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
     DeaSettings: {
-        "inputs": {"heading": Message("Figures")},
-        "returns": {"heading": Message("Model")},
+        "inputs": {
+            "heading": Message("Figures"),
+            "question": Message("What does a branch use?"),
+            "advice": Message(
+                "A branch that reports none of an input, such as complaints, can come first for that alone. "
+                "Bounds on weights, under “More”, prevent it."
+            ),
+        },
+        "outputs": {
+            "question": Message("What should it produce more of?"),
+            "advice": Message(
+                "One extra zero, or a closed branch, can lower every score. "
+                "The review page names such suspects, and can keep them from being peers."
+            ),
+        },
+        "undesirable": {
+            "question": Message("What should it produce less of?"),
+            "advice": Message(
+                "Such as bad loans, which would raise the score as outputs. They need the slacks-based model."
+            ),
+        },
+        "returns": {
+            "heading": Message("Model"),
+            "question": Message("Do branches differ much in size?"),
+            "answers": {"crs": Message("No: constant returns"), "vrs": Message("Yes: variable returns")},
+            "advice": Message(
+                "Answer yes too if a figure is a ratio, such as quality, or its targets can be impossible."
+            ),
+        },
+        "model": {
+            "question": Message("Can a figure be negative?"),
+            "answers": {
+                "radial": Message("No: the radial model"),
+                "sbm": Message("No: the slacks-based model"),
+                "range": Message("Yes: the range model"),
+            },
+            "advice": Message(
+                "Only the range model rates a branch with a loss. The others leave it out, which flatters the rest."
+            ),
+        },
         "super_efficiency": {"heading": Message("Further measures")},
+        "intervals": {
+            "heading": Message("Uncertainty"),
+            "question": Message("Show how far each score may be too high?"),
+        },
+        "chances": {"question": Message("Will bonuses rest on the ranking?")},
         "minimum_age_months": {"heading": Message("Classes and quadrants")},
     },
 }
 
-PRESENTATION = Presentation("speed", how_to_read, sections, explain, "class", form_hints=FORM_HINTS)
+
+def cautions(settings: DeaSettings) -> list[Message]:
+    found = of_figures(settings, traits_of(catalogue()), SIGNED)
+    if settings.model == "range" and settings.returns == "crs":
+        found.append(Message("The range model always uses variable returns, whatever is chosen for them."))
+    if settings.bootstrap and len(settings.figures) > 2:
+        found.append(
+            Message("With several figures the bootstrap’s intervals are too narrow. Prefer those by subsampling.")
+        )
+    return found
+
+
+PRESENTATION = Presentation(
+    "speed", how_to_read, sections, explain, "class", form_hints=FORM_HINTS, cautions=cautions, also_said=["standing"]
+)

@@ -1,5 +1,6 @@
 """Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
 
+from collections import Counter
 from statistics import geometric_mean
 from typing import Any
 
@@ -7,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from branches.models.alphabet import Alphabetical
 from branches.wording import period_name
-from infrastructure.ui.blocks import Block, Chart, Prose, Section, amount, amount_cell, percent, signed
+from infrastructure.ui.blocks import Block, Chart, Prose, Section, Tile, Tiles, amount, amount_cell, percent, signed
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.engine.rosters import Subject
-from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, DeaSettings
+from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS, DeaSettings
 from scoring.methods.dea.rows import DeaRow, SavingRow
 from scoring.portal import charts
 from scoring.portal.listing import stored_number, subject_cell
@@ -44,7 +45,24 @@ def sections(page: Page) -> list[Section]:
         ]
         note = _("If every branch of the whole network met its targets.")
         below.append(Table("savings", _("Possible savings"), headings, cells, note, width="half"))
-    return [Section("", [*_matrix(page), page.table, *below])]
+    return [Section("", [*_standings(page), *_matrix(page), page.table, *below])]
+
+
+def _standings(page: Page) -> list[Block]:
+    """What a bonus can rest on."""
+    if not (page.settings.chances and page.on_page):
+        return []
+    counts = Counter(page.results.values_list("summary__standing", flat=True))
+    sure = {"chance": percent(page.settings.sure_chance)}
+    meanings = {
+        "surely_best": _("In the top fifth with a chance of %(chance)s or more.") % sure,
+        "too_close": _("Small errors in the figures could move it, or it is in the middle."),
+        "surely_weakest": _("In the bottom fifth with a chance of %(chance)s or more.") % sure,
+    }
+    tiles = [
+        Tile(page.context.say(STANDINGS[key]), number(counts[key]), lines=[line]) for key, line in meanings.items()
+    ]
+    return [Tiles(tiles)]
 
 
 def _matrix(page: Page) -> list[Block]:
@@ -145,11 +163,16 @@ def _productivity(page: Page) -> list[Block]:
 
 def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     settings = ratings.settings_of(METHOD)
-    shares = {code: share for code, share in row["peers"].items() if code != row["branch"]}
+    shares = {code: share for code, share in row["peers"].items() if code != row["branch"] or _is_own_earlier_peer(row)}
     peers = ratings.subjects.fetch(
         "branch", ratings.subjects.all("branch").filter(code__in=shares).order_by(Alphabetical("name"), "code")
     )
-    if row["score"] < 1:
+    if row["score"] < 1 and settings.model == "range":
+        why = [
+            _("A mix of branches gets %(share)s of the way from its figures to the best ones in the network.")
+            % {"share": percent(1 - row["score"], 1)}
+        ]
+    elif row["score"] < 1:
         why = [
             _("A mix of other branches does better, so its efficiency is %(share)s.")
             % {"share": percent(row["score"], 1)}
@@ -158,6 +181,14 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
         why = [_("No mix of other branches does better with the same resources.")]
     if (high := row.get("score_high")) is not None and high < row["score"]:
         why.append(_("The interval lies below the score, since even the best branches may have room to improve."))
+    if settings.window > 1:
+        why.append(_("Periods that it is compared with, this one included: %(count)s.") % {"count": settings.window})
+    if standing := row.get("standing"):
+        chances = {"top": percent(row["top_chance"]), "bottom": percent(row["bottom_chance"])}
+        sentence = _(
+            "With small errors in the figures, its chance of the top fifth is %(top)s, and of the bottom %(bottom)s."
+        )
+        why.append(f"{ratings.say(STANDINGS[standing])}. {sentence % chances}")
     if row["peer_count"]:
         why.append(_("Branches that it is an example for: %(count)s.") % {"count": number(row["peer_count"])})
     if direction := row.get("scale_direction"):
@@ -175,11 +206,16 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     if malmquist := row.get("malmquist"):
         change = f"{signed(100 * (malmquist - 1), 1)}%"
         moved.append(_("Productivity changed by %(change)s.") % {"change": change})
-    return Explanation(why, to_change, moved, [*_targets(ratings, row), *_peers(ratings, peers, shares)])
+    return Explanation(why, to_change, moved, [*_targets(ratings, row), *_peers(ratings, row, peers)])
+
+
+def _is_own_earlier_peer(row: DeaRow) -> bool:
+    return any(period != row["period"] for period in row.get("peer_periods", {}).get(row["branch"] or "") or ())
 
 
 def _differs(row: DeaRow, code: str) -> bool:
-    return code in row["targets"] and amount(row["targets"][code]) != amount(row["actual"][code])
+    reachable = code in row["targets"] and code not in row.get("beyond_reach", ())
+    return reachable and amount(row["targets"][code]) != amount(row["actual"][code])
 
 
 def _target(ratings: PeriodRatings, row: DeaRow, code: str) -> str:
@@ -196,18 +232,24 @@ def _targets(ratings: PeriodRatings, row: DeaRow) -> list[Table]:
     rows = []
     for code in ratings.settings_of(METHOD).figures if row["targets"] else []:
         actual, target = row["actual"][code], row["targets"][code]
-        share = 100 * (target / actual - 1) if actual else None
+        if code in row.get("beyond_reach", ()):
+            rows.append([ratings.figure_cell(row, code), amount_cell(actual), None, None])
+            continue
+        share = 100 * (target - actual) / abs(actual) if actual else None
         difference = Cell(share, "" if share is None else signed(share, 1))
         rows.append([ratings.figure_cell(row, code), amount_cell(actual), amount_cell(target), difference])
     return [Table("targets", _("Targets"), headings, rows, width="half")] if rows else []
 
 
-def _peers(ratings: PeriodRatings, peers: list[Subject], shares: dict[str, float | None]) -> list[Table]:
+def _peers(ratings: PeriodRatings, row: DeaRow, peers: list[Subject]) -> list[Table]:
     """A peer without a share is outside the reader's part of the network."""
-    rows = [
-        [Cell(peer.name, link="" if shares[peer.code] is None else ratings.card_link(peer)), shares[peer.code]]
-        for peer in peers
-    ]
+    rows = []
+    for peer in peers:
+        share = row["peers"][peer.code]
+        link = "" if share is None else ratings.card_link(peer)
+        for period, part in sorted((row.get("peer_periods", {}).get(peer.code) or {"": share}).items()):
+            name = f"{peer.name}, {period_name(period)}" if period else peer.name
+            rows.append([Cell(name, link=link), part])
     note = _("The targets are these branches’ figures, each multiplied by its weight.")
     headings = [Heading(_("Branch")), numeric(_("Weight"), 3)]
     return [Table("peers", _("Peers to learn from"), headings, rows, note, width="half")] if rows else []

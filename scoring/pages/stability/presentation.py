@@ -6,7 +6,7 @@ from infrastructure.messages import Message
 from infrastructure.wording import say
 from scoring.methods import stability
 from scoring.methods.stability.settings import InputTerms
-from scoring.pages.stability import rule_views, tuning_views
+from scoring.pages.stability import failures, rule_views, tuning_views
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -41,6 +41,7 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
 }
 
 URLS = [
+    path("methodologies/stability/failures/", failures.failures_page, name="failures"),
     path("methodologies/stability/rules/", rule_views.edit, name="stability-rules"),
     path("methodologies/stability/tune/", tuning_views.start, name="tune"),
     path("methodologies/stability/tune/scores.xlsx", tuning_views.blank_scores, name="blank-scores"),
@@ -56,5 +57,9 @@ PRESENTATION = Presentation(
     urls=URLS,
     form_hints=FORM_HINTS,
     cautions=cautions,
-    tools=[(Message("Rules"), "scoring:stability-rules"), (Message("Tune the model"), "scoring:tune")],
+    tools=[
+        (Message("Rules"), "scoring:stability-rules"),
+        (Message("Tune the model"), "scoring:tune"),
+        (Message("Failures"), "scoring:failures"),
+    ],
 )

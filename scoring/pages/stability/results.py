@@ -9,6 +9,7 @@ from scoring.methods.rows import under
 from scoring.methods.stability import LEVELS, METHOD, RATIOS, StabilitySettings
 from scoring.methods.stability.rows import Advice, MovedRatio, StabilityRow
 from scoring.portal import charts
+from scoring.portal.listing import subject_cell
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
 from scoring.portal.trends import trend
@@ -18,8 +19,9 @@ Page = MethodPage[StabilitySettings, StabilityRow]
 
 def how_to_read() -> str:
     return _(
-        "Six balance-sheet ratios are set against their ideals. Kromonov’s index adds them up, and the score judges "
-        "them by rules, from 0 to 100: higher is safer. Low coverage means that no rule fits the bank well."
+        "The score, from 0 to 100, says how near six balance-sheet ratios are to Kromonov’s ideal, and no more. "
+        "It does not foretell failure: since 2018, Ukrainian banks that failed scored higher than those that survived. "
+        "Low coverage means that no rule fits the bank well."
     )
 
 
@@ -28,7 +30,53 @@ def sections(page: Page) -> list[Section]:
         return [Section("", [page.table])]
     banks = page.subjects[: len(charts.COLOURS)]
     note = _("The first banks in the table.") if len(banks) < len(page.on_page) else ""
-    return [Section("", [_scores(page), _ratios(page), page.table, *trend(page.context, "stability", banks, note)])]
+    blocks = [*_watch_list(page), _scores(page), _ratios(page), page.table]
+    links = [(_("Measure it on your own data"), page.context.link_if("scoring.view_run", "scoring:failures"))]
+    return [
+        Section("", [*blocks, *trend(page.context, "stability", banks, note)]),
+        Section(_("What the score does not say"), [_record()], links),
+    ]
+
+
+def _watch_list(page: Page) -> list[Table]:
+    watched = list(page.results.filter(summary__watch=True).defer("details"))
+    page.context.subjects.of(watched)
+    rows = [
+        [
+            subject_cell(page.context, each),
+            each.summary["interest_payout"],
+            each.summary["payout_percentile"],
+            each.score,
+        ]
+        for each in sorted(watched, key=lambda each: (-each.summary["interest_payout"], each.pk))
+    ]
+    headings = [
+        Heading(_("Bank")),
+        numeric(_("Interest payout"), 2),
+        numeric(_("Percentile of payout"), 0),
+        numeric(_("Score"), 2),
+    ]
+    note = _(
+        "These banks pay out the largest share of their interest income as interest. "
+        "It is a reason to look closer, not a forecast: most banks on such a list survive."
+    )
+    return [Table("watch", _("Watch list"), headings, rows, note)] if rows else []
+
+
+def _record() -> Table:
+    """Measured on the National Bank's workbooks: see docs/methods/stability.md."""
+    titles = (_("2012–2017, 94 failures"), _("2018–2024, 13 failures"), _("The 9 of those that were insolvent"))
+    rows = [
+        [_("A low score"), 0.59, 0.23, 0.26],
+        [_("A low Kromonov’s index"), 0.57, 0.22, 0.24],
+        [_("A high interest payout"), 0.70, 0.66, 0.82],
+    ]
+    note = _(
+        "AUC: how often a bank that failed within a year looked worse than a survivor. 0.5 is chance, and less is "
+        "worse than chance. The score is Mamdani’s by the complete rules. It also favours small banks."
+    )
+    headings = [Heading(_("Signal")), *(numeric(title, 2) for title in titles)]
+    return Table("record", _("How well failures of Ukraine’s banks were foretold"), headings, rows, note)
 
 
 def _scores(page: Page) -> Chart:
@@ -75,6 +123,10 @@ def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
         joined(ratings.say(rule["text"]), _("It fits at %(share)s.") % {"share": percent(rule["strength"])})
         for rule in row["rules"]
     ]
+    why.append(_("The score says how near the balance sheet is to Kromonov’s ideal. It does not foretell failure."))
+    if (payout := row.get("interest_payout")) is not None:
+        paid = _("It pays out %(share)s of its interest income as interest.") % {"share": percent(payout)}
+        why.append(joined(paid, _("That puts it on the watch list.") if row["watch"] else ""))
     to_change = [_("No single ratio would raise the score.")]
     if advice := row["advice"]:
         to_change = [

@@ -19,6 +19,7 @@ from infrastructure.messages import BadInput, Message
 from infrastructure.ui.numbers import typed
 from scoring.engine.facts import gather
 from scoring.methods import stability
+from scoring.methods.stability.settings import FIXED_TERMS
 from scoring.methods.stability.tuning import FEWEST_SCORES
 from scoring.models import Methodology, Tuning
 
@@ -119,6 +120,8 @@ def start_tuning(
     *, methodology: Methodology, examples: Sequence[Example] | None, rule_weights: bool, by: User | None
 ) -> Tuning:
     """Without ``examples`` the aim is Kromonov's index."""
+    if stability.METHOD.restore(methodology.settings).inference == "monotone":
+        raise BadInput(FIXED_TERMS)
     if examples is not None and len(examples) < FEWEST_SCORES:
         raise BadInput(
             Message("Too few banks to tune on: %(count)s. Needed: %(least)s.", count=len(examples), least=FEWEST_SCORES)
