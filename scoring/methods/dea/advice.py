@@ -66,7 +66,8 @@ def mark_beyond_reach(rows: list[Row], sample: Sample, ratios: list[str]) -> Non
         if codes := row.get("beyond_reach"):
             row["notes"].append(
                 Message(
-                    "Its target for a ratio is beyond any branch’s value, and is no advice: %(figures)s.", figures=codes
+                    "Its target for a ratio is beyond any branch’s value, and is no advice: %(figures)s.",
+                    figures=codes,
                 )
             )
 

@@ -21,7 +21,7 @@ INSOLVENT = Message("The National Bank lists it as insolvent, whatever its score
 
 
 def percentiles(values: pd.Series, fewest: int) -> pd.Series:
-    """100 · (mean ascending rank - 0.5) / n. NaN for a missing value, and for all if fewer than ``fewest`` are known."""
+    """100 · (mean ascending rank - 0.5) / n. NaN for a missing value, and for all if under ``fewest`` are known."""
     known = values.dropna()
     if len(known) < fewest:
         return pd.Series(float("nan"), values.index)
