@@ -10,7 +10,7 @@ from branches.periods import Period
 from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
 from scoring import VERSION
-from scoring.engine import growth, publishing, snapshots
+from scoring.engine import growth, publishing, slow_runs, snapshots
 from scoring.engine.facts import Database, gather, has_facts
 from scoring.engine.storing import FIELDS as FIELDS
 from scoring.engine.storing import as_results, store_results
@@ -44,6 +44,8 @@ def _compute(run: Run) -> None:
     suspects = suspect_figures(method, settings, Database(period))
     if _adds_nothing(run, methodology, snapshot, facts, uploads, suspects):
         run.held().delete()
+        return
+    if slow_runs.hand_over(run, method.seconds(settings, int((facts.rows["period"] == str(period)).sum()))):
         return
 
     run.report(0.1)
