@@ -104,7 +104,7 @@ def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts
 
 
 def network_savings(sample: Sample) -> list[Row]:
-    """For each controllable input and undesirable output, what the rated branches have and what they would save at their targets."""
+    """For each controllable input and undesirable output, what the rated branches have and could save."""
     actual, savings = sample.sides[0].sum(axis=0).tolist(), np.nansum(_savings(sample), axis=0).tolist()
     return [
         {"figure": code, "actual": used, "saving": saved, "share": saved / used if used > 0 else None}

@@ -239,7 +239,7 @@ def test_a_target_beyond_any_branchs_ratio_is_marked():
     impossible = rows[[targets["perceived_quality"] > 0.45 + 1e-6 for targets in rows["targets"]]]
 
     assert len(impossible)
-    assert rows["beyond_reach"].dropna().to_dict() == dict.fromkeys(impossible.index, ["perceived_quality"])
+    assert rows["beyond_reach"].dropna().to_dict() == {key: ["perceived_quality"] for key in impossible.index}
 
 
 def test_a_files_own_figure_is_not_taken_for_a_ratio():
