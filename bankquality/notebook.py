@@ -15,6 +15,7 @@ from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import LEFT_OUT, Column, Row
+from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
 
 Given: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -50,7 +51,8 @@ def rate(
     chosen = METHODS[method]
     flags = {flag.removeprefix("--").replace("-", "_"): name for flag, name in chosen.options.items()}
     configured = chosen.configure({flags.get(name, name): value for name, value in settings.items()})
-    if market is not None and not chosen.needs(configured).market:
+    needs = chosen.needs(configured)
+    if market is not None and not needs.market and needs.peer_group != SEGMENT:
         raise BadInput(Message("This rating does not use the market’s figures."))
     rules = (
         Profile.from_dict(dict(profile)) if isinstance(profile, Mapping) else named_profile(os.fspath(profile or ""))

@@ -1,4 +1,7 @@
-"""A branch's region through time, from all that edits and files have said of it. Regions are codes; "" is none."""
+"""A branch's region through time, from all that edits and files have said of it. Regions are codes; "" is none.
+
+The value of an attribute is followed in the same way, and takes the place of the region's code.
+"""
 
 from collections.abc import Iterable
 from datetime import date, timedelta

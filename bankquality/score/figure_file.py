@@ -10,11 +10,12 @@ from branches.catalogue import CATALOGUE, FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.grid import shortened
 from branches.tables.names import header_key
-from branches.tables.profiles import Profile
+from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
+from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class FigureFile:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     prefix: str = ""
+    groups: str = ""
+    """The header of the column that holds the peer groups, if one does."""
 
     def catalogue(self, profile: Profile) -> list[FigureSpec]:
         """Only what the method reads, so that a fault in another column stops nothing."""
@@ -41,16 +44,20 @@ class FigureFile:
         period: Period | None = None,
         progress: Progress = no_progress,
     ) -> pd.DataFrame:
-        catalogue = self.catalogue(profile)
-        reading = read_figures(
-            self.content,
-            catalogue=catalogue,
-            subject=self.subject,
-            profile=profile,
-            id_column=id_column,
-            period=period,
-            progress=progress,
-        )
+        def read(profile: Profile, id_column: str | None) -> Reading:
+            return read_figures(
+                self.content,
+                catalogue=self.catalogue(profile),
+                subject=self.subject,
+                profile=profile,
+                id_column=id_column,
+                period=period,
+                progress=progress,
+            )
+
+        reading = read(self._with_groups_as_regions(profile), id_column)
+        if self.groups and reading.columns and not reading.questions and not _header_of(reading, "region"):
+            raise refusal(self.name, self._lacking_groups(reading))
         # --outputs Profit also serves the setting that reads `profit`.
         held = {_spec(column.figure).code: column.figure for column in reading.columns if column.figure}
         present = {*held, *held.values()}
@@ -73,16 +80,45 @@ class FigureFile:
             )
         labels = ["name", "period", *(["region", "opened_on"] if self.subject == "branch" else [])]
         twins = {code: frame[given] for code, given in held.items() if code not in frame and code in self.optional}
-        return frame[labels + reading.figures].assign(**twins, **{self.subject: who})
+        rows = frame[labels + reading.figures].assign(**twins, **{self.subject: who})
+        if not self.groups:
+            return rows
+        keys = ["code", "name", "period"]
+        regions = read(profile, id_column or _header_of(reading, "code")).frame[[*keys, "region"]]
+        placed = frame[keys].merge(regions.drop_duplicates(keys), how="left", on=keys)["region"].fillna("")
+        return rows.assign(**{PEER_GROUP: rows["region"]}, region=placed.set_axis(rows.index))
+
+    def _with_groups_as_regions(self, profile: Profile) -> Profile:
+        """Groups stand in a file just as regions do: merged, filled down, with subtotals. So they are read as such."""
+        if not self.groups:
+            return profile
+        others = [rule for rule in profile.columns if rule.role != "region"]
+        return profile.changed(columns=(ColumnRule(header=self.groups, role="region", optional=True), *others))
+
+    def _lacking_groups(self, reading: Reading) -> list[str]:
+        market = ["For market segments, give the market's figures too."] if self.groups == SEGMENT else []
+        return [
+            f"The peer groups are to come from a column “{self.groups}”, and there is none.",
+            _listed_columns(reading),
+            *market,
+        ]
 
     def _lacking(self, absent: Iterable[str], reading: Reading, *, hint: bool) -> list[str]:
-        headers = list(dict.fromkeys(shortened(column.header) for column in reading.columns if column.header))
         return [
             f"No column holds: {', '.join(absent)}.",
-            f"The columns are: {', '.join(headers[:40])}{', …' * (len(headers) > 40)}.",
+            _listed_columns(reading),
             *(["Say what a column holds with --column HEADER=FIGURE."] if hint else []),
             *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed),
         ]
+
+
+def _header_of(reading: Reading, role: str) -> str | None:
+    return next((column.header for column in reading.columns if column.role == role), None)
+
+
+def _listed_columns(reading: Reading) -> str:
+    headers = list(dict.fromkeys(shortened(column.header) for column in reading.columns if column.header))
+    return f"The columns are: {', '.join(headers[:40])}{', …' * (len(headers) > 40)}."
 
 
 def _spec(code: str) -> FigureSpec:

@@ -16,7 +16,9 @@ from branches.tables.names import fold
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
+from scoring.methods import market_segments
 from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress, slow_warning
+from scoring.methods.peer_groups import REGION, SEGMENT
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ def rate_files(
     if method.subject == "respondent":
         source.rows = read_answers(main.name, main.content, main.profile, remarks, id_column, period)
     else:
-        file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional)
+        known = needs.peer_group == REGION or (needs.peer_group == SEGMENT and market)
+        groups = "" if known else needs.peer_group
+        file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional, groups=groups)
         source.read(file, id_column, period, progress("Reading"))
     periods = _periods_to_rate(source.rows, period)
     facts = assemble(method, settings, periods, source)
@@ -102,6 +106,9 @@ class _Files:
     def described(self) -> list[FigureSpec]:
         """A built-in figure under one of its names. Nothing is known of a file's own."""
         return [spec for specs in self._catalogues.values() for spec in specs if built_in_code(spec)]
+
+    def segmentation(self) -> Settings:
+        return market_segments.DEFINED_BY.configure({})
 
     def mergers(self) -> list[Merger]:
         return []

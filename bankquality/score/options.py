@@ -38,6 +38,8 @@ def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
     add("--settings", metavar="FILE.toml", help="a methodology; flags win over it")
     if method.needs(method.configure({})).market:
         add("--market", metavar="FILE", required=True, help="the market's figures, a row per region and period")
+    elif "peer_group" in method.settings.model_fields:
+        add("--market", metavar="FILE", help="the market's figures, for --peer-group segment")
     for flag, name in method.options.items():
         field = method.settings.model_fields[name]
         about: dict[str, Any] = {"dest": f"setting_{name}", "help": (field.description or "").replace("%", "%%")}
@@ -49,7 +51,8 @@ def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
         elif get_origin(field.annotation) is Literal:
             add(flag, metavar="|".join(map(str, get_args(field.annotation))), **about)
         else:
-            add(flag, metavar="N" if field.annotation in (int, float) else "NAME", **about)
+            text = "COLUMN" if name == "peer_group" else "NAME"
+            add(flag, metavar="N" if field.annotation in (int, float) else text, **about)
 
 
 def _add_common_options(command: ArgumentParser) -> None:

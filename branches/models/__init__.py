@@ -1,4 +1,5 @@
 from branches.models.access import Scope
+from branches.models.attributes import Attribute, AttributeValue
 from branches.models.catalogue import Figure
 from branches.models.history import Absorption, Merger, Placement
 from branches.models.network import Bank, Branch, FormerRegion, Region
@@ -11,6 +12,8 @@ from branches.models.uploads import Amendment, Original, Preview, SavedProfile, 
 __all__ = [
     "Absorption",
     "Amendment",
+    "Attribute",
+    "AttributeValue",
     "Bank",
     "Branch",
     "Figure",

@@ -1,23 +1,27 @@
-"""How the network came to be as it is: moves between regions, and mergers."""
+"""How the network came to be as it is: changes of region and of attributes, and mergers."""
 
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from branches.models.attributes import LONGEST_VALUE, Attribute
 from branches.models.network import Branch, Region
 from branches.periods import Period
 from branches.wording import period_name
 
 
 class Placement(models.Model):
-    """What an edit or an upload said of a branch's region, as a `branches.timeline.Statement`.
+    """What an edit or an upload said of a branch's region or ``attribute``, as a `branches.timeline.Statement`.
 
-    Replayed in order, they give `Branch.region` and the `FormerRegion` rows. Undoing an upload deletes its own.
+    Replayed in order, they give `Branch.region` and the `FormerRegion` rows, or the `AttributeValue` rows. Undoing an
+    upload deletes its own.
     """
 
     branch = models.ForeignKey(Branch, models.CASCADE, related_name="+")
     region = models.ForeignKey(Region, models.CASCADE, null=True, related_name="+")
+    attribute = models.ForeignKey(Attribute, models.CASCADE, null=True, related_name="+")
+    value = models.CharField(max_length=LONGEST_VALUE, blank=True, default="", db_default="")
     first_day = models.DateField(null=True)
     last_day = models.DateField(null=True)
     upload = models.ForeignKey("branches.Upload", models.CASCADE, null=True, related_name="+")
@@ -27,7 +31,7 @@ class Placement(models.Model):
         default_permissions = []
 
     def __str__(self) -> str:
-        return f"{self.branch}: {self.region}"
+        return f"{self.branch}: {self.region or self.value}"
 
 
 class Merger(models.Model):

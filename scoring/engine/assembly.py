@@ -1,6 +1,6 @@
 """The one way from figures and answers to a method's facts, for the worker and the command line alike. No Django."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, Protocol
@@ -11,8 +11,10 @@ from branches.catalogue import FigureSpec, Subject, traits_of
 from branches.periods import Period
 from branches.tables.derive import for_periods
 from scoring.engine.merging import bearing_on, involved, summed
+from scoring.methods import market_segments
 from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
 from scoring.methods.mergers import MERGED_IN, PARTS
+from scoring.methods.peer_groups import PEER_GROUP, REGION, SEGMENT
 from scoring.methods.suspects import SUSPECT_HISTORY, Suspect, history_suspects
 
 __all__ = ["SUSPECT_HISTORY", "Source", "assemble", "figure_suspects"]
@@ -27,6 +29,9 @@ class Source(Protocol):
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         """A row per subject and period, with the figures as they were given: at least for these periods."""
 
+    def segmentation(self) -> Settings:
+        """The methodology that divides regions into market segments."""
+
     def catalogue(self, subject: Subject) -> Iterable[FigureSpec]:
         """What the reported figures are."""
 
@@ -34,7 +39,7 @@ class Source(Protocol):
         """The figures that do not go by a built-in code, as far as anything is known of them."""
 
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
-        """The finished rows, with whatever else the source knows of their subjects."""
+        """The finished rows, with whatever else the source knows of their subjects, such as their peer groups."""
 
     def mergers(self) -> Sequence[Merger]:
         """All mergers of branches, of whatever time."""
@@ -47,7 +52,7 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
     if method.subject == "respondent":
         return source.answers(read)
 
-    def figures(subject: Subject, needs: Needs) -> Facts:
+    def figures(subject: Subject, needs: Needs, read: set[Period] = read) -> Facts:
         reported = source.reported(subject, needs, _with_quarters(read))
         rows = source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
         return _with_mergers(rows, reported, set(map(str, rated)), read, source) if subject == "branch" else Facts(rows)
@@ -56,6 +61,12 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
     facts = figures(method.subject, needs)
     blank = [code for code in needs.only_if_given if code in facts.rows and facts.rows[code].isna().all()]
     facts = replace(facts, rows=facts.rows.drop(columns=blank))
+    if needs.peer_group == REGION:
+        facts = _with_groups(facts, lambda rows: rows["region"])
+    elif needs.peer_group == SEGMENT and PEER_GROUP not in facts.rows:  # a file may have a column of that name
+        market = figures("region", Needs(market_segments.FIGURES), market_segments.periods_read(read)).rows
+        segmentation = settings if method is market_segments.DEFINED_BY else source.segmentation()
+        facts = _with_groups(facts, lambda rows: market_segments.segments(rows, market, segmentation))
     if method.reads_traits:
         facts = replace(facts, traits=traits_of(spec for spec in source.described() if spec.code in needs.required))
     return replace(facts, market=figures("region", Needs(needs.market)).rows) if needs.market else facts
@@ -86,6 +97,13 @@ def figure_suspects(
             seen = _overlaid(seen, merger.survivor, summed(reported, merger, recent, window, specs, opened))
         found += history_suspects(seen, subject, period, specs)
     return found
+
+
+def _with_groups(facts: Facts, groups_of: Callable[[pd.DataFrame], Iterable[str]]) -> Facts:
+    def grouped(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(**{PEER_GROUP: pd.Series(list(groups_of(rows)), rows.index, dtype=str)})
+
+    return replace(facts, rows=grouped(facts.rows), merged=None if facts.merged is None else grouped(facts.merged))
 
 
 def _with_quarters(periods: set[Period]) -> set[Period]:

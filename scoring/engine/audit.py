@@ -18,7 +18,7 @@ from scoring.methods.rows import SINGLE, Shape
 from scoring.models import Result, Run, Verification
 from surveys.models import Campaign, Response
 
-COPIED = ("score", "rank", "segment", "audience")
+COPIED = ("score", "rank", "segment", "audience", "peer_group")
 
 
 def stored_input(run: Run) -> tuple[Facts, Settings]:
@@ -66,7 +66,7 @@ def verify(run: Run, progress: Progress = no_progress) -> list[Message]:
             "score": again.get(headline.score),
             "rank": again.get(headline.rank) if headline.rank in row else None,
         }
-        copies = {key: getattr(result, key) for key in COPIED} | {"audience": result.audience or None}
+        copies = {key: None if (copy := getattr(result, key)) == "" else copy for key in COPIED}
         found += _lost_notes(f"{place} / notes", row.pop("notes", []), again.get("notes", []))
         found += list(_unequal(place, row, again, shapes[result.table])) or _unequal(place, copies, expected)
         owner = result.bank_id or result.branch_id

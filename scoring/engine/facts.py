@@ -6,16 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from branches import figures, history
+from branches import attributes, figures, history
 from branches.catalogue import FigureSpec, Subject, built_in_code
 from branches.models import Branch
 from branches.models.network import MODELS
 from branches.periods import Period
 from scoring.engine.assembly import assemble
 from scoring.engine.editions import shown_to_managers
+from scoring.methods import market_segments
 from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
+from scoring.methods.peer_groups import PEER_GROUP, REGION, SEGMENT
 from scoring.methods.registry import providers
-from scoring.models import Ruling, Run
+from scoring.models import Methodology, Ruling, Run
 from surveys.campaigns.answers import answers
 
 
@@ -48,6 +50,7 @@ class Database:
 
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         self.providers = providers(needs.figures)
+        self.attribute = "" if needs.peer_group in (REGION, SEGMENT) else needs.peer_group
         codes = sorted(set(needs.figures) - set(self.providers))
         self.values, self.sources = figures.uploaded(subject, map(str, periods), codes)
         if subject not in self.pending:
@@ -61,6 +64,9 @@ class Database:
     def described(self) -> list[FigureSpec]:
         return [spec for spec in figures.catalogue() if built_in_code(spec) != spec.code]
 
+    def segmentation(self) -> Settings:
+        return Methodology.objects.in_force(market_segments.DEFINED_BY.key, self.period).configured()
+
     def mergers(self) -> list[Merger]:
         return [Merger(*each) for each in history.mergers()]
 
@@ -69,7 +75,7 @@ class Database:
         self.uploads |= figures.uploads_behind(rows, self.values, self.sources, periods)
         for code, method in self.providers.items():
             rows = rows.merge(_provided(code, method, periods), how="outer", on=[subject, "period"])
-        return _with_network(rows, self.period) if subject == "branch" else rows
+        return _with_network(rows, self.period, self.attribute) if subject == "branch" else rows
 
 
 def periods_within(period: Period) -> list[str]:
@@ -84,14 +90,18 @@ def has_facts(facts: Facts, period: Period) -> bool:
     return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
 
 
-def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
-    """Add each branch's region and age, and an empty row for a working branch that reported nothing."""
+def _with_network(rows: pd.DataFrame, period: Period, attribute: str) -> pd.DataFrame:
+    """Add each branch's region, age and group by ``attribute``, and an empty row for a working branch that reported nothing."""
     expected = pd.DataFrame({"branch": list(Branch.objects.working(period).values_list("code", flat=True))}, dtype=str)
     rows = rows.merge(expected.assign(period=str(period)), how="outer", on=["branch", "period"])
     regions = history.regions_in(map(Period.parse, rows["period"].unique()))
     opened = {code: str(day or "") for code, day in Branch.objects.values_list("code", "opened_on")}
     placed = [regions[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
     described = rows.assign(region=placed, opened_on=[opened.get(branch, "") for branch in rows["branch"]])
+    if attribute:
+        values = attributes.values_in(attribute, map(Period.parse, regions))
+        groups = [values[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
+        described[PEER_GROUP] = pd.Series(groups, rows.index, dtype=str)
     return described.astype({"region": str, "opened_on": str})
 
 

@@ -11,15 +11,16 @@ from django.db.models import BigIntegerField, Case, DateField, F, QuerySet, Valu
 from django.utils.translation import get_language
 from pydantic_core import to_json
 
-from branches.models import Bank, Branch, Figure, Region
+from branches.models import Attribute, AttributeValue, Bank, Branch, Figure, Region
 from branches.models.access import Viewer, sees_whole_network
 from branches.periods import Period
 from infrastructure.models.bulk import insert
-from scoring.models import Result, Roster, RosterEntry
+from scoring.models import Result, Roster, RosterEntry, RosterValue
 from scoring.models.publications import within_scope
 
 KINDS = ("branch", "bank")
 FIELDS = ("key", "code", "name", "region_key", "opened_on", "closed_then", "withdrawn")
+VALUE_FIELDS = ("key", "attribute_key", "value")
 MOST_KEYS = 500
 """To fetch more, reading them all is quicker."""
 
@@ -36,6 +37,8 @@ class Subject:
     opened_on: date | None = None
     closed_on: date | None = None
     own: bool = False
+    attributes: tuple[tuple[int, str], ...] = ()
+    """The key of each attribute that it has, and the value."""
 
     def __str__(self) -> str:
         return self.name
@@ -63,6 +66,12 @@ class Subjects:
         branches = Branch.objects.with_region_in(self.period)
         return branches.annotate(key=F("pk"), region_key=F("region_then"), closed_then=closed)
 
+    def values(self) -> QuerySet[Any]:
+        """The branches' attributes, as rows with the `VALUE_FIELDS`."""
+        if self.roster:
+            return RosterValue.objects.filter(roster=self.roster)
+        return AttributeValue.objects.in_force(self.period).annotate(key=F("branch"), attribute_key=F("attribute"))
+
     def visible(self, kind: str, user: Viewer) -> QuerySet[Any]:
         everyone = kind == "bank" or sees_whole_network(user)
         return self.all(kind) if everyone else self.all(kind).filter(within_scope(user))
@@ -70,6 +79,8 @@ class Subjects:
     def fetch(self, kind: str, rows: QuerySet[Any]) -> list[Subject]:
         """``rows`` is a narrowed `all`."""
         regions, marks, own = self.regions, self.marks(kind), self.own_bank if kind == "bank" else None
+        entries = list(rows.values_list(*FIELDS))
+        values = self._values_of([entry[0] for entry in entries] if kind == "branch" else [])
         found = [
             Subject(
                 kind,
@@ -80,10 +91,19 @@ class Subjects:
                 opened_on,
                 closed_on,
                 key == own,
+                tuple(values.get(key, ())),
             )
-            for key, code, name, region, opened_on, closed_on, _withdrawn in rows.values_list(*FIELDS)
+            for key, code, name, region, opened_on, closed_on, _withdrawn in entries
         ]
         self._known |= {(kind, subject.pk): subject for subject in found}
+        return found
+
+    def _values_of(self, keys: list[int]) -> dict[int, list[tuple[int, str]]]:
+        found: dict[int, list[tuple[int, str]]] = {}
+        if keys and self.attributes:
+            rows = self.values() if len(keys) > MOST_KEYS else self.values().filter(key__in=keys)
+            for key, attribute, value in rows.order_by("attribute_key").values_list(*VALUE_FIELDS):
+                found.setdefault(key, []).append((attribute, value))
         return found
 
     def in_bulk(self, kind: str, keys: Iterable[int]) -> dict[int, Subject]:
@@ -113,6 +133,15 @@ class Subjects:
         return list(Region.objects.values_list("pk", "code", "name")), {code: names for code, *names in figures}
 
     @cached_property
+    def attributes(self) -> dict[int, tuple[str, str]]:
+        """The code and name of each attribute that any branch has, in order of name."""
+        if self.roster:
+            rows = Roster.objects.values_list("attributes", flat=True).get(pk=self.roster)
+        else:
+            rows = Attribute.objects.filter(pk__in=self.values().values("attribute")).values_list("pk", "code", "name")
+        return {key: (code, name) for key, code, name in rows}
+
+    @cached_property
     def own_bank(self) -> int | None:
         """The key of the installation's own bank."""
         if self.roster:
@@ -139,8 +168,12 @@ def freeze_roster(period: Period) -> str:
     live = Subjects(period)
     entries = [(kind, *row) for kind in KINDS for row in live.all(kind).order_by("pk").values_list(*FIELDS)]
     regions, figures = live.catalogue
-    digest = hashlib.sha256(to_json([entries, regions, figures, *filter(None, [live.own_bank])])).hexdigest()
-    defaults = {"regions": regions, "figures": figures, "own_bank": live.own_bank}
+    attributes = [(key, *names) for key, names in live.attributes.items()]
+    values = list(live.values().order_by("key", "attribute_key").values_list(*VALUE_FIELDS))
+    whole = [entries, regions, figures, *filter(None, [live.own_bank, attributes, values])]
+    digest = hashlib.sha256(to_json(whole)).hexdigest()
+    defaults = {"regions": regions, "figures": figures, "own_bank": live.own_bank, "attributes": attributes}
     if Roster.objects.get_or_create(digest=digest, defaults=defaults)[1]:
         insert(RosterEntry, ["roster", "kind", *FIELDS], ((digest, *entry) for entry in entries))
+        insert(RosterValue, ["roster", *VALUE_FIELDS], ((digest, *value) for value in values))
     return digest

@@ -15,7 +15,9 @@ from infrastructure import jobs
 from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
 from scoring.engine.assembly import SUSPECT_HISTORY
+from scoring.methods import market_segments
 from scoring.methods.contract import Method, Settings
+from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Cause, Installation, Methodology, Run
 
@@ -75,7 +77,19 @@ def revise_methodology(
     cause = Message("Version %(version)s of the methodology. %(comment)s", version=revised.version, comment=comment)
     for stored in affected:
         _queue(method, stored, Run.Trigger.METHODOLOGY, by, cause)
+    if METHODS[method] is market_segments.DEFINED_BY:
+        _queue_those_in_segments(affected, by)
     return revised
+
+
+def _queue_those_in_segments(periods: list[ReportingPeriod], by: User | None) -> None:
+    cause = Message("The methodology of the market segments was changed.")
+    for key, method in METHODS.items():
+        in_force = Methodology.objects.by_period(key, [stored.period for stored in periods])
+        grouped = {each for each in set(in_force.values()) if method.needs(each.configured()).peer_group == SEGMENT}
+        for stored in periods:
+            if in_force[stored.period] in grouped:
+                _queue(key, stored, Run.Trigger.DATA, by, cause)
 
 
 def queue_affected(
@@ -122,7 +136,9 @@ def affected_periods(
     steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
 
     def read_by(period: Period, settings: Settings) -> set[Period]:
-        return {*(period.shifted(-step) for step in steps), *method.history(settings, period)}
+        read = {*(period.shifted(-step) for step in steps), *method.history(settings, period)}
+        in_segments = subject == "region" and method.needs(settings).peer_group == SEGMENT
+        return read | market_segments.periods_read(read) if in_segments else read
 
     return [
         period
@@ -148,6 +164,8 @@ def _reads(method: Method[Any], settings: Settings, subject: str, figures: Colle
         return True
     needs = method.needs(settings)
     read = set(needs.market if subject == "region" else needs.figures)
+    if subject == "region" and needs.peer_group == SEGMENT:
+        read |= set(market_segments.FIGURES)
     return bool(read if figures is None else read.intersection(figures))
 
 

@@ -9,7 +9,7 @@ from infrastructure.models.bulk import insert
 from scoring.methods.contract import Headline, Method, Row
 from scoring.models import Result, Run
 
-FIELDS = ("run", "table", "audience", "segment", "score", "rank", "summary", "details")
+FIELDS = ("run", "table", "audience", "peer_group", "segment", "score", "rank", "summary", "details")
 
 
 def as_results(
@@ -23,7 +23,8 @@ def as_results(
             details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
             summary = {key: value for key, value in row.items() if key not in details}
             code = row.get(method.rated)
-            copies = (row.get("audience") or "", row.get("segment"), row.get(headline.score), row.get(headline.rank))
+            rivals = (row.get("audience") or "", row.get("peer_group") or "", row.get("segment"))
+            copies = (*rivals, row.get(headline.score), row.get(headline.rank))
             results.append((keys.get(code) if code else None, run.pk, table, *copies, summary, details))
     return results
 

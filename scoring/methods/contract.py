@@ -72,7 +72,8 @@ class Facts:
     ``rows`` has one row per subject and period, in any order. Its columns are the subject's code (``branch``, ``bank``
     or ``respondent``) and ``period`` (a code, or "" if the file names none); for branches also ``region`` and
     ``opened_on`` (an ISO date). These are text, "" where unknown. Each figure is a float column, NaN where missing, and
-    may be absent altogether. Respondents have ``expected``, ``perceived``, ``branch``, ``audience`` and
+    may be absent altogether. Where `Needs.peer_group` asks for it, there is the text column ``peer_group``: read it
+    through `methods.peer_groups`. Respondents have ``expected``, ``perceived``, ``branch``, ``audience`` and
     ``questionnaire`` as text, and ``weight``; ``fell_short`` and ``service`` are text too, and may be absent.
 
     ``market`` has ``region``, ``period`` and the market's figures. ``questionnaires`` holds, as JSON data, those that
@@ -120,6 +121,8 @@ class Needs:
     market: tuple[str, ...] = ()
     only_if_given: tuple[str, ...] = ()
     """Optional ones that are no part of the facts unless somebody has them, so that other facts keep their hash."""
+    peer_group: str = ""
+    """What groups the branches, if anything: an attribute or a file's column, "region" or "segment"."""
 
     @property
     def figures(self) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ class BaseRow(TypedDict, total=False):
     branch: str | None
     bank: str
     period: str | None
+    peer_group: str
     notes: list[Message]
 
 

@@ -1,6 +1,6 @@
 from scoring.models.installation import Installation
 from scoring.models.methodologies import Methodology
-from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry
+from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry, RosterValue
 from scoring.models.recalculations import Announcement, Recalculation
 from scoring.models.results import Result
 from scoring.models.rulings import Ruling
@@ -20,6 +20,7 @@ __all__ = [
     "Result",
     "Roster",
     "RosterEntry",
+    "RosterValue",
     "Ruling",
     "Run",
     "Snapshot",

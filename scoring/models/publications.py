@@ -26,6 +26,7 @@ class Roster(models.Model):
     regions = models.JSONField(help_text="The key, code and name of each.")
     figures = models.JSONField(help_text="By code, the English and the Ukrainian name.")
     own_bank = models.PositiveBigIntegerField(null=True, help_text="Its key.")
+    attributes = models.JSONField(default=list, help_text="The key, code and name of each.")
 
     class Meta:
         default_permissions = ()
@@ -53,6 +54,22 @@ class RosterEntry(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class RosterValue(models.Model):
+    """The value that a branch had of an attribute."""
+
+    roster = models.ForeignKey(Roster, models.CASCADE, related_name="+", db_index=False)
+    key = models.PositiveBigIntegerField()
+    attribute_key = models.PositiveBigIntegerField()
+    value = models.CharField(max_length=200)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["roster", "key", "attribute_key"], name="one_value_per_entry")]
+
+    def __str__(self) -> str:
+        return self.value
 
 
 class PublicationQuerySet(models.QuerySet["Publication"]):

@@ -81,6 +81,7 @@ class Result(models.Model):
     # Copies from the row, for sorting and filtering in the database.
     audience = models.CharField(max_length=30, blank=True)
     segment = models.PositiveIntegerField(null=True)
+    peer_group = models.CharField(max_length=200, blank=True, default="", db_default="")
     score = models.FloatField(null=True)
     rank = models.PositiveIntegerField(null=True)
     # The row itself, in two parts, so that a list of thousands need not read every explanation.
@@ -95,10 +96,10 @@ class Result(models.Model):
         # Each holds all that a ranking or a trend needs, so that these never read the rows themselves.
         indexes = [
             models.Index(
-                name="result_by_run", fields=["run", "table", "audience", "segment", "rank", "score", "branch", "bank"]
+                name="result_by_run", fields=["run", "table", "audience", "peer_group", "segment", "rank", "score", "branch", "bank"]
             ),
             models.Index(
-                name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank", "segment"]
+                name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank", "segment", "peer_group"]
             ),
         ]
 

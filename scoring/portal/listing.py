@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Case, F, FloatField, OuterRef, QuerySet, Subquery, TextField, Value, When
 from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, NullIf
+from django.db.models.functions import Cast, Coalesce, NullIf
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
@@ -25,7 +25,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.period_ratings import PeriodRatings
 
 PAGE_ROWS = 25
-TEXT_KEYS = ("figure", "period", "region", "service", "year")
+TEXT_KEYS = ("figure", "peer_group", "period", "region", "service", "year")
 
 
 def stored_number(key: str) -> Cast:
@@ -150,6 +150,7 @@ class Listing:
             self.headline.rank: "rank",
             "segment": "segment",
             "audience": "audience",
+            "peer_group": "peer_group",
         }
         for column in self.columns:
             if column.key in copies:
@@ -164,7 +165,7 @@ class Listing:
         return orders
 
     def _ordered(self, sort: str) -> QuerySet[Result]:
-        usual: list[Any] = ["audience", "segment", F("rank").asc(nulls_last=True), "pk"]
+        usual: list[Any] = ["audience", "peer_group", "segment", F("rank").asc(nulls_last=True), "pk"]
         order = self._orders.get(sort.removeprefix("-"))
         if order is not None:
             usual.insert(0, order.desc(nulls_last=True) if sort.startswith("-") else order.asc(nulls_last=True))
@@ -177,8 +178,10 @@ class Listing:
         same = Result.objects.filter(
             run=self.previous, table=table, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
         )
-        # A place in another segment is no measure of this one.
-        rivals = same.filter(segment=OuterRef("segment")) if self.method.has_segments else same
+        # A place in another peer group or segment is no measure of this one.
+        rivals = same.filter(peer_group=OuterRef("peer_group"))
+        if self.method.has_segments:
+            rivals = rivals.alias(number=Coalesce("segment", 0)).filter(number=Coalesce(OuterRef("segment"), 0))
         # A survivor of a merger is measured against the sum of its parts, which had a score but no place.
         merged = self.ratings.runs[self.method.key].merged
         scores = (When(branch=int(pk), then=Value(score, FloatField())) for pk, score in merged.items())

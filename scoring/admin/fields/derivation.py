@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from branches.models import Figure, Region
+from branches.models import Attribute, Figure, Region
 from infrastructure.wording import say
 from scoring.admin.fields.shapes import Choice, Flag, Group, Number, Pairs, Rows, Series, Shape, Text
 from scoring.methods.contract import Method
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.portal.presentation import presentation
 
 
@@ -80,6 +81,11 @@ class _Derivation:
             raise TypeError(f"No form field can hold a setting of type {kind}.")
         if hints.get("figure") or hints.get("figures"):
             return Choice(labels=self.figures, is_figure=True)
+        if hints.get("peer_group"):
+            nothing = _("The market segment") if self.method.has_segments else _("None: the whole network")
+            own = dict(Attribute.objects.values_list("code", "name"))
+            segment = {} if self.method.has_segments else {SEGMENT: _("The market segment")}
+            return Choice(labels={"": nothing, **own, REGION: _("The region"), **segment})
         if hints.get("regions"):
             return Choice(title=_("Region"), labels=dict(Region.objects.values_list("code", "name")))
         return Text(spell=hints.get("spell", str))

@@ -129,7 +129,7 @@ class Choice(Shape):
 
     def parse(self, entries: Entries, name: str, place: Place) -> Any:
         text, values = entries.text(name), {str(value): value for value in self.labels}
-        if not text or (text not in values and text not in entries.stored):
+        if text not in values and not (text and text in entries.stored):
             raise BadInput(Message("Choose from the list."))
         return values.get(text, text)
 
