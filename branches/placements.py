@@ -103,7 +103,9 @@ def _refuse_closed(changes: dict[str, tuple[Timeline, Timeline]], attribute: Att
             )
 
 
-def place_branches(said: Mapping[str, list[Statement]], *, even_if_closed: Collection[str] = (), attribute: Attribute | None = None) -> Moves:
+def place_branches(
+    said: Mapping[str, list[Statement]], *, even_if_closed: Collection[str] = (), attribute: Attribute | None = None
+) -> Moves:
     """Add statements, by branch code. Only the branches in ``even_if_closed`` may move in a closed period."""
     if not said:
         return {}

@@ -104,7 +104,9 @@ class Results(Resource):
         results = results.filter(table=Result.table_for(self.user, method, table))
         if table not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
             raise ValidationError({"table": say(Message("This method has no such table."))})
-        order = [F(key).asc(nulls_last=True) for key in ("run__period", "audience", "peer_group", "segment", "rank", "pk")]
+        order = [
+            F(key).asc(nulls_last=True) for key in ("run__period", "audience", "peer_group", "segment", "rank", "pk")
+        ]
         # The keys are sorted and paged alone: the rows, with their explanations, are large.
         keys = self.paginate_queryset(results.filter(run__in=runs).order_by(*order).values_list("pk", flat=True))
         page = self.queryset.filter(pk__in=keys).order_by(*order)

@@ -91,7 +91,7 @@ def has_facts(facts: Facts, period: Period) -> bool:
 
 
 def _with_network(rows: pd.DataFrame, period: Period, attribute: str) -> pd.DataFrame:
-    """Add each branch's region, age and group by ``attribute``, and an empty row for a working branch that reported nothing."""
+    """Add each branch's region, age and peer group, and an empty row for a working branch that reported nothing."""
     expected = pd.DataFrame({"branch": list(Branch.objects.working(period).values_list("code", flat=True))}, dtype=str)
     rows = rows.merge(expected.assign(period=str(period)), how="outer", on=["branch", "period"])
     regions = history.regions_in(map(Period.parse, rows["period"].unique()))

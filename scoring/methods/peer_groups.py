@@ -2,6 +2,7 @@
 
 A method declares ``peer_group: PeerGroup`` in its settings and passes it on in `Needs.peer_group`. The rows of its
 facts then have the text column `PEER_GROUP`, whether it comes from an attribute, the region or the market segment.
+The method leaves out those `without_group`, and gives each result row its group under the same key.
 """
 
 from collections.abc import Iterable

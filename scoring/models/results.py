@@ -96,10 +96,12 @@ class Result(models.Model):
         # Each holds all that a ranking or a trend needs, so that these never read the rows themselves.
         indexes = [
             models.Index(
-                name="result_by_run", fields=["run", "table", "audience", "peer_group", "segment", "rank", "score", "branch", "bank"]
+                name="result_by_run",
+                fields=["run", "table", "audience", "peer_group", "segment", "rank", "score", "branch", "bank"],
             ),
             models.Index(
-                name="result_by_branch", fields=["branch", "run", "table", "audience", "score", "rank", "segment", "peer_group"]
+                name="result_by_branch",
+                fields=["branch", "run", "table", "audience", "score", "rank", "segment", "peer_group"],
             ),
         ]
 

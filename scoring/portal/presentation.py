@@ -67,7 +67,9 @@ class MethodPage(Generic[S, R]):
 
     @cached_property
     def _ranking(self) -> list[int]:
-        return list(self.results.order_by("audience", "peer_group", "segment", "rank", "pk").values_list("pk", flat=True))
+        return list(
+            self.results.order_by("audience", "peer_group", "segment", "rank", "pk").values_list("pk", flat=True)
+        )
 
     @cached_property
     def sample(self) -> list[Result]:
