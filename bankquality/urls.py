@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("i18n/", include("django.conf.urls.i18n")),
+    path("account/", include("branches.accounts.views")),
     path("s/", include("surveys.respondent.urls")),
     path("api/v1/", include("bankquality.api")),
     path("admin/", include("scoring.urls")),

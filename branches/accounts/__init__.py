@@ -1,1 +1,1 @@
-"""Roles and API tokens."""
+"""Roles, passwords and API tokens."""

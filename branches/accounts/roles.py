@@ -1,5 +1,6 @@
 """The ready-made roles, as groups."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.apps import apps
@@ -8,6 +9,8 @@ from django.contrib.auth.models import Group, Permission, User
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+
+from branches.models import Branch, Region, Scope
 
 
 class Role(models.TextChoices):
@@ -48,3 +51,9 @@ def give_role(*, user: User, role: Role) -> None:
     user.save(update_fields=["is_staff", "is_superuser"])
     user.groups.set([Group.objects.get(name=role.value)])
     user.user_permissions.clear()
+
+
+def give_scope(*, user: User, whole_network: bool, regions: Iterable[Region], branches: Iterable[Branch]) -> None:
+    scope = Scope.objects.update_or_create(user=user, defaults={"whole_network": whole_network})[0]
+    scope.regions.set(regions)
+    scope.branches.set(branches)

@@ -1,25 +1,34 @@
 """Users, each with one role and, for a manager, the part of the network that they read."""
 
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.admin.widgets import AutocompleteSelectMultiple
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.contrib.auth.models import Group, User
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
-from django.urls import reverse
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path, reverse
+from django.utils.formats import date_format
+from django.utils.timezone import localtime, now
+from django.views.decorators.http import require_POST
 from django.utils.html import format_html
-from django.utils.text import Truncator
+from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from unfold.forms import AdminPasswordChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldBooleanSwitchWidget
 
-from branches.accounts.roles import Role, give_role, role_of
+from branches.accounts.roles import Role, give_role, give_scope, role_of
+from branches.accounts.passwords import awaiting_password, hand_out_links, has_mail_server, invite, link
+from branches.admin import lists
+from branches.downloads import csv_file
+from infrastructure.ui.fragments import aside, badge, spaced
+from infrastructure.wording import say
 from branches.models import Branch, Region, Scope
-from infrastructure.ui.pages import PortalAdmin
+from infrastructure.ui.pages import PortalAdmin, portal_view, signed_in
 
 SCOPE = ["whole_network", "regions", "branches"]
 
@@ -55,8 +64,8 @@ class UserForm(forms.ModelForm):
         model = User
         fields = ["username", "first_name", "last_name", "email"]
         help_texts = {
-            "email": _("The quarterly mail goes here."),
-            "is_active": _("Switch this off for someone who has left. Their entries in the change log stay."),
+            "email": _("Invitations and news of ratings go here."),
+            "is_active": _("Switch this off for someone who has left. It ends their sessions and API tokens for good."),
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -88,6 +97,17 @@ class UserForm(forms.ModelForm):
 class NewUserForm(UserForm, UserCreationForm):
     usable_password = None
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password1"].help_text = _("Leave it blank to invite the user by mail to set their own.")
+
+    def validate_passwords(self, *args: Any, **kwargs: Any) -> None:
+        typed = any(self.data.get(name) for name in ("password1", "password2"))
+        if typed or not self.cleaned_data.get("email"):
+            super().validate_passwords(*args, **kwargs)
+        else:
+            self.cleaned_data["set_usable_password"] = False
+
 
 class RoleFilter(admin.SimpleListFilter):
     title, parameter_name = _("Role"), "role"
@@ -101,6 +121,21 @@ class RoleFilter(admin.SimpleListFilter):
         return queryset.filter(groups__name=self.value(), is_superuser=False) if self.value() else queryset
 
 
+def _links_file(request: HttpRequest, users: Iterable[User]) -> HttpResponse:
+    rows = [
+        [each.user.get_full_name(), each.user.username, each.user.email, link(each), localtime(each.expires_at).date()]
+        for each in hand_out_links(users=users, by=signed_in(request))
+    ]
+    header = [pgettext_lazy("of a person", "name"), _("username"), _("email address"), _("link"), _("works until")]
+    return csv_file(str(_("Links that set a password")), [capfirst(str(title)) for title in header], rows)
+
+
+@portal_view("auth.change_user")
+@require_POST
+def download_links(request: HttpRequest) -> HttpResponse:
+    return _links_file(request, awaiting_password())
+
+
 admin.site.unregister([User, Group])
 
 
@@ -108,7 +143,9 @@ admin.site.unregister([User, Group])
 class UserAdmin(DjangoUserAdmin, PortalAdmin):
     form, add_form, change_password_form = UserForm, NewUserForm, AdminPasswordChangeForm
     add_form_template = None
-    list_display = ["username", "full_name", "email", "role_name", "sees", "is_active", "last_login"]
+    list_display = ["username", "full_name", "email", "role_name", "sees", "is_active", "standing"]
+    actions = ["invite", "links"]
+    change_list_template = "branches/accounts/users.html"
     list_filter = [RoleFilter, "is_active"]
     filter_horizontal = ()
     readonly_fields = ["new_password"]
@@ -124,7 +161,8 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
-        return super().get_queryset(request).prefetch_related("groups", "scope__regions", "scope__branches")
+        related = ("groups", "scope__regions", "scope__branches", "password_letters")
+        return super().get_queryset(request).prefetch_related(*related)
 
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, *args, **kwargs)
@@ -137,13 +175,41 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         chosen = form.cleaned_data
         give_role(user=form.instance, role=Role(chosen["role"]))
-        scope = Scope.objects.update_or_create(user=form.instance, defaults={"whole_network": chosen["whole_network"]})[
-            0
-        ]
-        scope.regions.set(chosen["regions"])
-        scope.branches.set(chosen["branches"])
+        give_scope(user=form.instance, **{name: chosen[name] for name in SCOPE})
+
+    def get_urls(self) -> list[URLPattern]:
+        return [*lists.USERS.urls, path("links/", download_links, name="auth_user_links"), *super().get_urls()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"unreached": bool(not has_mail_server() and awaiting_password())})
+
+    @admin.action(description=_("Invite by mail to set a password"), permissions=["change"])
+    def invite(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        letters = invite(users=users, by=signed_in(request))
+        lists.tell_of_invitations(request, len(letters))
+        if passed := [user.username for user in users.exclude(pk__in=[letter.user_id for letter in letters])]:
+            words = _("Not invited, being switched off or without an address: %(names)s.")
+            messages.warning(request, words % {"names": Truncator(", ".join(passed)).chars(300)})
+
+    @admin.action(description=_("Download links that set a password"), permissions=["change"])
+    def links(self, request: HttpRequest, users: QuerySet[User]) -> HttpResponse:
+        return _links_file(request, users)
+
+    @admin.display(description=_("Signed in"), ordering="last_login")
+    def standing(self, user: User) -> str:
+        letters = [each for each in user.password_letters.all() if not each.withdrawn]
+        if user.has_usable_password() or not user.is_active:
+            return date_format(localtime(user.last_login), "SHORT_DATETIME_FORMAT") if user.last_login else "—"
+        if not letters:
+            return badge("plain", _("No password"))
+        letter = letters[-1]
+        if letter.error:
+            return spaced(badge("bad", _("Not delivered")), aside(say(letter.error)))
+        return badge("info", _("Link issued")) if letter.expires_at > now() else badge("warning", _("Link expired"))
 
     def response_add(self, request: HttpRequest, obj: User, post_url_continue: str | None = None) -> Any:
+        if not obj.has_usable_password():
+            lists.tell_of_invitations(request, len(invite(users=[obj], by=signed_in(request))))
         return PortalAdmin.response_add(self, request, obj, post_url_continue)  # there is no second step
 
     @admin.display(description=pgettext_lazy("of a person", "name"), ordering="last_name")

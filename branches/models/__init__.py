@@ -1,7 +1,9 @@
 from branches.models.access import Scope
 from branches.models.catalogue import Figure
 from branches.models.history import Absorption, Merger, Placement
+from branches.models.lists import ListFile
 from branches.models.network import Bank, Branch, FormerRegion, Region
+from branches.models.passwords import PasswordLetter, ResetRequest
 from branches.models.periods import ReportingPeriod
 from branches.models.reports import Report
 from branches.models.subjects import Subject
@@ -15,13 +17,16 @@ __all__ = [
     "Branch",
     "Figure",
     "FormerRegion",
+    "ListFile",
     "Merger",
     "Original",
+    "PasswordLetter",
     "Placement",
     "Preview",
     "Region",
     "Report",
     "ReportingPeriod",
+    "ResetRequest",
     "SavedProfile",
     "Scope",
     "Subject",

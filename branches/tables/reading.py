@@ -151,6 +151,14 @@ class Record:
     """Trimmed text for every key that was asked for; "" if the cell is blank or the column absent."""
 
 
+@dataclass(frozen=True)
+class RecordColumn:
+    letter: str
+    header: str
+    key: str
+    """Blank if the column is not read."""
+
+
 @dataclass
 class Records(Findings):
     """A file of text, such as a list of invitees."""
@@ -158,3 +166,5 @@ class Records(Findings):
     rows: list[Record] = field(default_factory=list)
     letters: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each sheet that was read, the letter of each key's column."""
+    columns: dict[str, list[RecordColumn]] = field(default_factory=dict)
+    """For each sheet that was read, every column that has a header."""

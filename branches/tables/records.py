@@ -8,7 +8,7 @@ from branches.tables.layout import SheetTable, find_table
 from branches.tables.names import header_key
 from branches.tables.opening import choose_sheets, open_file
 from branches.tables.profiles import Profile
-from branches.tables.reading import Problem, Record, Records, Skipped, column_letter
+from branches.tables.reading import Problem, Record, RecordColumn, Records, Skipped, column_letter
 from infrastructure.messages import BadInput, Message
 
 
@@ -69,6 +69,10 @@ def _read_rows(table: SheetTable, where: dict[str, int | None], records: Records
     grid = table.grid
     indexes = {key: index for key, index in where.items() if index is not None}
     records.letters[grid.name] = {key: column_letter(index) for key, index in indexes.items()}
+    keys = {index: key for key, index in indexes.items()}
+    records.columns[grid.name] = [
+        RecordColumn(column_letter(at), parts[-1], keys.get(at, "")) for at, parts in enumerate(table.headers) if parts
+    ]
     records.skipped += table.skipped
     fill_merged(table, list(indexes.values()))
     named = max(index for index, parts in enumerate(table.headers) if parts) + 1

@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone, translation
 
+from branches.lists.rows import EMAIL_HEADERS, ListedRows, bare_address
 from branches.models import Branch
 from branches.tables.dates import parse_period
 from branches.tables.decimal_marks import DecimalMarks
@@ -29,10 +30,7 @@ PEOPLE_COLUMNS = {
         *("full name", "first name", "expert", "ПІБ", "ПІБ експерта", "ім’я", "повне ім’я", "експерт"),
         *("прізвище, ім’я, по батькові", "прізвище, ім’я та по батькові", "прізвище та ім’я", "ФИО", "имя", "эксперт"),
     ),
-    "email": (
-        *("mail", "email address", "пошта", "електронна пошта", "ел. пошта", "електронна адреса", "ел. адреса"),
-        *("адреса електронної пошти", "імейл", "почта", "электронная почта", "эл. почта"),
-    ),
+    "email": EMAIL_HEADERS,
     "branch": ANSWER_HEADERS["branch"],
     "weight": ANSWER_HEADERS["weight"],
     "language": ("мова", "язык"),
@@ -58,49 +56,23 @@ _LANGUAGES = {
     "uk": ("uk", "ua", "ukr", "ukrainian", "українська", "укр"),
 }
 _SEXES = {"female": ("f", "ж", "жін", "жінка", "женский"), "male": ("m", "ч", "чол", "чоловік", "м", "мужской")}
-# "Olena <olena@example.com>;", "mailto:olena@example.com"
-_PASTED_ADDRESS = re.compile(r"(?:[^<>]*<|mailto:)(?P<address>[^<>]+?)>?;?")
 _AGE_BANDS_END = (21, 25, 30, 40, 50, 60, 120)
 
 
-class ImportedFile:
+class ImportedFile(ListedRows):
     """A file's rows, and its problems with the cell of each."""
 
     def __init__(self, content: bytes, columns: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
-        self.found: Records = (
+        super().__init__(
             read_answer_records(content, columns, [key for key in required if key not in CHAINS])
             if "expected" in required
             else read_records(content, columns=columns, required=required)
         )
         self._marks = DecimalMarks(content, self.found, columns.keys() & {"weight"})
-        self._branches = Directory((each.code, each.name, each) for each in Branch.objects.filter(withdrawn=False))
-        self._unknown: dict[str, Message] = {}
         self.added = 0
 
-    def complain(self, record: Record, key: str, cause: Message) -> None:
-        self.found.error(cause, record.sheet, record.row, self.found.letters[record.sheet].get(key, ""))
-
-    @contextmanager
-    def cell(self, record: Record, key: str) -> Iterator[str]:
-        """The cell's text. BadInput from the block becomes a problem at that cell."""
-        try:
-            yield record.cells.get(key, "")
-        except BadInput as error:
-            self.complain(record, key, error.message)
-
     def branch(self, record: Record) -> Branch | None:
-        text = record.cells["branch"]
-        branch = self._branches.find(text) if text else None
-        if text and not branch:
-            if text not in self._unknown:
-                close = self._branches.suggest(text) if len(self._unknown) < 20 else []
-                self._unknown[text] = (
-                    Message("There is no branch “%(text)s”. Is it %(names)s?", text=text, names=[*map(str, close)])
-                    if close
-                    else Message("There is no branch “%(text)s”.", text=text)
-                )
-            self.complain(record, "branch", self._unknown[text])
-        return branch
+        return self.branch_named(record, "branch", record.cells["branch"])
 
     def weight(self, record: Record) -> float:
         weight = None
@@ -120,9 +92,7 @@ def import_people(*, campaign: Campaign, content: bytes, by: User | None = None)
         cells = record.cells
         language = languages.get(_spelling(cells["language"]), cells["language"])
         name = " ".join(cells[part] for part in ("surname", "name", "patronymic") if cells[part])
-        pasted = _PASTED_ADDRESS.fullmatch(cells["email"])
-        email = pasted["address"] if pasted else cells["email"]
-        person = Invitee(name, email, table.branch(record), table.weight(record), language)
+        person = Invitee(name, bare_address(cells["email"]), table.branch(record), table.weight(record), language)
         with table.cell(record, ""):
             who = identity(prepare_invitation(campaign, person))
             if rows.setdefault(who, record.row) != record.row:

@@ -15,7 +15,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from branches import uploads
-from branches.models import Branch, Merger, Token
+from branches.models import Branch, ListFile, Merger, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
 from scoring.engine.trials import start_trial
@@ -24,7 +24,7 @@ from surveys.campaigns.setup import Invitee, create_links, invite
 from surveys.campaigns.weights import create_weights_campaign
 from tests.scoring.portal import network
 
-PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/)"
+PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
 ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
@@ -32,6 +32,7 @@ ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the c
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
 MODELS = {
+    "admin/auth/user/import/": "branches.listfile",
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
     "admin/trials/": "scoring.trial",
@@ -74,6 +75,7 @@ def site(make_user, analyst, work):
     start_trial(method="dea", name="Variable returns", settings={"returns": "vrs"}, by=analyst)
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
+    ListFile.objects.create(kind="users", name="users.csv", content=b"email", uploaded_by=analyst)
     Merger.objects.create(survivor=other, first="2025-Q2")
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
 
