@@ -140,7 +140,9 @@ def plan_page(
     changed = plan.changed
     new = sum(entry.before is None for entry in changed)
     if stored:
-        messages.success(request, _("Added: %(new)s. Changed: %(changed)s.") % {"new": new, "changed": len(changed) - new})
+        messages.success(
+            request, _("Added: %(new)s. Changed: %(changed)s.") % {"new": new, "changed": len(changed) - new}
+        )
         return finish(plan)
     counts = [(_("To be added"), new), (_("To be changed"), len(changed) - new)]
     return portal_page(
@@ -170,11 +172,19 @@ def _entries(request: HttpRequest, plan: Plan) -> Table:
     pager = Pager(request, sorted(plan.changed, key=lambda entry: entry.before is None), "page", LISTED)
 
     def row(entry: Entry) -> Cells:
-        cells: list[Any] = [badge("good", _("To be added")) if entry.before is None else badge("warning", _("To be changed"))]
+        cells: list[Any] = [
+            badge("good", _("To be added")) if entry.before is None else badge("warning", _("To be changed"))
+        ]
         for key in plan.titles:
             words = say(entry.after.get(key))
             if entry.before is not None and key in entry.changes:
-                cells.append(Cell(words or "—", tone="strong", aside=_("was: %(value)s") % {"value": say(entry.before.get(key)) or "—"}))
+                cells.append(
+                    Cell(
+                        words or "—",
+                        tone="strong",
+                        aside=_("was: %(value)s") % {"value": say(entry.before.get(key)) or "—"},
+                    )
+                )
             else:
                 cells.append(words)
         return cells

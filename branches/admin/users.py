@@ -12,23 +12,23 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.formats import date_format
-from django.utils.timezone import localtime, now
-from django.views.decorators.http import require_POST
 from django.utils.html import format_html
 from django.utils.text import Truncator, capfirst
+from django.utils.timezone import localtime, now
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
+from django.views.decorators.http import require_POST
 from unfold.forms import AdminPasswordChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldBooleanSwitchWidget
 
-from branches.accounts.roles import Role, give_role, give_scope, role_of
 from branches.accounts.passwords import awaiting_password, hand_out_links, has_mail_server, invite, link
+from branches.accounts.roles import Role, give_role, give_scope, role_of
 from branches.admin import lists
 from branches.downloads import csv_file
-from infrastructure.ui.fragments import aside, badge, spaced
-from infrastructure.wording import say
 from branches.models import Branch, Region, Scope
+from infrastructure.ui.fragments import aside, badge, spaced
 from infrastructure.ui.pages import PortalAdmin, portal_view, signed_in
+from infrastructure.wording import say
 
 SCOPE = ["whole_network", "regions", "branches"]
 

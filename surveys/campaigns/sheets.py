@@ -1,8 +1,6 @@
 """Lists of people and answers, read from tables and written to them."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.conf import settings
@@ -15,8 +13,8 @@ from branches.models import Branch
 from branches.tables.dates import parse_period
 from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.export import Sheet
-from branches.tables.names import Directory, fold
-from branches.tables.reading import Record, Records
+from branches.tables.names import fold
+from branches.tables.reading import Record
 from branches.tables.records import read_records
 from infrastructure.messages import BadInput, Message
 from surveys.campaigns import profiles
