@@ -69,10 +69,10 @@ def hand_out_links(*, users: Iterable[User], by: User) -> list[PasswordLetter]:
 
 def request_reset(*, asked: str, ip_address: str) -> None:
     """Does the same whether or not ``asked`` is anybody's name or address."""
-    now = timezone.now()
+    now, language = timezone.now(), translation.get_language() or settings.LANGUAGE_CODE
     with transaction.atomic():
         ResetRequest.objects.filter(created_at__lt=now - 24 * HOUR).delete()
-        request = ResetRequest.objects.create(asked=asked, ip_address=ip_address, language=translation.get_language())
+        request = ResetRequest.objects.create(asked=asked, ip_address=ip_address, language=language)
         if ResetRequest.objects.filter(ip_address=ip_address, created_at__gt=now - HOUR).count() > REQUESTS_AN_HOUR:
             raise TooManyRequests
         jobs.send(request)

@@ -273,7 +273,7 @@ def _wanted(rows: ListedRows, record: Record, user: User | None, said: dict[str,
             rows.warn(record, "role", Message("Only a manager is limited to branches. This user sees them all."))
         wanted = replace(wanted, **nothing)
     elif wanted.whole_network:
-        wanted = replace(wanted, **nothing | {"whole_network": True})
+        wanted = replace(wanted, regions=frozenset(), branches=frozenset())
     elif wanted.active and not wanted.has_scope:
         raise BadInput(Message("Give the branches or regions that this manager sees, or “all”."))
     if not wanted.active and "active" not in said:
