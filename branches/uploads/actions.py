@@ -1,12 +1,12 @@
 """What a request can do with an upload. Nothing here reads the file: that is the worker's job."""
 
-import hashlib
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
 
 from branches.models import Original, Preview, Upload
+from branches.originals import store_original
 from branches.periods import Period
 from branches.tables import limits
 from branches.tables.profiles import Profile
@@ -40,14 +40,13 @@ def receive(
     if len(content) > limits.MAX_BYTES:
         raise limits.exceeded("bytes")
     request = {
-        "original_id": hashlib.sha256(content).hexdigest(),
         "period": str(period or ""),
         "create_branches": create_branches,
         "create_figures": create_figures,
         **_profile_fields(profile),
     }
     with transaction.atomic():
-        Original.objects.bulk_create([Original(request["original_id"], content)], ignore_conflicts=True)
+        request["original_id"] = store_original(content)
         # Lock the file's row, so that concurrent identical requests run one at a time.
         Original.objects.select_for_update(no_key=True).only("pk").get(pk=request["original_id"])
         if earlier := _find_duplicate(request, apply):

@@ -13,7 +13,8 @@ from django.utils import timezone
 from branches import figures
 from branches.catalogue import FigureSpec
 from branches.closing import ensure_open
-from branches.models import Original, SavedProfile, Upload
+from branches.models import SavedProfile, Upload
+from branches.originals import read_original
 from branches.periods import Period
 from branches.tables.profiles import SHIPPED, Profile
 from branches.tables.reader import read_figures
@@ -152,7 +153,7 @@ def _read(upload: Upload) -> tuple[Reading, list[FigureSpec]]:
     profile = Profile.from_dict(upload.profile)
     read = partial(
         read_figures,
-        bytes(Original.objects.get(pk=upload.original_id).content),
+        read_original(upload.original_id),
         period=Period.parse(upload.period) if upload.period else None,
         progress=lambda share: upload.report(0.6 * share),
     )

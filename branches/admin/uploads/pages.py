@@ -19,6 +19,7 @@ from branches.admin.uploads import corrections, preview
 from branches.admin.uploads.forms import TemplateForm, UploadForm, recent_periods
 from branches.downloads import xlsx_file
 from branches.models import SavedProfile, Upload
+from branches.originals import read_original
 from branches.periods import Period
 from branches.tables import limits
 from branches.uploads.template import template
@@ -169,7 +170,7 @@ def blank_template(request: HttpRequest) -> HttpResponse:
 @portal_view("branches.view_original")
 def original(request: HttpRequest, pk: int) -> FileResponse:
     upload = get_object_or_404(Upload, pk=pk)
-    content = io.BytesIO(upload.original.content)
+    content = io.BytesIO(read_original(upload.original_id))
     return FileResponse(content, as_attachment=True, filename=upload.name, content_type="application/octet-stream")
 
 
