@@ -1,6 +1,6 @@
 FROM python:3.11-slim-bookworm
 
-# pg_dump and pg_restore, for `bankquality backup`. Their version, 15, is that of the server in docker-compose.yml.
+# pg_dump, pg_restore and psql, for backups. Their version, 15, is that of the server in docker-compose.yml.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends postgresql-client-15 \
     && rm -rf /var/lib/apt/lists/* \

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CATALOGUE := bankquality/locale/uk/LC_MESSAGES/django
 
-.PHONY: install demo test test-postgresql check lint messages pins release
+.PHONY: install demo bundle test test-postgresql check lint messages pins release
 
 install: .venv/installed
 
@@ -19,6 +19,12 @@ install: .venv/installed
 
 demo: .venv/installed
 	@$(BIN)/bankquality demo $(if $(PORT),--port $(PORT))
+
+# All that a closed network needs, into dist/. For another machine: make bundle PLATFORM=windows PYTHON_VERSION=3.12
+PLATFORM = this
+PYTHON_VERSION =
+bundle: .venv/installed
+	$(BIN)/python tools/bundle.py --platform $(PLATFORM) $(if $(PYTHON_VERSION),--python $(PYTHON_VERSION))
 
 # Twice as many workers as cores, since the tests of real processes mostly wait.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, 2 * os.cpu_count()))')

@@ -2,12 +2,12 @@
 # More ratings at once: docker compose up --detach --scale worker=3
 
 x-app: &app
-  build: .
+  image: bankquality
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  volumes: ["home:/data"]
+  volumes: ["home:/data", "./certificates:/certificates:ro"]
   logging: &logging
     driver: local
   depends_on:
@@ -17,10 +17,16 @@ x-app: &app
     BANKQUALITY_PRODUCTION: "1"
     SECRET_KEY: ${SECRET_KEY:?set it in .env}
     ALLOWED_HOSTS: ${ALLOWED_HOSTS:?set it in .env}
-    DATABASE_URL: postgres://bankquality:${POSTGRES_PASSWORD:?set it in .env}@postgres/bankquality
-    REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+    DATABASE_URL: postgres://bankquality@postgres/bankquality
+    DATABASE_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    REDIS_URL: redis://redis:6379/0
+    REDIS_PASSWORD: ${REDIS_PASSWORD:?set it in .env}
     EMAIL_URL: ${EMAIL_URL:-}
+    EMAIL_PASSWORD: ${EMAIL_PASSWORD:-}
     EMAIL_FROM: ${EMAIL_FROM:-}
+    EMAIL_REPLY_TO: ${EMAIL_REPLY_TO:-}
+    EMAIL_PER_MINUTE: ${EMAIL_PER_MINUTE:-}
+    BANKQUALITY_CA_FILE: ${BANKQUALITY_CA_FILE:-}
     BANKQUALITY_URL: ${BANKQUALITY_URL:-}
     BANKQUALITY_LANGUAGE: ${BANKQUALITY_LANGUAGE:-}
     BANKQUALITY_TIME_ZONE: ${BANKQUALITY_TIME_ZONE:-}
@@ -30,6 +36,7 @@ x-app: &app
     BANKQUALITY_LOG_LEVEL: ${BANKQUALITY_LOG_LEVEL:-}
     BANKQUALITY_TICK_SECONDS: ${BANKQUALITY_TICK_SECONDS:-}
     BANKQUALITY_SILENCE_SECONDS: ${BANKQUALITY_SILENCE_SECONDS:-}
+    BANKQUALITY_JOB_SECONDS: ${BANKQUALITY_JOB_SECONDS:-}
     WEB_CONCURRENCY: ${WEB_CONCURRENCY:-4}
     OPENBLAS_NUM_THREADS: "1"
 
@@ -42,6 +49,7 @@ x-probe: &probe
 services:
   migrate:
     <<: *app
+    build: .  # the one image that every service of ours runs
     command: [bankquality, migrate, --no-input]
     restart: "no"
     depends_on:

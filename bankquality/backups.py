@@ -1,10 +1,7 @@
 """The whole installation as one ZIP file. Uploaded files are in the database, so there is little else to keep."""
 
 import json
-import os
-import shutil
 import sqlite3
-import subprocess
 import tempfile
 import zipfile
 import zlib
@@ -15,10 +12,12 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
+from bankquality import exclusive, postgresql_tools
 from branches.models import Bank, Branch, ReportingPeriod, Upload
 from infrastructure.models import Pulse
 from scoring import VERSION
@@ -38,7 +37,7 @@ def back_up(path: Path) -> None:
         if connection.vendor == "sqlite":
             _copy_sqlite(connection.settings_dict["NAME"], dump)
         else:
-            _postgresql("pg_dump", "--format=custom", f"--file={dump}")
+            postgresql_tools.dump(dump)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr(ABOUT, json.dumps(about | {"migrations": migrations}))
             archive.write(dump, DATABASE)
@@ -48,24 +47,52 @@ def back_up(path: Path) -> None:
         draft.replace(path)
 
 
-def restore(path: Path, *, replace: bool) -> None:
+def migrate_with_backup() -> None:
+    """Bring the database up to this version. What an earlier one stored is first copied, so that it can go back."""
+    executor = MigrationExecutor(connection)
+    applied, path = set(executor.loader.applied_migrations), settings.HOME / "backups" / dated_name("before-upgrade")
+    if upgrading := bool(applied and executor.migration_plan(executor.loader.graph.leaf_nodes())):
+        print(f"Before the database is upgraded, it is copied to {path}", flush=True)
+        try:
+            path.parent.mkdir(mode=0o700, exist_ok=True)
+            back_up(path)
+        except (OSError, sqlite3.Error, CommandError) as error:
+            raise CommandError(
+                f"The backup failed, so the database was not upgraded. {str(error).rstrip('.')}.\n"
+                "Mend that, or take a backup in another way and run “bankquality migrate”."
+            ) from None
+    try:
+        call_command("migrate", verbosity=0)
+    except DatabaseError:
+        # A service that starts again and again must not fill the disk with copies of the same data.
+        if upgrading and set(MigrationRecorder(connection).applied_migrations()) == applied:
+            path.unlink()
+        raise
+
+
+def dated_name(start: str) -> str:
+    return f"{start}-{timezone.localtime():%Y-%m-%d-%H%M%S}.zip"
+
+
+def restore(path: Path, *, replace: bool, migrate: bool = True) -> None:
     """Put the backup in the database's place: all of it or, if anything fails, none."""
-    with tempfile.TemporaryDirectory(dir=settings.HOME) as name:
+    with exclusive.sole_use(), tempfile.TemporaryDirectory(dir=settings.HOME) as name:
         folder = Path(name)
         _unpack(path, folder)
         if not replace and _holds_data():
             raise CommandError("This installation holds data. Add --replace to overwrite it with the backup.")
+        exclusive.ensure_workers_stopped()
         connection.close()
         if connection.vendor == "sqlite":
             _restore_sqlite(folder / DATABASE, Path(connection.settings_dict["NAME"]))
         else:
-            options = ["--clean", "--if-exists", "--single-transaction", "--no-owner", "--no-privileges"]
-            _postgresql("pg_restore", *options, str(folder / DATABASE))
+            postgresql_tools.load(folder / DATABASE)
         if (folder / SECRET).exists():
             (folder / SECRET).chmod(0o600)
             (folder / SECRET).replace(settings.HOME / SECRET)
-    call_command("migrate", verbosity=0)
-    Pulse.objects.all().delete()
+        if migrate:
+            call_command("migrate", verbosity=0)
+        Pulse.objects.all().delete()
 
 
 def _unpack(path: Path, folder: Path) -> None:
@@ -105,19 +132,3 @@ def _restore_sqlite(dump: Path, target: Path) -> None:
         for damaged in list(target.parent.glob(f"{target.name}*")):
             damaged.replace(damaged.with_name(f"damaged-{damaged.name}"))
         _copy_sqlite(dump, target)
-
-
-def _postgresql(program: str, *arguments: str) -> None:
-    if not shutil.which(program):
-        raise CommandError(f"{program} is not on PATH. Install PostgreSQL's client, in the server's version.")
-    command, password = connection.client.settings_to_cmd_args_env(connection.settings_dict, [])
-    *_, name = command
-    done = subprocess.run(
-        [program, *command[1:-1], "--no-password", f"--dbname={name}", *arguments],
-        env=os.environ | (password or {}),
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if done.returncode:
-        raise CommandError(f"{program} failed: {done.stderr.strip()}")

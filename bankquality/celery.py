@@ -53,6 +53,11 @@ class Scheduler(beat.Scheduler):
         self.merge_inplace(self.app.conf.beat_schedule)
         self.schedule["tick"].last_run_at -= timedelta(seconds=settings.TICK_SECONDS)
 
+    def is_due(self, entry: Any) -> Any:
+        if entry.last_run_at > entry.default_now():  # the clock was set back, and the last tick lies in the future
+            return True, settings.TICK_SECONDS
+        return super().is_due(entry)
+
     def apply_async(self, *args: Any, **kwargs: Any) -> Any:
         sent = super().apply_async(*args, **kwargs)
         _pulse(["beat"])
@@ -85,6 +90,7 @@ if settings.BROKER_FILE:
     app.conf.worker_prefetch_multiplier = 0
 else:
     app.conf.update(
+        broker_use_ssl=settings.BROKER_TLS,
         broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1, "max_retries": 0},
         # Together these keep a busy worker from reserving a job that an idle one could start.
         task_acks_late=True,

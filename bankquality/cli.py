@@ -1,5 +1,6 @@
 """The ``bankquality`` command: ``score``, which needs no database, and every Django command."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -18,7 +19,7 @@ usage: bankquality COMMAND [options]
   token USERNAME       print a new API token
   backup PATH          write everything to one file; restore PATH reads it back
   prune                delete replaced drafts, after saying which
-  status               say whether the workers and the scheduler are alive
+  status               say whether the workers are alive, and the disk has room
   help                 list every command
 
 Each command explains itself with --help."""
@@ -27,7 +28,16 @@ If it is new or from an earlier version, run “bankquality migrate”, as “se
 BANKQUALITY_HOME. For the demo's data, BANKQUALITY_HOME is the folder that the demo prints."""
 
 
+def _write_any_language() -> None:
+    """On Windows, output to a file or a pipe is in the system's code page, which may lack Ukrainian or signs."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            has_ukrainian = "ґї".encode(stream.encoding, "ignore").decode(stream.encoding) == "ґї"
+            stream.reconfigure(encoding=stream.encoding if has_ukrainian else "utf-8", errors="backslashreplace")
+
+
 def main() -> int:
+    _write_any_language()
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in ("-h", "--help"):
         print(USAGE)
@@ -55,6 +65,8 @@ def main() -> int:
     except (OperationalError, ProgrammingError) as error:
         if "--traceback" in sys.argv:
             raise
-        print(f"The database is not ready: {error}\n{NOT_READY}", file=sys.stderr)
+        from infrastructure import storage
+
+        print(storage.cause_of(error) or f"The database is not ready: {error}\n{NOT_READY}", file=sys.stderr)
         return 1
     return 0

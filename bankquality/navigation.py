@@ -51,6 +51,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _list(_("Users"), "group", "auth.user"),
             _list(_("API tokens"), "key", "branches.token"),
             _list(_("Change log"), "history", "branches.change"),
+            (_("System"), "monitor_heart", "auth.change_user", reverse("system")),
         ],
     }
     groups = []

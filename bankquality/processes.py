@@ -1,7 +1,9 @@
 """The web server, the workers and beat as one foreground program."""
 
+import errno
 import os
 import signal
+import socket
 import sqlite3
 import subprocess
 import sys
@@ -12,13 +14,14 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
 from django.db import DatabaseError
 from waitress import create_server
 
-from bankquality import startup
+from bankquality import backups, exclusive, startup
 from bankquality.celery import app
+from infrastructure import storage
 
 # Celery objects to root, but here it runs as whoever chose to start the portal.
 CELERY = [
@@ -44,7 +47,14 @@ COMMANDS = [
 @contextmanager
 def running(host: str, port: int) -> Iterator[str]:
     """Migrate, and run everything until the block ends or Ctrl-C is pressed. Gives the portal's address."""
+    with exclusive.sole_use(), _running(host, port) as address:
+        yield address
+
+
+@contextmanager
+def _running(host: str, port: int) -> Iterator[str]:
     try:
+        _ensure_free(host, port)
         server = create_server(
             get_wsgi_application(),
             host=host,
@@ -62,9 +72,9 @@ def running(host: str, port: int) -> Iterator[str]:
         if host not in ("127.0.0.1", "localhost"):
             print("Set BANKQUALITY_URL to the address under which other machines reach the portal.", flush=True)
     try:
-        call_command("migrate", verbosity=0)
+        backups.migrate_with_backup()
     except DatabaseError as error:
-        raise CommandError(f"Cannot open the database: {error}") from None
+        raise CommandError(storage.cause_of(error) or f"Cannot open the database: {error}") from None
     if settings.BROKER_FILE:
         _create_broker(settings.BROKER_FILE)
 
@@ -88,6 +98,16 @@ def running(host: str, port: int) -> Iterator[str]:
 def wait() -> None:
     while True:
         time.sleep(3600)
+
+
+def _ensure_free(host: str, port: int) -> None:
+    """On Windows waitress binds a busy port without complaint, and visitors then reach the other program."""
+    local = "localhost" if host in ("0.0.0.0", "::", "*") else host.strip("[]")
+    try:
+        socket.create_connection((local, port), timeout=0.3).close()
+    except OSError:
+        return
+    raise OSError(errno.EADDRINUSE, "another program is using it")
 
 
 def _create_broker(path: Path) -> None:

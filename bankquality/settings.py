@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 import environ
 from django.utils.translation import gettext_lazy as _
 
-from bankquality import startup
+from bankquality import connections, startup
 from bankquality.home import home, kept_secret
-from bankquality.startup import flag, number, text
+from bankquality.startup import flag, number, text, url
 
 PRODUCTION = flag("BANKQUALITY_PRODUCTION")
 startup.check(as_server=PRODUCTION)
@@ -58,6 +58,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "bankquality.nul.without_nul",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -87,11 +88,7 @@ TEMPLATES = [
 
 DATABASES: dict[str, dict[str, Any]]
 if text("DATABASE_URL"):
-    _database = environ.Env.db_url_config(text("DATABASE_URL"))
-    # Without these, a connection that the network has silently dropped would hang for a quarter of an hour or more.
-    _timeouts = {"connect_timeout": 10, "keepalives_idle": 20, "keepalives_interval": 5, "tcp_user_timeout": 40_000}
-    _database["OPTIONS"] = _timeouts | _database.get("OPTIONS", {})
-    DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    DATABASES = {"default": connections.postgresql()}
 else:
     DATABASES = {
         "default": {
@@ -103,7 +100,10 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 BROKER_FILE = None if text("REDIS_URL") else HOME / "broker.sqlite3"
-CELERY_BROKER_URL = f"sqla+sqlite:///{BROKER_FILE.as_posix()}" if BROKER_FILE else text("REDIS_URL")
+CELERY_BROKER_URL = f"sqla+sqlite:///{BROKER_FILE.as_posix()}" if BROKER_FILE else url("REDIS_URL")
+BROKER_TLS = connections.redis_tls()
+CA_FILE = text("BANKQUALITY_CA_FILE")
+JOB_SECONDS = number("BANKQUALITY_JOB_SECONDS", 3 * 3600, 1, 7 * 24 * 3600)
 TICK_SECONDS = number("BANKQUALITY_TICK_SECONDS", 30, 1, 300)
 SILENCE_SECONDS = number("BANKQUALITY_SILENCE_SECONDS", 45, 3, 3600)
 RECALCULATE_AFTER_DAYS = number("BANKQUALITY_RECALCULATE_AFTER_DAYS", 15, 1, 365)
@@ -127,18 +127,20 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 
 if text("EMAIL_URL"):
-    vars().update(environ.Env.email_url_config(text("EMAIL_URL")))
+    vars().update(environ.Env.email_url_config(url("EMAIL_URL")))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = HOME / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = text("EMAIL_FROM", "bankquality@localhost")
+EMAIL_REPLY_TO = text("EMAIL_REPLY_TO")
+EMAIL_PER_MINUTE = number("EMAIL_PER_MINUTE", 60, 1, 60_000)
 
 LANGUAGE_CODE = text("BANKQUALITY_LANGUAGE", "en")
 LANGUAGES = [("en", "English"), ("uk", "Українська")]
 LOCALE_PATHS = [Path(__file__).parent / "locale"]
 FORMAT_MODULE_PATH = "bankquality.formats"
-TIME_ZONE = text("BANKQUALITY_TIME_ZONE", "Europe/Kyiv")
+TIME_ZONE = text("BANKQUALITY_TIME_ZONE", startup.TIME_ZONE)
 
 # Static files are served straight from the installed packages, so there is nothing to collect.
 STATIC_URL = "/static/"

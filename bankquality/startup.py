@@ -1,11 +1,13 @@
 """Checks of the environment, each of which says what to fix."""
 
 import os
+import ssl
 from collections.abc import Iterator
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from django.core.exceptions import ImproperlyConfigured
+from django.core.mail.message import sanitize_address
 
 NEW_SECRET = 'python -c "import secrets; print(secrets.token_urlsafe(48))"'
 SCHEMES = {
@@ -14,6 +16,8 @@ SCHEMES = {
     "EMAIL_URL": (("smtp", "smtp+tls", "smtp+ssl", "filemail", "consolemail"), "smtp+tls://user:password@host:587"),
     "BANKQUALITY_URL": (("http", "https"), "https://ratings.bank.example"),
 }
+PASSWORDS = {"DATABASE_URL": "DATABASE_PASSWORD", "REDIS_URL": "REDIS_PASSWORD", "EMAIL_URL": "EMAIL_PASSWORD"}
+TIME_ZONE = "Europe/Kyiv"
 
 
 def text(name: str, default: str = "") -> str:
@@ -33,6 +37,21 @@ def flag(name: str) -> bool:
     if value not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
         raise ImproperlyConfigured(f"{name} is “{value}”. Set it to 1 or 0.")
     return value in ("1", "true", "yes", "on")
+
+
+def url(name: str) -> str:
+    """With the password that has a variable of its own, where it needs no escaping, unless the URL has one."""
+    parts, password = urlsplit(text(name)), os.environ.get(PASSWORDS[name])
+    if not password or parts.password or not parts.netloc:
+        return text(name)
+    servers = parts.netloc.rpartition("@")[2]
+    return parts._replace(netloc=f"{parts.username or ''}:{quote(password, safe='')}@{servers}").geturl()
+
+
+def host_ports(address: str) -> list[tuple[str, int | None]]:
+    """The servers of a URL such as postgres://user@first:5432,second/name. ValueError if a port is not one."""
+    servers = [urlsplit(f"//{each}") for each in urlsplit(address).netloc.rpartition("@")[2].split(",")]
+    return [(unquote(each.hostname or ""), each.port) for each in servers]
 
 
 def hosts() -> list[str]:
@@ -57,23 +76,83 @@ def advice() -> Iterator[str]:
 
 def _mistakes() -> Iterator[str]:
     for name, (schemes, example) in SCHEMES.items():
-        try:
-            url = urlsplit(text(name, example))
-            understood = url.scheme in schemes and url.port != 0
-        except ValueError:
-            understood = False
-        if not understood:
-            yield f"{name} cannot be read. Write it like {example}, with special characters percent-encoded."
-    try:
-        ZoneInfo(text("BANKQUALITY_TIME_ZONE", "UTC"))
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        yield "BANKQUALITY_TIME_ZONE is not a time zone. Write it like Europe/Kyiv."
+        if not _is_readable(text(name, example), schemes, several=name == "DATABASE_URL"):
+            apart = f" Or leave the password out, and give it as it is in {PASSWORDS[name]}." if name in PASSWORDS else ""
+            yield f"{name} cannot be read. Write it like {example}, with special characters percent-encoded.{apart}"
+        elif name == "EMAIL_URL":
+            yield from _mail_server_mistakes()
+    yield from _address_mistakes()
+    yield from _authority_mistakes()
+    yield from _time_zone_mistakes()
     if text("BANKQUALITY_LANGUAGE", "en") not in ("en", "uk"):
         yield "BANKQUALITY_LANGUAGE must be en or uk."
     if text("BANKQUALITY_LOG_LEVEL", "INFO").upper() not in ("DEBUG", "INFO", "WARNING", "ERROR"):
         yield "BANKQUALITY_LOG_LEVEL must be DEBUG, INFO, WARNING or ERROR."
     if any("/" in host or ":" in host.rpartition("]")[2] for host in hosts()):
         yield "ALLOWED_HOSTS takes bare host names, such as ratings.bank.example, without https:// or a port."
+
+
+def _is_readable(address: str, schemes: tuple[str, ...], *, several: bool) -> bool:
+    try:
+        parts, ports = urlsplit(address), [port for _, port in host_ports(address)]
+    except ValueError:
+        return False
+    cut_short = "@" in parts.path + parts.fragment and ":" in parts.netloc and "@" not in parts.netloc
+    return parts.scheme in schemes and 0 not in ports and (several or len(ports) == 1) and not cut_short
+
+
+def _mail_server_mistakes() -> Iterator[str]:
+    server = urlsplit(url("EMAIL_URL"))
+    if not server.scheme.startswith("smtp"):
+        return
+    if not server.hostname:
+        yield f"EMAIL_URL names no server. Write it like {SCHEMES['EMAIL_URL'][1]}."
+    name = "EMAIL_PASSWORD" if url("EMAIL_URL") != text("EMAIL_URL") else "EMAIL_URL"
+    if not unquote(server.username or "").isascii():
+        yield "EMAIL_URL has a user name with letters other than Latin ones, which cannot be sent to a mail server."
+    if not unquote(server.password or "").isascii():
+        yield f"{name} has a password that cannot be sent to a mail server. Use Latin letters, digits and signs."
+    if server.password and not server.username:
+        yield f"{name} has a password, but no user is named. Write EMAIL_URL like smtp+tls://user@host:587."
+
+
+def _address_mistakes() -> Iterator[str]:
+    for name in ("EMAIL_FROM", "EMAIL_REPLY_TO"):
+        try:
+            understood = not text(name) or "@" in sanitize_address(text(name), "utf-8")
+        except (ValueError, AttributeError):  # Python's parser raises the second for some groups of addresses
+            understood = False
+        if not understood:
+            yield (
+                f"{name} is not one address. Write it like ratings@bank.example, or with the name in double quotes: "
+                '"Bank, Head Office" <ratings@bank.example>'
+            )
+
+
+def _authority_mistakes() -> Iterator[str]:
+    if file := text("BANKQUALITY_CA_FILE"):
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(file)
+        except ssl.SSLError:
+            yield f"BANKQUALITY_CA_FILE: {file} holds no certificate. Export it as PEM, which Windows calls Base-64."
+        except OSError as error:
+            yield f"BANKQUALITY_CA_FILE: {file} cannot be read: {error.strerror}."
+
+
+def _time_zone_mistakes() -> Iterator[str]:
+    if not _is_time_zone(text("BANKQUALITY_TIME_ZONE", TIME_ZONE)):
+        if _is_time_zone(TIME_ZONE):
+            yield f"BANKQUALITY_TIME_ZONE is not a time zone. Write it like {TIME_ZONE}."
+        else:
+            yield "The time-zone database is missing, or older than 2022. Install it: pip install tzdata"
+
+
+def _is_time_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return False
+    return True
 
 
 def _server_mistakes() -> Iterator[str]:

@@ -13,12 +13,14 @@ from celery import current_app
 from django.apps import apps
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F
+from django.db.models import F, Q
+from django.db.models.functions import Least
 from django.utils import timezone
 from kombu.exceptions import ChannelError
 
+from infrastructure import clock, storage
 from infrastructure.messages import BadInput, Message, pack
-from infrastructure.models.jobs import Interrupted, Job, TryLater
+from infrastructure.models.jobs import Interrupted, Job, Postponed, TryLater
 
 log = logging.getLogger(__name__)
 Status = Job.Status
@@ -28,7 +30,9 @@ SOON = timedelta(seconds=5)
 """A job due within this time is sent at once, and its worker waits. A later one is left to the tick."""
 BROKER_PAUSE_SECONDS = 10
 """After a failed send, a process leaves the broker alone for this long, so that requests do not each wait for it."""
-_broker_paused_until = 0.0
+LETTER_BURST_SECONDS = 1.0
+"""Of the letters that a process queues within this time, the broker hears of the first. The outbox finds the rest."""
+_broker_paused_until = _burst_ends = 0.0
 
 
 def kinds() -> list[type[Job]]:
@@ -41,9 +45,13 @@ def send(job: Job) -> None:
 
 
 def _enqueue(job: Job) -> None:
-    global _broker_paused_until
+    global _broker_paused_until, _burst_ends
     if time.monotonic() < _broker_paused_until or job.due_at > timezone.now() + SOON:
         return
+    if job.is_letter:
+        if time.monotonic() < _burst_ends:
+            return
+        _burst_ends = time.monotonic() + LETTER_BURST_SECONDS
     try:
         current_app.send_task("branches.perform", [job._meta.label, job.pk], queue=job.queue_now())
     except Exception as error:
@@ -94,14 +102,25 @@ def perform(kind: type[Job], pk: int) -> None:
         pass
     except BadInput as refusal:
         _finish(job, Status.REFUSED, refusal.message)
+    except Postponed as delay:
+        _postpone(job, delay.message, delay.seconds)
     except TryLater as delay:
         _retry(job, delay.message, delay.seconds)
-    except (OperationalError, InterfaceError):
-        log.exception("%s %s lost the database", kind._meta.label, pk)
+    except Exception as error:
+        _recover(job, error)
+
+
+def _recover(job: Job, error: Exception) -> None:
+    name = f"{job._meta.label} {job.pk}"
+    if cause := storage.cause_of(error):
+        log.error("%s waits. %s", name, cause)
+        _postpone(job, cause, seconds=4 * settings.TICK_SECONDS)
+    elif isinstance(error, OperationalError | InterfaceError):
+        log.exception("%s lost the database", name)
         connection.close()
         _retry(job, Message("The database did not answer."), seconds=5)
-    except Exception as error:
-        log.exception("%s %s failed", kind._meta.label, pk)
+    else:
+        log.exception("%s failed", name)
         message = Message(
             "The program failed (%(kind)s), and nothing was stored. The worker's log has the details.",
             kind=type(error).__name__,
@@ -115,9 +134,11 @@ def resend_due() -> None:
     now = timezone.now()
     waiting: dict[str, list[Job]] = {}
     for kind in kinds():
-        queued = kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now)
+        _bring_back_from_future(kind)
+        queued = kind._default_manager.filter(status=Status.QUEUED, due_at__lte=now).order_by("pk")
         # Only a kind that chooses among queues needs more of its rows.
-        for job in (queued.only("due_at") if kind.queue_now is Job.queue_now else queued).order_by("pk"):
+        queued = queued.only("due_at") if kind.queue_now is Job.queue_now else queued
+        for job in queued[:1] if kind.is_letter else queued:
             waiting.setdefault(job.queue_now(), []).append(job)
     for queue, due in waiting.items():
         # While the broker holds a message for each, more would only pile up behind a busy or absent worker.
@@ -126,10 +147,18 @@ def resend_due() -> None:
                 send(job)
 
 
+def _bring_back_from_future(kind: type[Job]) -> None:
+    """A job that was queued or put off while the clock was ahead would wait for that day."""
+    now, future = timezone.now(), clock.future()
+    misdated = Q(created_at__gt=future) | Q(started_at__gt=future) | Q(due_at__gt=now + clock.LONGEST_DELAY)
+    if (waiting := kind._default_manager.filter(misdated, status=Status.QUEUED, due_at__gt=future)).exists():
+        waiting.update(due_at=now, created_at=Least("created_at", now), started_at=None)
+
+
 def take_back_lost() -> None:
     silent_since = timezone.now() - timedelta(seconds=settings.SILENCE_SECONDS)
     for kind in kinds():
-        lost = kind._default_manager.filter(status=Status.RUNNING, beat_at__lt=silent_since)
+        lost = kind._default_manager.filter(Q(beat_at__lt=silent_since) | Q(beat_at__gt=clock.future()), status=Status.RUNNING)
         if not lost.exists():
             continue
         with transaction.atomic():
@@ -158,20 +187,34 @@ def _finish(job: Job, status: str, message: Message) -> None:
 def _retry(job: Job, message: Message, seconds: float) -> None:
     if job.attempts >= job.max_attempts:
         _finish(job, Status.FAILED, message)
-        return
+    else:
+        _requeue(job, message, seconds)
+
+
+def _postpone(job: Job, message: Message, seconds: float) -> None:
+    _requeue(job, message, seconds, attempts=F("attempts") - 1)
+
+
+def _requeue(job: Job, message: Message, seconds: float, **fields: Any) -> None:
     job.due_at = timezone.now() + timedelta(seconds=seconds)
-    if job.held().update(status=Status.QUEUED, error=pack(message), due_at=job.due_at):
+    if job.held().update(status=Status.QUEUED, error=pack(message), due_at=job.due_at, **fields):
         send(job)
 
 
 @contextmanager
 def _heartbeat(job: Job) -> Iterator[None]:
-    """While the block runs, store the job's progress and learn whether it was cancelled."""
-    done = threading.Event()
+    """While the block runs, store the job's progress, learn whether it was cancelled, and end it at its time limit."""
+    done, deadline = threading.Event(), time.monotonic() + settings.JOB_SECONDS
 
     def beat() -> None:
         while not done.wait(HEARTBEAT_SECONDS):
             try:
+                if time.monotonic() > deadline:
+                    message = Message(
+                        "The job was stopped at its time limit of %(minutes)s min, and nothing was stored.",
+                        minutes=round(settings.JOB_SECONDS / 60, 2),
+                    )
+                    _finish(job, Status.FAILED, message)
                 job.interrupted = not job.held().update(beat_at=timezone.now(), progress=job.progress)
             except (DatabaseError, InterfaceError):
                 connection.close()

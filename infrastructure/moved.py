@@ -78,7 +78,6 @@ NAMES = {
     "branches.api.policies.TokenAuthentication": "branches.accounts.authentication.TokenAuthentication",
     "branches.api.receipts.once": "infrastructure.api.receipts.idempotent",
     "branches.api.schema.TokenInSchema": "branches.accounts.authentication.TokenInSchema",
-    "branches.mail.hand_over": "infrastructure.mail.send_letter",
     "branches.models.Change": "infrastructure.models.Change",
     "branches.models.Job": "infrastructure.models.Job",
     "branches.models.Pulse": "infrastructure.models.Pulse",

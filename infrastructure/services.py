@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import Error
 from django.utils import timezone
 
+from infrastructure import storage
 from infrastructure.messages import Message
 from infrastructure.models.services import Pulse
 
@@ -33,8 +34,9 @@ def pulse(names: Iterable[str]) -> None:
 
 
 def alive(*, here: bool = False) -> set[str]:
-    """Those that have not missed three ticks, anywhere or on this machine."""
-    recent = Pulse.objects.filter(at__gte=timezone.now() - timedelta(seconds=3 * settings.TICK_SECONDS))
+    """Those that have not missed three ticks, anywhere or on this machine. A pulse from the future is not one."""
+    now, three_ticks = timezone.now(), timedelta(seconds=3 * settings.TICK_SECONDS)
+    recent = Pulse.objects.filter(at__range=(now - three_ticks, now + three_ticks))
     if here:
         recent = recent.filter(host=socket.gethostname())
     return set(recent.values_list("service", flat=True))
@@ -47,5 +49,7 @@ def silent(*, here: bool = False) -> list[str]:
 
 
 def warnings() -> list[Message]:
-    """A sentence for each service that is not alive. It costs one query."""
-    return [WARNINGS[name] for name in silent()]
+    """A sentence for each thing that is wrong. Where nothing can be stored, the services are not to blame."""
+    if fault := storage.fault():
+        return [fault]
+    return [*(WARNINGS[name] for name in silent()), *filter(None, [storage.warning()])]

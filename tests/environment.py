@@ -6,7 +6,7 @@ import shutil
 import tempfile
 
 for name in list(os.environ):
-    if name.startswith(("BANKQUALITY_", "EMAIL_")) or name in ("REDIS_URL", "SECRET_KEY", "ALLOWED_HOSTS"):
+    if name.startswith(("BANKQUALITY_", "EMAIL_", "REDIS_", "DATABASE_")) or name in ("SECRET_KEY", "ALLOWED_HOSTS"):
         del os.environ[name]
 os.environ["BANKQUALITY_HOME"] = tempfile.mkdtemp(prefix="bankquality-tests-")
 atexit.register(shutil.rmtree, os.environ["BANKQUALITY_HOME"], ignore_errors=True)

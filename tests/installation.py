@@ -39,6 +39,9 @@ def eventually(check, seconds=120):
 
 
 class Installation:
+    prefix = ()
+    """Words before each command."""
+
     def __init__(self, home, **environment):
         self.home, self.port, self.process = Path(home), free_port(), None
         self.home.mkdir(parents=True, exist_ok=True)
@@ -57,7 +60,7 @@ class Installation:
 
     def run(self, *arguments, fails=False):
         """The output of `bankquality ARGUMENTS`, or its complaint if it is meant to fail."""
-        command = [sys.executable, "-m", "bankquality", *map(str, arguments)]
+        command = [*self.prefix, sys.executable, "-m", "bankquality", *map(str, arguments)]
         done = subprocess.run(command, env=self.env, cwd=ROOT, capture_output=True, text=True)
         assert done.returncode == int(fails), done.stdout + done.stderr
         return done.stderr if fails else done.stdout
@@ -80,7 +83,7 @@ class Installation:
     def start(self, command="serve"):
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "bankquality", command, "--port", str(self.port)],
+                [*self.prefix, sys.executable, "-m", "bankquality", command, "--port", str(self.port)],
                 env=self.env,
                 cwd=ROOT,
                 stdout=log,

@@ -110,6 +110,8 @@ def settings_of(method: Method[Any], options: Namespace) -> Settings:
             raise BadInput(
                 Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))
             ) from None
+        except RecursionError:
+            raise BadInput(Message("%(file)s is nested too deeply.", file=options.settings)) from None
     flags = {name: getattr(options, f"setting_{name}") for name in method.options.values()}
     return method.configure(values | {name: value for name, value in flags.items() if value is not None})
 

@@ -124,6 +124,8 @@ class Profile(_Strict):
             values = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
         except ValueError as error:
             raise BadInput(Message("The profile is not valid. %(causes)s", causes=str(error))) from None
+        except RecursionError:
+            raise BadInput(Message("The profile is nested too deeply.")) from None
         return cls.from_dict(values)
 
     @classmethod

@@ -12,6 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
+from infrastructure import storage
 from infrastructure.messages import BadInput
 from infrastructure.wording import say
 
@@ -53,6 +54,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
     response = views.exception_handler(error, context)
     if response is None:
         log.error("The API failed", exc_info=error)
+        if cause := storage.cause_of(error):
+            return Response(body("unavailable", say(cause)), 503)
         if isinstance(error, OperationalError | InterfaceError):
             return Response(body("unavailable", _("The database did not answer. Try again.")), 503)
         return Response(body("server_error", _("The program failed. The server’s log has the details.")), 500)

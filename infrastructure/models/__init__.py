@@ -2,7 +2,8 @@
 
 from infrastructure.models.changes import Change
 from infrastructure.models.jobs import Job
+from infrastructure.models.outbox import Outbox
 from infrastructure.models.receipts import Receipt
 from infrastructure.models.services import Pulse
 
-__all__ = ["Change", "Job", "Pulse", "Receipt"]
+__all__ = ["Change", "Job", "Outbox", "Pulse", "Receipt"]

@@ -23,6 +23,10 @@ class TryLater(Exception):
         self.message, self.seconds = message, seconds
 
 
+class Postponed(TryLater):
+    """The wait is no fault of this job's, and costs it no attempt."""
+
+
 class Job(models.Model):
     """The function that does the work is in `WORK`. It writes what it produces inside `finishing`."""
 
@@ -37,6 +41,8 @@ class Job(models.Model):
     ACTIVE: ClassVar = (Status.QUEUED, Status.RUNNING)
     queue: ClassVar[str] = "quick"
     max_attempts: ClassVar[int] = 3
+    is_letter: ClassVar[bool] = False
+    """Letters take their turns in `infrastructure.outbox`."""
 
     status = models.CharField(
         _("status"), max_length=10, choices=Status, default=Status.QUEUED, db_index=True, editable=False

@@ -60,7 +60,7 @@ def pace_answers(run: Job) -> None:
     """After a run that only followed answers, put off the next ones until it has had its share of a worker's time."""
     assert run.started_at
     installation = Installation.objects.select_for_update(no_key=True).get_or_create(pk=1)[0]
-    since = max(run.started_at, installation.answers_wait_until or run.started_at)
+    since = max(run.started_at, installation.answers_wait or run.started_at)
     installation.answers_wait_until = until = since + (timezone.now() - run.started_at) / SHARE_OF_A_WORKER
     installation.save(update_fields=["answers_wait_until"])
     # Those that were queued together with it go on, or the last of them might never get its turn.

@@ -7,7 +7,7 @@ from django.core.mail import EmailMessage
 from django.urls import reverse
 from django.utils import translation
 
-from infrastructure.mail import refused_for_good, send_letter
+from infrastructure.mail import refused_for_good, reply, send_letter
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from infrastructure.models.jobs import TryLater
@@ -24,7 +24,7 @@ def send(job: Announcement | PublicationLetter, compose: Callable[[], EmailMessa
     try:
         send_letter(letter)
     except (OSError, ValueError) as error:
-        cause = str(error) or type(error).__name__
+        cause = reply(error)
         message = (
             Message("The quarterly mail was not sent: %(cause)s", cause=cause)
             if isinstance(job, Announcement)

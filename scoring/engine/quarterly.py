@@ -13,7 +13,7 @@ from branches.accounts.roles import Role, role_of
 from branches.closing import ensure_open
 from branches.models import ReportingPeriod
 from branches.periods import Period
-from infrastructure import jobs
+from infrastructure import clock, jobs
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from scoring.engine import publishing, runs
@@ -25,7 +25,8 @@ def ending_with(period: Period) -> list[Period]:
 
 
 def on_tick(**kwargs: Any) -> None:
-    done = set(Recalculation.objects.filter(scheduled=True).values_list("period", flat=True))
+    scheduled = Recalculation.objects.filter(scheduled=True, created_at__lte=clock.future())
+    done = set(scheduled.values_list("period", flat=True))
     for quarter in _due_since(_installed_on()):
         if str(quarter) not in done:
             _start_scheduled(quarter)
@@ -70,9 +71,11 @@ def _due_since(first_day: date) -> list[Period]:
 @transaction.atomic
 def _start_scheduled(quarter: Period) -> None:
     stored = ReportingPeriod.objects.of(quarter)
+    # One that was started while the clock was ahead does not count.
+    stored.recalculations.filter(scheduled=True, created_at__gt=clock.future()).update(scheduled=False, awaits_mail=False)
     try:
         with transaction.atomic():
-            recalculation = Recalculation.objects.create(period=stored, scheduled=True, awaits_mail=True)
+            recalculation = Recalculation.objects.create(period=stored, scheduled=True, awaits_mail=True, created_at=timezone.now())
     except IntegrityError:
         return  # another tick was quicker
     _queue_runs(recalculation, Run.Trigger.SCHEDULE)

@@ -177,7 +177,7 @@ def _queue(
     asked = trigger in Run.ASKED_FOR
     due_at = timezone.now() + (timedelta() if asked else SETTLE)
     if follows_answers:
-        due_at = max(due_at, Installation.get().answers_wait_until or due_at)
+        due_at = max(due_at, Installation.get().answers_wait or due_at)
     while True:
         # The update locks the waiting run: no worker can claim it and read the facts before this transaction ends.
         if waiting.update(**{"trigger": trigger, "started_by": by} if asked else {"progress": 0}):

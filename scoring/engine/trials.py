@@ -57,7 +57,7 @@ def queue_affected(
     for trial in Trial.objects.filter(method__in=METHODS):
         method = METHODS[trial.method]
         if subject in (method.subject, method.rated, "region"):
-            paced = Installation.get().answers_wait_until if follows_answers else None
+            paced = Installation.get().answers_wait if follows_answers else None
             _queue(trial, ReportingPeriod.objects.filter(ends_on__gte=first), max(due_at, paced or due_at))
 
 

@@ -1,5 +1,10 @@
+from datetime import datetime
+
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+
+from infrastructure import clock
 
 
 class Installation(models.Model):
@@ -22,6 +27,12 @@ class Installation(models.Model):
 
     def __str__(self) -> str:
         return str(self._meta.verbose_name)
+
+    @property
+    def answers_wait(self) -> datetime | None:
+        """`answers_wait_until`, unless a wrong clock set it."""
+        until = self.answers_wait_until
+        return until if until and until < timezone.now() + clock.LONGEST_DELAY else None
 
     @classmethod
     def get(cls) -> "Installation":

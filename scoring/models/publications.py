@@ -123,6 +123,7 @@ class Cause(models.Model):
 class PublicationLetter(Job):
     """The mail that tells one manager of new results."""
 
+    is_letter = True
     max_attempts = 12
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")

@@ -30,6 +30,7 @@ class Recalculation(models.Model):
 class Announcement(Job):
     """The mail that tells one user of a finished recalculation."""
 
+    is_letter = True
     max_attempts = 12
 
     recalculation = models.ForeignKey(Recalculation, models.CASCADE, related_name="announcements")

@@ -1,6 +1,5 @@
 """Invitations and reminders: queued here, and delivered by a worker."""
 
-import smtplib
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
@@ -13,8 +12,8 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from infrastructure import jobs
-from infrastructure.mail import refused_for_good, send_letter
+from infrastructure import clock, jobs
+from infrastructure.mail import refused_for_good, reply, send_letter
 from infrastructure.messages import BadInput, Message
 from infrastructure.models.jobs import Interrupted, TryLater
 from surveys.campaigns.setup import lock_campaign
@@ -39,7 +38,7 @@ def send_reminders(*, campaign: Campaign) -> int:
     if lock_campaign(campaign).state != Campaign.State.OPEN:
         raise BadInput(Message("This campaign is not taking answers."))
     sent = Letter.objects.filter(invitation__campaign=campaign, status=Status.SUCCEEDED)
-    lately = sent.filter(kind=Kind.REMINDER, finished_at__gt=timezone.now() - timedelta(days=1))
+    lately = sent.filter(kind=Kind.REMINDER, finished_at__range=(timezone.now() - timedelta(days=1), clock.future()))
     invited = _unanswered(campaign).filter(pk__in=sent.values("invitation"))
     return _queue(invited.exclude(pk__in=lately.values("invitation")), Kind.REMINDER)
 
@@ -78,18 +77,11 @@ def deliver(letter: Letter) -> None:
     try:
         send_letter(_compose(letter))
     except OSError as error:
-        cause = _reply(error)
+        cause = reply(error)
         if refused_for_good(error):
             raise BadInput(Message("The mail server refused this address: %(cause)s", cause=cause)) from None
         message = Message("The mail server did not take the letter: %(cause)s", cause=cause)
         raise TryLater(message, seconds=20 * 3**letter.attempts) from None
-
-
-def _reply(error: OSError) -> str:
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, text = next(iter(error.recipients.values()))
-        return f"{code} {text.decode(errors='replace')}"
-    return str(error) or type(error).__name__
 
 
 def _compose(letter: Letter) -> EmailMessage:

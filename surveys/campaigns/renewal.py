@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.periods import Period
+from infrastructure import clock
 from surveys.campaigns.setup import create_campaign, create_links, lock_campaign
 from surveys.models import Audience, Campaign
 
@@ -26,6 +27,18 @@ def renew_campaigns(**kwargs: Any) -> None:
                 campaign = lock_campaign(found)
                 if campaign.renews and not campaign.stopped and today > _last_day(campaign):
                     _renew(campaign, today)
+        elif found.created_at > clock.future() and today < found.opens_on:
+            _fill_gap_before(found, today)
+
+
+@transaction.atomic
+def _fill_gap_before(misdated: Campaign, today: date) -> None:
+    """A renewal while the clock was ahead skipped quarters. Each still gets its campaign."""
+    lock_campaign(misdated)
+    alike = Campaign.objects.filter(**{name: getattr(misdated, name) for name in ("name", "audience", "branch", "service")})
+    last = alike.filter(opens_on__lt=misdated.opens_on).order_by("opens_on", "pk").last()
+    if last and not last.stopped and not last.renews and today > _last_day(last):
+        _renew(last, today)
 
 
 def _last_day(campaign: Campaign) -> date:

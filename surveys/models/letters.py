@@ -12,6 +12,7 @@ class Letter(Job):
         INVITATION = "invitation", _("Invitation")
         REMINDER = "reminder", _("Reminder")
 
+    is_letter = True
     max_attempts = 6
 
     invitation = models.ForeignKey(Invitation, models.CASCADE, related_name="letters")

@@ -4,8 +4,11 @@ import socket
 from pathlib import Path
 
 import pytest
+from django.core.management import CommandError
 
+from bankquality import processes
 from tests.installation import Installation, eventually
+from tests.operations.visitors import Warehouse
 
 pytestmark = pytest.mark.processes
 
@@ -43,3 +46,27 @@ def test_stopping_the_server_stops_its_workers(tmp_path, send, stop, code):
 def test_a_port_in_use_is_explained(installation):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in installation.run("serve", "--port", taken.getsockname()[1], fails=True)
+
+
+@pytest.mark.skipif(not hasattr(socket, "SO_REUSEPORT"), reason="stands in for Windows by an option of Linux")
+def test_a_port_in_use_is_noticed_where_it_could_be_bound_again(monkeypatch):
+    monkeypatch.setattr(socket, "SO_REUSEADDR", socket.SO_REUSEPORT)  # which is what it means on Windows
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        pytest.raises(CommandError, match="another program is using it"),
+        processes._running("127.0.0.1", taken.getsockname()[1]),
+    ):
+        pass
+
+
+def test_a_job_that_will_not_end_fails_at_its_time_limit_and_frees_its_worker(tmp_path):
+    (traps := tmp_path / "traps").mkdir()
+    (traps / "Run.computed").touch()
+    given = {"BANKQUALITY_JOB_SECONDS": "6", "BANKQUALITY_SILENCE_SECONDS": "4", "BANKQUALITY_TICK_SECONDS": "1"}
+    with Installation(tmp_path / "home", CELERY_CONFIG_MODULE="tests.operations.traps", TRAPS=str(traps), **given) as own:
+        api = Warehouse(own.start())
+        api.upload("bank,period,k1,k2,k3,k4,k5,k6\nA,2025-Q1,1,1,3,1,1,3")
+        [run] = eventually(lambda: api.get("runs/?status=failed")["results"])
+        assert run["error"] == "The job was stopped at its time limit of 0.1 min, and nothing was stored."
+        again = api.post("runs/", method="stability", period="2025-Q1")["id"]
+        eventually(lambda: api.get(f"runs/{again}/")["status"] == "succeeded")

@@ -128,6 +128,13 @@ def test_progress_is_stored_and_cancelling_stops_the_work(job, perform):
     assert (job.status, job.attempts) == ("cancelled", 1)
 
 
+def test_a_job_is_stopped_at_its_time_limit(job, perform, settings):
+    settings.JOB_SECONDS = 0
+    perform(lambda job: eventually(lambda: job.report(0.6)))
+    assert job.status == "failed"
+    assert "time limit" in say(job.error)
+
+
 def test_the_tick_resends_what_is_due_without_piling_it_up(job, sent):
     job.due_at = timezone.now() + timedelta(minutes=1)
     job.save()

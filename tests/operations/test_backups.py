@@ -2,7 +2,7 @@ import stat
 
 import pytest
 
-from tests.installation import Installation
+from tests.installation import Installation, free_port
 
 pytestmark = pytest.mark.processes
 
@@ -31,6 +31,18 @@ def test_a_backup_taken_during_work_restores_elsewhere_and_over_later_changes(si
         assert contents(new) == kept
         [[run]] = new.query(f"SELECT id FROM scoring_run WHERE period_id = '{site.period}' AND status = 'succeeded'")
         new.run("verify", run)
+
+
+def test_neither_a_restore_nor_a_second_serve_touches_data_in_use(site, tmp_path):
+    installation = site.installation
+    backup = installation.run("backup", tmp_path).strip()
+    site.upload(k1=0.2)
+    site.rated(64)
+    assert "Stop " in installation.run("restore", backup, "--replace", fails=True)
+    if not installation.env["DATABASE_URL"]:
+        assert "is using this data" in installation.run("serve", "--port", free_port(), fails=True)
+        assert not (installation.home / "backups").exists()  # there was nothing to upgrade
+    assert site.reports() == 3
 
 
 def test_a_damaged_database_is_replaced_and_a_damaged_backup_is_not_used(tmp_path):

@@ -29,9 +29,21 @@ def test_compose_accepts_the_file_only_with_its_secrets(tmp_path):
 
     example = (ROOT / ".env.example").read_text()
     assert "set it in .env" in config(example).stderr
-    accepted = config(example.replace("=\n", "=made-up\n"))
+    accepted = config(re.sub(r"(?m)^#(?=\w+=)", "", example).replace("=\n", "='made/up#@ 1'\n"))
     assert accepted.returncode == 0, accepted.stderr
-    assert yaml.safe_load(accepted.stdout)["services"]["worker"]["environment"]["SECRET_KEY"] == "made-up"
+    services = yaml.safe_load(accepted.stdout)["services"]
+    given = services["worker"]["environment"]
+    assert given["SECRET_KEY"] == given["DATABASE_PASSWORD"] == given["REDIS_PASSWORD"] == "made/up#@ 1"
+    assert services["postgres"]["environment"]["POSTGRES_PASSWORD"] == "made/up#@ 1"
+    assert given["EMAIL_FROM"] == '"Bank, Head Office" <ratings@bank.example>'
+    assert given["BANKQUALITY_CA_FILE"] == "/certificates/bank.pem"
+    assert str(tmp_path / "certificates") in str(services["quick-worker"]["volumes"])
+
+
+def test_the_manuals_docker_save_names_every_image():
+    images = {service["image"] for service in compose_services(defaultdict(str)).values()}
+    [saved] = re.findall(r"docker save --output \S+ (.*)", (ROOT / "docs" / "installing.md").read_text())
+    assert set(saved.split()) == images
 
 
 def test_the_image_runs_the_web_command_as_an_ordinary_user():

@@ -121,7 +121,7 @@ def test_answers_and_uploads_outlast_redis(site, deployment, fault):
     elif fault == "frozen":
         deployment.signal("redis", signal.SIGCONT)
     else:
-        redis.Redis.from_url(deployment.env["REDIS_URL"]).flushall()
+        redis.Redis.from_url(deployment.env["REDIS_URL"], password=deployment.env["REDIS_PASSWORD"]).flushall()
         deployment.launch("worker")
         deployment.launch("quick-worker")
     site.rated(64)

@@ -20,7 +20,7 @@ def sandbox(source, database="sqlite"):
     """Gives run(function, *paths). Each call is a process that imports the packages in ``source``."""
     with (
         tempfile.TemporaryDirectory() as home,
-        _postgresql_database() if database == "postgresql" else nullcontext("") as url,
+        postgresql_database() if database == "postgresql" else nullcontext("") as url,
     ):
         environment = {name: value for name, value in os.environ.items() if name.startswith(INHERITED)} | {
             "ALLOWED_HOSTS": "testserver",
@@ -49,7 +49,7 @@ def postgresql_answers():
 
 
 @contextmanager
-def _postgresql_database():
+def postgresql_database():
     name = f"bankquality_release_{uuid.uuid4().hex[:12]}"
     with psycopg.connect(SERVER, autocommit=True) as server:
         # A fixed locale, so that lists come in the same order on every server.

@@ -1,9 +1,9 @@
+import sqlite3
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
-from django.utils import timezone
 
 from bankquality import backups
 
@@ -16,9 +16,11 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
         if path.is_dir():
-            path /= f"bankquality-{timezone.localtime():%Y-%m-%d-%H%M%S}.zip"
+            path /= backups.dated_name("bankquality")
         try:
             backups.back_up(path)
         except OSError as error:
             raise CommandError(f"Cannot write {path}: {error.strerror}.") from None
+        except sqlite3.Error as error:
+            raise CommandError(f"Cannot write {path}: {error}.") from None
         self.stdout.write(str(path))

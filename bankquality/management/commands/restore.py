@@ -14,10 +14,13 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, help="the backup")
         parser.add_argument("--replace", action="store_true", help="overwrite what the installation holds now")
+        parser.add_argument(
+            "--no-migrate", action="store_true", help="leave the data as the backup's version had it, to go back to that"
+        )
 
     def handle(self, *args: Any, path: Path, replace: bool, **options: Any) -> None:
         try:
-            backups.restore(path, replace=replace)
+            backups.restore(path, replace=replace, migrate=not options.get("no_migrate"))
         except OSError as error:
             raise CommandError(f"Cannot restore {path}: {error.strerror}.") from None
         self.stdout.write(f"Restored {path}.")

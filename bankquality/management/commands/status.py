@@ -3,11 +3,11 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from infrastructure import services
+from infrastructure import services, storage
 
 
 class Command(BaseCommand):
-    help = "Say whether the workers and the scheduler are alive, and exit with 1 if one is not."
+    help = "Say whether the workers and the scheduler are alive and the disk has room, and exit with 1 if not."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -16,11 +16,14 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, service: str | None, **options: Any) -> None:
+        if fault := storage.fault():
+            raise CommandError(fault)
         asked = [service] if service else list(services.WARNINGS)
         silent = [name for name in asked if name not in services.alive(here=bool(service))]
         for name in asked:
             self.stdout.write(f"{name}: {'silent' if name in silent else 'alive'}")
-        if silent:
-            raise CommandError(
-                " ".join(services.WARNINGS.get(name, "No worker takes long analyses apart.") for name in silent)
-            )
+        faults = [services.WARNINGS.get(name, "No worker takes long analyses apart.") for name in silent]
+        if not service and (warning := storage.warning()):
+            faults.append(warning)
+        if faults:
+            raise CommandError(" ".join(faults))
