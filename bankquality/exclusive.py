@@ -37,7 +37,9 @@ def ensure_workers_stopped() -> None:
     while time.monotonic() < deadline:
         time.sleep(0.5)
         if hosts := sorted({pulse[2] for pulse in set(Pulse.objects.values_list()) - last}):
-            raise CommandError(f"Workers are using this database, on {', '.join(hosts)}. Stop them and the portal first.")
+            raise CommandError(
+                f"Workers are using this database, on {', '.join(hosts)}. Stop them and the portal first."
+            )
 
 
 def _lock_home(locks: ExitStack) -> bool:

@@ -22,7 +22,9 @@ def load(file: Path) -> None:
     script = file.with_suffix(".sql")
     _run("pg_restore", "--clean", "--if-exists", "--no-owner", "--no-privileges", f"--file={script}", str(file))
     prefixes = ("django_", *(f"{config.label}_" for config in apps.get_app_configs() if config.models_module))
-    ours = [connection.ops.quote_name(name) for name in connection.introspection.table_names() if name.startswith(prefixes)]
+    ours = [
+        connection.ops.quote_name(name) for name in connection.introspection.table_names() if name.startswith(prefixes)
+    ]
     connection.close()
     drop = [f"--command=DROP TABLE {', '.join(ours)}"] if ours else []
     options = ["--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1"]
@@ -30,7 +32,7 @@ def load(file: Path) -> None:
 
 
 def _ensure_own_session() -> None:
-    """These programs empty their session's search path. A pool would pass it on, and the portal would lose its tables."""
+    """These programs empty their session's search path. A pool would pass that on to the portal."""
     with closing(connections.create_connection("default")) as other:
         ours, theirs = set[int](), set[int]()
         for client, sessions in [(connection, ours), (connection, ours), (other, theirs), (other, theirs)] * 2:

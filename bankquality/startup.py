@@ -77,7 +77,9 @@ def advice() -> Iterator[str]:
 def _mistakes() -> Iterator[str]:
     for name, (schemes, example) in SCHEMES.items():
         if not _is_readable(text(name, example), schemes, several=name == "DATABASE_URL"):
-            apart = f" Or leave the password out, and give it as it is in {PASSWORDS[name]}." if name in PASSWORDS else ""
+            apart = (
+                f" Or leave the password out, and give it as it is in {PASSWORDS[name]}." if name in PASSWORDS else ""
+            )
             yield f"{name} cannot be read. Write it like {example}, with special characters percent-encoded.{apart}"
         elif name == "EMAIL_URL":
             yield from _mail_server_mistakes()

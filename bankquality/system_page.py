@@ -54,7 +54,9 @@ def _send_test_letter(request: HttpRequest, to: str) -> None:
 
 def _advice(error: Exception) -> str:
     if isinstance(error, ssl.SSLCertVerificationError):
-        return _("Name the bank’s certificate authority in BANKQUALITY_CA_FILE, and the server as its certificate does.")
+        return _(
+            "Name the bank’s certificate authority in BANKQUALITY_CA_FILE, and the server as its certificate does."
+        )
     if isinstance(error, SMTPAuthenticationError):
         return _("Check the user and the password in EMAIL_URL.")
     return "" if mail.refused_for_good(error) else _("Check EMAIL_URL and EMAIL_FROM.")

@@ -158,7 +158,9 @@ def _bring_back_from_future(kind: type[Job]) -> None:
 def take_back_lost() -> None:
     silent_since = timezone.now() - timedelta(seconds=settings.SILENCE_SECONDS)
     for kind in kinds():
-        lost = kind._default_manager.filter(Q(beat_at__lt=silent_since) | Q(beat_at__gt=clock.future()), status=Status.RUNNING)
+        lost = kind._default_manager.filter(
+            Q(beat_at__lt=silent_since) | Q(beat_at__gt=clock.future()), status=Status.RUNNING
+        )
         if not lost.exists():
             continue
         with transaction.atomic():

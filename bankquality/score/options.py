@@ -102,18 +102,14 @@ def _text_of(name: str) -> str:
 
 
 def settings_of(method: Method[Any], options: Namespace) -> Settings:
-    values: dict[str, Any] = {}
-    if options.settings:
-        try:
-            values = tomllib.loads(_text_of(options.settings))
-        except tomllib.TOMLDecodeError as error:
-            raise BadInput(
-                Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))
-            ) from None
-        except RecursionError:
-            raise BadInput(Message("%(file)s is nested too deeply.", file=options.settings)) from None
     flags = {name: getattr(options, f"setting_{name}") for name in method.options.values()}
-    return method.configure(values | {name: value for name, value in flags.items() if value is not None})
+    try:
+        values = tomllib.loads(_text_of(options.settings)) if options.settings else {}
+        return method.configure(values | {name: value for name, value in flags.items() if value is not None})
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))) from None
+    except RecursionError:
+        raise BadInput(Message("%(file)s is nested too deeply.", file=options.settings)) from None
 
 
 def named_profile(name: str | None) -> Profile:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 
 from branches.models import PasswordLetter, ResetRequest
 from infrastructure import jobs
-from infrastructure.mail import refused_for_good, send_letter
+from infrastructure.mail import refused_for_good, reply, send_letter
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from infrastructure.models.jobs import Interrupted, TryLater
@@ -154,7 +154,7 @@ def deliver(letter: PasswordLetter) -> None:
     try:
         send_letter(EmailMessage(subject, body, to=[letter.user.email]))
     except (OSError, ValueError) as error:
-        cause = str(error) or type(error).__name__
+        cause = reply(error)
         if refused_for_good(error):
             raise BadInput(Message("The mail server refused this address: %(cause)s", cause=cause)) from None
         message = Message("The mail server did not take the letter: %(cause)s", cause=cause)

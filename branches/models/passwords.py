@@ -16,6 +16,7 @@ class PasswordLetter(Job):
         INVITATION = "invitation"
         RESET = "reset"
 
+    is_letter = True
     max_attempts = 12
 
     user = models.ForeignKey(User, models.CASCADE, related_name="password_letters")

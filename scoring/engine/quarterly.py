@@ -72,10 +72,14 @@ def _due_since(first_day: date) -> list[Period]:
 def _start_scheduled(quarter: Period) -> None:
     stored = ReportingPeriod.objects.of(quarter)
     # One that was started while the clock was ahead does not count.
-    stored.recalculations.filter(scheduled=True, created_at__gt=clock.future()).update(scheduled=False, awaits_mail=False)
+    stored.recalculations.filter(scheduled=True, created_at__gt=clock.future()).update(
+        scheduled=False, awaits_mail=False
+    )
     try:
         with transaction.atomic():
-            recalculation = Recalculation.objects.create(period=stored, scheduled=True, awaits_mail=True, created_at=timezone.now())
+            recalculation = Recalculation.objects.create(
+                period=stored, scheduled=True, awaits_mail=True, created_at=timezone.now()
+            )
     except IntegrityError:
         return  # another tick was quicker
     _queue_runs(recalculation, Run.Trigger.SCHEDULE)

@@ -35,7 +35,9 @@ def renew_campaigns(**kwargs: Any) -> None:
 def _fill_gap_before(misdated: Campaign, today: date) -> None:
     """A renewal while the clock was ahead skipped quarters. Each still gets its campaign."""
     lock_campaign(misdated)
-    alike = Campaign.objects.filter(**{name: getattr(misdated, name) for name in ("name", "audience", "branch", "service")})
+    alike = Campaign.objects.filter(
+        **{name: getattr(misdated, name) for name in ("name", "audience", "branch", "service")}
+    )
     last = alike.filter(opens_on__lt=misdated.opens_on).order_by("opens_on", "pk").last()
     if last and not last.stopped and not last.renews and today > _last_day(last):
         _renew(last, today)

@@ -44,11 +44,10 @@ def test_a_deeply_nested_profile_is_refused_on_its_page(client, analyst, kind):
 @pytest.mark.parametrize("kind", ["arrays", "tables", "keys"])
 def test_score_refuses_a_deeply_nested_file(tmp_path, capsys, flag, kind):
 
-
     (tmp_path / "deep.toml").write_text(NESTED[kind])
     (tmp_path / "figures.csv").write_text("branch,staff\nA,1\n")
     assert score.main(["dea", str(tmp_path / "figures.csv"), flag, str(tmp_path / "deep.toml")]) == 1
-    assert ("dates" if kind == "keys" else "nested too deeply") in capsys.readouterr().err
+    assert ("dates" if (kind, flag) == ("keys", "--profile") else "nested too deeply") in capsys.readouterr().err
 
 
 @pytest.mark.processes

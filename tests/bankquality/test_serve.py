@@ -34,9 +34,9 @@ def living_members(group):
 def test_stopping_the_server_stops_its_workers(tmp_path, send, stop, code):
     with Installation(tmp_path / "Мої документи") as installation:
         process = installation.start().process
-        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == 3)
+        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == 4)
         assert "createsuperuser" in installation.log.read_text()
-        assert len(living_members(process.pid)) == 4
+        assert len(living_members(process.pid)) == 5
         send(process.pid, stop)
         assert process.wait(60) == code
         eventually(lambda: not living_members(process.pid), 30)
@@ -63,7 +63,9 @@ def test_a_job_that_will_not_end_fails_at_its_time_limit_and_frees_its_worker(tm
     (traps := tmp_path / "traps").mkdir()
     (traps / "Run.computed").touch()
     given = {"BANKQUALITY_JOB_SECONDS": "6", "BANKQUALITY_SILENCE_SECONDS": "4", "BANKQUALITY_TICK_SECONDS": "1"}
-    with Installation(tmp_path / "home", CELERY_CONFIG_MODULE="tests.operations.traps", TRAPS=str(traps), **given) as own:
+    with Installation(
+        tmp_path / "home", CELERY_CONFIG_MODULE="tests.operations.traps", TRAPS=str(traps), **given
+    ) as own:
         api = Warehouse(own.start())
         api.upload("bank,period,k1,k2,k3,k4,k5,k6\nA,2025-Q1,1,1,3,1,1,3")
         [run] = eventually(lambda: api.get("runs/?status=failed")["results"])

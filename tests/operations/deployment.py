@@ -43,7 +43,9 @@ class Deployment(Installation):
             administer(f"CREATE DATABASE {self.database}")
         except psycopg.OperationalError as error:
             missing(f"no PostgreSQL at TEST_DATABASE_URL: {error}")
-        made_up = {name: f"x/#@{secrets.token_hex(32)}" for name in ("SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")}
+        made_up = {
+            name: f"x/#@{secrets.token_hex(32)}" for name in ("SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")
+        }
         self.services = compose_services(made_up | {"ALLOWED_HOSTS": "127.0.0.1", "WEB_CONCURRENCY": "2"})
         given = {name: str(value or "") for name, value in self.services["web"]["environment"].items()}
         given["DATABASE_URL"] = urlsplit(POSTGRESQL)._replace(path=f"/{self.database}").geturl()

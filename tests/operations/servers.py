@@ -60,7 +60,14 @@ class Certificate:
         new = [program("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
         bank = ["-subj", "/CN=Bank", "-keyout", "bank.key", "-out", self.authority, "-addext", "keyUsage=keyCertSign"]
         server = ["-subj", "/CN=Server", "-keyout", self.key, "-out", self.file, "-CA", self.authority]
-        server += ["-CAkey", "bank.key", "-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"]
+        server += [
+            "-CAkey",
+            "bank.key",
+            "-addext",
+            "subjectAltName=IP:127.0.0.1",
+            "-addext",
+            "basicConstraints=CA:FALSE",
+        ]
         for arguments in (bank, server):
             subprocess.run([*new, *arguments], cwd=folder, check=True, capture_output=True)
 

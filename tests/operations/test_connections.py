@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.installation import ROOT, Installation, eventually, free_port, missing
+from tests.installation import ROOT, Installation, free_port, missing
 from tests.operations.servers import Certificate, listening, pgbouncer, program
 from tests.releases.sandbox import postgresql_answers, postgresql_database
 

@@ -64,7 +64,9 @@ def test_a_filling_disk_is_announced_then_named_and_work_resumes_once_there_is_r
 
     def refused():
         """SQLite may still have room within its files."""
-        return (answer := respondent.submit(f"{urlsplit(link).path}expected/", chain=next(chains))).status != 302 and answer
+        return (
+            answer := respondent.submit(f"{urlsplit(link).path}expected/", chain=next(chains))
+        ).status != 302 and answer
 
     chains = iter([EXPECTED, PERCEIVED] * 1000)
     large = "branch,period,staff\n" + "A,2025-Q1,7\n" * 700_000

@@ -34,7 +34,7 @@ def tick_on(db, monkeypatch):
 
 
 def scheduled():
-    done = Recalculation.objects.filter(scheduled=True).order_by("period")
+    done = Recalculation.objects.filter(scheduled=True).order_by("period__code")
     return [(each.period_id, str(each.created_at.date())) for each in done]
 
 

@@ -15,7 +15,9 @@ class Command(BaseCommand):
         parser.add_argument("path", type=Path, help="the backup")
         parser.add_argument("--replace", action="store_true", help="overwrite what the installation holds now")
         parser.add_argument(
-            "--no-migrate", action="store_true", help="leave the data as the backup's version had it, to go back to that"
+            "--no-migrate",
+            action="store_true",
+            help="leave the data as the backup's version had it, to go back to that",
         )
 
     def handle(self, *args: Any, path: Path, replace: bool, **options: Any) -> None:
