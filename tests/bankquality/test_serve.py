@@ -61,14 +61,14 @@ def test_a_port_in_use_is_noticed_where_it_could_be_bound_again(monkeypatch):
 
 def test_a_job_that_will_not_end_fails_at_its_time_limit_and_frees_its_worker(tmp_path):
     (traps := tmp_path / "traps").mkdir()
-    (traps / "Run.computed").touch()
-    given = {"BANKQUALITY_JOB_SECONDS": "6", "BANKQUALITY_SILENCE_SECONDS": "4", "BANKQUALITY_TICK_SECONDS": "1"}
-    with Installation(
-        tmp_path / "home", CELERY_CONFIG_MODULE="tests.operations.traps", TRAPS=str(traps), **given
-    ) as own:
-        api = Warehouse(own.start())
-        api.upload("bank,period,k1,k2,k3,k4,k5,k6\nA,2025-Q1,1,1,3,1,1,3")
+    (traps / "Run.started").touch()
+    given = {"BANKQUALITY_JOB_SECONDS": "3", "BANKQUALITY_SILENCE_SECONDS": "5", "TRAPS": str(traps)}
+    with Installation(tmp_path / "home", CELERY_CONFIG_MODULE="tests.operations.traps", **given) as installation:
+        api = Warehouse(installation.start())
+        installation.shell("from branches.periods import Period; ReportingPeriod.objects.of(Period(2025))")
+        api.post("runs/", method="stability", period="2025")
         [run] = eventually(lambda: api.get("runs/?status=failed")["results"])
-        assert run["error"] == "The job was stopped at its time limit of 0.1 min, and nothing was stored."
-        again = api.post("runs/", method="stability", period="2025-Q1")["id"]
-        eventually(lambda: api.get(f"runs/{again}/")["status"] == "succeeded")
+        assert run["error"] == "The job was stopped at its time limit of 0.05 min, and nothing was stored."
+        later = api.post("runs/", method="stability", period="2025")["id"]
+        eventually(lambda: api.get(f"runs/{later}/")["status"] != "queued")
+        assert "in _hold" in installation.log.read_text()  # where it was stuck

@@ -1,6 +1,6 @@
 """Stops a real worker at a chosen point of a job. Workers load it through CELERY_CONFIG_MODULE.
 
-The points are “Run.computed”, before anything is stored, and “Run.written”, before the commit; and so for Upload.
+The points are “Run.started”, “Run.computed” (nothing is stored yet) and “Run.written” (not committed); so for Upload.
 A file of that name in the folder TRAPS holds the next job that gets there, and “Run.crash” kills every one.
 """
 
@@ -26,7 +26,11 @@ def _hold(point):
 def _set_traps(**kwargs):
     from infrastructure.models import Job
 
-    finishing = Job.finishing
+    work, finishing = Job.work, Job.finishing
+
+    def held_work(job):
+        _hold(f"{type(job).__name__}.started")
+        work(job)
 
     @contextlib.contextmanager
     def trapped(job, **fields):
@@ -38,4 +42,4 @@ def _set_traps(**kwargs):
             yield
             _hold(f"{kind}.written")
 
-    Job.finishing = trapped
+    Job.work, Job.finishing = held_work, trapped
