@@ -7,20 +7,23 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from infrastructure.wording import say
-from scoring.methods.registry import METHODS
+from scoring.models import methods_in_use
 from scoring.portal.presentation import presentation
+from surveys.models import Campaign, Questionnaire
 
 Entry = tuple[str, str, str, str]
 """Title, icon, the permission that it needs, and its address."""
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
+    in_use = methods_in_use()
+    subjects = {method.subject for method in in_use.values()}
     sections = {
         _("Ratings"): [
             _rating(_("Overview"), "dashboard", "admin:index"),
             *(
                 _rating(say(method.title), presentation(key).icon, "scoring:method", key)
-                for key, method in METHODS.items()
+                for key, method in in_use.items()
             ),
             _rating(_("Side by side"), "table_chart", "scoring:side-by-side"),
             _rating(_("Compare branches"), "compare_arrows", "scoring:compare"),
@@ -45,7 +48,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _list(_("Branches"), "store", "branches.branch"),
             _list(_("Regions"), "map", "branches.region"),
             _list(_("Mergers"), "merge", "branches.merger"),
-            _list(_("Banks"), "account_balance", "branches.bank"),
+            *([_list(_("Banks"), "account_balance", "branches.bank")] if "bank" in subjects else []),
         ],
         _("Administration"): [
             _list(_("Users"), "group", "auth.user"),
@@ -53,6 +56,10 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _list(_("Change log"), "history", "branches.change"),
         ],
     }
+    # Experts are asked for the weights of other ratings too.
+    weighing = Campaign.objects.exclude(questionnaire__purpose=Questionnaire.Purpose.QUALITY)
+    if "respondent" not in subjects and not weighing.exists():
+        del sections[_("Surveys")]
     groups = []
     for title, entries in sections.items():
         items = [

@@ -1,15 +1,32 @@
-from django.urls import path
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import URLPattern, path
 
 from scoring.admin import urls as analysts
+from scoring.admin.pages import method_or_404
 from scoring.methods.registry import METHODS
 from scoring.portal import urls as managers
 from scoring.portal.presentation import presentation
 from scoring.reports.workbook import workbook_file
+
+
+def _while_in_use(method: str, url: URLPattern) -> URLPattern:
+    """A method's own pages go when it is switched off."""
+
+    @wraps(url.callback)
+    def view(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        method_or_404(method)
+        return url.callback(request, *args, **kwargs)
+
+    return URLPattern(url.pattern, view, url.default_args, url.name)
+
 
 app_name = "scoring"
 urlpatterns = [
     path("ratings/workbook/", workbook_file, name="workbook"),
     *managers.urlpatterns,
     *analysts.urlpatterns,
-    *(url for method in METHODS for url in presentation(method).urls),
+    *(_while_in_use(method, url) for method in METHODS for url in presentation(method).urls),
 ]

@@ -22,13 +22,15 @@ from scoring.admin.pages import admin_page, list_crumb, names_of
 from scoring.engine.comparison import Move, changed_facts, moves
 from scoring.engine.growth import note_reading
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Run
+from scoring.models import Methodology, Run, methods_in_use
 from surveys.models import Audience
 
 
 @portal_view("scoring.view_run")
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
-    done = Run.objects.filter(status=Run.Status.SUCCEEDED).select_related("period", "methodology")
+    done = Run.objects.filter(status=Run.Status.SUCCEEDED, method__in=methods_in_use()).select_related(
+        "period", "methodology"
+    )
     run = get_object_or_404(done, pk=pk)
     others = done.filter(method=run.method).exclude(pk=pk).order_by("period", "-pk")
     if (chosen := request.GET.get("with", "")).isdecimal():

@@ -19,17 +19,18 @@ from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import say
 from scoring.admin.pages import admin_page
 from scoring.engine.completeness import Gaps, gaps_of
-from scoring.methods.registry import METHODS
+from scoring.models import methods_in_use
 from scoring.portal.period_switch import chosen_period
 
 
 @portal_view("branches.view_upload")
 def missing_figures(request: HttpRequest) -> HttpResponse:
     title, stored = _("Missing figures"), chosen_period(request)
-    if stored is None:
+    methods = [method for method in methods_in_use().values() if method.subject != "respondent"]
+    if stored is None or not methods:
         return admin_page(request, "completeness", title=title, trail=[])
     names = figure_names()
-    found = [gaps_of(method, stored.period) for method in METHODS.values() if method.subject != "respondent"]
+    found = [gaps_of(method, stored.period) for method in methods]
     header = [_("Code"), _("Name"), _("Region"), _("What is missing")]
     if "export" in request.GET:
         sheets = [

@@ -18,7 +18,7 @@ from scoring.admin.pages import admin_page, list_crumb
 from scoring.admin.saving import proposal_page
 from scoring.engine.expert_weights import TARGETS, ask_experts
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology
+from scoring.models import Methodology, methods_in_use
 from surveys.campaigns.weights import panel_weights
 from surveys.models import Campaign
 
@@ -28,7 +28,9 @@ SIGNIFICANCE = 0.05
 class AskForm(forms.Form):
     target = forms.ChoiceField(
         label=_("What the experts rank"),
-        choices=lambda: [(key, say(target.title)) for key, target in TARGETS.items()],
+        choices=lambda: [
+            (key, say(target.title)) for key, target in TARGETS.items() if target.method in methods_in_use()
+        ],
         widget=UnfoldAdminSelectWidget,
     )
     name = forms.CharField(

@@ -5,25 +5,28 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from branches import downloads
 from branches.downloads import csv_file
 from branches.models.network import MODELS
 from infrastructure.messages import Message
-from infrastructure.ui.pages import portal_view, refusal_shown
+from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, differences_table, values_of
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time, method_or_404
 from scoring.admin.saving import proposal_page, save, saving_context, trail_to, version_being_edited
 from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
-from scoring.methods.contract import slow_warning
+from scoring.engine.switching import switch_off, switch_on
+from scoring.methods.contract import Method, slow_warning
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Trial
+from scoring.models import Methodology, Trial, methods_in_use
 from scoring.portal.presentation import presentation
 
 CHANGES_LISTED = 8
@@ -34,8 +37,9 @@ class MethodologyAdmin(RecordAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_permission(request):
             raise PermissionDenied
-        in_force = [(Methodology.objects.current(key), _tools(key)) for key in METHODS]
-        return admin_page(request, "methodologies", title=_("Methodologies"), trail=[], in_force=in_force)
+        in_force = [(Methodology.objects.current(key), _tools(key)) for key in methods_in_use()]
+        context = {"in_force": in_force, "switched_off": switched_off()}
+        return admin_page(request, "methodologies", title=_("Methodologies"), trail=[], **context)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         version = self.viewed(request, object_id)
@@ -59,6 +63,22 @@ def _tools(method: str) -> list[tuple[Message, str]]:
     if target := next((key for key, each in TARGETS.items() if each.method == method), None):
         tools.append((Message("Weights from experts"), reverse("scoring:ask-experts", query={"target": target})))
     return tools
+
+
+@portal_view("scoring.change_installation")
+@require_POST
+def switch(request: HttpRequest, key: str) -> HttpResponse:
+    if key not in METHODS:
+        raise Http404
+    with refusal_shown(request):
+        (switch_on if "on" in request.POST else switch_off)(method=key, by=signed_in(request))
+    back = request.POST.get("next", "")
+    return redirect(back if url_has_allowed_host_and_scheme(back, None) and back[0] == "/" else "admin:index")
+
+
+def switched_off() -> list[Method[Any]]:
+    in_use = methods_in_use()
+    return [method for key, method in METHODS.items() if key not in in_use]
 
 
 def _cautions(methodology: Methodology) -> list[Message]:

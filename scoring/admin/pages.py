@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -15,6 +15,7 @@ from branches.models import Bank, Branch, Region
 from infrastructure.ui.pages import PortalAdmin, portal_page
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
+from scoring.models import methods_in_use
 
 Crumb = tuple[object, str]
 
@@ -23,6 +24,10 @@ class RecordAdmin(PortalAdmin):
     """Rows that are a record of what happened: Django's forms may not add, change or delete them."""
 
     change_list_template = "scoring/admin/list.html"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows = super().get_queryset(request)
+        return rows.filter(method__in=methods_in_use()) if hasattr(self.model, "method") else rows
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -57,7 +62,7 @@ def local_time(moment: datetime | None) -> datetime | None:
 
 
 def method_or_404(key: str) -> Method[Any]:
-    if key not in METHODS:
+    if key not in methods_in_use():
         raise Http404
     return METHODS[key]
 

@@ -12,8 +12,7 @@ from infrastructure.ui.fragments import badge, element, job_status, spaced
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import say
 from scoring.engine.closing import RatingState
-from scoring.methods.registry import METHODS
-from scoring.models import Run
+from scoring.models import Run, methods_in_use
 
 
 def periods_table(periods: Sequence[ReportingPeriod], states: Mapping[str, list[RatingState]]) -> Table:
@@ -27,7 +26,7 @@ def periods_table(periods: Sequence[ReportingPeriod], states: Mapping[str, list[
         ]
         for period in periods
     ]
-    titles = [_("Period"), _("State"), *(say(method.title) for method in METHODS.values())]
+    titles = [_("Period"), _("State"), *(say(method.title) for method in methods_in_use().values())]
     if_empty = _("There are no periods yet. An upload or a campaign adds its own.")
     return Table("periods", _("Periods"), [*map(Heading, titles)], rows, css_class="unbroken", if_empty=if_empty)
 

@@ -20,7 +20,7 @@ from scoring.engine.comparison import moves
 from scoring.engine.drafts import Draft, drafts_of
 from scoring.engine.growth import note_reading
 from scoring.methods.registry import METHODS
-from scoring.models import Installation, Publication, Result, Run
+from scoring.models import Installation, Publication, Result, Run, methods_in_use
 from scoring.portal.period_switch import chosen_period
 
 PUBLICATIONS_LISTED = 20
@@ -87,7 +87,9 @@ def _difference(draft: Draft) -> Cell | str:
 
 
 def _publications(period: ReportingPeriod) -> Table:
-    listed = Publication.objects.filter(period=period, method__in=METHODS).select_related("by")[:PUBLICATIONS_LISTED]
+    listed = Publication.objects.filter(period=period, method__in=methods_in_use()).select_related("by")[
+        :PUBLICATIONS_LISTED
+    ]
     rows = [
         [
             Cell(each.at, link=reverse("admin:index", query={"period": period.code, "publication": each.pk})),

@@ -22,7 +22,8 @@ from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time
 from scoring.engine import audit
 from scoring.engine.growth import note_reading
 from scoring.engine.runs import request_run
-from scoring.models import Publication, Result, Run, Verification
+from scoring.methods.registry import METHODS
+from scoring.models import Publication, Result, Run, Verification, methods_in_use
 
 UPLOAD_FIELDS = ("name", "applied_at", "undone_at", "uploaded_by__username")
 """The rest of an upload, its preview above all, is large."""
@@ -36,11 +37,17 @@ def duration(run: Run) -> str:
     return "—" if seconds(run) is None else _("%(seconds)s s") % {"seconds": number(seconds(run), 1)}
 
 
+class MethodFilter(admin.ChoicesFieldListFilter):
+    def choices(self, changelist: Any) -> Any:
+        hidden = {say(METHODS[key].title) for key in METHODS.keys() - methods_in_use()}
+        return (choice for choice in super().choices(changelist) if choice["display"] not in hidden)
+
+
 @admin.register(Run)
 class RunAdmin(RecordAdmin):
     list_display = ["run_number", "method", "period", "state", "standing", "shown", "cause", "created_at", "took"]
     list_display_links = ["run_number", "method"]
-    list_filter = ["method", "status", "period", "trigger"]
+    list_filter = [("method", MethodFilter), "status", "period", "trigger"]
     list_select_related = ["period", "started_by"]
     list_per_page = 50
 

@@ -22,13 +22,13 @@ from scoring.admin.saving import proposal_page, trail_to
 from scoring.engine.comparison import Move, moves_between, standings
 from scoring.engine.trials import end_trial
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Run, Trial
+from scoring.models import Methodology, Run, Trial, methods_in_use
 from scoring.portal.period_switch import chosen_period
 
 
 @portal_view("scoring.view_trial")
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
-    trial, period = get_object_or_404(Trial, pk=pk, method__in=METHODS), chosen_period(request)
+    trial, period = get_object_or_404(Trial, pk=pk, method__in=methods_in_use()), chosen_period(request)
     method, runs = METHODS[trial.method], trial.runs.filter(period=period)
     official = Run.objects.current().filter(method=trial.method, period=period).first()
     version = (official and official.methodology) or Methodology.objects.current(trial.method)
@@ -69,7 +69,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 @portal_view("scoring.add_methodology")
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
-    trial = get_object_or_404(Trial, pk=pk, method__in=METHODS)
+    trial = get_object_or_404(Trial, pk=pk, method__in=methods_in_use())
     current = Methodology.objects.current(trial.method)
     response = proposal_page(
         request,

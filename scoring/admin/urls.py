@@ -17,6 +17,7 @@ urlpatterns = [
     path("periods/<slug:code>/reopen/", periods.reopen, name="reopen-period"),
     path("methodologies/<slug:key>/", methodologies.in_force, name="methodology"),
     path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
+    path("methodologies/<slug:key>/switch/", methodologies.switch, name="switch"),
     path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
     path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
     path("trials/<int:pk>/", trials.compare, name="trial"),

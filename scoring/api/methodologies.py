@@ -12,7 +12,7 @@ from infrastructure.api.base import Resource, RowSerializer
 from scoring.api.runs import MethodField
 from scoring.engine.methodologies import save_over
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology
+from scoring.models import Methodology, methods_in_use
 
 
 class MethodologySerializer(RowSerializer):
@@ -44,7 +44,7 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     def get_queryset(self) -> QuerySet[Methodology]:
         for method in METHODS:
             Methodology.objects.current(method)  # the first version is stored on first use
-        return super().get_queryset()
+        return super().get_queryset().filter(method__in=methods_in_use())
 
     def create(self, request: Request) -> Response:
         """Adds a version, and rates by it the open periods in which it holds."""

@@ -21,7 +21,7 @@ from scoring.engine.growth import note_reading
 from scoring.engine.rosters import Subjects
 from scoring.engine.what_if import what_if
 from scoring.methods.registry import METHODS
-from scoring.models import Publication, Result, Run
+from scoring.models import Publication, Result, Run, methods_in_use
 from scoring.models.results import AUDITS
 
 METHOD = OpenApiParameter("method", str, "path", enum=list(METHODS))
@@ -88,7 +88,7 @@ class Results(Resource):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        if kwargs["method"] not in METHODS:
+        if kwargs["method"] not in methods_in_use():
             raise NotFound
 
     @extend_schema(parameters=[METHOD, OpenApiParameter("page", int), OpenApiParameter("page_size", int)])

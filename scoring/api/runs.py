@@ -1,6 +1,7 @@
 from typing import Any
 
 import django_filters
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -12,7 +13,7 @@ from infrastructure import jobs
 from infrastructure.api.base import JobSerializer, Resource, SentenceField, StrictSerializer
 from scoring.engine.runs import request_run
 from scoring.methods.registry import METHODS
-from scoring.models import Run
+from scoring.models import Run, methods_in_use
 
 METHOD_KEYS = list(METHODS)
 """For the name of their enumeration in the schema."""
@@ -58,6 +59,9 @@ class Runs(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     queryset = Run.objects.select_related("period", "started_by").prefetch_related("uploads")
     serializer_class = RunSerializer
     filterset_class = RunFilter
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return super().get_queryset().filter(method__in=methods_in_use())
 
     @extend_schema(request=NewRunSerializer, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:

@@ -15,7 +15,7 @@ from infrastructure.models import Change
 from scoring.engine import snapshots
 from scoring.engine.facts import gather, has_facts
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Publication, Result, Run
+from scoring.models import Methodology, Publication, Result, Run, methods_in_use
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class RatingState:
 def rating_states(periods: Iterable[ReportingPeriod]) -> dict[str, list[RatingState]]:
     """The state of every method, by period code."""
     codes = [period.code for period in periods]
-    runs = Run.objects.filter(period__in=codes)
+    runs, in_use = Run.objects.filter(period__in=codes), methods_in_use()
     newest = runs.order_by().values("method", "period").annotate(newest=Max("pk")).values("newest")
     rated = Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)
     runs = runs.select_related("methodology").annotate(has_results=Exists(rated))
@@ -57,7 +57,7 @@ def rating_states(periods: Iterable[ReportingPeriod]) -> dict[str, list[RatingSt
     return {
         code: [
             RatingState(key, current.get((key, code)), latest.get((key, code)), published.get((key, code)))
-            for key in METHODS
+            for key in in_use
         ]
         for code in codes
     }

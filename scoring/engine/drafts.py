@@ -14,7 +14,7 @@ from scoring.engine.suspects import open_suspects
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS, providers
 from scoring.methods.suspects import Suspect
-from scoring.models import Installation, Publication, Result, Run
+from scoring.models import Installation, Publication, Result, Run, methods_in_use
 from surveys.models import Campaign, Questionnaire
 
 TREND_PERIODS = 12
@@ -144,7 +144,7 @@ class Draft:
 
 def drafts_of(periods: list[str], method: str | None = None) -> list[Draft]:
     """Oldest first, and within a period in the order of the methods."""
-    chosen: dict[str, Any] = {"period__in": periods, "method__in": [method] if method else list(METHODS)}
+    chosen: dict[str, Any] = {"period__in": periods, "method__in": [method] if method else methods_in_use()}
     published = Publication.objects.filter(**chosen).newest().select_related("run", "by")
     by_rating = {(each.method, each.period_id): each for each in published}
     runs = Run.objects.current().filter(**chosen).select_related("period", "methodology")

@@ -12,9 +12,8 @@ from infrastructure.messages import Message
 from scoring.engine.facts import Database, facts_from
 from scoring.engine.runs import affected_periods
 from scoring.engine.suspects import suspect_figures, unsettled
-from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
-from scoring.models import Methodology
+from scoring.models import Methodology, methods_in_use
 
 Warned = tuple[Message, str, str, str]
 """A warning, and the code, period and figure that it is about, each "" if none."""
@@ -45,7 +44,7 @@ def warnings_of_upload(
 def _suspects(
     subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]
 ) -> Iterator[Suspect]:
-    for method in METHODS.values():
+    for method in methods_in_use().values():
         in_force = Methodology.objects.by_period(method.key, periods) if method.subject == subject else {}
         for period, version in in_force.items():
             settings, source = version.configured(), Database(period, {subject: frame})
@@ -62,7 +61,7 @@ def _suspects(
 def _settled_periods(subject: str, periods: Collection[Period], figures: Collection[str]) -> Iterator[Message]:
     """Those that are published or closed, and whose ratings have read what the file changes."""
     touched: set[ReportingPeriod] = set()
-    for key, method in METHODS.items() if periods else ():
+    for key, method in methods_in_use().items() if periods else ():
         rated = Q(publications__method=key) | Q(closed_at__isnull=False, runs__method=key)
         settled = {each.period: each for each in ReportingPeriod.objects.filter(rated).distinct()}
         touched.update(

@@ -17,7 +17,7 @@ from scoring.engine import letters
 from scoring.engine.comparison import moves
 from scoring.engine.rosters import Subjects
 from scoring.methods.registry import METHODS
-from scoring.models import Publication, PublicationLetter, Result, Run
+from scoring.models import Publication, PublicationLetter, Result, Run, methods_in_use
 
 LONGEST_WAIT = timedelta(minutes=10)
 """For runs under way, whose publications then go into the same letter."""
@@ -31,7 +31,8 @@ def queue_letters(**kwargs: Any) -> None:
     if not new or (new[0].at > timezone.now() - LONGEST_WAIT and busy.exists()):
         return
     Publication.objects.filter(pk__in=[each.pk for each in new]).update(awaits_mail=False)
-    concerned = {each: _concerned(each) for each in new if METHODS[each.method].rated == "branch"}
+    of_branches = [key for key, method in methods_in_use().items() if method.rated == "branch"]
+    concerned = {each: _concerned(each) for each in new if each.method in of_branches}
     for user in User.objects.filter(is_active=True).exclude(email="").prefetch_related("groups").order_by("pk"):
         if role_of(user) != Role.MANAGER:
             continue
@@ -53,7 +54,9 @@ def _concerned(publication: Publication) -> set[str]:
 
 
 def deliver(letter: PublicationLetter) -> None:
-    letters.send(letter, lambda: _compose(letter))
+    letter.publications.remove(*letter.publications.exclude(method__in=methods_in_use()))
+    if letter.publications.exists():
+        letters.send(letter, lambda: _compose(letter))
 
 
 def _compose(letter: PublicationLetter) -> EmailMessage:

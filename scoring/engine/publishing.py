@@ -17,7 +17,7 @@ from scoring.engine.rosters import freeze_roster
 from scoring.engine.rulings import checked_reason
 from scoring.engine.runs import note_cause
 from scoring.methods.registry import METHODS
-from scoring.models import Cause, Installation, Publication, Run
+from scoring.models import Cause, Installation, Publication, Run, methods_in_use
 
 MOST_REASONS = 5
 
@@ -74,7 +74,7 @@ def publish_due(**kwargs: Any) -> None:
 def _waiting() -> list[tuple[str, str]]:
     """The ratings that have a cause and no run on its way, oldest period first."""
     active = set(Run.objects.filter(status__in=Run.ACTIVE).values_list("method", "period"))
-    causes = Cause.objects.filter(method__in=METHODS).order_by()
+    causes = Cause.objects.filter(method__in=methods_in_use()).order_by()
     found = causes.values_list("period__ends_on", "period__starts_on", "method", "period").distinct()
     ordered = sorted(found, key=lambda row: (row[0], row[0] - row[1], list(METHODS).index(row[2])))
     return [(method, period) for _end, _start, method, period in ordered if (method, period) not in active]

@@ -13,7 +13,7 @@ from scoring.engine import letters
 from scoring.engine.drafts import drafts_of
 from scoring.engine.quarterly import ending_with
 from scoring.methods.registry import METHODS
-from scoring.models import Announcement, Installation, Recalculation, Result, Run
+from scoring.models import Announcement, Installation, Recalculation, Result, Run, methods_in_use
 
 MOST_NAMES = 20
 MOST_REASONS = 10
@@ -27,7 +27,7 @@ def summary(recalculation: Recalculation) -> str:
     """How each rating went, who is missing from it and why, and what was held back from managers."""
     lines, names = [], figure_names()
     for period in ending_with(recalculation.period.period):
-        runs = list(recalculation.runs.filter(period=str(period)))
+        runs = list(recalculation.runs.filter(period=str(period), method__in=methods_in_use()))
         lines += ["", period_name(period)]
         if not runs:
             lines.append("  " + _("The period is closed, and was left as it is."))

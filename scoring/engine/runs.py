@@ -16,8 +16,8 @@ from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
 from scoring.engine.assembly import SUSPECT_HISTORY
 from scoring.methods.contract import Method, Settings
-from scoring.methods.registry import METHODS
-from scoring.models import Cause, Installation, Methodology, Run
+from scoring.methods.registry import METHODS, providers
+from scoring.models import Cause, Installation, Methodology, Run, methods_in_use
 
 SETTLE = timedelta(seconds=2)
 """How long a run waits after new data, for the rest of the burst."""
@@ -26,6 +26,7 @@ SETTLE = timedelta(seconds=2)
 @transaction.atomic
 def request_run(*, method: str, period: Period, by: User | None, trigger: str = Run.Trigger.REQUEST) -> Run:
     """Queue a run, or return the one that is already waiting. This is also how a failed run is retried."""
+    ensure_in_use(method)
     stored = ReportingPeriod.objects.of(period)
     ensure_open([period], enclosing=False)
     cause = Message("The quarterly recalculation.") if trigger == Run.Trigger.SCHEDULE else Message("A recalculation.")
@@ -34,7 +35,7 @@ def request_run(*, method: str, period: Period, by: User | None, trigger: str = 
 
 @transaction.atomic
 def recalculate(*, period: Period, by: User | None, trigger: str = Run.Trigger.REQUEST) -> list[Run]:
-    return [request_run(method=method, period=period, by=by, trigger=trigger) for method in METHODS]
+    return [request_run(method=method, period=period, by=by, trigger=trigger) for method in methods_in_use()]
 
 
 @transaction.atomic
@@ -51,6 +52,7 @@ def revise_methodology(
     Settings not given get defaults. Nothing is added if these settings hold there already.
     """
     configured, current = METHODS[method].configure(settings), Methodology.objects.current(method)
+    ensure_in_use(method, configured)
     # The lock keeps a period from being closed or reopened between here and the commit.
     periods = list(ReportingPeriod.objects.order_by("code").select_for_update(no_key=True))
     reached = [each for each in periods if not effective_from or each.ends_on >= effective_from.start]
@@ -94,12 +96,27 @@ def queue_affected(
     reached = ReportingPeriod.objects.filter(closed_at=None, ends_on__gte=since.start if since else date.min)
     # Oldest first, so that a period is published after those that it is compared with.
     open_periods = {stored.period: stored for stored in sorted(reached, key=_in_time)}
-    for key, method in METHODS.items():
+    for key, method in methods_in_use().items():
         if periods is None and subject in (method.rated, "region"):
             for stored in open_periods.values():  # a new name or region shows on pages even if no result changes
                 note_cause(key, stored, cause)
         for period in affected_periods(method, open_periods, subject, periods, figures):
             _queue(key, open_periods[period], Run.Trigger.DATA, by, cause, follows_answers)
+
+
+def queue_open_periods(*, method: str, by: User | None, cause: Message) -> None:
+    for stored in sorted(ReportingPeriod.objects.filter(closed_at=None), key=_in_time):
+        _queue(method, stored, Run.Trigger.DATA, by, cause)
+
+
+def ensure_in_use(method: str, settings: Settings | None = None) -> None:
+    """Refuse a rating that is switched off, and ``settings`` that read the results of one."""
+    read = providers(METHODS[method].needs(settings).figures).values() if settings else ()
+    for each in METHODS[method], *read:
+        if each.key not in methods_in_use():
+            raise BadInput(
+                Message("“%(rating)s” is switched off. Switch it on under Methodologies.", rating=each.title)
+            )
 
 
 def affected_periods(

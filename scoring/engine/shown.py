@@ -14,7 +14,7 @@ from scoring.engine.drafts import periods_before
 from scoring.engine.rosters import Subjects
 from scoring.methods.contract import Headline
 from scoring.methods.registry import METHODS
-from scoring.models import Publication, Result, Run
+from scoring.models import Publication, Result, Run, methods_in_use
 from scoring.models.results import AUDITS, Reader, ResultQuerySet
 
 
@@ -27,7 +27,8 @@ class Shown:
         self.user, self.period, self.as_of = user, period, as_of
         self.code = period.code if period else ""
         self.reads_drafts = user.has_perm(AUDITS) and as_of is None
-        published = Publication.objects.filter(period=self.code, method__in=METHODS)
+        self.methods = methods_in_use()
+        published = Publication.objects.filter(period=self.code, method__in=self.methods)
         published = published.filter(pk__lte=as_of) if as_of else published
         self.publications = {each.method: each for each in published.newest().select_related("run__methodology")}
         # The pages of a closed period are final for analysts too.
@@ -42,7 +43,7 @@ class Shown:
             drafts = Run.objects.current().filter(period__in=self.past).exclude(method__in=list(frozen))
             runs += drafts.select_related("methodology").defer("suspects")
         self._runs = {(run.method, run.period_id): run for run in runs}
-        self.runs = {key: self._runs[key, self.code] for key in METHODS if (key, self.code) in self._runs}
+        self.runs = {key: self._runs[key, self.code] for key in self.methods if (key, self.code) in self._runs}
 
         # Unless a draft is among them, which may rate branches that the publications do not know.
         last = max(frozen.values(), key=lambda each: each.pk) if frozen and self.runs.keys() <= frozen.keys() else None

@@ -17,7 +17,7 @@ from scoring.engine import computation, growth
 from scoring.engine.facts import gather
 from scoring.engine.runs import SETTLE
 from scoring.methods.registry import METHODS
-from scoring.models import Installation, Trial, TrialRun
+from scoring.models import Installation, Trial, TrialRun, methods_in_use
 
 LONGEST_NAME = 100
 
@@ -54,7 +54,7 @@ def queue_affected(
     """Receives `facts_changed`. No period reads a later one, so those before the change stay."""
     first = min((period.start for period in periods or filter(None, [since])), default=date.min)
     due_at = timezone.now() + SETTLE
-    for trial in Trial.objects.filter(method__in=METHODS):
+    for trial in Trial.objects.filter(method__in=methods_in_use()):
         method = METHODS[trial.method]
         if subject in (method.subject, method.rated, "region"):
             paced = Installation.get().answers_wait_until if follows_answers else None

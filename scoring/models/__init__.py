@@ -1,4 +1,4 @@
-from scoring.models.installation import Installation
+from scoring.models.installation import Installation, methods_in_use
 from scoring.models.methodologies import Methodology
 from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry
 from scoring.models.recalculations import Announcement, Recalculation
@@ -27,4 +27,5 @@ __all__ = [
     "TrialRun",
     "Tuning",
     "Verification",
+    "methods_in_use",
 ]

@@ -1,5 +1,10 @@
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+
+from scoring.methods.contract import Method
+from scoring.methods.registry import METHODS
 
 
 class Installation(models.Model):
@@ -15,6 +20,7 @@ class Installation(models.Model):
     )
     offers_publishing = models.BooleanField(default=False, help_text="It was upgraded, and nobody has chosen since.")
     answers_wait_until = models.DateTimeField(null=True, help_text="No run that only follows answers starts earlier.")
+    switched_off = models.JSONField(default=list, help_text="The keys of the ratings that the bank does not use.")
 
     class Meta:
         default_permissions = ["change"]
@@ -27,3 +33,9 @@ class Installation(models.Model):
     def get(cls) -> "Installation":
         """Unsaved, with the defaults, until something is stored in it."""
         return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+
+def methods_in_use() -> dict[str, Method[Any]]:
+    """The registry without the ratings that are switched off. Whatever lists or queues ratings goes by this."""
+    switched_off = Installation.get().switched_off
+    return {key: method for key, method in METHODS.items() if key not in switched_off}

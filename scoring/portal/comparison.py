@@ -47,7 +47,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         "comparison",
         _("Compare branches"),
         [Section("", blocks)],
-        [key for key, method in METHODS.items() if method.rated == "branch"],
+        [key for key, method in context.methods.items() if method.rated == "branch"],
         chosen=[(each, context.card_link(each), address([rest for rest in chosen if rest != each])) for each in chosen],
         suggested=[(branch, address([*chosen, branch])) for branch in others[:SUGGESTED]],
         more=len(others) > SUGGESTED,

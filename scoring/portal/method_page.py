@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from infrastructure.ui.blocks import Block, Prose, Section
 from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
-from scoring.models import Result
+from scoring.models import Result, methods_in_use
 from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing, label
 from scoring.portal.presentation import MethodPage, presentation
@@ -15,7 +15,7 @@ from scoring.portal.selection import Selection
 
 @portal_view("scoring.view_result")
 def method_page(request: HttpRequest, method: str) -> HttpResponse:
-    if method not in METHODS:
+    if method not in methods_in_use():
         raise Http404
     context, presented = PageContext(request), presentation(method)
     title, run = context.say(METHODS[method].title), context.runs.get(method)

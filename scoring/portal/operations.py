@@ -26,7 +26,9 @@ def links(context: PageContext) -> list[tuple[str, str]]:
 
 def tables(context: PageContext) -> list[Table]:
     running = [_running(context)] if context.reads_drafts else []
-    return [table for table in (_left_out(context), _responses(context), *running) if table.rows]
+    asks = any(method.subject == "respondent" for method in context.methods.values())
+    responses = [_responses(context)] if asks else []
+    return [table for table in (_left_out(context), *responses, *running) if table.rows]
 
 
 def _left_out(context: PageContext) -> Table:

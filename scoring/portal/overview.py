@@ -42,7 +42,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         return admin.site.index(request)  # signing in leads here, also for someone who has no role yet
     context = PageContext(request)
     work = Section(_("Data and calculation"), operations.tables(context), operations.links(context))
-    anything = Result.objects.filter(table=Result.RESULTS)
+    anything = Result.objects.filter(table=Result.RESULTS, run__method__in=context.methods)
     if not (anything if context.reads_drafts else anything.filter(run__in=Publication.objects.values("run"))).exists():
         steps = {
             "upload": context.link_if("branches.add_upload", "admin:branches_upload_add"),
@@ -50,10 +50,10 @@ def overview_page(request: HttpRequest) -> HttpResponse:
             "methodology": context.link_if("scoring.view_methodology", "admin:scoring_methodology_changelist"),
             "runs": context.link_if("scoring.view_run", "admin:scoring_run_changelist"),
         }
-        return context.respond("first_steps", _("Overview"), [work], METHODS, steps=steps)
+        return context.respond("first_steps", _("Overview"), [work], context.methods, steps=steps)
 
     by_method = {key: _standings(context, key) for key in context.runs}
-    tiles = Tiles([_tile(context, key, by_method.get(key)) for key in METHODS])
+    tiles = Tiles([_tile(context, key, by_method.get(key)) for key in context.methods])
     sections = [
         Section("", [tiles]),
         *(_extremes(context, standings) for standings in by_method.values() if standings.scores),
@@ -63,7 +63,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
         "overview",
         _("Overview"),
         sections,
-        METHODS,
+        context.methods,
         whole_network=context.whole_network,
         previous=context.previous_name if any(standings.changes for standings in by_method.values()) else "",
         workbook=context.link("scoring:workbook"),

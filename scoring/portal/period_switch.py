@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest
 from branches.models import ReportingPeriod
 from branches.models.access import Viewer
 from scoring.methods.registry import METHODS
-from scoring.models import Publication, Result, Run
+from scoring.models import Publication, Result, Run, methods_in_use
 from scoring.models.results import AUDITS
 
 SESSION_KEY = "period"
@@ -29,6 +29,7 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         if request.user.has_perm(AUDITS)
         else Run.objects.filter(pk__in=Publication.objects.newest().values("run"))
     )
+    shown = shown.filter(method__in=methods_in_use())
     rated = shown.filter(Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)))
     # Answers arrive while a quarter is still running, and banks publish on their own dates: branch reports lead.
     from_reports = [key for key, method in METHODS.items() if method.subject == "branch"]
@@ -44,4 +45,5 @@ def offered_periods(user: Viewer, chosen: ReportingPeriod | None) -> QuerySet[Re
     periods = ReportingPeriod.objects.all()
     if user.has_perm(AUDITS):
         return periods
-    return periods.filter(Q(code__in=Publication.objects.values("period")) | Q(code=chosen.code if chosen else ""))
+    published = Publication.objects.filter(method__in=methods_in_use())
+    return periods.filter(Q(code__in=published.values("period")) | Q(code=chosen.code if chosen else ""))

@@ -29,7 +29,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         about.append(_("Closed: %(day)s") % {"day": date_format(subject.closed_on)})
     if not context.whole_network and not context.visible(kind).filter(key=pk).exists():
         about.append(_("It was not in your part of the network in this period"))
-    methods = [key for key, method in METHODS.items() if method.rated == kind]
+    methods = [key for key, method in context.methods.items() if method.rated == kind]
     tiles, sections = [], []
     for key in methods:
         title, found = context.say(METHODS[key].title), rated(context, key, [subject])

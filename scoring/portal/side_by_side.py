@@ -127,7 +127,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     pager = pager_of(context, "standings", keys)
     segmented = [
         _("%(rating)s ranks are within a segment.") % {"rating": context.say(method.title)}
-        for method in METHODS.values()
+        for method in context.methods.values()
         if method.has_segments
     ]
     table = Table(
@@ -144,6 +144,6 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or "
         "close it."
     )
-    methods = [key for key, method in METHODS.items() if method.rated == "branch"]
+    methods = [key for key, method in context.methods.items() if method.rated == "branch"]
     sections = [Section("", [table])] if found.titles else []
     return context.respond("method", _("Side by side"), sections, methods, how_to_read=how_to_read, selection=selection)

@@ -12,7 +12,7 @@ from branches.wording import period_name
 from infrastructure.ui.blocks import Section
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
-from scoring.methods.registry import METHODS, providers
+from scoring.methods.registry import providers
 from scoring.portal.context import PageContext
 
 
@@ -47,7 +47,7 @@ def sources_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         "sources",
         _("Figures: %(name)s") % {"name": subject.name},
         [Section("", [table])],
-        [key for key, method in METHODS.items() if method.rated == kind],
+        [key for key, method in context.methods.items() if method.rated == kind],
         card=context.card_link(subject),
         all_figures=asked in readers and context.link(f"scoring:{kind}-figures", pk),
     )

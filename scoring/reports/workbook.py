@@ -77,7 +77,7 @@ def _provenance(ratings: PeriodRatings) -> Table:
         ],
         [whole, _("Period"), _("Closed") if ratings.period.closed_at else _("Open: its results may still change")],
     ]
-    for key, method in METHODS.items():
+    for key, method in ratings.methods.items():
         run = ratings.runs.get(key)
         facts: list[tuple[str, object]] = [] if run else [(_("Status"), _("Not rated"))]
         if staleness := ratings.staleness(key):
