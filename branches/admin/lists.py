@@ -11,9 +11,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from branches.accounts.passwords import has_mail_server, invite
 from branches.downloads import xlsx_file
-from branches.lists import users
 from branches.lists.plans import LARGEST, Entry, Plan, carry_out, keep_file
 from branches.models import ListFile
 from branches.tables.export import Sheet, to_xlsx
@@ -35,17 +33,13 @@ class FileForm(forms.Form):
         self.fields["file"].label = capfirst(_("file"))
 
 
-def tell_of_invitations(request: HttpRequest, count: int) -> None:
-    if count and has_mail_server():
-        messages.success(request, _("Invitations on their way: %(count)s.") % {"count": count})
-
-
 class ListImport:
     """What differs between the lists. ``model`` is that of the admin whose list the pages belong to."""
 
     kind: ListFile.Kind
     model: str
     permission: str
+    namespace = "admin"
 
     def title(self) -> str:
         raise NotImplementedError
@@ -71,15 +65,23 @@ class ListImport:
         """After the plan is stored."""
 
     @property
-    def urls(self) -> list[URLPattern]:
+    def name(self) -> str:
+        """The names of its routes begin with this."""
+        return f"{self.model}_import"
+
+    def home(self) -> tuple[str, str]:
+        """The words and address of the page that it starts from and returns to."""
+        return self.parent(), reverse(f"admin:{self.model}_changelist")
+
+    def patterns(self, prefix: str) -> list[URLPattern]:
         guard = portal_view(self.permission)
         return [
-            path("import/", guard(self.start), name=f"{self.model}_import"),
-            path("import/<int:pk>/", guard(self.preview), name=f"{self.model}_import_preview"),
+            path(prefix, guard(self.start), name=self.name),
+            path(f"{prefix}<int:pk>/", guard(self.preview), name=f"{self.name}_preview"),
         ]
 
-    def address(self, page: str, *arguments: int) -> str:
-        return reverse(f"admin:{self.model}_{page}", args=arguments)
+    def address(self, page: str = "", *arguments: int, query: Any = None) -> str:
+        return reverse(f"{self.namespace}:{self.name}{page}", args=arguments, query=query)
 
     def start(self, request: HttpRequest) -> HttpResponse:
         if "template" in request.GET:
@@ -93,29 +95,29 @@ class ListImport:
             except BadInput as refusal:
                 form.add_error("file", say(refusal.message))
             else:
-                return redirect(self.address("import_preview", kept.pk))
-        context = {"form": form, "columns": self.columns(), "trail": [(self.parent(), self.address("changelist"))]}
+                return redirect(self.address("_preview", kept.pk))
+        context = {"form": form, "columns": self.columns(), "trail": [self.home()]}
         return portal_page(request, "branches/lists/start.html", title=self.title(), **context)
 
     def preview(self, request: HttpRequest, pk: int) -> HttpResponse:
         kept = ListFile.objects.filter(pk=pk, kind=self.kind, uploaded_by=signed_in(request)).first()
         if kept is None:
             messages.info(request, _("That file has been applied, or has waited for over a day."))
-            return redirect(self.address("changelist"))
+            return redirect(self.home()[1])
         content = bytes(kept.content)
         sent = request.POST if request.method == "POST" else request.GET
         form = self.choices(content, sent if "chosen" in sent else None)
         chosen = {field.name: field.initial for field in form} | (form.cleaned_data if form.is_valid() else {})
         if request.method == "POST" and "apply" not in sent and not form.errors:
             query = {name: sent.getlist(name) for name in ("chosen", *form.fields)}
-            return redirect(reverse(f"admin:{self.model}_import_preview", args=[pk], query=query))
+            return redirect(self.address("_preview", pk, query=query))
 
         def finish(plan: Plan) -> HttpResponse:
             kept.delete()
             self.finish(request, plan, chosen)
-            return redirect(self.address("changelist"))
+            return redirect(self.home()[1])
 
-        trail = [(self.parent(), self.address("changelist")), (self.title(), self.address("import"))]
+        trail = [self.home(), (self.title(), self.address())]
         return plan_page(
             request,
             lambda: self.plan(request, content, chosen),
@@ -123,7 +125,7 @@ class ListImport:
             title=kept.name,
             trail=trail,
             choices=form,
-            start=self.address("import"),
+            start=self.address(),
         )
 
 
@@ -149,7 +151,7 @@ def plan_page(
         request,
         "branches/lists/preview.html",
         plan=plan,
-        outdated=applying,
+        outdated=applying and plan.ok,
         counts=[*counts, (_("Same as stored"), len(plan.entries) - len(changed))],
         problems=_problems(request, plan),
         entries=_entries(request, plan),
@@ -201,47 +203,3 @@ def _columns(plan: Plan) -> Table:
     ]
     headings = [*map(Heading, (_("Sheet"), _("Column"), _("Header in the file"), _("Read as")))]
     return Table("columns", _("Columns"), headings, rows, row_header=None)
-
-
-class UsersChoices(forms.Form):
-    invite = forms.BooleanField(initial=True, required=False)
-
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self.fields["invite"].label = _("Invite the new users by mail to set their own passwords")
-        if not has_mail_server():
-            self.fields["invite"].help_text = _("No mail server is set. You will get the links to pass on yourself.")
-
-
-class UsersImport(ListImport):
-    kind, model, permission = ListFile.Kind.USERS, "auth_user", "auth.change_user"
-
-    def title(self) -> str:
-        return _("Import users")
-
-    def parent(self) -> str:
-        return _("Users")
-
-    def columns(self) -> list[tuple[str, str]]:
-        return [
-            (_("Email address"), _("The invitation goes here.")),
-            (_("Full name"), _("Or the first and the last name in two columns.")),
-            (_("Role"), _("Manager, analyst or administrator. With branches or regions, it is manager unless given.")),
-            (_("Branches"), _("Codes or names with commas between, or “all”. A person may also have several rows.")),
-            (_("Regions"), _("For a manager of whole regions, in a row without branches.")),
-            (_("Username"), _("Without it, the user signs in with the address.")),
-            (_("Active"), _("“No” switches the user off.")),
-        ]
-
-    def choices(self, content: bytes, sent: Any) -> forms.Form:
-        return UsersChoices(sent)
-
-    def plan(self, request: HttpRequest, content: bytes, chosen: dict[str, Any]) -> Plan:
-        return users.plan_users(content, by=signed_in(request))
-
-    def finish(self, request: HttpRequest, plan: users.UsersPlan, chosen: dict[str, Any]) -> None:
-        if chosen["invite"]:
-            tell_of_invitations(request, len(invite(users=plan.added, by=signed_in(request))))
-
-
-USERS = UsersImport()

@@ -5,11 +5,12 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import URLPattern, reverse
 from django.utils.formats import date_format
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from branches.admin.list_kinds import DirectoryImport
 from branches.admin.moves import BranchForm, region_history
 from branches.catalogue import INSOLVENT_GROUP, NBU_GROUP
 from branches.editing import save_edit
@@ -56,6 +57,10 @@ class BranchAdmin(RatedAdmin):
     list_display = ["title", "code", "region", "opened_on", "standing", "scorecard"]
     list_filter = [("region", RegionFilter), "withdrawn"]
     list_select_related = ["region"]
+    change_list_template = "branches/lists/branches.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [*DirectoryImport().patterns("import/"), *super().get_urls()]
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         """A first region holds for all time, so it needs no date."""
@@ -64,7 +69,8 @@ class BranchAdmin(RatedAdmin):
             has_moved = FormerRegion.objects.filter(branch=obj).exists()
             if has_moved or Branch.objects.filter(pk=obj.pk, region__isnull=False).exists():
                 dating = ["effective_from", *(["regions"] if has_moved else [])]
-        return ["code", "name", "region", *dating, "opened_on", "closed_on", "withdrawn"]
+        manager = ["manager_name", "manager_email"] if self.has_change_permission(request) else []
+        return ["code", "name", "region", *dating, "opened_on", "closed_on", *manager, "withdrawn"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [*super().get_readonly_fields(request, obj), "regions"]

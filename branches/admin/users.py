@@ -23,7 +23,7 @@ from unfold.widgets import UnfoldAdminRadioSelectWidget, UnfoldBooleanSwitchWidg
 
 from branches.accounts.passwords import awaiting_password, hand_out_links, has_mail_server, invite, link
 from branches.accounts.roles import Role, give_role, give_scope, role_of
-from branches.admin import lists
+from branches.admin import list_kinds
 from branches.downloads import csv_file
 from branches.models import Branch, Region, Scope
 from infrastructure.ui.fragments import aside, badge, spaced
@@ -178,15 +178,22 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
         give_scope(user=form.instance, **{name: chosen[name] for name in SCOPE})
 
     def get_urls(self) -> list[URLPattern]:
-        return [*lists.USERS.urls, path("links/", download_links, name="auth_user_links"), *super().get_urls()]
+        return [
+            *list_kinds.UsersImport().patterns("import/"),
+            path("managers/", list_kinds.invite_managers, name="auth_user_managers"),
+            path("links/", download_links, name="auth_user_links"),
+            *super().get_urls(),
+        ]
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"unreached": bool(not has_mail_server() and awaiting_password())})
+        unreached = not has_mail_server() and awaiting_password()
+        listed = Branch.objects.exclude(manager_email="").exists()
+        return super().changelist_view(request, {"unreached": unreached, "managers_listed": listed})
 
     @admin.action(description=_("Invite by mail to set a password"), permissions=["change"])
     def invite(self, request: HttpRequest, users: QuerySet[User]) -> None:
         letters = invite(users=users, by=signed_in(request))
-        lists.tell_of_invitations(request, len(letters))
+        list_kinds.tell_of_invitations(request, len(letters))
         if passed := [user.username for user in users.exclude(pk__in=[letter.user_id for letter in letters])]:
             words = _("Not invited, being switched off or without an address: %(names)s.")
             messages.warning(request, words % {"names": Truncator(", ".join(passed)).chars(300)})
@@ -209,7 +216,7 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
 
     def response_add(self, request: HttpRequest, obj: User, post_url_continue: str | None = None) -> Any:
         if not obj.has_usable_password():
-            lists.tell_of_invitations(request, len(invite(users=[obj], by=signed_in(request))))
+            list_kinds.tell_of_invitations(request, len(invite(users=[obj], by=signed_in(request))))
         return PortalAdmin.response_add(self, request, obj, post_url_continue)  # there is no second step
 
     @admin.display(description=pgettext_lazy("of a person", "name"), ordering="last_name")

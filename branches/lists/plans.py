@@ -92,6 +92,11 @@ def carry_out(*, make: Callable[[], Plan], digest: str, by: User | None) -> tupl
     """Make the plan again, and store it if it is the one that was shown. Returns it, and whether it was stored."""
     lock_uploads()
     plan = make()
-    if stored := plan.ok and plan.digest == digest:
-        plan.store(by)
-    return plan, stored
+    if not plan.ok or plan.digest != digest:
+        return plan, False
+    try:
+        with transaction.atomic():
+            plan.store(by)
+    except BadInput as refusal:
+        plan.found.error(refusal.message)
+    return plan, plan.ok

@@ -143,9 +143,13 @@ class StoredUsers:
     def __init__(self) -> None:
         self._named: dict[str, list[User]] = {}
         self._addressed: dict[str, list[User]] = {}
+        self.seeing: dict[int, list[User]] = {}
+        """By a branch's key, the working managers who were given that very branch."""
         for user in User.objects.prefetch_related("groups", "scope__regions", "scope__branches").order_by("pk"):
             self._named.setdefault(user.username.casefold(), []).append(user)
             self._addressed.setdefault(user.email.casefold(), []).append(user)
+            for branch in Account.of(user).branches if user.is_active else ():
+                self.seeing.setdefault(branch.pk, []).append(user)
 
     def with_address(self, email: str) -> list[User]:
         return self._addressed.get(email, []) if email else []
@@ -173,7 +177,7 @@ def plan_users(content: bytes, *, by: User | None) -> UsersPlan:
         with rows.cell(record, "email"):
             username, email = said.pop("username", ""), said.get("email", "")
             user = stored.find(username, email)
-            said["username"] = user.username if user else _checked_username(username or email)
+            said["username"] = user.username if user else checked_username(username or email)
             first, _, earlier = people.setdefault(said["username"].casefold(), (record, user, said))
             if first is not record:
                 _join(earlier, said, first)
@@ -186,7 +190,7 @@ def plan_users(content: bytes, *, by: User | None) -> UsersPlan:
     return plan
 
 
-def _checked_username(text: str) -> str:
+def checked_username(text: str) -> str:
     if not text:
         raise BadInput(Message("The row has neither an address nor a username."))
     try:

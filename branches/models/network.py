@@ -93,6 +93,15 @@ class Branch(Rated):
     closed_on = models.DateField(
         _("closed on"), null=True, blank=True, help_text=_("No figures are expected for periods that end after it.")
     )
+    manager_name = models.CharField(_("manager’s name"), max_length=150, blank=True, default="", db_default="")
+    manager_email = models.EmailField(
+        _("manager’s email"),
+        max_length=150,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_("It gives no access until an administrator invites the managers."),
+    )
 
     objects = BranchQuerySet.as_manager()
 

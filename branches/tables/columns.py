@@ -229,12 +229,13 @@ def detect_subject(tables: Iterable[SheetTable], vocabulary: Vocabulary) -> Subj
     votes = votes or Counter(spec.subject for parts in headers if (spec := vocabulary.figure(parts)))
     if votes:
         return max(_NOUNS, key=lambda subject: votes[subject])
-    named = (
-        subject
-        for subject, (nouns, _) in _NOUNS.items()
-        if {header_key(noun) for noun in nouns.split("|")} & {header_key(parts[-1]) for parts in headers}
-    )
-    return next(named, "branch")
+    keys = {header_key(parts[-1]) for parts in headers}
+    named = (subject for subject, (nouns, _) in _NOUNS.items() if keys & set(map(header_key, nouns.split("|"))))
+    found = next(named, "branch")
+    # Beside a branch's code or its opening date, "Region" says where the branch is.
+    own = keys & LABELS["branch"].keys()
+    of_branches = own - LABELS["region"].keys() or any(LABELS["branch"][key][0] == "opened_on" for key in own)
+    return "branch" if found == "region" and of_branches else found
 
 
 def assign_roles(

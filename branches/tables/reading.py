@@ -1,7 +1,7 @@
 """What the reader makes of a file."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -168,3 +168,11 @@ class Records(Findings):
     """For each sheet that was read, the letter of each key's column."""
     columns: dict[str, list[RecordColumn]] = field(default_factory=dict)
     """For each sheet that was read, every column that has a header."""
+
+    def rename(self, sheet: str, old: str, new: str) -> None:
+        """Give a column of the sheet another key."""
+        self.letters[sheet][new] = self.letters[sheet].pop(old, "")
+        self.columns[sheet] = [replace(each, key=new) if each.key == old else each for each in self.columns[sheet]]
+        for row in self.rows if old != new else ():
+            if row.sheet == sheet:
+                row.cells[new], row.cells[old] = row.cells[old], ""

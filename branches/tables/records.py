@@ -11,6 +11,9 @@ from branches.tables.profiles import Profile
 from branches.tables.reading import Problem, Record, RecordColumn, Records, Skipped, column_letter
 from infrastructure.messages import BadInput, Message
 
+OTHER = "+"
+"""With the header after it, the key of a column that was not asked for by name."""
+
 
 def read_records(
     content: bytes,
@@ -19,11 +22,12 @@ def read_records(
     *,
     profile: Profile | None = None,
     or_else: Collection[str] = (),
+    others: bool = False,
 ) -> Records:
     """The rows of every sheet with the ``required`` columns, or else the others. Faults are listed, not raised.
 
     A column's header is its key or one of its aliases, in any case and spacing. A required cell may still be blank.
-    Of the profile, only the encoding, the sheets and the header row apply.
+    Of the profile, only the encoding, the sheets and the header row apply. ``others`` reads every column.
     """
     records, profile = Records(), profile or Profile()
     keys = {header_key(alias): key for key, aliases in columns.items() for alias in aliases}
@@ -47,13 +51,17 @@ def read_records(
             reason = Message("Columns that it lacks: %(keys)s.", keys=absent)
             records.skipped.append(Skipped("sheet", reason, grid.name))
             continue
+        taken = {index for indexes in found.values() for index in indexes}
+        for index, parts in enumerate(table.headers if others else []):
+            if parts and index not in taken:
+                found.setdefault(OTHER + shortened(parts[-1], 200), [index])
         for key, indexes in found.items():
             if len(indexes) > 1:
                 letters = [column_letter(index) for index in indexes]
                 records.error(
                     Message("Columns %(letters)s all hold “%(key)s”. Keep one.", letters=letters, key=key), grid.name
                 )
-        _read_rows(table, {key: found[key][0] if key in found else None for key in columns}, records)
+        _read_rows(table, {key: found[key][0] if key in found else None for key in [*columns, *found]}, records)
 
     if not records.letters:
         absent, headers = min(lacking, key=lambda sheet: len(sheet[0]), default=(list(required), []))

@@ -16,6 +16,7 @@ from branches.closing import ensure_open
 from branches.models import SavedProfile, Upload
 from branches.originals import read_original
 from branches.periods import Period
+from branches.tables.directory import is_directory
 from branches.tables.profiles import SHIPPED, Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import Problem, Reading
@@ -120,6 +121,8 @@ def check(upload: Upload) -> Check:
     found = Check(reading, new_figures)
     _note_repeats(upload, found)
     if reading.frame.empty:
+        if is_directory(reading.columns):
+            reading.problems = [Problem("error", Message("This is a branch directory. Import it under Branches."))]
         if any(column.numeric for column in reading.columns) and not any(column.figure for column in reading.columns):
             found.asked, reading.problems = reading.errors, reading.warnings
         return found

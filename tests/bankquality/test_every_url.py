@@ -32,6 +32,8 @@ ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the c
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
 MODELS = {
+    "admin/branches/branch/import/": "branches.listfile",
+    "admin/branches/branch/import/from-upload/": "branches.upload",
     "admin/auth/user/import/": "branches.listfile",
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from branches.admin.uploads.tables import PreviewTables
 from branches.models import Subject, Upload
 from branches.provenance import history_of
+from branches.tables.directory import is_directory, may_be_directory
 from branches.tables.reading import ColumnReading
 from branches.uploads.columns import adoptable
 from branches.wording import figure_names
@@ -28,7 +29,8 @@ def describe(upload: Upload, *, editable: bool) -> dict[str, Any]:
         "has_sheets": len(findings["sheets"]) > 1,
         "sheet_choices": _sheet_choices(findings),
         "adoptable": adoptable(columns, dated=bool(upload.period)),
-        "no_figures": bool(columns) and not any(column.figure for column in columns),
+        "directory": may_be_directory(columns),
+        "no_figures": bool(columns) and not is_directory(columns) and not any(column.figure for column in columns),
         "matches": [pair for of in upload.matches.values() for pair in of.items()],
         "options": _options(findings["profile"]),
     }
