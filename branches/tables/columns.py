@@ -231,7 +231,7 @@ def detect_subject(tables: Iterable[SheetTable], vocabulary: Vocabulary) -> Subj
         return max(_NOUNS, key=lambda subject: votes[subject])
     keys = {header_key(parts[-1]) for parts in headers}
     named = (subject for subject, (nouns, _) in _NOUNS.items() if keys & set(map(header_key, nouns.split("|"))))
-    found = next(named, "branch")
+    found: Subject = next(named, "branch")
     # Beside a branch's code or its opening date, "Region" says where the branch is.
     own = keys & LABELS["branch"].keys()
     of_branches = own - LABELS["region"].keys() or any(LABELS["branch"][key][0] == "opened_on" for key in own)
