@@ -17,7 +17,7 @@ FEWEST_FOR_INTERVAL = 3
 
 @dataclass(frozen=True)
 class Foresight:
-    """``auc`` is the share of pairs, of a failing and a surviving bank on one date, in which the first looked worse.
+    """``auc`` is the share of its date's survivors than which a failing bank looked worse, on average.
 
     0.5 is chance. ``low`` and ``high`` are its 95% interval. The counts after ``failures`` are of banks on dates.
     """
@@ -45,7 +45,7 @@ def outcomes(rows: pd.DataFrame, today: date) -> pd.DataFrame:
 
 
 def foresight(
-    rows: pd.DataFrame, signal: str, *, alarm_from: float = 80, fewest: int = 10, draws: int = 1000, seed: int = 0
+    rows: pd.DataFrame, signal: str, *, alarm_from: float = 80, fewest: int = 10, draws: int = 4000, seed: int = 0
 ) -> Foresight:
     """``rows`` come from `outcomes`. An alarm is a percentile over ``alarm_from`` among ``fewest`` banks or more.
 
@@ -58,8 +58,9 @@ def foresight(
     for same_day in rows.groupby("period").indices.values():
         failing, surviving = same_day[fails[same_day]], same_day[~fails[same_day]]
         cells, lead = np.ix_(banks[failing], banks[surviving]), risk[failing, None] - risk[surviving]
-        won[cells] += np.where(np.abs(lead) <= TOLERANCE, 0.5, lead > 0)
-        pairs[cells] += 1
+        weight = 1 / max(len(surviving), 1)  # a failure counts the same however many banks there were then
+        won[cells] += weight * np.where(np.abs(lead) <= TOLERANCE, 0.5, lead > 0)
+        pairs[cells] += weight
         places[same_day] = percentiles(pd.Series(risk[same_day]), fewest)
 
     failures, low, high = len(set(banks[fails])), None, None

@@ -67,9 +67,9 @@ def _record() -> Table:
     """Measured on the National Bank's workbooks: see docs/methods/stability.md."""
     titles = (_("2012–2017, 94 failures"), _("2018–2024, 13 failures"), _("The 9 of those that were insolvent"))
     rows = [
-        [_("A low score"), 0.59, 0.23, 0.26],
-        [_("A low Kromonov’s index"), 0.57, 0.22, 0.24],
-        [_("A high interest payout"), 0.70, 0.66, 0.82],
+        [_("A low score"), 0.58, 0.23, 0.27],
+        [_("A low Kromonov’s index"), 0.56, 0.23, 0.25],
+        [_("A high interest payout"), 0.69, 0.65, 0.83],
     ]
     note = _(
         "AUC: how often a bank that failed within a year looked worse than a survivor. 0.5 is chance, and less is "

@@ -41,7 +41,7 @@ def test_no_ratios_rise_lowers_a_monotone_score_though_it_lowers_mamdanis(seed):
 
 
 @pytest.mark.parametrize(
-    ("settings", "reason"),
+    ("given", "reason"),
     [
         ({"rules": "published"}, "all 729"),
         ({"rules": "tuned"}, "fixed terms"),
@@ -49,9 +49,9 @@ def test_no_ratios_rise_lowers_a_monotone_score_though_it_lowers_mamdanis(seed):
         ({"own_rules": [{"terms": "HHHHHH", "level": "low"}]}, "HHHHHH concludes less"),
     ],
 )
-def test_rules_that_could_fall_are_refused(settings, reason):
+def test_rules_that_could_fall_are_refused(given, reason):
     with pytest.raises(BadInput, match=reason):
-        METHOD.check(METHOD.configure({"inference": "monotone", **settings}))
+        METHOD.check(METHOD.configure({"inference": "monotone", **given}))
 
 
 def test_monotone_inference_is_not_tuned_and_not_the_default():
@@ -100,10 +100,9 @@ def test_the_watch_list_of_ukraines_banks(rated):
 def test_the_measured_record_of_failures(rated, years, insolvent_only, failures, published):
     rows = outcomes(rated, date(2026, 1, 1))
     rows = rows[rows["day"].dt.year.between(*years)]
-    rows = rows[~rows["fails"] | (rows["exit"] == "insolvent_group")] if insolvent_only else rows
+    rows = rows[~rows["fails"] | (rows["exit"] != "revoked")] if insolvent_only else rows
     for signal, (auc, *interval) in published.items():
         found = foresight(rows, signal)
-        print(years, signal, found)
 
         assert found.auc == pytest.approx(auc, abs=0.02)
         assert [found.low, found.high][: len(interval)] == pytest.approx(interval, abs=0.03)
