@@ -82,6 +82,8 @@ def test_an_answer_changes_its_branchs_quality_unasked(demo, page, open_page):
     for chain in ("K1 > K2 > K3", " >> ".join(codes), " >= ".join(codes)):
         phone.get_by_label("Your chain").fill(chain)
         press(phone, "Next")
+    phone.get_by_label("All was well").check()
+    press(phone, "Next")
     press(phone, "Send")
     eventually(lambda: quality()["respondents"] == before["respondents"] + 1)
     # The levels of these two chains are 0.502 and 0.251.

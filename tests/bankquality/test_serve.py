@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from bankquality.processes import COMMANDS
 from tests.installation import Installation, eventually
 
 pytestmark = pytest.mark.processes
@@ -31,9 +32,9 @@ def living_members(group):
 def test_stopping_the_server_stops_its_workers(tmp_path, send, stop, code):
     with Installation(tmp_path / "Мої документи") as installation:
         process = installation.start().process
-        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == 3)
+        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == len(COMMANDS))
         assert "createsuperuser" in installation.log.read_text()
-        assert len(living_members(process.pid)) == 4
+        assert len(living_members(process.pid)) == 1 + len(COMMANDS)
         send(process.pid, stop)
         assert process.wait(60) == code
         eventually(lambda: not living_members(process.pid), 30)

@@ -46,12 +46,14 @@ def test_the_api_gives_the_old_tokens_what_it_gave(release, folder, seen):
     released, today = frozen.read(folder / "api.json.gz"), deepcopy(seen("api"))
     if release.name == "1":
         _allow_for_respondents(released, today)
+        _allow_for_publication(released, today)
+        _allow_for_new_figures(released, today)
     faults = list(changed_values(released, today, "API", excused))
     assert not faults, "\n".join(faults[:50])
 
 
 def _allow_for_respondents(released, today):
-    """Two changes on purpose: a manager gets nothing that rests on under five answers, and `met` is a new figure."""
+    """On purpose: a manager gets nothing that rests on under five answers."""
     address = "/api/v1/results/quality/?table=results&page_size=1000"
     for old, new in zip(*(each["regional"][address]["body"]["results"] for each in (released, today)), strict=True):
         # The year's nine clients, less the second half's five, would give the other four away.
@@ -62,9 +64,20 @@ def _allow_for_respondents(released, today):
             old.update(kept)
         elif old["moved"] and old["moved"]["since"] == "2024-H1":  # it repeats the gap of four answers
             old["moved"] = None
-    figures = today["analyst"]["/api/v1/figures/?page_size=1000"]["body"]
-    figures["results"].remove(next(each for each in figures["results"] if each["code"] == "expectations_met"))
-    figures["count"] -= 1
+
+
+def _allow_for_publication(released, today):
+    """On purpose: a manager cannot fetch a run that was never published, such as this replaced one."""
+    address = "/api/v1/results/dea/?run=3"
+    assert released["regional"].pop(address)["body"]["count"] == 2
+    assert today["regional"].pop(address)["body"]["count"] == 0
+
+
+def _allow_for_new_figures(released, today):
+    old, new = (each["analyst"]["/api/v1/figures/?page_size=1000"]["body"] for each in (released, today))
+    known = {each["code"] for each in old["results"]}
+    new["results"] = [each for each in new["results"] if each["code"] in known]
+    new["count"] = len(new["results"])
 
 
 def test_verify_confirms_every_successful_run(folder, seen):

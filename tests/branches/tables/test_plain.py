@@ -47,7 +47,8 @@ def random_table(chance):
     rows = [[draw() for draw in draws] for _ in names]
     odd = [[0] * len(figures), [None] * len(figures), rows[0], list(range(2, len(figures) + 2))]
     if chance.random() < 0.5:
-        rows[chance.randrange(len(rows))] = chance.choice(odd)
+        at = chance.randrange(len(rows))
+        rows[at] = chance.choice(odd[:-1] if names[at] in ("A", "1") else odd)  # "A, 2, 3" numbers the columns
     if chance.random() < 0.5:
         return [subject, *figures], [[name, *row] for name, row in zip(names, rows, strict=True)]
     coded = [[str(at), name, *row] for at, (name, row) in enumerate(zip(names, rows, strict=True), 1)]

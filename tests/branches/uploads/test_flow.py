@@ -87,9 +87,9 @@ def test_changes_are_listed_and_a_blank_keeps_the_stored_value(send):
 def test_slips_of_units_are_flagged_once_for_a_column_and_singly_for_a_cell(send):
     send("branch,staff,profit\nA,5,100\nB,7,250\nC,9,300\n")
     upload = send("branch,staff,profit\nA,5,100000\nB,7000,250000\nC,12,310000\n", period=Q2)
-    assert [(each["row"], each["column"]) for each in upload.problems] == [(None, "C"), (3, "B")]
-    assert "about 1000 times larger" in said(upload, "warning")[0]
-    assert "from 7 to 7000" in said(upload, "warning")[1]
+    assert [(each["row"], each["column"]) for each in upload.problems] == [(3, "B"), (None, "C")]
+    assert "from 7 to 7000" in said(upload, "warning")[0]
+    assert "about 1000 times larger" in said(upload, "warning")[1]
     assert not send("branch,staff,profit\nA,6,0\nB,7,-250\nC,18,900\n", period=Q2).problems
 
 

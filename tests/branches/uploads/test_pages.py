@@ -86,7 +86,11 @@ def test_every_column_of_a_filled_template_is_read(portal, send, subject, langua
     asked = {"subject": subject, "period": "2 кв. 2025"}
     response = portal.get(address("upload_template"), asked, headers={"accept-language": language})
     book = openpyxl.load_workbook(io.BytesIO(response.getvalue()))
-    codes = Figure.objects.filter(subject=subject).exclude(code="perceived_quality").order_by("pk")
+    codes = (
+        Figure.objects.filter(subject=subject)
+        .exclude(code__in=["perceived_quality", "expectations_met"])
+        .order_by("pk")
+    )
     expected = {figure.code: 100 + at for at, figure in enumerate(codes)}
     for at, value in enumerate(expected.values(), book.active.max_column - len(expected) + 1):
         book.active.cell(2, at, value)

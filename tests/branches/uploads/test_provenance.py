@@ -125,5 +125,5 @@ def test_other_apps_warn_first_and_at_the_cell(send):
     finally:
         upload_checked.disconnect(remark)
     assert calls == [(["branch", "period", "staff", "profit"], [Q2])]
-    assert [(each["row"], each["column"]) for each in upload.problems] == [(5, "D"), (None, ""), (4, "C"), (None, "E")]
-    assert "jumps from" in said(upload, "warning")[2]
+    assert [(each["row"], each["column"]) for each in upload.problems] == [(4, "C"), (5, "D"), (None, ""), (None, "E")]
+    assert "jumps from" in said(upload, "warning")[0]

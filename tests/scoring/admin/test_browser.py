@@ -23,6 +23,7 @@ def test_an_analyst_edits_lists_and_rules_and_watches_a_run(page):
     inputs.locator("select").last.select_option(label="Sales specialists")
     inputs.get_by_label("Move up").last.click()
     inputs.get_by_label("Move down").first.click()
+    page.locator("#more > summary").click()
     bounds.get_by_role("button", name="Add").click()
     bounds.get_by_label("Weight of", exact=True).select_option(label="Staff")
     bounds.get_by_label("Relative to").select_option(label="Sales specialists")

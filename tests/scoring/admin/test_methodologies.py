@@ -70,7 +70,7 @@ def test_a_number_reads_back_as_itself(value, language):
 def test_every_setting_has_a_field_and_a_download_restores_it(desk, method):
     version = revise_methodology(method=method, settings=UNUSUAL[method], by=None)
     form = desk.get(url("edit-methodology", method)).text
-    for key in set(version.settings) - {"questionnaire", "own_rules"}:
+    for key in set(version.settings) - {"questionnaire", "own_rules", "least_pull", "most_pull"}:
         assert f'name="{key}' in form
 
     text = desk.get(url("download-methodology", version.pk)).text
@@ -216,7 +216,7 @@ def test_a_sixth_method_needs_no_form_code(desk, monkeypatch):
         steps: list[int] = Field([1, 2], title=Message("Steps"))
         tags: dict[str, float] = Field({"a": 1}, title=Message("Tags"))
 
-    monkeypatch.setitem(METHODS, "loyalty", replace(METHODS["dea"], key="loyalty", settings=Loyalty))
+    monkeypatch.setitem(METHODS, "loyalty", replace(METHODS["sales"], key="loyalty", settings=Loyalty))
     text = words(edit(desk, "loyalty", {"basis": "active", "cap": "2.5", "steps": ["1", "0"], "tags.0.value": "3"}))
 
     assert in_force("loyalty").settings == {"basis": "active", "cap": 2.5, "steps": [2, 1], "tags": {"a": 3}}

@@ -36,6 +36,9 @@ class Source:
     def catalogue(self, subject):
         return CATALOGUE
 
+    def described(self):
+        return []
+
     def completed(self, subject, rows, periods):
         rows = rows[rows.select_dtypes("number").notna().any(axis=1)]
         return rows if subject == "region" else rows.assign(opened_on=[self.opened.get(b, "") for b in rows["branch"]])

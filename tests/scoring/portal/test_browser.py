@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from branches.models import Branch
+from branches.models import Branch, ReportingPeriod
+from scoring.engine.publishing import publish
 from scoring.models import Result
 from tests.installation import eventually
 from tests.scoring.portal import network
@@ -38,6 +39,8 @@ def test_a_manager_goes_from_the_overview_to_a_scorecard(live_server, open_page,
     laggard = Result.objects.filter(run__method="dea", run__period="2025-Q1", table="results").earliest("score")
     name = "<b>x</b> & =1+1"
     Branch.objects.filter(pk=laggard.branch_id).update(name=name)
+    for period in ReportingPeriod.objects.exclude(publications=None).order_by("ends_on").distinct():
+        publish(period=period, by=None, reason="A new name.")
     make_user("manager", whole_network=True)
     page = open_page(viewport={"width": 1400, "height": 900})
     sign_in(page, live_server.url, "manager")

@@ -134,8 +134,8 @@ def test_the_quality_page_sets_experts_beside_clients(board, own):
     for row in rows:
         assert float(row["Gap, from"]) == stored[row["Audience"]]["gap_low"]
         assert float(row["Agreement on the perceived"]) == stored[row["Audience"]]["agreement"]["perceived"]["w"]
-    assert [row["Respondents"] for row in exported(board, "ratings/quality/", "panels")] == ["84", "84"]
-    assert [row["Respondents"] for row in exported(board, "ratings/quality/?of=bank", "panels")] == ["4", "4"]
+    assert [row["Respondents"] for row in exported(board, "ratings/quality/", "panels")] == ["105", "105"]
+    assert [row["Respondents"] for row in exported(board, "ratings/quality/?of=bank", "panels")] == ["5", "5"]
     assert len(exported(board, f"ratings/quality/?of={own.pk}", "indicators_experts")) == 16
 
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -40,7 +42,7 @@ def test_a_slip_is_held_corrected_and_published(installation, open_page, tmp_pat
 
     def publish():
         analyst.get_by_role("button", name="Publish the ticked ratings").click()
-        expect(analyst.get_by_text("Published: ")).to_be_visible()
+        expect(analyst.get_by_text(re.compile(r"^\s*Published: "))).to_be_visible()
 
     def managers_pages():
         texts = []

@@ -1,5 +1,6 @@
 """What the pages say of uncertainty, traps, our own bank, insolvency and failures; and how slow runs give way."""
 
+import re
 from datetime import date
 from unittest.mock import patch
 
@@ -141,11 +142,11 @@ def test_our_bank_and_the_insolvent_reach_managers_only_by_publication(board, de
     balances(N9={"nbu_group": 4})
     work()
     assert page(board, "admin:index") == published
-    assert "insolvent" not in page(board, "admin:branches_bank_changelist").lower()
+    assert "insolvent" not in words(board.get(url("admin:branches_bank_changelist"))).lower()
     assert "Listed as insolvent" in words(desk.get(url("admin:branches_bank_changelist")))
 
     publishing.publish(period=current_run(period=Q2).period, by=None, reason="News.")
-    assert "Bank N7 Rank 3 of 10" in page(board, "admin:index")
+    assert re.search(r"Bank N7 \d\d\.\d\d Rank 3 of 10", page(board, "admin:index"))
     for address in ["admin:index"], ["scoring:method", "stability"], ["scoring:bank", Bank.objects.get(code="N9").pk]:
         text = page(board, *address)
         assert text.count("Bank N9") == text.count("Bank N9 (insolvent)") > 0
@@ -160,7 +161,7 @@ def test_marking_our_bank_is_published_by_itself_and_only_one_can_be(board, desk
 
     assert (mark("N9"), mark("N1")) == (200, 400)
     publishing.publish_due()
-    assert "Bank N9 Rank 1 of 10" in page(board, "admin:index")
+    assert re.search(r"Bank N9 \d\d\.\d\d Rank 1 of 10", page(board, "admin:index"))
 
 
 def test_a_recorded_failure_measures_the_signals(desk, board, work):

@@ -160,14 +160,14 @@ def test_a_survivor_is_measured_against_its_parts_under_the_range_model():
 
 
 @pytest.mark.parametrize(
-    ("settings", "suspected"),
+    ("given", "suspected"),
     [
         ({"model": "range", "outputs": ["y", "profit"]}, ["C"]),
         ({"model": "range", "outputs": ["profit"]}, []),
         ({"model": "sbm", "outputs": ["y"], "undesirable": ["bad"]}, ["B", "C"]),
     ],
 )
-def test_suspects_take_undesirable_outputs_as_inputs_and_pass_over_negative_figures(settings, suspected):
+def test_suspects_take_undesirable_outputs_as_inputs_and_pass_over_negative_figures(given, suspected):
     rows = {
         "branch": list("ABC"),
         "period": "",
@@ -176,13 +176,13 @@ def test_suspects_take_undesirable_outputs_as_inputs_and_pass_over_negative_figu
         "profit": [900, -5, 1],
         "bad": [5, 0.1, 50],
     }
-    found = METHOD.suspects(Facts(pd.DataFrame(rows)), METHOD.configure({"inputs": ["x"], **settings}), None)
+    found = METHOD.suspects(Facts(pd.DataFrame(rows)), METHOD.configure({"inputs": ["x"], **given}), None)
 
     assert [each.code for each in found] == suspected
 
 
 @pytest.mark.parametrize(
-    ("settings", "reason"),
+    ("given", "reason"),
     [
         ({"undesirable": ["bad"]}, "slacks-based model"),
         ({"undesirable": ["bad"], "model": "range"}, "slacks-based model"),
@@ -201,9 +201,9 @@ def test_suspects_take_undesirable_outputs_as_inputs_and_pass_over_negative_figu
         ({"intervals": True, "uncontrollable": ["staff"]}, "not calibrated"),
     ],
 )
-def test_what_makes_no_sense_is_refused_with_the_reason(settings, reason):
+def test_what_makes_no_sense_is_refused_with_the_reason(given, reason):
     with pytest.raises(BadInput, match=reason):
-        METHOD.configure(settings)
+        METHOD.configure(given)
 
 
 @pytest.mark.parametrize(
