@@ -7,6 +7,7 @@ import pytest
 from django.core.management import CommandError
 
 from bankquality import processes
+from bankquality.processes import COMMANDS
 from tests.installation import Installation, eventually
 from tests.operations.visitors import Warehouse
 
@@ -34,9 +35,9 @@ def living_members(group):
 def test_stopping_the_server_stops_its_workers(tmp_path, send, stop, code):
     with Installation(tmp_path / "Мої документи") as installation:
         process = installation.start().process
-        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == 4)
+        eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == len(COMMANDS))
         assert "createsuperuser" in installation.log.read_text()
-        assert len(living_members(process.pid)) == 5
+        assert len(living_members(process.pid)) == 1 + len(COMMANDS)
         send(process.pid, stop)
         assert process.wait(60) == code
         eventually(lambda: not living_members(process.pid), 30)

@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("branches", "0005_merge"),
+        ("branches", "0006_managers"),
     ]
 
     operations = [
