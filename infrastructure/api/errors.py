@@ -54,8 +54,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
     response = views.exception_handler(error, context)
     if response is None:
         log.error("The API failed", exc_info=error)
-        if cause := storage.cause_of(error):
-            return Response(body("unavailable", say(cause)), 503)
+        if fault := storage.cause_of(error):
+            return Response(body("unavailable", say(fault)), 503)
         if isinstance(error, OperationalError | InterfaceError):
             return Response(body("unavailable", _("The database did not answer. Try again.")), 503)
         return Response(body("server_error", _("The program failed. The server’s log has the details.")), 500)
