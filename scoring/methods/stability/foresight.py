@@ -49,7 +49,7 @@ def foresight(
 ) -> Foresight:
     """``rows`` come from `outcomes`. An alarm is a percentile over ``alarm_from`` among ``fewest`` banks or more.
 
-    The interval resamples whole banks, since the reports of one bank are not independent.
+    The interval resamples whole banks, as a bank's reports are not independent, and keeps the number that failed.
     """
     rows = rows.assign(risk=SIGNALS[signal] * rows[signal].astype(float)).dropna(subset="risk")
     banks, codes = pd.factorize(rows["bank"], sort=True)
@@ -65,7 +65,11 @@ def foresight(
 
     failures, low, high = len(set(banks[fails])), None, None
     if failures >= FEWEST_FOR_INTERVAL and pairs.any():
-        counts = np.random.default_rng(seed).multinomial(len(codes), np.full(len(codes), 1 / len(codes)), draws)
+        random, counts = np.random.default_rng(seed), np.zeros((draws, len(codes)))
+        failed = np.isin(np.arange(len(codes)), banks[fails])
+        for group in failed, ~failed:
+            if size := int(group.sum()):
+                counts[:, group] = random.multinomial(size, np.full(size, 1 / size), draws)
         wins, chances = ((counts @ table * counts).sum(axis=1) for table in (won, pairs))
         low, high = np.quantile(wins[chances > 0] / chances[chances > 0], [0.025, 0.975]).tolist()
     alarm, calm = places > alarm_from + TOLERANCE, places <= alarm_from + TOLERANCE
