@@ -60,6 +60,8 @@ def usable_rows(given: pd.DataFrame, periods: set[str]) -> tuple[pd.DataFrame, l
     chained = expected & perceived
     blank = ~chained & (expected | perceived | ~short)
     reason = Message("An answer lacks the expected or the perceived chain.")
+    if missing:
+        reason = Message("An answer does not say what fell short, nor that nothing did.")
     listed = sorted(rows.loc[blank, ["respondent", "period", "branch"]].to_numpy().tolist())
     left_out = [
         {"respondent": name, "period": period or None, "branch": branch or None, "reason": reason}

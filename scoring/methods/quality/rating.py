@@ -29,6 +29,10 @@ from scoring.methods.ranks import dense_ranks
 
 Rated = dict[tuple[str, str], tuple[Row, Panel]]
 """By audience and branch."""
+ONLY_CHAINS = Message(
+    "A rank by gap does not show which branch serves better, since a chain cannot say that anything is bad. "
+    "For that, ask what fell short."
+)
 
 
 def history(settings: QualitySettings, period: Period) -> list[Period]:
@@ -74,6 +78,8 @@ def rate(
             note = Message("Branches of one audience answered different questionnaires: compare with care.")
             rating.notes.append(note)
             break
+    if any(row["rank"] for row in rating.results) and not shortfalls:
+        rating.notes.append(ONLY_CHAINS)
     outlines = {each.key: each.outline for each in answers} | {each.key: each.outline for each in shortfalls}
     rating.tables["questionnaires"] = [
         {"questionnaire": key, **outline.model_dump(mode="json")} for key, outline in outlines.items()

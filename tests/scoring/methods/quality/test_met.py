@@ -192,3 +192,13 @@ def test_no_sum_or_difference_of_admitted_views_leaves_fewer_than_five():
         matrix = np.array([[str(answer) in each for answer in range(30)] for each in admitted], dtype=int)
         left = np.count_nonzero(np.array(list(itertools.product((-1, 0, 1), repeat=len(admitted)))) @ matrix, axis=1)
         assert not ((left > 0) & (left < 5)).any()
+
+
+def test_only_a_ranking_by_gap_alone_is_warned_of():
+    chains = {"respondent": ["1"], "branch": "A", "expected": "C1>C2>C3>C4>C5", "perceived": "C2>C1>C3>C4>C5"}
+
+    def warned(**more):
+        notes = bankquality.rate("quality", pd.DataFrame(chains | more), questionnaire="branch").notes
+        return any("does not show which branch serves better" in note for note in notes)
+
+    assert (warned(), warned(fell_short="none")) == (True, False)
