@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from bankquality.score.files import File, rate_files
-from bankquality.score.options import content_of, named_profile
+from bankquality.score.options import content_of, named_profile, with_formulas
 from branches.periods import Period
 from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
@@ -44,14 +44,13 @@ def rate(
 
     A DataFrame is read like a file, by the names of its columns and of its index. ``period`` picks one period, or
     names that of a table without any. ``profile`` is what ``score --profile`` takes, or its keys as a dict.
+    The ``settings`` may include ``formulas``, a dict of code: formula.
     """
     if method not in METHODS:
         raise BadInput(Message("“%(text)s” is not one of: %(choices)s.", text=method, choices=list(METHODS)))
     chosen = METHODS[method]
     flags = {flag.removeprefix("--").replace("-", "_"): name for flag, name in chosen.options.items()}
-    configured = chosen.configure({flags.get(name, name): value for name, value in settings.items()})
-    if market is not None and not chosen.needs(configured).market:
-        raise BadInput(Message("This rating does not use the market’s figures."))
+    configured, formulas = with_formulas(chosen, {flags.get(name, name): value for name, value in settings.items()})
     rules = (
         Profile.from_dict(dict(profile)) if isinstance(profile, Mapping) else named_profile(os.fspath(profile or ""))
     )
@@ -61,6 +60,7 @@ def rate(
         configured,
         _file("table", table, rules),
         None if market is None else _file("market", market, rules),
+        formulas=formulas,
         period=None if period is None else parse_period(str(period)),
         forewarn=lambda warning: print(warning, file=sys.stderr),
     )

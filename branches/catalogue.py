@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Unit = Literal["money", "count", "ratio"]
+Unit = Literal["money", "count", "ratio", "percent", "area"]
 Kind = Literal["stock", "flow", "last"]
 Subject = Literal["branch", "region", "bank"]
 Traits = Mapping[str, Sequence[str]]
@@ -186,6 +186,12 @@ SIGNED = frozenset({"profit", "equity", "k1", "k5", "k6", "interest_expense_ytd"
 NBU_GROUP, INSOLVENT_GROUP = "nbu_group", 4
 """Its values: 1 state-owned, 2 of a foreign group, 3 privately owned, 4 insolvent."""
 PLACES = frozenset({"place_funds", "place_loans", "place_income"})
+COMPUTED = ("expectations_met", "perceived_quality")
+"""Figures of the catalogue that come from a rating, not from a file."""
+MARKET = frozenset(spec.code for spec in CATALOGUE if spec.subject == "region")
+"""A branch's formula may read these of its region."""
+RELATIVE = ("ratio", "percent")
+"""The units of figures that do not grow with a branch's size. A percentage is kept as a fraction: 15% is 0.15."""
 _CODES = frozenset(spec.code for spec in CATALOGUE)
 
 
@@ -196,10 +202,12 @@ def built_in_code(spec: FigureSpec) -> str | None:
 
 def adds_up(spec: FigureSpec) -> bool:
     """Whether the figure of several branches together is the sum of theirs."""
-    return spec.unit != "ratio" and built_in_code(spec) not in PLACES
+    return spec.unit not in RELATIVE and built_in_code(spec) not in PLACES
 
 
 def traits_of(specs: Iterable[FigureSpec]) -> Traits:
     """Of the figures that have any."""
-    found = {spec.code: ["less_is_better"] * spec.less_is_better + ["ratio"] * (spec.unit == "ratio") for spec in specs}
+    found = {
+        spec.code: ["less_is_better"] * spec.less_is_better + ["ratio"] * (spec.unit in RELATIVE) for spec in specs
+    }
     return {code: traits for code, traits in found.items() if traits}

@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from branches.formula_history import check_formula, revise_formula
 from branches.models import Bank, Branch, Figure, Region
 from branches.periods import Period
 from branches.placements import first_affected, place_branches
@@ -27,8 +28,8 @@ def save_edit(
 ) -> None:
     """Store a checked row and queue the ratings that it affects.
 
-    Only the ``changed`` fields are written, so that what an upload has set meanwhile stays. A branch's changed region
-    holds from ``effective_from`` on, or else for all time.
+    Only the ``changed`` fields are written, so that what an upload has set meanwhile stays. A branch's changed region,
+    or a figure's changed formula, holds from ``effective_from`` on, or else for all time.
     """
     lock_uploads()
 
@@ -37,11 +38,17 @@ def save_edit(
 
     edited = Message("The branch network was edited.")
     if row.pk is None:
+        if isinstance(row, Figure) and row.formula:
+            check_formula(row.code, row.formula, None)
         row.save()
         if isinstance(row, Branch):
             announce("branch", edited)
         return
 
+    if isinstance(row, Figure) and "formula" in changed:
+        revise_formula(figure=row, effective_from=effective_from)
+        cause = Message("The formula of %(figure)s was changed.", figure=row.code)
+        announce(row.subject, cause, [row.code], since=effective_from)
     starts = _save_branch(row, changed, effective_from) if isinstance(row, Branch) else []
     if not isinstance(row, Branch):
         row.save(update_fields=changed)

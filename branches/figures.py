@@ -10,12 +10,10 @@ from django.db.models.functions import Cast
 from pydantic_core import from_json
 
 from branches.catalogue import CATALOGUE, FigureSpec
+from branches.catalogue import COMPUTED as COMPUTED
 from branches.models import Figure, Report, Upload
 from branches.periods import Period
 from branches.tables.derive import for_periods
-
-COMPUTED = ("expectations_met", "perceived_quality")
-"""Figures of the catalogue that come from a rating, not from a file."""
 
 
 def add_catalogue(**kwargs: Any) -> None:

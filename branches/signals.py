@@ -11,6 +11,9 @@ facts_changed = Signal()
 This app also sends ``cause``, a Message that any manager may read, so it names no branch. A change that holds from a
 period on has ``periods=None`` and ``since``: it affects the periods that end in or after that one."""
 
+figure_deleting = Signal()
+"""Sent with a figure's ``code`` to learn whether it may be deleted. A receiver that relies on it returns True."""
+
 upload_checked = Signal()
 """Sent outside any transaction when the check of a file has found no error.
 

@@ -2,7 +2,7 @@ from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
 
-from branches.signals import facts_changed, upload_checked
+from branches.signals import facts_changed, figure_deleting, upload_checked
 from infrastructure.signals import tick
 
 
@@ -17,6 +17,7 @@ class ScoringConfig(AppConfig):
             computation,
             editions,
             growth,
+            methodologies,
             previews,
             publication_mail,
             publishing,
@@ -39,6 +40,7 @@ class ScoringConfig(AppConfig):
         post_migrate.connect(editions.add_missing, sender=self)
         facts_changed.connect(runs.queue_affected)
         facts_changed.connect(trials.queue_affected)
+        figure_deleting.connect(methodologies.reads_figure)
         answer_shown.connect(groups.own_levels)
         upload_checked.connect(previews.warnings_of_upload)
         for due in (publishing.publish_due, quarterly.on_tick, publication_mail.queue_letters, growth.prune_drafts):

@@ -31,7 +31,7 @@ def main(argv: list[str]) -> int:
 
 def _score(options: Namespace) -> None:
     method = METHODS[options.method]
-    settings = settings_of(method, options)
+    settings, formulas = settings_of(method, options)
     target = Path(options.output) if options.output else None
     suffix = target.suffix.lower().lstrip(".") if target else ""
     form = options.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
@@ -49,6 +49,7 @@ def _score(options: Namespace) -> None:
         settings,
         table,
         market,
+        formulas=formulas,
         period=asked,
         id_column=options.id,
         explain=not options.scores_only,

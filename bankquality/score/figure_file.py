@@ -1,14 +1,16 @@
 """A file of the figures of branches, banks or regions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
-from branches.catalogue import CATALOGUE, FigureSpec, Subject
+from branches import units
+from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.tables.grid import shortened
+from branches.tables.headers import parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import Profile
 from branches.tables.reader import read_figures
@@ -25,6 +27,10 @@ class FigureFile:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     prefix: str = ""
+    in_formulas: bool = False
+    """Whether formulas combine its figures, so that their units and kinds must fit each other."""
+    headers: dict[str, str] = field(default_factory=dict)
+    """Of each figure's column, once the file is read."""
 
     def catalogue(self, profile: Profile) -> list[FigureSpec]:
         """Only what the method reads, so that a fault in another column stops nothing."""
@@ -32,6 +38,19 @@ class FigureFile:
         if taken := [code for code in codes if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, self.subject)]:
             raise BadInput(Message("These names cannot be those of figures: %(names)s.", names=taken))
         return [replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)]
+
+    def measured(self, profile: Profile) -> list[FigureSpec]:
+        """The catalogue, with the file's own figures averaged over quarters where their headers say so."""
+
+        def is_level(code: str) -> bool:
+            guesses = map(units.guess, (self.headers.get(code, ""), code))
+            # Without formulas, balances stay summed: released settings keep their results.
+            return any(kind == "stock" and (self.in_formulas or unit in ("area", "percent")) for unit, kind in guesses)
+
+        return [
+            replace(spec, kind="stock") if not built_in_code(spec) and is_level(spec.code) else spec
+            for spec in self.catalogue(profile)
+        ]
 
     def read(
         self,
@@ -64,6 +83,13 @@ class FigureFile:
             )
             remarks.others.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
 
+        self.headers.update({column.figure: column.header for column in reading.columns if column.figure})
+        if self.in_formulas and (unscaled := _without_unit(reading)):
+            remarks.warnings.append(
+                f"{self.prefix}Other figures are multiplied for their unit, but these are read as they stand: "
+                f"{', '.join(unscaled)}. If they are money, put the unit into their headers."
+            )
+
         frame = reading.frame
         who = frame["code"].where(frame["code"] != "", frame["name"])
         if pd.concat([who, frame["period"]], axis=1).duplicated().any():
@@ -85,10 +111,18 @@ class FigureFile:
         ]
 
 
+def _without_unit(reading: Reading) -> list[str]:
+    """The file's own figures that may be money, if its title has scaled the known ones."""
+    bare = [column for column in reading.columns if column.figure and not parse_header(column.header).has_unit]
+    own = [column for column in bare if column.scale == 1 and not built_in_code(_spec(column.figure))]
+    unknown = dict.fromkeys(column.figure for column in own if units.guess(column.header)[0] is None)
+    return list(unknown) if any(column.scale != 1 for column in bare) else []
+
+
 def _spec(code: str) -> FigureSpec:
     """The catalogue's figure of that code or name. Any other is found by its header alone, and takes any unit."""
     for spec in CATALOGUE:
         names = (spec.code, spec.name, spec.name_uk, *spec.aliases)
         if header_key(code) in map(header_key, names):
             return replace(spec, aliases=names)
-    return FigureSpec(code, code, code, unit="ratio")
+    return FigureSpec(code, code, code, tuple(f"{code} {unit}" for unit in units.SQUARE_METRES), unit="ratio")

@@ -1,7 +1,7 @@
 """Rating an analyst's own files, for the command line and for notebooks."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -11,12 +11,14 @@ from bankquality.score.figure_file import FigureFile
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
 from branches.catalogue import FigureSpec, Subject, built_in_code
+from branches.formulas.terms import Formulas
 from branches.periods import Period
 from branches.tables.names import fold
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
 from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress, slow_warning
+from scoring.methods.formulas import in_terms
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ def rate_files(
     main: File,
     market: File | None,
     *,
+    formulas: Formulas,
     period: Period | None,
     id_column: str | None = None,
     explain: bool = True,
@@ -40,15 +43,22 @@ def rate_files(
     forewarn: Callable[[Message], None] = lambda warning: None,
 ) -> Report:
     """Rate ``period``, or every period in the file. Raises BadInput."""
-    remarks, needs = Remarks(with_flags), method.needs(settings)
-    source = _Files(main, market, remarks)
+    remarks, needs = Remarks(with_flags), in_terms(method.needs(settings), formulas)
+    if market and not needs.market:
+        if not method.needs(method.configure({})).market:
+            raise BadInput(Message("This rating does not use the market’s figures."))
+        remarks.others.append("The market file is not read: these settings need none of its figures.")
+    source = _Files(main, market, remarks, formulas)
     if method.subject == "respondent":
         source.rows = read_answers(main.name, main.content, main.profile, remarks, id_column, period)
     else:
         file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional)
+        file = replace(file, in_formulas=bool(formulas) or needs.combined)
         source.read(file, id_column, period, progress("Reading"))
     periods = _periods_to_rate(source.rows, period)
     facts = assemble(method, settings, periods, source)
+    if any(each and each.kind != "quarter" and str(each) not in set(source.rows["period"]) for each in periods):
+        source.note_averaged(method)
     sizes = facts.rows["period"].value_counts()
     seconds = sum(method.seconds(settings, sizes.get(str(each or ""), 0)) for each in periods)
     if explain and (warning := slow_warning(seconds)):
@@ -69,15 +79,20 @@ class _Files:
 
     rows: pd.DataFrame
 
-    def __init__(self, main: File, market: File | None, remarks: Remarks) -> None:
-        self.main, self.market, self.remarks = main, market, remarks
+    def __init__(self, main: File, market: File | None, remarks: Remarks, formulas: Formulas) -> None:
+        self.main, self.market, self.remarks, self._formulas = main, market, remarks, formulas
         self.names: dict[str, str] = {}
         self._catalogues: dict[Subject, list[FigureSpec]] = {}
 
     def read(self, file: FigureFile, id_column: str | None, period: Period | None, progress: Progress) -> None:
         rows = file.read(self.main.profile, self.remarks, id_column, period, progress)
         self.names = dict(rows.loc[rows["name"] != "", [file.subject, "name"]].to_numpy().tolist())
-        self.rows, self._catalogues[file.subject] = rows.drop(columns="name"), file.catalogue(self.main.profile)
+        self.rows, self._catalogues[file.subject] = rows.drop(columns="name"), file.measured(self.main.profile)
+
+    def note_averaged(self, method: Method[Any]) -> None:
+        own = [spec for spec in self._catalogues.get(method.rated, ()) if not built_in_code(spec)]
+        if codes := [spec.code for spec in own if spec.kind == "stock"]:
+            self.remarks.others.append(f"Averaged over quarters, not summed, going by the header: {', '.join(codes)}.")
 
     def answers(self, periods: Collection[Period]) -> Facts:
         return Facts(self.rows)
@@ -85,14 +100,22 @@ class _Files:
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         if subject != "region":
             return self.rows
-        if self.market is None:
+        if self.market is None and needs.required:
             raise BadInput(
-                Message("This rating needs the market’s figures too, with a row for each region and period.")
+                Message(
+                    "This rating needs the market’s figures too, with a row for each region and period: "
+                    "%(codes)s. Give them as %(option)s.",
+                    codes=needs.required,
+                    option="--market FILE" if self.remarks.with_flags else "market=",
+                )
             )
+        if self.market is None:
+            self._catalogues[subject] = []
+            return pd.DataFrame({"region": [], "period": []}, dtype=str)
         # Columns, sheets and rows are the main file's; the conventions are the analyst's.
         conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates"})
         profile = Profile().changed(**conventions)
-        file = FigureFile(self.market.name, self.market.content, subject, needs.required, (), "Market file: ")
+        file = FigureFile(self.market.name, self.market.content, subject, needs.required, needs.optional, "Market file: ")
         self._catalogues[subject] = file.catalogue(profile)
         return file.read(profile, self.remarks).drop(columns="name")
 
@@ -102,6 +125,9 @@ class _Files:
     def described(self) -> list[FigureSpec]:
         """A built-in figure under one of its names. Nothing is known of a file's own."""
         return [spec for specs in self._catalogues.values() for spec in specs if built_in_code(spec)]
+
+    def formulas(self) -> Formulas:
+        return self._formulas
 
     def mergers(self) -> list[Merger]:
         return []

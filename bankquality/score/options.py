@@ -3,13 +3,16 @@
 import sys
 import tomllib
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
+from branches.catalogue import MARKET
+from branches.formulas.terms import Formulas, check
 from branches.tables import limits
 from branches.tables.decoding import decode
 from branches.tables.profiles import SHIPPED, Profile, Role
-from branches.tables.reading import Findings
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Method, Settings
 from scoring.methods.registry import METHODS
@@ -36,8 +39,8 @@ def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
     add = command.add_argument_group("the method").add_argument
     add("--period", help="rate this period only, or name the period of a file that names none")
     add("--settings", metavar="FILE.toml", help="a methodology; flags win over it")
-    if method.needs(method.configure({})).market:
-        add("--market", metavar="FILE", required=True, help="the market's figures, a row per region and period")
+    if method.subject == "branch":
+        add("--market", metavar="FILE", help="the market's figures, if any are read: a row per region and period")
     for flag, name in method.options.items():
         field = method.settings.model_fields[name]
         about: dict[str, Any] = {"dest": f"setting_{name}", "help": (field.description or "").replace("%", "%%")}
@@ -98,7 +101,7 @@ def _text_of(name: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def settings_of(method: Method[Any], options: Namespace) -> Settings:
+def settings_of(method: Method[Any], options: Namespace) -> tuple[Settings, Formulas]:
     values: dict[str, Any] = {}
     if options.settings:
         try:
@@ -108,7 +111,19 @@ def settings_of(method: Method[Any], options: Namespace) -> Settings:
                 Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))
             ) from None
     flags = {name: getattr(options, f"setting_{name}") for name in method.options.values()}
-    return method.configure(values | {name: value for name, value in flags.items() if value is not None})
+    return with_formulas(method, values | {name: value for name, value in flags.items() if value is not None})
+
+
+def with_formulas(method: Method[Any], values: Mapping[str, Any]) -> tuple[Settings, Formulas]:
+    """The method's settings, and the table ``formulas`` that may stand beside them."""
+    if method.subject == "respondent":
+        return method.configure(values), {}
+    formulas = values.get("formulas", {})
+    if not isinstance(formulas, Mapping):
+        raise BadInput(Message('Write the formulas as a table of code = "formula".'))
+    if taken := [code for code in formulas if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, method.subject, *MARKET)]:
+        raise BadInput(Message("These names cannot be those of formulas: %(names)s.", names=taken))
+    return method.configure({name: value for name, value in values.items() if name != "formulas"}), check(formulas)
 
 
 def named_profile(name: str | None) -> Profile:

@@ -34,7 +34,8 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     def _save(self, row: Any, sent: dict[str, Any], since: Period | None = None) -> Any:
         is_new = row.pk is None
         changed = {name: value for name, value in sent.items() if getattr(row, name) != value}
-        if since:  # the present region too can be given an earlier start
+        moves = since and "region" in sent
+        if moves:  # the present region too can be given an earlier start
             changed["region"] = sent["region"]
         lines = [
             Message(
@@ -42,8 +43,10 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             )
             for name, value in changed.items()
         ]
-        if since:
+        if moves:
             lines.append(Message("the region holds from %(period)s", period=str(since)))
+        elif since and "formula" in changed:
+            lines.append(Message("the formula holds from %(period)s", period=str(since)))
         for name, value in changed.items():
             setattr(row, name, value)
         row.full_clean()
@@ -130,6 +133,21 @@ class FigureSerializer(RowSerializer):
         exclude = ["id"]
 
 
+class FigureEditSerializer(FigureSerializer):
+    effective_from = PeriodField(
+        required=False,
+        allow_null=True,
+        help_text="Needed with a changed `formula`: the first period in which it holds, or null for all that are open.",
+    )
+
+    def validate(self, sent: dict[str, Any]) -> dict[str, Any]:
+        assert isinstance(self.instance, Figure)
+        if sent.get("formula", self.instance.formula) != self.instance.formula and "effective_from" not in sent:
+            cause = _("Say from which period the changed formula holds, or send null for every open period.")
+            raise exceptions.ValidationError({"effective_from": cause})
+        return sent
+
+
 class FigureFilter(django_filters.FilterSet):
     class Meta:
         model = Figure
@@ -140,3 +158,10 @@ class Figures(Coded):
     queryset = Figure.objects.all()
     serializer_class = FigureSerializer
     filterset_class = FigureFilter
+
+    @extend_schema(request=FigureEditSerializer)
+    def partial_update(self, request: Request, code: str) -> Response:
+        figure = self.get_object()
+        sent = self.sent(FigureEditSerializer, instance=figure, partial=True)
+        since = sent.pop("effective_from", None)
+        return self.reply(self._save(figure, sent, since))

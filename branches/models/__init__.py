@@ -1,5 +1,6 @@
 from branches.models.access import Scope
 from branches.models.catalogue import Figure
+from branches.models.formulas import FormulaVersion
 from branches.models.history import Absorption, Merger, Placement
 from branches.models.network import Bank, Branch, FormerRegion, Region
 from branches.models.periods import ReportingPeriod
@@ -15,6 +16,7 @@ __all__ = [
     "Branch",
     "Figure",
     "FormerRegion",
+    "FormulaVersion",
     "Merger",
     "Original",
     "Placement",

@@ -8,11 +8,17 @@ from django.db import models
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from branches.catalogue import CATALOGUE, FigureSpec
+from branches.catalogue import CATALOGUE, COMPUTED, MARKET, FigureSpec
+from branches.formulas.syntax import LONGEST, parse
+from branches.formulas.terms import check, check_known
+from branches.models.formulas import FormulaVersion
 from branches.models.subjects import Subject
 from branches.models.uploads import SavedProfile, Upload
+from branches.signals import figure_deleting
 from branches.tables.names import header_key
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS
+from infrastructure.messages import BadInput, Message
+from infrastructure.wording import say
 
 RESERVED = set(map(header_key, (*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience")))
 """Headers of columns that are not figures. No figure may use one."""
@@ -28,6 +34,8 @@ class Figure(models.Model):
         MONEY = "money", _("money")
         COUNT = "count", _("count")
         RATIO = "ratio", _("ratio")
+        PERCENT = "percent", _("per cent")
+        AREA = "area", _("m²")
 
     class Kind(models.TextChoices):
         STOCK = "stock", _("stock: averaged over quarters")
@@ -40,9 +48,20 @@ class Figure(models.Model):
     aliases = models.TextField(_("other headers"), blank=True, help_text=_("One on each line, in any language."))
     subject = models.CharField(_("found in"), max_length=10, choices=Subject, default=Subject.BRANCH)
     unit = models.CharField(_("unit"), max_length=10, choices=Unit, default=Unit.MONEY)
-    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.FLOW)
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.FLOW, help_text=_("It does not apply to a formula, which is worked out for each period."))
     less_is_better = models.BooleanField(
         _("less is better"), default=False, help_text=_("Such as bad loans. DEA warns if it is chosen as an output.")
+    )
+    formula = models.CharField(
+        _("formula"),
+        max_length=LONGEST,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_(
+            "Leave it blank for a figure that is uploaded. "
+            "Use figures, numbers, + − * /, brackets, min, max, abs and previous(…)."
+        ),
     )
 
     class Meta:
@@ -71,7 +90,15 @@ class Figure(models.Model):
     def in_use(self) -> bool:
         uploaded = Upload.objects.exclude(applied_at=None).values_list("figures", flat=True)
         ruled = (rule.figure for saved in SavedProfile.objects.all() for rule in saved.profile.columns)
-        return self.built_in or any(self.code in codes for codes in uploaded) or self.code in ruled
+        if self.built_in or any(self.code in codes for codes in uploaded) or self.code in ruled:
+            return True
+        texts = [
+            *Figure.objects.exclude(pk=self.pk).values_list("formula", flat=True),
+            *FormulaVersion.objects.exclude(figure=self.pk).values_list("text", flat=True),
+        ]
+        if any(term.code == self.code for text in filter(None, texts) for term in parse(text).terms):
+            return True
+        return any(relies for _receiver, relies in figure_deleting.send(Figure, code=self.code))
 
     @property
     def fixed_fields(self) -> list[str]:
@@ -95,8 +122,25 @@ class Figure(models.Model):
                     errors[field] = _("“%(text)s” is the header of another kind of column.") % {"text": text}
         if not before and re.search(r"\W", self.code):
             errors["code"] = _("Use only letters, digits and the underscore.")
+        if self.formula and (not before or (before.formula, before.subject) != (self.formula, self.subject)):
+            try:
+                self._check_formula()
+            except BadInput as refusal:
+                errors["formula"] = say(refusal.message)
         for field in before.fixed_fields if before else ():
             if getattr(before, field) != getattr(self, field):
                 errors[field] = _("This cannot change: stored values and ratings rely on it.")
         if errors:
             raise ValidationError(errors)
+
+    def _check_formula(self) -> None:
+        if self.subject == Subject.REGION or self.code in COMPUTED:
+            raise BadInput(Message("Figures of the market and of the surveys cannot be formulas."))
+        check_known(self.formula, {self.code, *(figure.code for figure in terms_for(self.subject))})
+        check({self.code: self.formula} if self.code and not re.search(r"\W", self.code) else {})
+
+
+def terms_for(subject: str) -> list[Figure]:
+    """The figures that a formula of a branch or of a bank may read."""
+    market = MARKET if subject == Subject.BRANCH else ()
+    return list(Figure.objects.filter(models.Q(subject=subject) | models.Q(code__in=market)))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from branches.catalogue import RELATIVE
 from branches.tables.body import Body
 from branches.tables.columns import Column
 from branches.tables.grid import Grid, as_text, shortened
@@ -104,7 +105,7 @@ def _find_percent_scale(amounts: Amounts, profile: Profile, findings: Findings) 
     column, numbers = amounts.column, amounts.numbers
     bare = np.delete(numbers.values, numbers.percent)
     bare = np.abs(bare[np.isfinite(bare)])
-    if numbers.percent and column.figure and column.figure.unit != "ratio":
+    if numbers.percent and column.figure and column.figure.unit not in RELATIVE:
         # xgettext:no-python-format
         message = Message("A percentage stands where an amount is expected; 15% is read as 0.15.")
         amounts.report(numbers.percent[:1], Problem("warning", message), findings)

@@ -9,7 +9,7 @@ from difflib import SequenceMatcher
 from itertools import product
 from typing import Literal
 
-from branches.catalogue import FigureSpec, Subject
+from branches.catalogue import RELATIVE, FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.dates import plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
@@ -145,7 +145,7 @@ class Vocabulary:
             elif spec.code.endswith("_plan") and not whole.plan:
                 return None
             # "Problem loans, %" is not the amount of problem loans.
-            return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
+            return spec if spec and (whole.unit in (None, spec.unit) or spec.unit in RELATIVE) else None
         return None
 
     def apply_rules(self, table: SheetTable, columns: list[Column], findings: Findings) -> None:

@@ -13,6 +13,7 @@ from django.utils import timezone
 from branches import figures
 from branches.catalogue import FigureSpec
 from branches.closing import ensure_open
+from branches.formula_history import formulas_by_period
 from branches.models import Original, SavedProfile, Upload
 from branches.periods import Period
 from branches.tables.profiles import SHIPPED, Profile
@@ -123,10 +124,14 @@ def check(upload: Upload) -> Check:
             found.asked, reading.problems = reading.errors, reading.warnings
         return found
     _check_periods(found)
+    formulas = {code for in_force in formulas_by_period(found.periods).values() for code in in_force}
     for column in reading.columns:
         if column.figure in figures.COMPUTED:
             message = Message("%(figure)s comes from the surveys. Ignore this column.", figure=column.figure)
             reading.error(message, column.sheet, None, column.letter)
+        elif column.figure in formulas:
+            message = Message("%(figure)s is a formula, so ratings do not read this column.", figure=column.figure)
+            reading.warn(message, column.sheet, None, column.letter)
         elif column.role == "unknown" and column.numeric:
             message = Message("“%(header)s” is not a known figure, so it is not read.", header=column.header)
             reading.warn(message, column.sheet, None, column.letter)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from branches import units
 from branches.catalogue import FigureSpec, Subject
 from branches.models.catalogue import RESERVED, header_keys
 from branches.tables.headers import parse_header
@@ -103,15 +104,12 @@ def adopt(
             code = re.sub(r"\W+", "_", name).strip("_")[:90] or "figure"
             while code in codes:
                 code += "_"
-            added[key] = FigureSpec(code, name, "", (), heading.unit or "money", _kind(heading.unit), subject)
+            unit, over_time = units.guess(column.header)
+            added[key] = FigureSpec(code, name, "", (), unit or "money", over_time, subject)
             taken |= header_keys(added[key])
             codes.add(code)
         profile = with_rule(profile, column, columns, role="figure", figure=added[key].code)
     return profile, list(added.values())
-
-
-def _kind(unit: str | None) -> Any:
-    return "stock" if unit == "ratio" else "flow"
 
 
 def _free_name(column: ColumnReading, taken: set[str]) -> str:

@@ -26,7 +26,7 @@ HEADERS = {
 def template(*, subject: str, period: Period, codes: Collection[str] = ()) -> bytes:
     """With a column for each of ``codes``, or for every figure of the subject."""
     words: dict[str, Any] = HEADERS["uk" if get_language() == "uk" else "en"]
-    figures = Figure.objects.filter(subject=subject).exclude(code__in=COMPUTED).order_by("pk")
+    figures = Figure.objects.filter(subject=subject, formula="").exclude(code__in=COMPUTED).order_by("pk")
     titles = [str(figure) for figure in figures if not codes or figure.code in codes]
     rows: list[tuple[str | None, ...]]
     if subject == Subject.BRANCH:

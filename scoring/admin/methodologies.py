@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from branches import downloads
 from branches.downloads import csv_file
+from branches.models import Figure
 from branches.models.network import MODELS
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown
@@ -22,6 +23,7 @@ from scoring.admin.saving import proposal_page, save, saving_context, trail_to, 
 from scoring.engine.expert_weights import TARGETS
 from scoring.engine.methodologies import as_toml
 from scoring.methods.contract import slow_warning
+from scoring.methods.formulas import formulas_of
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Trial
 from scoring.portal.presentation import presentation
@@ -140,5 +142,9 @@ def restore(request: HttpRequest, pk: int) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Methodology, pk=pk)
     name = f"{version.method}-v{version.version}.toml"
-    text = as_toml(version.configured(), f"{version}\nbankquality score {version.method} FILE --settings {name}")
+    heading = f"{version}\nbankquality score {version.method} FILE --settings {name}"
+    newest = dict(Figure.objects.exclude(formula="").values_list("code", "formula"))
+    last = version != Methodology.objects.current(version.method) and version.runs.order_by("-pk").first()
+    formulas = last.formulas if last else formulas_of(METHODS[version.method], version.configured(), newest)
+    text = as_toml(version.configured(), heading, formulas)
     return downloads.download(name, text, "application/toml; charset=utf-8")

@@ -136,6 +136,7 @@ class RunAdmin(RecordAdmin):
             uploads=run.uploads.select_related("uploaded_by").only(*UPLOAD_FIELDS),
             campaigns=campaigns,
             providers=[(names.get(code, code), source) for code, source in audit.runs_behind(run).items()],
+            formulas=[(names.get(code, code), text) for code, text in sorted(run.formulas.items())],
             verification=verification,
         )
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scoring.admin import comparison, completeness, experts, methodologies, periods, review, runs, suspects, trials
+from scoring.admin import comparison, completeness, experts, formulas, methodologies, periods, review, runs, suspects, trials
 
 urlpatterns = [
     path("review/", review.review, name="review"),
@@ -19,6 +19,7 @@ urlpatterns = [
     path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
     path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
     path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
+    path("formulas/preview/", formulas.preview_formula, name="preview-formula"),
     path("trials/<int:pk>/", trials.compare, name="trial"),
     path("trials/<int:pk>/adopt/", trials.adopt, name="adopt-trial"),
     path("trials/<int:pk>/end/", trials.end, name="end-trial"),

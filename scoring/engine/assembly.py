@@ -8,10 +8,12 @@ from typing import Any, Protocol
 import pandas as pd
 
 from branches.catalogue import FigureSpec, Subject, traits_of
+from branches.formulas.terms import Formulas
 from branches.periods import Period
 from branches.tables.derive import for_periods
 from scoring.engine.merging import bearing_on, involved, summed
 from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
+from scoring.methods.formulas import formulas_of, in_terms, periods_read, worked_out
 from scoring.methods.mergers import MERGED_IN, PARTS
 from scoring.methods.suspects import SUSPECT_HISTORY, Suspect, history_suspects
 
@@ -36,14 +38,20 @@ class Source(Protocol):
     def completed(self, subject: Subject, rows: pd.DataFrame, periods: Collection[Period]) -> pd.DataFrame:
         """The finished rows, with whatever else the source knows of their subjects."""
 
+    def formulas(self) -> Formulas:
+        """The figures that are worked out from others."""
+
     def mergers(self) -> Sequence[Merger]:
         """All mergers of branches, of whatever time."""
 
 
 def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source) -> Facts:
-    """The facts of ``periods`` and their history, half-years and years being derived from their quarters."""
-    rated = [period for period in periods if period]
-    read = {each for period in rated for each in (period, *method.history(settings, period))}
+    """The facts of ``periods`` and their history, half-years and years being derived from their quarters.
+
+    Formulas come last, so that each is worked out from its own period's figures, and never summed.
+    """
+    rated, formulas = [period for period in periods if period], formulas_of(method, settings, source.formulas())
+    read = {each for period in rated for each in periods_read(method, settings, period, formulas)}
     if method.subject == "respondent":
         return source.answers(read)
 
@@ -52,13 +60,16 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
         rows = source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
         return _with_mergers(rows, reported, set(map(str, rated)), read, source) if subject == "branch" else Facts(rows)
 
-    needs = method.needs(settings)
+    named = method.needs(settings)
+    needs = in_terms(named, formulas)
     facts = figures(method.subject, needs)
     blank = [code for code in needs.only_if_given if code in facts.rows and facts.rows[code].isna().all()]
     facts = replace(facts, rows=facts.rows.drop(columns=blank))
     if method.reads_traits:
-        facts = replace(facts, traits=traits_of(spec for spec in source.described() if spec.code in needs.required))
-    return replace(facts, market=figures("region", Needs(needs.market)).rows) if needs.market else facts
+        facts = replace(facts, traits=traits_of(spec for spec in source.described() if spec.code in named.required))
+    if needs.market:
+        facts = replace(facts, market=figures("region", Needs(needs.required_market, needs.optional_market)).rows)
+    return worked_out(replace(facts, formulas=formulas), method.subject)
 
 
 def figure_suspects(
@@ -66,13 +77,13 @@ def figure_suspects(
 ) -> list[Suspect]:
     """The figures of branches or banks that the method reads in ``periods``, and that their own history puts in doubt.
 
-    They are judged as reported: the source is never asked to complete them.
+    They are judged as reported: the source is never asked to complete them, and a formula is judged by its terms.
     """
     windows = {period: {period.shifted(-steps) for steps in range(SUSPECT_HISTORY + 1)} for period in periods if period}
     subject = method.subject
     if subject == "respondent" or not windows:
         return []
-    needs, read = method.needs(settings), set[Period]().union(*windows.values())
+    needs, read = in_terms(method.needs(settings), source.formulas()), set[Period]().union(*windows.values())
     reported = source.reported(subject, needs, _with_quarters(read))
     specs = [spec for spec in source.catalogue(subject) if spec.code in needs.figures and spec.code in reported]
     rows = for_periods(reported, read, specs, key=subject)

@@ -137,7 +137,7 @@ def runs_behind(run: Run) -> dict[str, Run]:
     if run.methodology is None or run.started_at is None:
         return {}
     done = Run.objects.filter(period=run.period, status=Run.Status.SUCCEEDED, finished_at__lte=run.started_at)
-    read = providers(METHODS[run.method].needs(run.methodology.configured()).figures)
+    read = providers(run.needs.figures)
     return {code: source for code, method in read.items() if (source := done.filter(method=method.key).first())}
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from scoring.engine.audit import same_value, stored_input
+from scoring.methods.formulas import periods_read
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 
@@ -71,7 +72,8 @@ def changed_facts(before: Run, after: Run) -> pd.DataFrame:
     (old, old_settings), (new, new_settings) = stored_input(before), stored_input(after)
     first, second = before.period.period, after.period.period
     if first == second:
-        shared = {first, *method.history(old_settings, first)} & {first, *method.history(new_settings, first)}
+        shared = periods_read(method, old_settings, first, old.formulas)
+        shared &= periods_read(method, new_settings, first, new.formulas)
         old_periods = new_periods = {str(each) for period in shared for each in (period, *period.quarters)}
     else:
         old_periods, new_periods = {str(first)}, {str(second)}

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from branches.catalogue import MARKET
+from branches.formulas.terms import Formulas, reported_terms
 from branches.models import Bank, Branch
 from branches.periods import Period
 from infrastructure.messages import Message
@@ -27,6 +29,17 @@ class Gaps:
         return self.expected - len(self.rows)
 
 
+def _with_terms(missing: pd.DataFrame, own: pd.DataFrame, formulas: Formulas) -> pd.DataFrame:
+    """A formula's missing terms take its place. It stays if they are all there, as with a zero denominator."""
+    for code in [code for code in missing if code in formulas]:
+        terms = [term for term, back in reported_terms(str(code), formulas) if not back and term not in MARKET]
+        absent = own.reindex(index=missing.index, columns=terms).isna().mul(missing[code], axis=0).astype(bool)
+        missing = missing.reindex(columns=missing.columns.union(terms, sort=False), fill_value=False)
+        missing[terms] |= absent
+        missing[code] &= ~absent.any(axis=1)
+    return missing
+
+
 def gaps_of(method: Method[Any], period: Period) -> Gaps:
     """By the figures and the methodology in force, whether or not a run has seen them yet."""
     settings = Methodology.objects.in_force(method.key, period).configured()
@@ -43,7 +56,7 @@ def gaps_of(method: Method[Any], period: Period) -> Gaps:
         found = method.lacking(replace(facts, rows=rows), settings, period)
     else:
         found = Lacking(own.reindex(index=list(expected), columns=list(method.needs(settings).required)).isna())
-    missing, reasons = found.missing, dict(found.reasons)
+    missing, reasons = _with_terms(found.missing, own, facts.formulas), dict(found.reasons)
     for code, flags in zip(missing.index, missing.to_numpy(bool), strict=True):
         if flags.any():
             lacking = missing.columns[flags].tolist()

@@ -61,6 +61,7 @@ def _compute(run: Run) -> None:
         Run.objects.filter(pk=run.pk).update(
             methodology=methodology,
             snapshot=snapshot,
+            formulas=dict(facts.formulas),
             notes=pack(rating.notes),
             program_version=VERSION,
             headline=key if (key := method.headline_of(rating.results).score) != method.score else "",

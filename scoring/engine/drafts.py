@@ -12,6 +12,7 @@ from scoring.engine.facts import periods_within
 from scoring.engine.rosters import Subjects
 from scoring.engine.suspects import open_suspects
 from scoring.methods.contract import Method
+from scoring.methods.formulas import periods_read
 from scoring.methods.registry import METHODS, providers
 from scoring.methods.suspects import Suspect
 from scoring.models import Installation, Publication, Result, Run
@@ -91,8 +92,7 @@ class Draft:
 
     def drafts_read(self) -> list["Draft"]:
         """The unpublished results of other ratings that it has read."""
-        assert self.run.methodology
-        read = providers(self.method.needs(self.run.methodology.configured()).figures)
+        read = providers(self.run.needs.figures)
         found = (draft_of(method.key, self.period.code) for method in read.values())
         return [draft for draft in found if draft and draft.has_new_results]
 
@@ -137,7 +137,7 @@ class Draft:
         """The periods whose figures it reads, as far as they end before it or are shorter."""
         assert self.run.methodology
         period = self.period.period
-        read = {*period.quarters, *self.method.history(self.run.methodology.configured(), period)}
+        read = {*period.quarters, *periods_read(self.method, self.run.methodology.configured(), period, self.run.formulas)}
         earlier = [str(each) for each in read if (each.end, each.months) < (period.end, period.months)]
         return earlier + periods_before(period) if trend else earlier
 

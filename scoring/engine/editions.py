@@ -59,8 +59,7 @@ def shown_to_managers(run: Run) -> list[Row]:
 
 def undisclosed_figures(run: Run) -> Iterator[tuple[str, str]]:
     """The method and period of each value that the run took from another rating, and that managers never got."""
-    assert run.methodology
-    read = providers(METHODS[run.method].needs(run.methodology.configured()).figures)
+    read = providers(run.needs.figures)
     for code, method in read.items():
         if method.for_managers and run.snapshot and code in (rows := snapshots.thaw(run.snapshot).rows):
             rows, provided = rows.dropna(subset=code), method.provides[code]

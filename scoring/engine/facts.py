@@ -8,6 +8,7 @@ import pandas as pd
 
 from branches import figures, history
 from branches.catalogue import FigureSpec, Subject, built_in_code
+from branches.formula_history import formulas_in
 from branches.models import Branch
 from branches.models.network import MODELS
 from branches.periods import Period
@@ -61,6 +62,9 @@ class Database:
     def described(self) -> list[FigureSpec]:
         return [spec for spec in figures.catalogue() if built_in_code(spec) != spec.code]
 
+    def formulas(self) -> dict[str, str]:
+        return formulas_in(self.period)
+
     def mergers(self) -> list[Merger]:
         return [Merger(*each) for each in history.mergers()]
 
@@ -81,7 +85,7 @@ def periods_within(period: Period) -> list[str]:
 def has_facts(facts: Facts, period: Period) -> bool:
     """Whether anything at all was reported or answered within the period."""
     within = facts.rows["period"].isin(periods_within(period))
-    return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
+    return bool(facts.rows[within].drop(columns=list(facts.formulas)).select_dtypes("number").notna().any(axis=None))
 
 
 def _with_network(rows: pd.DataFrame, period: Period) -> pd.DataFrame:

@@ -8,12 +8,13 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Exists, OuterRef
 
+from branches.formulas.terms import Formulas
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.engine.runs import revise_methodology
 from scoring.methods.contract import Settings
 from scoring.methods.registry import METHODS
-from scoring.models import Methodology, Publication, Result
+from scoring.models import Methodology, Publication, Result, Trial
 
 
 @transaction.atomic
@@ -41,10 +42,17 @@ def save_over(
     return revised
 
 
-def as_toml(settings: Settings, heading: str) -> str:
+def as_toml(settings: Settings, heading: str, formulas: Formulas | None = None) -> str:
     """A file for ``bankquality score --settings``. TOML has no blank value, so a blank setting is left out."""
     comment = "".join(f"# {line}\n" for line in heading.splitlines())
-    return f"{comment}\n{tomli_w.dumps(settings.model_dump(mode='json', exclude_none=True))}"
+    values = settings.model_dump(mode="json", exclude_none=True) | ({"formulas": dict(formulas)} if formulas else {})
+    return f"{comment}\n{tomli_w.dumps(values)}"
+
+
+def reads_figure(*, code: str, **kwargs: Any) -> bool:
+    """Receives `figure_deleting`: whether any version or trial of a methodology names the figure."""
+    kept: list[Any] = [*Methodology.objects.filter(method__in=METHODS), *Trial.objects.filter(method__in=METHODS)]
+    return any(code in METHODS[each.method].needs(each.configured()).figures for each in kept)
 
 
 def first_unpublished(method: str) -> Period | None:

@@ -12,6 +12,7 @@ from infrastructure.messages import Message
 from scoring.engine.facts import Database, facts_from
 from scoring.engine.runs import affected_periods
 from scoring.engine.suspects import suspect_figures, unsettled
+from scoring.methods.formulas import in_terms
 from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
 from scoring.models import Methodology
@@ -49,7 +50,7 @@ def _suspects(
         in_force = Methodology.objects.by_period(method.key, periods) if method.subject == subject else {}
         for period, version in in_force.items():
             settings, source = version.configured(), Database(period, {subject: frame})
-            if not set(method.needs(settings).figures) & set(figures):
+            if not set(in_terms(method.needs(settings), source.formulas()).figures) & set(figures):
                 continue
             found = suspect_figures(method, settings, source)
             if method.suspects:

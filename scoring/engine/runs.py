@@ -9,13 +9,16 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
+from branches.formula_history import formulas_by_period
+from branches.formulas.terms import Formulas, readings
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
 from scoring.engine.assembly import SUSPECT_HISTORY
-from scoring.methods.contract import Method, Settings
+from scoring.methods.contract import Method, Needs, Settings
+from scoring.methods.formulas import in_terms, periods_read
 from scoring.methods.registry import METHODS
 from scoring.models import Cause, Installation, Methodology, Run
 
@@ -119,15 +122,16 @@ def affected_periods(
     changed = None if periods is None else {each for period in periods for each in (period, *period.enclosing)}
     in_force = Methodology.objects.by_period(method.key, candidates)
     settings = {version: version.configured() for version in set(in_force.values())}
+    formulas = formulas_by_period(in_force)
     steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
 
     def read_by(period: Period, settings: Settings) -> set[Period]:
-        return {*(period.shifted(-step) for step in steps), *method.history(settings, period)}
+        return {*(period.shifted(-step) for step in steps), *periods_read(method, settings, period, formulas[period])}
 
     return [
         period
         for period, version in in_force.items()
-        if (network or _reads(method, settings[version], subject, figures))
+        if (network or _reads(method.needs(settings[version]), formulas[period], subject, figures))
         and (changed is None or changed & read_by(period, settings[version]))
     ]
 
@@ -143,11 +147,13 @@ def _in_time(period: ReportingPeriod) -> tuple[date, int]:
     return period.ends_on, period.period.months
 
 
-def _reads(method: Method[Any], settings: Settings, subject: str, figures: Collection[str] | None) -> bool:
+def _reads(needs: Needs, formulas: Formulas, subject: str, figures: Collection[str] | None) -> bool:
     if subject == "respondent":
         return True
-    needs = method.needs(settings)
-    read = set(needs.market if subject == "region" else needs.figures)
+    if subject == "region":
+        read = set(in_terms(needs, formulas).market)
+    else:
+        read = {code for code, _back in readings(needs.figures, formulas)}
     return bool(read if figures is None else read.intersection(figures))
 
 

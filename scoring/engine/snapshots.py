@@ -26,6 +26,7 @@ def freeze(facts: Facts) -> Snapshot:
         "not_peers": list(facts.not_peers),
         "excluded": dict(facts.excluded),
         "traits": dict(sorted(facts.traits.items())),
+        "formulas": dict(sorted(facts.formulas.items())),
         "merged": None if facts.merged is None else _columns(facts.merged),
     }
     document |= {name: value for name, value in further.items() if value}
@@ -47,6 +48,7 @@ def thaw(snapshot: Snapshot) -> Facts:
         merged=merged,
         excluded=document.get("excluded", {}),
         traits=document.get("traits", {}),
+        formulas=document.get("formulas", {}),
     )
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from infrastructure.messages import BadInput, Message
 from scoring.engine import snapshots
 from scoring.engine.shown import Shown
 from scoring.methods.contract import Facts, Row
+from scoring.methods.formulas import worked_out
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run, Snapshot
 
@@ -30,18 +32,21 @@ class WhatIf:
 
 
 def figures_used(run: Run, code: str) -> dict[str, float | None]:
-    """The figures that the run read for one branch or bank, None where it had none."""
-    assert run.methodology is not None
-    method = METHODS[run.method]
-    needs = method.needs(run.methodology.configured())
+    """The reported figures that the run read for one branch or bank, None where it had none."""
+    needs = run.needs
     if not needs.figures:
         return {}
-    rows = _facts(run.snapshot_id).rows
-    own = rows[(rows[method.rated] == code) & (rows["period"] == run.period_id)]
-    known = own.iloc[0].dropna().to_dict() if len(own) else {}
+    known = values_read(run, code)
     return {
         figure: known.get(figure) for figure in needs.figures if figure in known or figure not in needs.only_if_given
     }
+
+
+def values_read(run: Run, code: str) -> dict[str, Any]:
+    """What the run's input holds of one branch or bank in the rated period, the values of formulas included."""
+    rows = _facts(run.snapshot_id).rows
+    own = rows[(rows[METHODS[run.method].rated] == code) & (rows["period"] == run.period_id)]
+    return {str(name): value for name, value in own.iloc[0].dropna().items()} if len(own) else {}
 
 
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
@@ -65,6 +70,8 @@ def what_if_in(shown: Shown, method: str, code: str, figures: Mapping[str, float
     used = figures_used(run, code)
     if not used:
         raise BadInput(Message("This rating does not come from figures, so there are none to change."))
+    if formulas := [figure for figure in figures if figure in run.formulas]:
+        raise BadInput(Message("These are formulas, so change their terms: %(figures)s.", figures=formulas))
     if unknown := [figure for figure in figures if figure not in used]:
         raise BadInput(Message("This rating does not use: %(figures)s.", figures=unknown))
     if endless := [figure for figure, value in figures.items() if not math.isfinite(value)]:
@@ -82,7 +89,8 @@ def what_if_in(shown: Shown, method: str, code: str, figures: Mapping[str, float
     reader, before = shown.reader, stored.values_list("summary", flat=True).first()
     before = before and reader.shown(run.pk, Result.RESULTS, before)
     try:
-        supposed = rating.rate(replace(facts, rows=rows), run.methodology.configured(), [period], explain=False)
+        changed = worked_out(replace(facts, rows=rows), rating.rated)
+        supposed = rating.rate(changed, run.methodology.configured(), [period], explain=False)
     except BadInput:
         # The method's own words may name another branch.
         return WhatIf(run, before, None, Message("Nothing can be rated with these figures."))

@@ -90,6 +90,8 @@ class Facts:
     """Branches that have no row for the rated period because they are "withdrawn" or "closed"."""
     traits: Traits = field(default_factory=dict)
     """What the catalogue says of the figures that are read and are not built in."""
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    """The text of each figure that is a formula. ``rows`` has its values, and the figures that it is made of."""
 
 
 @dataclass(frozen=True)
@@ -120,11 +122,19 @@ class Needs:
     market: tuple[str, ...] = ()
     only_if_given: tuple[str, ...] = ()
     """Optional ones that are no part of the facts unless somebody has them, so that other facts keep their hash."""
+    optional_market: tuple[str, ...] = ()
+    """Those of ``market`` that it can do without."""
+    combined: bool = False
+    """Whether the settings have formulas of their own over these figures."""
 
     @property
     def figures(self) -> tuple[str, ...]:
         """Those of the branch or bank itself."""
         return (*self.required, *self.optional)
+
+    @property
+    def required_market(self) -> tuple[str, ...]:
+        return tuple(code for code in self.market if code not in self.optional_market)
 
 
 @dataclass(frozen=True)

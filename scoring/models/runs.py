@@ -8,7 +8,9 @@ from branches.models import ReportingPeriod, Upload
 from infrastructure import services
 from infrastructure.messages import Message
 from infrastructure.models import Job
-from scoring.methods.contract import slow_warning
+from scoring.methods.contract import Needs, slow_warning
+from scoring.methods.formulas import in_terms
+from scoring.methods.registry import METHODS
 from scoring.models.methodologies import Methodology, method_choices
 
 
@@ -51,6 +53,7 @@ class Run(Job):
     snapshot = models.ForeignKey(Snapshot, models.PROTECT, null=True, related_name="runs")
     uploads = models.ManyToManyField(Upload, related_name="runs", verbose_name=_("uploads"))
     program_version = models.CharField(_("program version"), max_length=30, blank=True)
+    formulas = models.JSONField(default=dict, help_text="A copy of its snapshot's, so that pages need not open that.")
     notes = models.JSONField(_("notes"), default=list)
     suspects = models.JSONField(default=list, help_text="Each has code, figure, value and reason.")
     merged = models.JSONField(default=dict, help_text="By a survivor's key, its parts' score in the period before.")
@@ -90,6 +93,12 @@ class Run(Job):
     def was_asked_for(self) -> bool:
         """Somebody waits for it, as opposed to a run that merely follows a change."""
         return self.trigger in self.ASKED_FOR
+
+    @property
+    def needs(self) -> Needs:
+        """The reported figures that a successful run has read, those behind its formulas included."""
+        assert self.methodology
+        return in_terms(METHODS[self.method].needs(self.methodology.configured()), self.formulas)
 
     def same_results(self, other: "Run") -> bool:
         """Whether readers could tell the two apart by nothing but who was left out."""

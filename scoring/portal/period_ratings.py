@@ -44,6 +44,10 @@ class PeriodRatings(Shown):
         previous = self.previous_run(method)
         if previous is None:
             return ""
+        if previous.methodology_id == self.runs[method].methodology_id and previous.formulas != self.runs[method].formulas:
+            return _("Changes are against %(period)s, which was rated by other formulas.") % {
+                "period": self.previous_name
+            }
         if previous.methodology_id == self.runs[method].methodology_id:
             return _("Changes are against %(period)s.") % {"period": self.previous_name}
         return _("Changes are against %(period)s, which was rated by another version of the methodology.") % {

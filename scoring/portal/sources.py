@@ -7,11 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from branches.formulas.terms import Reading, readings
 from branches.provenance import Entry, history_of
 from branches.wording import period_name
-from infrastructure.ui.blocks import Section
+from infrastructure.ui.blocks import Section, amount_cell
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
+from scoring.engine.what_if import values_read
 from scoring.methods.registry import METHODS, providers
 from scoring.portal.context import PageContext
 
@@ -20,19 +22,30 @@ from scoring.portal.context import PageContext
 def sources_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     context = PageContext(request)
     subject = context.subject_or_404(kind, pk)
-    readers: dict[str, list[str]] = {}
-    for method, figures in context.figures_used(subject).items():
-        for figure in figures:
-            readers.setdefault(figure, []).append(method)
-    asked = request.GET.get("figure")
+    asked, used = request.GET.get("figure", ""), context.figures_used(subject)
+    is_known = any(asked in figures or asked in context.runs[method].formulas for method, figures in used.items())
+    readers: dict[Reading, list[str]] = {}
+    for method, figures in used.items():
+        formulas = context.runs[method].formulas
+        read = [*sorted(formulas), *figures]
+        for figure, back in readings([code for code in read if code == asked or not is_known], formulas):
+            if figure in figures or (figure in formulas and not back):
+                readers.setdefault((figure, back), []).append(method)
     read_until = {method: _read_until(context, method) for method in context.runs}
 
     rows: list[Cells] = []
-    for figure in [asked] if asked and asked in readers else readers:
-        until = None if context.reads_drafts else max(read_until[method] for method in readers[figure])
-        found = history_of(subject=kind, code=subject.code, period=context.subjects.period, figure=figure, until=until)
+    for (figure, back), methods in readers.items():
+        runs = [context.runs[method] for method in methods]
+        for text, run in {run.formulas[figure]: run for run in runs if figure in run.formulas}.items():
+            value = amount_cell(values_read(run, subject.code).get(figure))
+            rows.append([context.figure(figure), "", value, _("Formula"), f"= {text}", *[""] * 4])
+        if all(figure in run.formulas for run in runs):
+            continue
+        until = None if context.reads_drafts else max(read_until[method] for method in methods)
+        period = context.subjects.period.shifted(-back)
+        found = history_of(subject=kind, code=subject.code, period=period, figure=figure, until=until)
         rows += [_row(context, figure, entry) for entry in found]
-        if provider := providers([figure]).get(figure):
+        if not back and (provider := providers([figure]).get(figure)):
             source = _("The rating “%(rating)s”") % {"rating": context.say(provider.title)}
             rows.append([context.figure(figure), "", "", "", source, *[""] * 4])
     titles = [_("State"), _("File"), _("Cell"), _("Who"), _("When"), _("Reason")]
@@ -49,7 +62,7 @@ def sources_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         [Section("", [table])],
         [key for key, method in METHODS.items() if method.rated == kind],
         card=context.card_link(subject),
-        all_figures=asked in readers and context.link(f"scoring:{kind}-figures", pk),
+        all_figures=is_known and context.link(f"scoring:{kind}-figures", pk),
     )
 
 

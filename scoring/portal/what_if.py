@@ -57,7 +57,7 @@ def what_if_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     used = context.figures_used(subject)
     fields: dict[str, FigureInput] = {}
     for key, figures in used.items():
-        required = METHODS[key].needs(context.settings(key)).required
+        required = context.runs[key].needs.required
         for code, value in figures.items():
             if code not in fields and (value is not None or code in required):
                 text = request.GET.get(f"new_{code}", "").strip()[:50]

@@ -1,0 +1,1 @@
+"""Figures that are worked out from others. No Django. See docs/formulas.md."""
