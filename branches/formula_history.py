@@ -21,7 +21,9 @@ def formulas_by_period(periods: Iterable[Period]) -> dict[Period, dict[str, str]
 
     def in_force(period: Period) -> dict[str, str]:
         held = (each for each in versions if each.starts_on <= period.end and (each.pk, str(period)) not in skips)
-        return {code: text for code, text in (unchanged | {each.figure.code: each.text for each in held}).items() if text}
+        return {
+            code: text for code, text in (unchanged | {each.figure.code: each.text for each in held}).items() if text
+        }
 
     return {period: in_force(period) for period in periods}
 

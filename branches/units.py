@@ -10,14 +10,16 @@ SQUARE_METRES = ("м2", "m2", "кв м", "sq m")
 """How a header may end, besides the name of its figure."""
 
 # The patterns are matched against `_words`, where a Ukrainian і is a Latin i.
-_AREA_UNIT = re.compile(r"\b(?:[mм] ?2|кв ?м(?:етр\w*)?|м ?кв|sq ?m|sqm|(?:квадратн\w+|square) (?:метр|met)\w+)\b")  # "м²"
+_AREA_UNIT = re.compile(
+    r"\b(?:[mм] ?2|кв ?м(?:етр\w*)?|м ?кв|sq ?m|sqm|(?:квадратн\w+|square) (?:метр|met)\w+)\b"
+)  # "м²"
 _AREA = re.compile(r"\b(?:площ[аi]|площадь|(?:floor|office) ?(?:area|space))\b|^area$")  # "площа", "floor area"
 _SHARE = re.compile(r"\b(?:частка|питома вага|доля|удельный вес|share of|pct)\b|\bshare$")  # "частка", "market share"
-# "коефiцiєнт", "середнiй чек", "per employee"
+# "коефiцiєнт", "score"
 _RATIO = re.compile(
-    r"\b(?:коефiцiєнт|коэффициент|iндекс|индекс|рiвень|уровень|оцiнка|оценка|бал|nps|ratio|index|score|rate"
-    r"|середн\w+|средн\w+|average|mean|per|на (?:1|одного|одну))\b"
+    r"\b(?:коефiцiєнт|коэффициент|iндекс|индекс|рiвень|уровень|оцiнка|оценка|бал|nps|ratio|index|score|rate)\b"
 )
+_MEAN = re.compile(r"\b(?:середн\w+|средн\w+|average|mean|per|на (?:1|одного|одну))\b")  # "середнiй чек"
 # "залишок", "прострочена заборгованiсть", "банкомати", "active clients"
 _STOCK = re.compile(
     r"\b(?:залиш[ок]\w*|остат[ок]\w*|портфел\w*|заборгованiсть|задолженность|простроч\w+|просроч\w+|на кiнець|на конец"
@@ -48,7 +50,8 @@ def guess(header: str) -> tuple[Unit | None, Kind]:
         unit = "count"
     elif unit is None and _RATIO.search(words) and not _STOCK.search(words) and not is_flow:
         unit = "ratio"
-    is_level = unit in ("area", "percent", "ratio") or (not is_flow and (_STOCK.search(words) or _RATIO.search(words)))
+    is_stock = not is_flow and (_STOCK.search(words) or _RATIO.search(words))
+    is_level = unit in ("area", "percent", "ratio") or is_stock or _MEAN.search(words)
     return unit, "stock" if is_level else "flow"
 
 

@@ -115,7 +115,9 @@ class _Files:
         # Columns, sheets and rows are the main file's; the conventions are the analyst's.
         conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates"})
         profile = Profile().changed(**conventions)
-        file = FigureFile(self.market.name, self.market.content, subject, needs.required, needs.optional, "Market file: ")
+        file = FigureFile(
+            self.market.name, self.market.content, subject, needs.required, needs.optional, "Market file: "
+        )
         self._catalogues[subject] = file.catalogue(profile)
         return file.read(profile, self.remarks).drop(columns="name")
 

@@ -26,7 +26,11 @@ class FigureAdmin(PortalAdmin):
         return [*obj.fixed_fields, "formulas_so_far"] if obj else []
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        formula = ["formula", *["effective_from"] * bool(obj), *["formulas_so_far"] * bool(obj and obj.versions.exists())]
+        formula = [
+            "formula",
+            *["effective_from"] * bool(obj),
+            *["formulas_so_far"] * bool(obj and obj.versions.exists()),
+        ]
         if obj and (obj.subject == "region" or obj.code in COMPUTED):
             formula = []
         return ["code", "name", "name_uk", "subject", *formula, "unit", "kind", "less_is_better", "aliases"]

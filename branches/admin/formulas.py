@@ -23,7 +23,9 @@ EVERY_PERIOD = "all"
 
 def figure_choices(figures: list[Figure]) -> list[tuple[str, str, str]]:
     """The code, name and subject of each, for the list from which a formula's figures are inserted."""
-    return [(figure.code, str(figure), figure.subject) for figure in sorted(figures, key=lambda each: str(each).lower())]
+    return [
+        (figure.code, str(figure), figure.subject) for figure in sorted(figures, key=lambda each: str(each).lower())
+    ]
 
 
 class FormulaInput(forms.TextInput):

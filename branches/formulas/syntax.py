@@ -58,7 +58,9 @@ def mistake(text: str, at: int, cause: Message) -> BadInput:
     if not rest:
         return BadInput(Message("At the end, character %(position)s: %(cause)s", position=at + 1, cause=cause))
     rest = "".join(char if char.isprintable() else "?" for char in rest[:20]) + "…" * (len(rest) > 20)
-    return BadInput(Message("At character %(position)s, “%(text)s”: %(cause)s", position=at + 1, text=rest, cause=cause))
+    return BadInput(
+        Message("At character %(position)s, “%(text)s”: %(cause)s", position=at + 1, text=rest, cause=cause)
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -30,9 +30,7 @@ def readings(codes: Iterable[str], formulas: Formulas) -> list[Reading]:
 
 def reported_terms(text: str, formulas: Formulas) -> list[Reading]:
     """The figures behind one formula that are no formulas themselves."""
-    found = (
-        (code, term.back + back) for term in parse(text).terms for code, back in readings([term.code], formulas)
-    )
+    found = ((code, term.back + back) for term in parse(text).terms for code, back in readings([term.code], formulas))
     return [reading for reading in dict.fromkeys(found) if reading[0] not in formulas]
 
 

@@ -48,7 +48,13 @@ class Figure(models.Model):
     aliases = models.TextField(_("other headers"), blank=True, help_text=_("One on each line, in any language."))
     subject = models.CharField(_("found in"), max_length=10, choices=Subject, default=Subject.BRANCH)
     unit = models.CharField(_("unit"), max_length=10, choices=Unit, default=Unit.MONEY)
-    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.FLOW, help_text=_("It does not apply to a formula, which is worked out for each period."))
+    kind = models.CharField(
+        _("kind"),
+        max_length=10,
+        choices=Kind,
+        default=Kind.FLOW,
+        help_text=_("It does not apply to a formula, which is worked out for each period."),
+    )
     less_is_better = models.BooleanField(
         _("less is better"), default=False, help_text=_("Such as bad loans. DEA warns if it is chosen as an output.")
     )

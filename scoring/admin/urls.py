@@ -1,6 +1,17 @@
 from django.urls import path
 
-from scoring.admin import comparison, completeness, experts, formulas, methodologies, periods, review, runs, suspects, trials
+from scoring.admin import (
+    comparison,
+    completeness,
+    experts,
+    formulas,
+    methodologies,
+    periods,
+    review,
+    runs,
+    suspects,
+    trials,
+)
 
 urlpatterns = [
     path("review/", review.review, name="review"),

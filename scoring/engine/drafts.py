@@ -137,7 +137,10 @@ class Draft:
         """The periods whose figures it reads, as far as they end before it or are shorter."""
         assert self.run.methodology
         period = self.period.period
-        read = {*period.quarters, *periods_read(self.method, self.run.methodology.configured(), period, self.run.formulas)}
+        read = {
+            *period.quarters,
+            *periods_read(self.method, self.run.methodology.configured(), period, self.run.formulas),
+        }
         earlier = [str(each) for each in read if (each.end, each.months) < (period.end, period.months)]
         return earlier + periods_before(period) if trend else earlier
 

@@ -57,7 +57,9 @@ def preview(text: str, subject: Literal["branch", "bank"], code: str = "") -> Pr
     )
     facts = facts_from(_WithFormulas(period, formulas), reader, Settings())
     codes, values = calculator(as_merged(facts, period), subject, period, facts.formulas, facts.market)
-    return Preview(period, pd.Series(values.figure(code), codes), {t: pd.Series(values.figure(*t), codes) for t in terms})
+    return Preview(
+        period, pd.Series(values.figure(code), codes), {t: pd.Series(values.figure(*t), codes) for t in terms}
+    )
 
 
 def _latest_period(subject: str, figures: set[str]) -> Period | None:

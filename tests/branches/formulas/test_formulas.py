@@ -72,17 +72,17 @@ def test_random_formulas_have_the_value_of_the_tree_that_they_were_written_from(
 
 
 def test_any_text_is_parsed_or_refused_at_a_place_within_it():
-    chance, outcomes = random.Random(2), []
+    chance, refusals = random.Random(2), []
     pieces = [*"+-*/(),;.=%^[]'\"\\\0\n ", "a", "Б", "1", "0,5", "1e", "min(", "previous(", "abs", "²", "٣", "\ud800"]
     for _ in range(5000):
         text = "".join(chance.choices(pieces, k=chance.randint(0, 6)))
         try:
             Calculator({}, lambda code, back: np.ones(2), 2).value(text)
-            outcomes.append(True)
         except BadInput as refusal:
-            assert 1 <= refusal.message.values["position"] <= len(text) + 1
-            outcomes.append(False)
-    assert 100 < sum(outcomes) < 2500
+            refusals.append((refusal.message.values["position"], text))
+
+    assert [text for position, text in refusals if not 1 <= position <= len(text) + 1] == []
+    assert 2500 < len(refusals) < 4900
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_an_unsound_set_is_refused(formulas, said):
 
 
 def test_a_circle_is_reported_in_the_formula_that_is_being_edited():
-    with pytest.raises(BadInput, match="formula of a.*a → b → a"):
+    with pytest.raises(BadInput, match=r"formula of a.*a → b → a"):
         check({"a": "b", "b": "a"}, edited="a")
 
 
