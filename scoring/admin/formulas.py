@@ -2,6 +2,7 @@
 
 import pandas as pd
 from django.http import HttpRequest, HttpResponse
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from branches.formulas.syntax import is_code
@@ -38,7 +39,7 @@ def preview_formula(request: HttpRequest) -> HttpResponse:
         "count": number(int(found.values.count())),
         "all": number(len(found.values)),
     }
-    return HttpResponse(spaced(_table(found, subject), element("p", summary, class_="note")))
+    return HttpResponse(spaced(SafeString(str(_table(found, subject))), element("p", summary, class_="note")))
 
 
 def _table(found: Preview, subject: str) -> Table:

@@ -5,6 +5,7 @@ import tomllib
 import pytest
 from django.urls import reverse
 
+from branches import history
 from branches.closing import close_period, reopen_period
 from branches.models import Branch, Figure
 from infrastructure.messages import BadInput
@@ -12,7 +13,7 @@ from scoring.engine import audit, snapshots
 from scoring.engine.completeness import gaps_of
 from scoring.engine.runs import revise_methodology
 from scoring.engine.what_if import what_if
-from scoring.methods.registry import METHODS
+from scoring.methods.registry import METHODS, providers
 from scoring.models import Run
 from tests.scoring.admin.desk import current_run, in_force, store, url, words
 from tests.scoring.publication.bank import LOANS, Q1, Q2, Q3, post, report, scores
@@ -134,7 +135,7 @@ def test_the_form_asks_from_when_and_shows_a_mistake_at_its_place(net, desk):
     assert "Say from which period" in saving(formula="staff")
     assert not Run.objects.filter(status="queued").exists()
     saving(formula="staff", effective_from="2025-Q2")
-    assert [run.period_id for run in Run.objects.filter(status="queued")] == ["2025-Q2"]
+    assert [run.period_id for run in Run.objects.filter(status="queued")] == ["2025-H1", "2025-Q2"]
     assert f"from Q2 2025: staffall periods: {NET}" in words(desk.get(address))
 
 
@@ -145,6 +146,7 @@ def test_the_preview_shows_the_extremes_and_why_a_value_is_missing(net, desk, no
         "Branch E 500 400 0.333 Branch C 800 400 1.333 Branch A 1,000 200 8 Branch B 900 100 Division by zero "
         "Q2 2025: it has a value for 4 out of 5."
     )
+    assert desk.get(address, query).text.startswith("<div")
     assert "net → net" in words(desk.get(address, query | {"figure": net.pk}))
     assert north.get(address, query).status_code == 403
 
@@ -153,3 +155,20 @@ def test_a_downloaded_methodology_carries_its_formulas(net, desk):
     text = desk.get(url("download-methodology", in_force("dea").pk)).content.decode()
 
     assert tomllib.loads(text)["formulas"] == {"net": NET}
+
+
+def test_after_a_merger_the_previous_value_is_that_of_the_parts_together(net, desk, work):
+    change(desk, formula="loans_issued / previous(loans_issued)", effective_from=str(Q3))
+    survivor, absorbed = Branch.objects.filter(code__in="DE").order_by("code")
+    history.record_merger(survivor=survivor, absorbed=[absorbed], first=Q3, by=None)
+    store({code: {"staff": 10, "loans_issued": loans} for code, loans in {"A": 1000, "D": 550}.items()}, period=Q3)
+    work()
+
+    assert scores(desk, Q3) == {"A": 1, "D": 550 / (600 + 500)}
+
+
+def test_a_term_that_comes_from_another_rating_is_known_as_such(net, desk, work):
+    change(desk, formula="perceived_quality * loans_issued", effective_from=None)
+    work()
+
+    assert list(providers(current_run("dea", Q2).needs.figures)) == ["perceived_quality"]
