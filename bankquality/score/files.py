@@ -17,8 +17,10 @@ from branches.tables.names import fold
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
+from scoring.methods import market_segments
 from scoring.methods.contract import Facts, Merger, Method, Needs, Progress, Settings, no_progress, slow_warning
 from scoring.methods.formulas import in_terms
+from scoring.methods.peer_groups import REGION, SEGMENT
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def rate_files(
 ) -> Report:
     """Rate ``period``, or every period in the file. Raises BadInput."""
     remarks, needs = Remarks(with_flags), in_terms(method.needs(settings), formulas)
-    if market and not needs.market:
+    if market and not needs.market and needs.peer_group != SEGMENT:
         if not method.needs(method.configure({})).market:
             raise BadInput(Message("This rating does not use the market’s figures."))
         remarks.others.append("The market file is not read: these settings need none of its figures.")
@@ -52,7 +54,9 @@ def rate_files(
     if method.subject == "respondent":
         source.rows = read_answers(main.name, main.content, main.profile, remarks, id_column, period)
     else:
-        file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional)
+        known = needs.peer_group == REGION or (needs.peer_group == SEGMENT and market)
+        groups = "" if known else needs.peer_group
+        file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional, groups=groups)
         file = replace(file, in_formulas=bool(formulas) or needs.combined)
         source.read(file, id_column, period, progress("Reading"))
     periods = _periods_to_rate(source.rows, period)
@@ -130,6 +134,9 @@ class _Files:
 
     def formulas(self) -> Formulas:
         return self._formulas
+
+    def segmentation(self) -> Settings:
+        return market_segments.DEFINED_BY.configure({})
 
     def mergers(self) -> list[Merger]:
         return []

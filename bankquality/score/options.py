@@ -52,7 +52,8 @@ def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:
         elif get_origin(field.annotation) is Literal:
             add(flag, metavar="|".join(map(str, get_args(field.annotation))), **about)
         else:
-            add(flag, metavar="N" if field.annotation in (int, float) else "NAME", **about)
+            text = "COLUMN" if name == "peer_group" else "NAME"
+            add(flag, metavar="N" if field.annotation in (int, float) else text, **about)
 
 
 def _add_common_options(command: ArgumentParser) -> None:

@@ -17,8 +17,10 @@ from infrastructure import jobs
 from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
 from scoring.engine.assembly import SUSPECT_HISTORY
+from scoring.methods import market_segments
 from scoring.methods.contract import Method, Needs, Settings
 from scoring.methods.formulas import in_terms, periods_read
+from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Cause, Installation, Methodology, Run
 
@@ -78,7 +80,19 @@ def revise_methodology(
     cause = Message("Version %(version)s of the methodology. %(comment)s", version=revised.version, comment=comment)
     for stored in affected:
         _queue(method, stored, Run.Trigger.METHODOLOGY, by, cause)
+    if METHODS[method] is market_segments.DEFINED_BY:
+        _queue_those_in_segments(affected, by)
     return revised
+
+
+def _queue_those_in_segments(periods: list[ReportingPeriod], by: User | None) -> None:
+    cause = Message("The methodology of the market segments was changed.")
+    for key, method in METHODS.items():
+        in_force = Methodology.objects.by_period(key, [stored.period for stored in periods])
+        grouped = {each for each in set(in_force.values()) if method.needs(each.configured()).peer_group == SEGMENT}
+        for stored in periods:
+            if in_force[stored.period] in grouped:
+                _queue(key, stored, Run.Trigger.DATA, by, cause)
 
 
 def queue_affected(
@@ -126,7 +140,9 @@ def affected_periods(
     steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
 
     def read_by(period: Period, settings: Settings) -> set[Period]:
-        return {*(period.shifted(-step) for step in steps), *periods_read(method, settings, period, formulas[period])}
+        read = {*(period.shifted(-step) for step in steps), *periods_read(method, settings, period, formulas[period])}
+        in_segments = subject == "region" and method.needs(settings).peer_group == SEGMENT
+        return read | market_segments.periods_read(read) if in_segments else read
 
     return [
         period
@@ -151,7 +167,7 @@ def _reads(needs: Needs, formulas: Formulas, subject: str, figures: Collection[s
     if subject == "respondent":
         return True
     if subject == "region":
-        read = set(in_terms(needs, formulas).market)
+        read = {*in_terms(needs, formulas).market, *(market_segments.FIGURES if needs.peer_group == SEGMENT else ())}
     else:
         read = {code for code, _back in readings(needs.figures, formulas)}
     return bool(read if figures is None else read.intersection(figures))
