@@ -15,7 +15,6 @@ from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import LEFT_OUT, Column, Row
-from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
 
 Given: TypeAlias = pd.DataFrame | str | os.PathLike[str]

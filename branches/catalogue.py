@@ -195,6 +195,10 @@ RELATIVE = ("ratio", "percent")
 _CODES = frozenset(spec.code for spec in CATALOGUE)
 
 
+def is_built_in(code: str) -> bool:
+    return code in _CODES
+
+
 def built_in_code(spec: FigureSpec) -> str | None:
     """Which of the figures above this is, if any. In a file it may go by another name, with its code as an alias."""
     return next((name for name in (spec.code, *spec.aliases) if name in _CODES), None)

@@ -27,6 +27,7 @@ class Report:
     notes: list[str]
     tables: dict[str, list[Row]]
     suspects: list[Row]
+    settings: Settings
 
     @classmethod
     def of(
@@ -62,6 +63,7 @@ class Report:
                     for each in suspects
                 ]
             ),
+            settings,
         )
 
     def json(self) -> bytes:
@@ -151,9 +153,10 @@ class Report:
     def _shown(self) -> Iterator[tuple[str, list[Column], list[Row]]]:
         """Each table that is fit to show, without its empty columns."""
         headline = self.method.headline_of(self.results)
+        layouts = {name: self.method.columns_of(name, self.settings) for name in self.method.tables}
         others = (
             (name.capitalize(), self.method.arranged(columns, headline), self.tables.get(name, []))
-            for name, columns in self.method.tables.items()
+            for name, columns in layouts.items()
         )
         for title, columns, rows in (("Results", self.columns, self.results), *(other for other in others if other[2])):
             filled = [column for column in columns if any(row.get(column.key) is not None for row in rows)]

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Count, Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -16,7 +16,7 @@ from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number, say
 from scoring.admin.pages import admin_page, list_crumb
 from scoring.admin.saving import proposal_page
-from scoring.engine.expert_weights import TARGETS, ask_experts
+from scoring.engine.expert_weights import ask_experts, target_of, targets
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
 from surveys.campaigns.weights import panel_weights
@@ -28,7 +28,7 @@ SIGNIFICANCE = 0.05
 class AskForm(forms.Form):
     target = forms.ChoiceField(
         label=_("What the experts rank"),
-        choices=lambda: [(key, say(target.title)) for key, target in TARGETS.items()],
+        choices=lambda: [(key, say(target.title)) for key, target in targets().items()],
         widget=UnfoldAdminSelectWidget,
     )
     name = forms.CharField(
@@ -46,7 +46,7 @@ def ask(request: HttpRequest) -> HttpResponse:
         with refusal_shown(request):
             campaign = ask_experts(**form.cleaned_data, by=signed_in(request))
             return redirect("admin:surveys_campaign_change", campaign.pk)
-    earlier = Campaign.objects.filter(questionnaire__target__in=TARGETS).select_related("questionnaire")
+    earlier = Campaign.objects.exclude(questionnaire__target="").select_related("questionnaire")
     counted = earlier.annotate(answers=Count("responses", filter=Q(responses__excluded_at=None))).order_by("-pk")
     headings = [
         Heading(gettext("Campaign")),
@@ -57,13 +57,14 @@ def ask(request: HttpRequest) -> HttpResponse:
     rows = [
         [
             Cell(campaign, link=reverse("admin:surveys_campaign_change", args=[campaign.pk])),
-            say(TARGETS[campaign.questionnaire.target].title),
+            say(target.title),
             campaign.answers,
             Cell(_("See the weights"), link=reverse("scoring:adopt-weights", args=[campaign.pk]))
             if campaign.answers
             else "",
         ]
         for campaign in counted
+        if (target := target_of(campaign.questionnaire.target))
     ]
     return admin_page(
         request,
@@ -77,8 +78,10 @@ def ask(request: HttpRequest) -> HttpResponse:
 
 @portal_view("scoring.add_methodology")
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
-    campaign = get_object_or_404(Campaign, pk=pk, questionnaire__target__in=TARGETS)
-    target = TARGETS[campaign.questionnaire.target]
+    campaign = get_object_or_404(Campaign, pk=pk)
+    target = target_of(campaign.questionnaire.target)
+    if target is None:
+        raise Http404
     current = Methodology.objects.current(target.method)
     context: dict[str, Any] = {"proposed": None}
     with refusal_shown(request):

@@ -20,7 +20,7 @@ from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, differences_table, values_of
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time, method_or_404
 from scoring.admin.saving import proposal_page, save, saving_context, trail_to, version_being_edited
-from scoring.engine.expert_weights import TARGETS
+from scoring.engine.expert_weights import targets
 from scoring.engine.methodologies import as_toml
 from scoring.methods.contract import slow_warning
 from scoring.methods.formulas import formulas_of
@@ -58,7 +58,7 @@ class MethodologyAdmin(RecordAdmin):
 def _tools(method: str) -> list[tuple[Message, str]]:
     """The words and address of each button beside a methodology."""
     tools = [(words, reverse(route)) for words, route in presentation(method).tools]
-    if target := next((key for key, each in TARGETS.items() if each.method == method), None):
+    if target := next((key for key, each in targets().items() if each.method == method), None):
         tools.append((Message("Weights from experts"), reverse("scoring:ask-experts", query={"target": target})))
     return tools
 

@@ -160,12 +160,12 @@ class Provided:
 class ExpertWeights(Generic[S]):
     """Weights that experts can set by ranking their items. A method with one set of them calls its group ""."""
 
-    groups: Mapping[str, Message]
+    groups: Callable[[S], Mapping[str, Message]]
     current: Callable[[S, str], dict[str, float]]
     """A group's weights by item, summing to 1."""
     adopt: Callable[[S, str, Mapping[str, float]], dict[str, Any]]
     """The settings as JSON data, with these weights for the group."""
-    names: Mapping[str, Message] = field(default_factory=dict)
+    names: Callable[[S], Mapping[str, Message]] = lambda settings: {}
     """Of the items that are not figures."""
 
 
@@ -255,6 +255,8 @@ class Method(Generic[S]):
     expert_weights: ExpertWeights[S] | None = None
     has_segments: bool = False
     """Whether ranks are within a row's ``segment``."""
+    varying_tables: Mapping[str, Callable[[S], list[Column]]] = field(default_factory=dict)
+    """Those of ``tables`` whose columns depend on the settings."""
     table_titles: Mapping[str, Message] = field(default_factory=dict)
     diagnostics: Collection[str] = ()
     """Tables, and templates of notes, about the computation itself. Pages of ratings and the workbook omit them."""
@@ -307,6 +309,8 @@ class Method(Generic[S]):
 
     def columns_of(self, table: str, settings: S) -> list[Column]:
         """The layout of a table, wherever it is shown. Results and those left out begin with whom they are about."""
+        if table in self.varying_tables:
+            return self.varying_tables[table](settings)
         if table not in (RESULTS, LEFT_OUT):
             return list(self.tables.get(table, ()))
         who = Column(self.rated, Message("Bank") if self.rated == "bank" else Message("Branch"))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scoring.methods.alignment import TableLike, match_columns
 from scoring.methods.frames import Floats
-from scoring.methods.kpi.settings import INDICATORS, MEMBERSHIP, KpiSettings
+from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 
 
@@ -18,14 +18,14 @@ class Distance:
     """(branches,): smaller is better."""
     ranks: NDArray[np.int64]
     ratings: Floats
-    """(branches, 3): sales, market and efficiency."""
+    """(branches, groups): by default sales, market and efficiency. A group without weight has no column."""
     group_ranks: NDArray[np.int64]
     scaled: Floats
-    """(branches, 22)"""
+    """(branches, indicators)"""
     best: Floats
-    """(22,): NaN where no branch has the indicator."""
+    """(indicators,): NaN where no branch has the indicator."""
     span: Floats
-    """(22,): the best value less the worst; NaN where they are the same."""
+    """(indicators,): the best value less the worst, so negative if less is better; NaN where they are the same."""
     labels: pd.Index | None = None
     """The rows' labels, if they were given any."""
 
@@ -36,17 +36,19 @@ def alike(first: Floats, second: Floats) -> NDArray[np.bool_]:
 
 
 def distance(indicators: TableLike, settings: KpiSettings | None = None) -> Distance:
-    """Rate one segment: a row per branch, a column for each of `INDICATORS` (by name or in order), NaN if undefined."""
+    """Rate one segment: a row per branch, a column for each indicator in use (by code or in order), NaN if undefined."""
     settings = settings or KpiSettings()
-    ordered, labels = match_columns(indicators, list(INDICATORS))
+    scheme = settings.scheme
+    ordered, labels = match_columns(indicators, list(scheme.titles))
     values = np.atleast_2d(np.asarray(ordered, dtype=float))
-    if values.shape[1:] != (len(INDICATORS),) or not len(values) or np.isinf(values).any():
-        raise ValueError(f"Expected at least one row of {len(INDICATORS)} indicators, none of them infinite.")
-    worst, best = np.fmin.reduce(values), np.fmax.reduce(values)
+    if values.shape[1:] != (len(scheme.titles),) or not len(values) or np.isinf(values).any():
+        raise ValueError(f"Expected at least one row of {len(scheme.titles)} indicators, none of them infinite.")
+    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
+    worst, best = np.where(scheme.lower_is_better, [most, least], [least, most])
     span = np.where(alike(best, worst), np.nan, best - worst)
     scaled = settings.scale_worst + (settings.scale_best - settings.scale_worst) * (values - worst) / span
     scaled = np.nan_to_num(scaled, nan=settings.scale_neutral)
-    ratings = (scaled * settings.weights) @ MEMBERSHIP
+    ratings = (scaled * settings.weights) @ scheme.membership
     distances = np.linalg.norm(settings.scale_best - ratings, axis=1)
     ranks = dense_ranks(distances, lower_is_better=True)
     return Distance(distances, ranks, ratings, dense_ranks(ratings.T).T, scaled, best, span, labels)

@@ -1,28 +1,22 @@
-"""The 22 indicators of each branch, from its figures and its region's market in two periods."""
+"""What the indicators in use read, who has it all, and their values."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
+from branches.catalogue import MARKET, SIGNED, is_built_in
+from branches.formulas.terms import Formulas, Reading, reported_terms
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Needs
+from scoring.methods.formulas import calculator
 from scoring.methods.frames import figures_of, flagged, lacking
-from scoring.methods.kpi.settings import INDICATORS, KpiSettings
-from scoring.methods.ranks import dense_ranks
+from scoring.methods.kpi.segments import SEGMENT_FIGURES
+from scoring.methods.kpi.settings import KpiSettings
+from scoring.methods.kpi.standard import LINES, MARKETS, OTHERS, PLACES, READS, standard_values
 
-_LINES = {"funds": "client_funds", "loans": "loan_portfolio", "income": "non_interest_income"}
-_PLACES = [f"place_{line}" for line in _LINES]
-_MARKET = [f"market_{line}" for line in _LINES]
-_USED_BY = {
-    "staff": {"business_per_employee", "income_per_employee", "profit_per_employee"},
-    "operating_income": {"profit_per_employee", "return_on_expenses"},
-    "operating_expenses": {"profit_per_employee", "return_on_expenses"},
-    "problem_loans": {"sound_loans"},
-    "largest_borrower": {"outside_largest_borrower"},
-    "large_borrowers": {"outside_large_borrowers"},
-}
-"""Figures that are needed only while one of these indicators has a weight."""
+_STANDARD_ORDER = [*LINES.values(), *OTHERS, *MARKETS]
 
 
 @dataclass(frozen=True)
@@ -38,108 +32,101 @@ class Indicators:
     reasons: dict[str, Message]
 
 
+def figures_read(settings: KpiSettings, formulas: Formulas | None = None) -> list[Reading]:
+    """What the indicators in use cannot do without. With ``formulas``, these are traced to reported figures."""
+    if settings.indicators:
+        return list(dict.fromkeys(term for each in settings.own for term in reported_terms(each.formula, formulas or {})))
+    found = {reading for code in settings.used for reading in READS[code]}
+    return sorted(found, key=lambda reading: (_STANDARD_ORDER.index(reading[0]), reading[1]))
+
+
+def has_segments(settings: KpiSettings) -> bool:
+    """Whether rivals are those of a market segment, provided that there are market figures."""
+    return not settings.peer_group and settings.segments > 1
+
+
 def needs(settings: KpiSettings) -> Needs:
-    used = set(settings.used)
-    required = (*_LINES.values(), *(figure for figure, indicators in _USED_BY.items() if indicators & used))
-    return Needs(required, tuple(_PLACES), (*_MARKET, "market_outlets"))
+    codes = list(dict.fromkeys(code for code, _back in figures_read(settings)))
+    required = tuple(code for code in codes if code not in MARKET)
+    of_market, segmenting = [code for code in codes if code in MARKET], SEGMENT_FIGURES * has_segments(settings)
+    market = list(dict.fromkeys([*of_market, *segmenting]))
+    # With no market figures at all the network is one segment, unless an indicator needs them anyway.
+    required_market = market if of_market else []
+    optional: list[str] = []
+    if not settings.indicators:  # One that is switched off still shows its value, if its figures are there.
+        optional = [*(code for code in LINES.values() if code not in required), *PLACES]
+        market = [*MARKETS, "market_outlets"] if market else []
+    return Needs(
+        required,
+        tuple(optional),
+        tuple(market),
+        optional_market=tuple(code for code in market if code not in required_market),
+        combined=bool(settings.indicators),
+        peer_group=settings.peer_group,
+    )
 
 
 def indicators_of(
-    rows: pd.DataFrame, market: pd.DataFrame, period: Period, settings: KpiSettings, segmented: pd.Index | None = None
+    rows: pd.DataFrame,
+    market: pd.DataFrame | None,
+    period: Period | None,
+    settings: KpiSettings,
+    segmented: pd.Index | None = None,
+    *,
+    formulas: Formulas | None = None,
+    excluded: Mapping[str, Message] | None = None,
 ) -> Indicators:
-    """Branches outside the ``segmented`` regions, if those are given, are left out."""
-    required = list(needs(settings).required)
-    table = figures_of(rows, "branch", period, ["region", *required, *_PLACES])
-    regions = table["region"].fillna("").astype(str)
-    now = table.reindex(columns=[*_LINES.values(), *_USED_BY, *_PLACES]).astype(float)
-    before = figures_of(rows, "branch", period.previous, _LINES.values()).reindex(now.index).astype(float)
-    market_now, market_before = (
-        figures_of(market, "region", when, _MARKET).reindex(regions).set_axis(now.index).astype(float)
-        for when in (period, period.previous)
-    )
+    """Branches outside the ``segmented`` regions, if those are given, are left out, and so are the ``excluded``."""
+    branches, figures = calculator(rows, "branch", period, formulas or {}, market)
+    regions = figures_of(rows, "branch", period, ["region"])["region"].fillna("").astype(str)
+    read = figures_read(settings, formulas)
+    places = [] if settings.indicators else [f"place_{line}" for line in LINES if f"{line}_place" in settings.used]
+
+    def table(codes: list[str], back: int = 0) -> pd.DataFrame:
+        return pd.DataFrame({code: figures.figure(code, back) for code in codes}, branches, dtype=float)
+
+    def required(back: int, *, of_market: bool) -> pd.DataFrame:
+        return table([code for code, steps in read if steps == back and (code in MARKET) == of_market], back)
 
     # A branch with several faults gets the last reason set here, which is the one to mend first.
-    reasons: dict[str, Message] = {}
+    reasons = dict(excluded or {})
     if segmented is not None:
         for branch, region in regions[~regions.isin(segmented)].items():
             reasons[branch] = Message(
                 "The region “%(region)s” has no segment: its market’s funds, loans and outlets are needed.",
                 region=region,
             )
-    for when, figures in ((period.previous, market_before), (period, market_now)):
-        for branch, names in flagged(figures.isna()).items():
+    when = {back: str(period.shifted(-back)) if period else "" for back in sorted({back for _, back in read})[::-1]}
+    for back in when:
+        for branch, names in flagged(required(back, of_market=True).isna()).items():
             reasons[branch] = Message(
                 "The region “%(region)s” lacks market figures for %(period)s: %(figures)s.",
                 region=regions[branch],
-                period=str(when),
+                period=when[back],
                 figures=names,
             )
-    for branch, names in flagged(now[_PLACES] < 1).items():
+    for branch, names in flagged(table(places) < 1).items():
         reasons[branch] = Message("A place must be 1 or more: %(figures)s.", figures=names)
-    for branch, names in flagged(before.isna()).items():
-        reasons[branch] = Message(
-            "Missing figures of the previous period, %(period)s: %(figures)s.",
-            period=str(period.previous),
-            figures=names,
-        )
-    reasons |= dict.fromkeys(regions.index[regions == ""], Message("The branch has no region."))
-    missing = now[required].isna()
-    reasons |= lacking(missing)
+    for back in filter(None, when):
+        for branch, names in flagged(required(back, of_market=False).isna()).items():
+            reasons[branch] = _missing_earlier(names, when[back], back)
+    if segmented is not None or places or any(code in MARKET for code, _back in read):
+        reasons |= dict.fromkeys(regions.index[regions == ""], Message("The branch has no region."))
+    now = required(0, of_market=False)
+    reasons |= lacking(now.isna())
 
-    rated = ~now.index.isin(list(reasons))
-    now, regions = now[rated], regions[rated]
-    values = _market(now, before[rated], market_now[rated], market_before[rated], regions, settings)
-    values |= _sales(now, before[rated], period) | _efficiency(now)
-    own_places = now[[f"place_{line}" for line in _LINES if f"{line}_place" in settings.used]].isna()
-    negative = flagged(now[required] < 0)
-    return Indicators(pd.DataFrame(values)[list(INDICATORS)], regions, own_places, negative, missing, reasons)
-
-
-def _ratio(numerator: pd.Series, denominator: pd.Series) -> pd.Series:
-    """NaN unless the denominator is positive: a negative one would turn better into worse."""
-    return numerator / denominator.where(denominator > 0)
+    rated = ~branches.isin(list(reasons))
+    if settings.indicators:
+        values = pd.DataFrame({each.code: figures.value(each.formula) for each in settings.own}, branches)[rated]
+    else:
+        current, before = (table([*_STANDARD_ORDER, *PLACES], back)[rated] for back in (0, 1))
+        values = standard_values(current, before, regions[rated], period, settings)
+    unsigned = [code for code in now if is_built_in(str(code)) and code not in SIGNED]
+    negative = flagged(now.loc[rated, unsigned] < 0)
+    return Indicators(values, regions[rated], table(places)[rated].isna(), negative, now.isna(), reasons)
 
 
-def _sales(now: pd.DataFrame, before: pd.DataFrame, period: Period) -> dict[str, pd.Series]:
-    income = now["non_interest_income"]
-    return {
-        "funds_previous": before["client_funds"],
-        "funds_change": now["client_funds"] - before["client_funds"],
-        "loans_previous": before["loan_portfolio"],
-        "loans_change": now["loan_portfolio"] - before["loan_portfolio"],
-        "income": income,
-        "daily_income_change": income / period.days - before["non_interest_income"] / period.previous.days,
-    }
-
-
-def _market(
-    now: pd.DataFrame,
-    before: pd.DataFrame,
-    market_now: pd.DataFrame,
-    market_before: pd.DataFrame,
-    regions: pd.Series,
-    settings: KpiSettings,
-) -> dict[str, pd.Series]:
-    values = {}
-    for line, figure in _LINES.items():
-        own, own_before = now[figure], before[figure]
-        whole, whole_before = market_now[f"market_{line}"], market_before[f"market_{line}"]
-        place = now[f"place_{line}"].fillna(own.groupby(regions).transform(dense_ranks))
-        values[f"{line}_place"] = settings.first_place_points - settings.place_step * (place - 1)
-        values[f"{line}_share_change"] = 100 * (_ratio(own, whole) - _ratio(own_before, whole_before))
-        values[f"{line}_growth_lead"] = 100 * (_ratio(own, own_before) - _ratio(whole, whole_before))
-    return values
-
-
-def _efficiency(now: pd.DataFrame) -> dict[str, pd.Series]:
-    loans, staff = now["loan_portfolio"], now["staff"]
-    profit = now["operating_income"] - now["operating_expenses"]
-    return {
-        "business_per_employee": _ratio(now["client_funds"] + loans, staff),
-        "income_per_employee": _ratio(now["non_interest_income"], staff),
-        "profit_per_employee": _ratio(profit, staff),
-        "return_on_expenses": 100 * _ratio(profit, now["operating_expenses"]),
-        "sound_loans": 100 - 100 * _ratio(now["problem_loans"], loans),
-        "outside_largest_borrower": 100 - 100 * _ratio(now["largest_borrower"], loans),
-        "outside_large_borrowers": 100 - 100 * _ratio(now["large_borrowers"], loans),
-    }
+def _missing_earlier(figures: list[str], period: str, back: int) -> Message:
+    if back == 1:
+        return Message("Missing figures of the previous period, %(period)s: %(figures)s.", period=period, figures=figures)
+    return Message("Missing figures of %(period)s: %(figures)s.", period=period, figures=figures)

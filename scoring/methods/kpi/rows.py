@@ -39,15 +39,17 @@ class MovedIndicator(Moved):
 
 
 class KpiRow(SurvivorRow, total=False):
+    """A bank's own groups are declared by their columns."""
+
     region: str
-    segment: int
+    segment: int | None
     segment_size: int
-    sales: float
-    market: float
-    efficiency: float
-    sales_rank: int
-    market_rank: int
-    efficiency_rank: int
+    sales: float | None
+    market: float | None
+    efficiency: float | None
+    sales_rank: int | None
+    market_rank: int | None
+    efficiency_rank: int | None
     distance: float
     rank: int
     rank_low: int
@@ -60,9 +62,7 @@ class KpiRow(SurvivorRow, total=False):
 class AnnualRow(BaseRow):
     """Besides its columns."""
 
-    sales_place: float
-    market_place: float
-    efficiency_place: float
+    segment: int | None
 
 
 class SegmentRow(TypedDict):

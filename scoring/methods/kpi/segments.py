@@ -10,7 +10,7 @@ from scoring.methods.frames import Floats
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.ranks import TOLERANCE
 
-_FIGURES = ["market_funds", "market_loans", "market_outlets"]
+SEGMENT_FIGURES = ["market_funds", "market_loans", "market_outlets"]
 
 
 def periods_of(year: int) -> list[Period]:
@@ -47,16 +47,16 @@ def segments_of(market: pd.DataFrame, year: int, settings: KpiSettings) -> pd.Da
 
 def _basis(market: pd.DataFrame, year: int) -> pd.DataFrame:
     """Each region's mean over the previous year, else its earliest figures of this one and their ``delay``."""
-    rows = market.reindex(columns=["region", "period", *_FIGURES]).sort_values(["region", "period"])
+    rows = market.reindex(columns=["region", "period", *SEGMENT_FIGURES]).sort_values(["region", "period"])
     rows = rows[(rows["market_funds"] + rows["market_loans"] > 0) & (rows["market_outlets"] > 0)]
 
     # Longer periods repeat the shorter ones that they are derived from, so only the shortest count.
     months = rows["period"].map({str(period): period.months for period in periods_of(year - 1)}).astype(float)
-    means = rows[months == months.groupby(rows["region"]).transform("min")].groupby("region")[_FIGURES].mean()
+    means = rows[months == months.groupby(rows["region"]).transform("min")].groupby("region")[SEGMENT_FIGURES].mean()
 
     turn = rows["period"].map({str(period): turn for turn, period in enumerate(periods_of(year))}).astype(float)
     first = (turn == turn.groupby(rows["region"]).transform("min")) & ~rows["region"].isin(means.index)
-    earliest = rows.assign(delay=turn - turn.min())[first].set_index("region")[[*_FIGURES, "delay"]]
+    earliest = rows.assign(delay=turn - turn.min())[first].set_index("region")[[*SEGMENT_FIGURES, "delay"]]
     return pd.concat([means.assign(delay=0.0), earliest]).sort_index()
 
 

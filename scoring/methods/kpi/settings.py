@@ -1,14 +1,18 @@
 """The methodology of the KPI rating, and the names of its indicators."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from infrastructure.messages import BadInput, Message
 from scoring.methods.bands import Draws, Seed, Share, Spread
-from scoring.methods.contract import Settings
+from scoring.methods.contract import Settings, added
 from scoring.methods.frames import Floats
+from scoring.methods.kpi.own import GROUPS as GROUPS
+from scoring.methods.kpi.own import MOST_INDICATORS, OwnIndicator, Scheme, check_groups
+from scoring.methods.own_lists import as_typed, refuse_repeats, with_codes
+from scoring.methods.peer_groups import PeerGroup
 
 
 def _weight(title: Message) -> Any:
@@ -16,11 +20,7 @@ def _weight(title: Message) -> Any:
 
 
 class Weights(Settings):
-    @model_validator(mode="after")
-    def _some(self) -> Self:
-        if not any(self.model_dump().values()):
-            raise BadInput(Message("At least one indicator of the group needs a weight above zero."))
-        return self
+    """Those of one standard group. With all of them at 0, the group is switched off."""
 
 
 class SalesWeights(Weights):
@@ -55,7 +55,6 @@ class EfficiencyWeights(Weights):
 
 
 _MEMBERS: dict[str, type[Weights]] = {"sales": SalesWeights, "market": MarketWeights, "efficiency": EfficiencyWeights}
-GROUPS = {"sales": Message("Sales"), "market": Message("Market position"), "efficiency": Message("Efficiency")}
 GROUP_OF = {code: group for group, weights in _MEMBERS.items() for code in weights.model_fields}
 INDICATORS: dict[str, Message] = {
     code: field.title
@@ -68,6 +67,14 @@ MEMBERSHIP = np.array([[group == own for group in GROUPS] for own in GROUP_OF.va
 
 
 class KpiSettings(Settings):
+    indicators: Annotated[list[OwnIndicator], BeforeValidator(with_codes)] = added(
+        [],
+        max_length=MOST_INDICATORS,
+        title=Message("The bank’s own indicators"),
+        description=Message(
+            "If there are any, they replace the standard 22, and only the figures in their formulas are needed."
+        ),
+    )
     sales_weights: SalesWeights = Field(
         default=SalesWeights(),
         title=Message("Weights of sales indicators"),
@@ -83,6 +90,7 @@ class KpiSettings(Settings):
         title=Message("Weights of efficiency indicators"),
         description=Message("Only their proportions matter."),
     )
+    peer_group: PeerGroup = ""
     segments: int = Field(
         default=4,
         ge=1,
@@ -131,6 +139,10 @@ class KpiSettings(Settings):
     def _consistent(self) -> Self:
         if not self.scale_worst <= self.scale_neutral <= self.scale_best or self.scale_worst == self.scale_best:
             raise BadInput(Message("The points must rise from the worst value through neutral to the best."))
+        refuse_repeats(each.code for each in self.indicators)
+        check_groups(each.group for each in self.indicators)
+        if not self.scheme.groups:
+            raise BadInput(Message("At least one indicator needs a weight above zero."))
         for region, segment in self.segment_overrides.items():
             if not 1 <= segment <= self.segments:
                 raise BadInput(
@@ -141,16 +153,35 @@ class KpiSettings(Settings):
         return self
 
     @property
+    def own(self) -> list[OwnIndicator]:
+        """The bank's own indicators that are not switched off."""
+        return [each for each in self.indicators if each.weight]
+
+    @property
+    def scheme(self) -> Scheme:
+        if self.indicators:
+            titles, group_of = {each.code: each.title for each in self.own}, {each.code: each.group for each in self.own}
+            weights, lower = [each.weight for each in self.own], [each.better == "lower" for each in self.own]
+        else:
+            standard = (self.sales_weights, self.market_weights, self.efficiency_weights)
+            titles, group_of = INDICATORS, GROUP_OF
+            weights, lower = [weight for group in standard for _, weight in group], [False] * len(INDICATORS)
+        weighted = (group for group, weight in zip(group_of.values(), weights, strict=True) if weight)
+        groups = {group: GROUPS.get(group) or as_typed(group) for group in weighted}
+        return Scheme(titles, group_of, groups, np.array(weights, dtype=float), lower)
+
+    @property
     def weights(self) -> Floats:
-        """The weights of `INDICATORS`, summing to 1 within each group."""
-        groups = (self.sales_weights, self.market_weights, self.efficiency_weights)
-        return within_groups(np.array([weight for group in groups for _, weight in group], dtype=float))
+        """Those of the scheme's indicators, summing to 1 within each group that has weight."""
+        scheme = self.scheme
+        return within_groups(scheme.given_weights, scheme.membership)
 
     @property
     def used(self) -> list[str]:
         """The indicators that are not switched off."""
-        return [code for code, weight in zip(INDICATORS, self.weights, strict=True) if weight]
+        return [code for code, weight in zip(self.scheme.titles, self.weights, strict=True) if weight]
 
 
-def within_groups(weights: Floats) -> Floats:
-    return weights / (weights @ MEMBERSHIP @ MEMBERSHIP.T)
+def within_groups(weights: Floats, membership: Floats = MEMBERSHIP) -> Floats:
+    totals = weights @ membership @ membership.T
+    return weights / np.where(totals > 0, totals, 1)

@@ -62,6 +62,6 @@ METHOD = Method(
         Column("level", Message("Level"), labels=LEVELS),
     ],
     lacking=_lacking,
-    expert_weights=ExpertWeights({"": Message("Sales products")}, _weights, _with_weights),
+    expert_weights=ExpertWeights(lambda settings: {"": Message("Sales products")}, _weights, _with_weights),
     rows={RESULTS: SalesRow},
 )
