@@ -80,7 +80,9 @@ def target_of(key: str) -> Target | None:
     name, _, group = key.partition(".")
     if name not in METHODS or not METHODS[name].expert_weights:
         return None
-    return TARGETS.get(key) or Target(name, Message("%(method)s: %(group)s", method=METHODS[name].title, group=group), group)
+    return TARGETS.get(key) or Target(
+        name, Message("%(method)s: %(group)s", method=METHODS[name].title, group=group), group
+    )
 
 
 def ask_experts(*, target: str, name: str, by: User | None) -> Campaign:

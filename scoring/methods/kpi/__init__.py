@@ -30,7 +30,9 @@ def _rank_title(group: str) -> Message:
 
 
 def _rivals(settings: KpiSettings) -> list[Column]:
-    return peer_group_columns(settings.peer_group) or ([] if settings.indicators and settings.segments == 1 else [_SEGMENT])
+    return peer_group_columns(settings.peer_group) or (
+        [] if settings.indicators and settings.segments == 1 else [_SEGMENT]
+    )
 
 
 def _columns(settings: KpiSettings) -> list[Column]:

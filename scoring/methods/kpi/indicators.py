@@ -35,7 +35,9 @@ class Indicators:
 def figures_read(settings: KpiSettings, formulas: Formulas | None = None) -> list[Reading]:
     """What the indicators in use cannot do without. With ``formulas``, these are traced to reported figures."""
     if settings.indicators:
-        return list(dict.fromkeys(term for each in settings.own for term in reported_terms(each.formula, formulas or {})))
+        return list(
+            dict.fromkeys(term for each in settings.own for term in reported_terms(each.formula, formulas or {}))
+        )
     found = {reading for code in settings.used for reading in READS[code]}
     return sorted(found, key=lambda reading: (_STANDARD_ORDER.index(reading[0]), reading[1]))
 
@@ -128,5 +130,7 @@ def indicators_of(
 
 def _missing_earlier(figures: list[str], period: str, back: int) -> Message:
     if back == 1:
-        return Message("Missing figures of the previous period, %(period)s: %(figures)s.", period=period, figures=figures)
+        return Message(
+            "Missing figures of the previous period, %(period)s: %(figures)s.", period=period, figures=figures
+        )
     return Message("Missing figures of %(period)s: %(figures)s.", period=period, figures=figures)

@@ -160,7 +160,10 @@ class KpiSettings(Settings):
     @property
     def scheme(self) -> Scheme:
         if self.indicators:
-            titles, group_of = {each.code: each.title for each in self.own}, {each.code: each.group for each in self.own}
+            titles, group_of = (
+                {each.code: each.title for each in self.own},
+                {each.code: each.group for each in self.own},
+            )
             weights, lower = [each.weight for each in self.own], [each.better == "lower" for each in self.own]
         else:
             standard = (self.sales_weights, self.market_weights, self.efficiency_weights)

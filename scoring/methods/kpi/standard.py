@@ -71,12 +71,7 @@ def _sales(now: pd.DataFrame, before: pd.DataFrame, period: Period | None) -> di
     }
 
 
-def _market(
-    now: pd.DataFrame,
-    before: pd.DataFrame,
-    regions: pd.Series,
-    settings: KpiSettings
-) -> dict[str, pd.Series]:
+def _market(now: pd.DataFrame, before: pd.DataFrame, regions: pd.Series, settings: KpiSettings) -> dict[str, pd.Series]:
     values = {}
     for line, figure in LINES.items():
         own, own_before = now[figure], before[figure]
