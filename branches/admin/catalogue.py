@@ -11,6 +11,7 @@ from branches.admin.formulas import FigureForm, formula_history
 from branches.catalogue import COMPUTED
 from branches.editing import save_edit
 from branches.models import Figure
+from infrastructure.ui.fragments import aside, spaced
 from infrastructure.ui.pages import PortalAdmin, signed_in
 
 
@@ -23,7 +24,7 @@ class FigureAdmin(PortalAdmin):
     actions = None
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return [*obj.fixed_fields, "formulas_so_far"] if obj else []
+        return [*obj.fixed_fields, "formulas_so_far", "note"] if obj else []
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         formula = [
@@ -33,11 +34,16 @@ class FigureAdmin(PortalAdmin):
         ]
         if obj and (obj.subject == "region" or obj.code in COMPUTED):
             formula = []
-        return ["code", "name", "name_uk", "subject", *formula, "unit", "kind", "less_is_better", "aliases"]
+        note = ["note"] if obj and obj.hint else []
+        return ["code", "name", "name_uk", *note, "subject", *formula, "unit", "kind", "less_is_better", "aliases"]
 
     @admin.display(description=_("kind"), ordering="kind")
     def made_of(self, figure: Figure) -> str:
-        return f"= {figure.formula}" if figure.formula else figure.get_kind_display()
+        return spaced(f"= {figure.formula}" if figure.formula else figure.get_kind_display(), aside(figure.hint))
+
+    @admin.display(description=_("note"))
+    def note(self, figure: Figure) -> str:
+        return figure.hint
 
     @admin.display(description=_("formulas so far"))
     def formulas_so_far(self, figure: Figure) -> str:

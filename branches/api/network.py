@@ -6,7 +6,7 @@ import django_filters
 from django.db import transaction
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, mixins
+from rest_framework import exceptions, mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -128,6 +128,8 @@ class Banks(Coded):
 
 
 class FigureSerializer(RowSerializer):
+    hint = serializers.CharField(read_only=True, help_text="What the ratings expect of a built-in figure.")
+
     class Meta:
         model = Figure
         exclude = ["id"]

@@ -23,6 +23,15 @@ from infrastructure.wording import say
 RESERVED = set(map(header_key, (*TEXT_COLUMNS, *PLACE_COLUMNS, "branch", "bank", "respondent", "audience")))
 """Headers of columns that are not figures. No figure may use one."""
 
+_AVERAGE = _("KPI’s risk indicators want the period’s average debt, not that of its last day.")
+_RELATED = _("KPI wants the period’s average debt, with a borrower and its related parties counted as one.")
+HINTS = {
+    "loan_portfolio": _AVERAGE,
+    "problem_loans": _AVERAGE,
+    "largest_borrower": _RELATED,
+    "large_borrowers": _RELATED,
+}
+
 
 def header_keys(spec: FigureSpec) -> set[str]:
     """The headers by which a column is taken for this figure."""
@@ -87,6 +96,11 @@ class Figure(models.Model):
         copied = ("name", "name_uk", "unit", "kind", "subject", "less_is_better")
         fields: dict[str, Any] = {name: getattr(self, name) for name in copied}
         return FigureSpec(self.code, aliases=tuple(filter(None, map(str.strip, self.aliases.splitlines()))), **fields)
+
+    @property
+    def hint(self) -> str:
+        """What a rating's source asks of a built-in figure, where its name does not say so."""
+        return str(HINTS.get(self.code, ""))
 
     @property
     def built_in(self) -> bool:

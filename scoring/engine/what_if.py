@@ -100,7 +100,9 @@ def what_if_in(shown: Shown, method: str, code: str, figures: Mapping[str, float
     )
     if after and rating.exposes_rivals(after) and not reader.whole_network:
         raise BadInput(
-            Message("The segment is so small that trying other figures would reveal those of other branches.")
+            Message("The peer group is so small that trying other figures would reveal those of other branches.")
+            if after.get("peer_group")
+            else Message("The segment is so small that trying other figures would reveal those of other branches.")
         )
     after = after and reader.shown(run.pk, Result.RESULTS, after)
     single = after and {key: value for key, value in after.items() if not isinstance(value, dict | list)}

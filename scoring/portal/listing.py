@@ -76,6 +76,10 @@ def sortable(context: PageContext, key: str, headings: dict[str, Heading], keys:
     return list(linked.values())
 
 
+def _is_text(column: Column) -> bool:
+    return column.key in TEXT_KEYS and column.digits is None
+
+
 def _difference(value: float | None, less: float | None) -> float | None:
     return None if value is None or less is None else value - less
 
@@ -129,7 +133,7 @@ class Listing:
                 headings["home"] = Heading(_("Region"), file_only=True)
         ends = {end for band in self.bands.values() for end in band}
         for column in self.columns:
-            is_number = not column.labels and column.key not in TEXT_KEYS
+            is_number = not column.labels and not _is_text(column)
             headings[column.key] = Heading(self.ratings.say(column.title), column.digits, is_number, column.key in ends)
             if self.previous and column.key == self.headline.rank:
                 headings["places_gained"] = numeric(_("Places gained"), 0)
@@ -158,7 +162,7 @@ class Listing:
             elif column.labels:
                 steps = [When(**{f"summary__{column.key}": code}, then=at) for at, code in enumerate(column.labels)]
                 orders[column.key] = Case(*steps)
-            elif column.key not in TEXT_KEYS:
+            elif not _is_text(column):
                 orders[column.key] = stored_number(column.key)
         if self.previous:
             orders |= {"change": F("score") - F("score_before"), "places_gained": F("rank_before") - F("rank")}
@@ -241,7 +245,7 @@ class Listing:
             return self.ratings.say(value)
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
-        if column.key in TEXT_KEYS:
+        if _is_text(column):
             words: dict[str, Any] = {"figure": self.ratings.figure, "period": period_name, "region": self._region}
             return words.get(column.key, str)(value)
         return value

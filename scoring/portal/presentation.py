@@ -127,6 +127,8 @@ class Presentation(Generic[S, R]):
     """Pages of its own."""
     also_said: Sequence[str] = ()
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
+    further: Callable[[PeriodRatings, Subject], list[Block]] = lambda ratings, subject: []
+    """What a scorecard shows of its further tables, whether or not the branch or bank has a result."""
 
 
 def joined(*sentences: str) -> str:

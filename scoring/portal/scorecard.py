@@ -37,7 +37,8 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
         tiles += [_tile(context, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
         links = [(_("The whole rating"), link), (_("Open the run"), context.run_link(context.runs.get(key)))]
-        sections.append(Section(title, _blocks(context, key, subject, found), links))
+        further = presentation(key).further(context, subject) if key in context.runs else []
+        sections.append(Section(title, [*_blocks(context, key, subject, found), *further], links))
     if any(tile.change for tile in tiles):
         about.append(_("Arrows show the change on %(period)s") % {"period": context.previous_name})
     return context.respond(

@@ -11,8 +11,10 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from branches.models import Attribute, Figure, Region
+from branches.models.catalogue import terms_for
 from infrastructure.wording import say
-from scoring.admin.fields.shapes import Choice, Flag, Group, Number, Pairs, Rows, Series, Shape, Text
+from scoring.admin.fields.own_lists import Formula
+from scoring.admin.fields.shapes import Choice, Flag, Group, Hidden, Number, Pairs, Rows, Series, Shape, Text
 from scoring.methods.contract import Method
 from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.portal.presentation import presentation
@@ -53,6 +55,7 @@ class _Derivation:
             members[key] = self.shape(field.annotation, hints, defaults.get(key))
             members[key].title = say(field.title) or capfirst(key.replace("_", " "))
             members[key].help = say(hints.get("help", field.description))
+            members[key].replaces, members[key].replaced_by = "replaces" in hints, hints.get("replaced_by", "")
         return Group(members=members, defaults=defaults)
 
     def shape(self, kind: Any, hints: dict[str, Any], default: Any = None) -> Shape:
@@ -86,6 +89,10 @@ class _Derivation:
             own = dict(Attribute.objects.values_list("code", "name"))
             segment = {} if self.method.has_segments else {SEGMENT: _("The market segment")}
             return Choice(labels={"": nothing, **own, REGION: _("The region"), **segment})
+        if hints.get("formula"):
+            return Formula(subject=self.method.rated, terms=terms_for(self.method.rated))
+        if hints.get("hidden"):
+            return Hidden()
         if hints.get("regions"):
             return Choice(title=_("Region"), labels=dict(Region.objects.values_list("code", "name")))
-        return Text(spell=hints.get("spell", str))
+        return Text(spell=hints.get("spell", str), suggests="suggests" in hints)

@@ -41,14 +41,23 @@ def description(methodology: Methodology) -> list[dict[str, Any]]:
     """Sections of settings, each with its ``words`` or, if it has parts, its table."""
     shape = shape_of(METHODS[methodology.method])
     values = shape.defaults | values_of(methodology)
-    return _sections(methodology, {key: _described(member, values[key]) for key, member in shape.members.items()})
+    parts = {
+        key: _described(member, values[key]) if _applies(key, member, values) else None
+        for key, member in shape.members.items()
+    }
+    return _sections(methodology, parts)
+
+
+def _applies(key: str, shape: Shape, values: Mapping[str, Any]) -> bool:
+    """Not an own list that is empty, nor what one has replaced."""
+    return bool(values[key]) if shape.replaces else not values.get(shape.replaced_by)
 
 
 def _described(shape: Shape, value: Any) -> dict[str, Any]:
     if isinstance(shape, Group):
         titles, rows = ["", ""], [[each.title, each.words(value[key])] for key, each in shape.members.items()]
     elif isinstance(shape, Rows) and isinstance(shape.item, Group) and value:
-        columns = shape.item.members
+        columns = shape.item.visible
         titles = [column.title for column in columns.values()]
         rows = [[column.words(row[key]) for key, column in columns.items()] for row in shape.items(value)]
     else:
@@ -60,13 +69,16 @@ def _described(shape: Shape, value: Any) -> dict[str, Any]:
 
 
 def _sections(methodology: Methodology, parts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A part that is None is left out, and so is a section without any."""
     sections: list[dict[str, Any]] = []
     for key, part in parts.items():
         heading = hints_of(METHODS[methodology.method], key).get("heading")
         if heading or not sections:
             sections.append({"heading": say(heading) or _("Settings"), "parts": []})
-        sections[-1]["parts"].append(part)
-    return sections
+        sections[-1]["parts"] += [part] if part else []
+    for section in sections:
+        section["replaceable"] = all(part["shape"].replaced_by for part in section["parts"])
+    return [section for section in sections if section["parts"]]
 
 
 class SettingsForm:
@@ -106,8 +118,7 @@ class SettingsForm:
             key: None if hints_of(self.method, key).get("question") else member.template_context(self.entries, key)
             for key, member in self.shape.members.items()
         }
-        sections = [each | {"parts": list(filter(None, each["parts"]))} for each in _sections(self.methodology, parts)]
-        return [section for section in sections if section["parts"]]
+        return _sections(self.methodology, parts)
 
     def settings(self) -> dict[str, Any]:
         """Raises BadInput. What is wrong with a single field is then shown beside it."""
@@ -137,5 +148,7 @@ def _cause(error: ErrorDetails) -> Message:
         "greater_than": Message("Enter more than %(limit)s.", limit=limit),
         "less_than_equal": Message("Enter %(limit)s or less.", limit=limit),
         "less_than": Message("Enter less than %(limit)s.", limit=limit),
+        "string_too_long": Message("This is too long."),
+        "too_long": Message("This is too long."),
         "missing": Message("Fill this in."),
     }.get(error["type"], Message("This value is not allowed here."))

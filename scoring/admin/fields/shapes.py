@@ -38,6 +38,9 @@ class Shape:
     template: ClassVar[str]
     title: str = ""
     help: str = ""
+    replaces: bool = False
+    """Whether it is a list that, once it has rows, takes the place of other settings."""
+    replaced_by: str = ""
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         entries.texts[name] = ["" if value is None else str(value)]
@@ -75,9 +78,21 @@ class Shape:
 class Text(Shape):
     template = "text"
     spell: Callable[[str], str] = str
+    suggests: bool = False
+    """Whether it offers what the other rows of its list have."""
 
     def words(self, value: Any) -> str:
         return self.spell(value) if value else NOTHING
+
+
+@dataclass(kw_only=True)
+class Hidden(Shape):
+    """Kept with its row, and shown to nobody."""
+
+    template = "hidden"
+
+    def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
+        return iter(())
 
 
 @dataclass(kw_only=True)
@@ -202,8 +217,12 @@ class Group(Shape):
         figures = [key for key, member in self.members.items() if isinstance(member, Choice) and member.is_figure]
         return list(dict.fromkeys([next(iter(self.members)), *figures]))
 
+    @property
+    def visible(self) -> dict[str, Shape]:
+        return {key: member for key, member in self.members.items() if not isinstance(member, Hidden)}
+
     def words(self, value: Any) -> str:
-        others = [(member, value[key]) for key, member in self.members.items() if key not in self.naming]
+        others = [(member, value[key]) for key, member in self.visible.items() if key not in self.naming]
         return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
@@ -265,6 +284,7 @@ class Rows(Shape):
         named = {}
         for row in self.items(value):
             name = " / ".join(item.members[key].words(row[key]) for key in item.naming)
+            name = row.get("code", name) if name == NOTHING else name
             repeats[name] += 1
             named[name, repeats[name]] = row
         return named

@@ -36,7 +36,7 @@ def alike(first: Floats, second: Floats) -> NDArray[np.bool_]:
 
 
 def distance(indicators: TableLike, settings: KpiSettings | None = None) -> Distance:
-    """Rate one segment: a row per branch, a column for each indicator in use (by code or in order), NaN if undefined."""
+    """Rate one segment: a row per branch, a column per indicator (by code or in order), NaN if undefined."""
     settings = settings or KpiSettings()
     scheme = settings.scheme
     ordered, labels = match_columns(indicators, list(scheme.titles))

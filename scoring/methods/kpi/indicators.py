@@ -80,7 +80,7 @@ def indicators_of(
 ) -> Indicators:
     """Branches outside the ``segmented`` regions, if those are given, are left out, and so are the ``excluded``."""
     branches, figures = calculator(rows, "branch", period, formulas or {}, market)
-    regions = figures_of(rows, "branch", period, ["region"])["region"].fillna("").astype(str)
+    regions = figures_of(rows, "branch", period, ["region"])["region"].astype(str).fillna("")
     read = figures_read(settings, formulas)
     places = [] if settings.indicators else [f"place_{line}" for line in LINES if f"{line}_place" in settings.used]
 

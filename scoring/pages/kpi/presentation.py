@@ -1,21 +1,45 @@
 from typing import Any
 
 from infrastructure.messages import Message
-from scoring.methods.kpi.settings import KpiSettings
-from scoring.pages.kpi.results import explain, how_to_read, instead, sections
+from infrastructure.wording import say
+from scoring.methods.kpi.own import OwnIndicator
+from scoring.methods.kpi.settings import GROUPS, KpiSettings
+from scoring.pages.kpi.explanation import annual_rating, explain
+from scoring.pages.kpi.results import how_to_read, instead, sections
 from scoring.portal.presentation import Presentation
+
+_STANDARD = {"replaced_by": "indicators"}
+_WEIGHTS = _STANDARD | {"help": Message("Only their proportions matter. All at 0 switch the group off.")}
+_RISK = Message(
+    "Only their proportions matter. The last three want the period’s average loans, "
+    "with a borrower and its related parties counted as one."
+)
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
     KpiSettings: {
-        "sales_weights": {"heading": Message("Indicators")},
-        "segments": {"heading": Message("Segments")},
+        "indicators": {"heading": Message("Indicators"), "replaces": True},
+        "sales_weights": _WEIGHTS | {"heading": Message("The standard 22 indicators")},
+        "market_weights": _WEIGHTS,
+        "efficiency_weights": _STANDARD | {"help": _RISK},
+        "peer_group": {"heading": Message("Rivals")},
+        "segments": {
+            "help": Message(
+                "Without a peer group, regions with like markets form a segment, and branches compete only within it. "
+                "With 1, or with no market figures, all branches are rivals."
+            )
+        },
         "segment_overrides": {
             "value_title": Message("Segment"),
             "help": Message("These regions go into the given segment, whatever their market figures say."),
         },
         "scale_worst": {"heading": Message("Points")},
+        "first_place_points": _STANDARD,
+        "place_step": _STANDARD,
         "band_spread": {"heading": Message("Bands of ranks")},
     },
+    OwnIndicator: {"group": {"spell": lambda group: say(GROUPS.get(group, group))}},
 }
 
-PRESENTATION = Presentation("target", how_to_read, sections, explain, instead=instead, form_hints=FORM_HINTS)
+PRESENTATION = Presentation(
+    "target", how_to_read, sections, explain, instead=instead, form_hints=FORM_HINTS, further=annual_rating
+)

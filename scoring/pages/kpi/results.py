@@ -4,29 +4,27 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Block, Chart, Section, amount, amount_cell, signed
+from infrastructure.ui.blocks import Block, Chart, Section, amount_cell
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.methods.kpi import GROUPS, INDICATORS, METHOD, KpiSettings
-from scoring.methods.kpi.rows import Advice, Indicator, KpiRow, MovedIndicator, SegmentRow
-from scoring.methods.rows import under
+from scoring.methods.kpi import KpiSettings
+from scoring.methods.kpi.rows import KpiRow, SegmentRow
+from scoring.pages.kpi import pictures
 from scoring.portal import charts
 from scoring.portal.listing import subject_cell
 from scoring.portal.period_ratings import PeriodRatings
-from scoring.portal.presentation import Explanation, MethodPage, joined
+from scoring.portal.presentation import MethodPage, joined
 from scoring.portal.selection import segment_name
 
 BILLION = 1e9
-PAST = ("funds_previous", "loans_previous")
-"""Indicators that were settled before the period began, so that they explain a distance but are no advice."""
 
 Page = MethodPage[KpiSettings, KpiRow]
 
 
 def how_to_read() -> str:
     return _(
-        "Branches compete only within a segment of regions with similar markets. The distance is how far a branch is "
-        "from one that leads its segment in everything: smaller is better. "
+        "Branches compete only with their rivals: those of their peer group, or of regions with similar markets. "
+        "The distance is how far a branch is from one that leads its rivals in everything: smaller is better. "
         "The range under a rank allows for other weights."
     )
 
@@ -84,108 +82,38 @@ def _segments(page: Page) -> list[Block]:
 
 
 def _space(page: Page) -> list[Block]:
+    """Two or three groups are the axes of a picture. Any other number stand side by side."""
     points = [(subject_cell(page.context, result), result.summary) for result in page.sample]
     if not points:
         return []
-    titles = {group: page.context.say(words) for group, words in GROUPS.items()}
-    axes, worst, best = dict(zip("xyz", GROUPS, strict=True)), page.settings.scale_worst, page.settings.scale_best
+    titles = {group: page.context.say(words) for group, words in page.settings.scheme.groups.items()}
+    rivals = "peer_group" if page.settings.peer_group else "segment"
+    notes = {
+        2: _("The axes are the two ratings, in points."),
+        3: _("The axes are the three ratings, in points. Drag to turn the picture."),
+    }
     table = Table(
         "space",
         _("Branches and the ideal point"),
-        [Heading(_("Branch")), numeric(_("Segment"), 0), *(numeric(title, 2) for title in titles.values())],
-        [[name, row["segment"], *(row[group] for group in GROUPS)] for name, row in points],
-        joined(_("The axes are the three ratings, in points. Drag to turn the picture."), page.sample_note),
-    )
-    traces: list[dict[str, Any]] = []
-    for segment in sorted({row["segment"] for _name, row in points}):
-        within = [(name, row) for name, row in points if row["segment"] == segment]
-        traces.append(
-            {axis: [row[group] for _name, row in within] for axis, group in axes.items()}
-            | {
-                "name": charts.plain(segment_name(segment)),
-                "mode": "markers",
-                "hovertext": [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
-                "marker": {**charts.look(segment - 1), "symbol": charts.SYMBOLS[(segment - 1) % 3], "size": 4},
-            }
-        )
-    ideal = charts.plain(_("Ideal"))
-    traces.append(
-        {axis: [best] for axis in axes}
-        | {"mode": "markers+text", "text": [ideal], "hovertext": [ideal], "showlegend": False}
-        | {"marker": {"color": charts.VERMILION, "size": 8}, "textfont": {"color": charts.VERMILION, "size": 13}}
-    )
-    frame = {"range": [worst, best + 0.05 * (best - worst)], "gridcolor": "#a5adba", "showspikes": False, "nticks": 5}
-    space = {f"{axis}axis": frame | {"title": {"text": charts.plain(titles[group])}} for axis, group in axes.items()}
-    view = {"aspectmode": "cube", "camera": {"eye": {"x": 1.05, "y": -1.95, "z": 0.6}, "center": {"z": -0.12}}}
-    return [Chart(table, charts.figure([each | {"type": "scatter3d"} for each in traces], 420, scene=space | view))]
-
-
-def explain(ratings: PeriodRatings, row: KpiRow) -> Explanation:
-    def named(found: Indicator | Advice | MovedIndicator) -> str:
-        return ratings.say(INDICATORS[found["indicator"]])
-
-    why = [
-        _("It is in segment %(segment)s. Branches rated there: %(count)s.")
-        % {"segment": row["segment"], "count": number(row["segment_size"])}
-    ]
-    why += [
-        _("%(group)s: %(points)s out of %(best)s, rank %(rank)s.")
-        % {
-            "group": ratings.say(words),
-            "points": number(under(row, group), 2),
-            "best": number(ratings.settings_of(METHOD).scale_best),
-            "rank": number(under(row, f"{group}_rank")),
-        }
-        for group, words in GROUPS.items()
-    ]
-    to_change = [
-        (
-            _("%(indicator)s: now %(value)s. Matching the segment’s best would cut the distance to %(distance)s.")
-            if each["best"] is None
-            else _(
-                "%(indicator)s: from %(value)s to the segment’s best, %(target)s, "
-                "would cut the distance to %(distance)s."
-            )
-        )
-        % {
-            "indicator": named(each),
-            "value": amount(each["value"]),
-            "target": amount(each["best"]),
-            "distance": number(each["distance"], 3),
-        }
-        for each in row["advice"]
-        if each["indicator"] not in PAST
-    ]
-    for each in row["advice"]:
-        if each["indicator"] in PAST:
-            sentence = _(
-                "“%(indicator)s” adds %(gain)s to the distance. That can no longer change, "
-                "but growth now will count in the next period."
-            )
-            why.append(sentence % {"indicator": named(each), "gain": number(each["gain"], 3)})
-    moved = [
-        joined(
-            _("%(figure)s: from %(previous)s to %(current)s.")
-            % {"figure": named(move), "previous": amount(move["previous"]), "current": amount(move["current"])},
-            _("Points in its group: %(effect)s.") % {"effect": signed(move["effect"], 2)} if move["effect"] else "",
-        )
-        for move in row["moved"]
-    ]
-    headings = [Heading(_("Indicator")), Heading(_("Group")), numeric(_("Value")), numeric(_("Points"), 2)]
-    headings += [numeric(_("Segment’s median")), numeric(_("Segment’s best"))]
-    rows = [
         [
-            ratings.figure_cell(row, "", named(each)),
-            ratings.say(GROUPS[each["group"]]),
-            amount_cell(each["value"]),
-            each["scaled"],
-            amount_cell(each["median"]),
-            amount_cell(each["best"]),
-        ]
-        for each in row["indicators"]
-    ]
-    withheld = all(each["best"] is None for each in row["indicators"])
-    note = (
-        _("The segment is so small that its best and median would reveal other branches’ figures.") if withheld else ""
+            Heading(_("Branch")),
+            Heading(_("Peer group")) if page.settings.peer_group else numeric(_("Segment"), 0),
+            *(numeric(title, 2) for title in titles.values()),
+        ],
+        [[name, row[rivals], *(row[group] for group in titles)] for name, row in points],
+        joined(notes.get(len(titles), _("Each dot is a branch’s points in a group.")), page.sample_note),
     )
-    return Explanation(why, to_change, moved, [Table("indicators", _("Indicators"), headings, rows, note)])
+    series = []
+    for at, label in enumerate(sorted({row[rivals] for _name, row in points})):
+        within = [(name, row) for name, row in points if row[rivals] == label]
+        series.append(
+            pictures.Rivals(
+                label if page.settings.peer_group else segment_name(label),
+                at if page.settings.peer_group else label - 1,
+                [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
+                [[row[group] for _name, row in within] for group in titles],
+            )
+        )
+    draw = pictures.in_space if len(titles) in notes else pictures.side_by_side
+    figure = draw(series, list(titles.values()), page.settings.scale_worst, page.settings.scale_best)
+    return [Chart(table, figure)]

@@ -146,7 +146,7 @@ def test_the_preview_shows_the_extremes_and_why_a_value_is_missing(net, desk, no
         "Branch E 500 400 0.333 Branch C 800 400 1.333 Branch A 1,000 200 8 Branch B 900 100 Division by zero "
         "Q2 2025: it has a value for 4 out of 5."
     )
-    assert desk.get(address, query).text.startswith("<div")
+    assert desk.get(address, query).text.strip().startswith("<div")
     assert "net → net" in words(desk.get(address, query | {"figure": net.pk}))
     assert north.get(address, query).status_code == 403
 

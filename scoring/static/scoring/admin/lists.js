@@ -24,3 +24,11 @@ document.addEventListener("click", (event) => {
       if (row.nextElementSibling) row.before(row.nextElementSibling);
   }
 });
+
+// A field such as an indicator's group offers what the other rows have.
+document.addEventListener("focusin", ({ target }) => {
+  if (!target.matches("[data-suggests]")) return;
+  const others = [...target.closest("[data-list]").querySelectorAll("[data-suggests]")].filter((each) => each !== target);
+  const values = new Set(others.map((each) => each.value.trim()).filter(Boolean));
+  target.list.replaceChildren(...[...values].map((value) => new Option(value)));
+});

@@ -10,7 +10,7 @@ from branches.periods import Period
 from branches.tables.derive import with_derived
 from infrastructure.messages import BadInput
 from scoring.methods.contract import Facts
-from scoring.methods.kpi import INDICATORS, METHOD, KpiSettings, distance
+from scoring.methods.kpi import GROUP_OF, GROUPS, INDICATORS, METHOD, KpiSettings, distance
 from scoring.methods.kpi.segments import segments_of
 from tests.cases import case
 
@@ -192,7 +192,7 @@ def test_facts_that_cannot_be_rated_are_refused(facts, period, cause):
     ("chosen", "cause"),
     [
         ({"segment_overrides": {"R1": 5}}, "from 1 to 4"),
-        ({"sales_weights": dict.fromkeys(list(INDICATORS)[:6], 0)}, "above zero"),
+        ({f"{group}_weights": {c: 0 for c in GROUP_OF if GROUP_OF[c] == group} for group in GROUPS}, "above zero"),
         ({"scale_best": 2}, "must rise"),
     ],
 )
