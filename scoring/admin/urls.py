@@ -28,6 +28,7 @@ urlpatterns = [
     path("periods/<slug:code>/reopen/", periods.reopen, name="reopen-period"),
     path("methodologies/<slug:key>/", methodologies.in_force, name="methodology"),
     path("methodologies/<slug:key>/edit/", methodologies.edit, name="edit-methodology"),
+    path("methodologies/<slug:key>/switch/", methodologies.switch, name="switch"),
     path("methodologies/versions/<int:pk>/restore/", methodologies.restore, name="restore-methodology"),
     path("methodologies/versions/<int:pk>/download/", methodologies.download, name="download-methodology"),
     path("formulas/preview/", formulas.preview_formula, name="preview-formula"),

@@ -1,4 +1,4 @@
-from scoring.models.installation import Installation
+from scoring.models.installation import Installation, methods_in_use
 from scoring.models.methodologies import Methodology
 from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry, RosterValue
 from scoring.models.recalculations import Announcement, Recalculation
@@ -28,4 +28,5 @@ __all__ = [
     "TrialRun",
     "Tuning",
     "Verification",
+    "methods_in_use",
 ]
