@@ -13,6 +13,8 @@ REWORDED: dict[str, str] = {}
 """Old wording to today's, which may use only the old one's fields. It is then shown and verified as today's."""
 
 RETIRED: tuple[str, ...] = (
+    gettext_noop("At least one indicator of the group needs a weight above zero."),
+    gettext_noop("Segments"),
     gettext_noop("“%(code)s” has several regions in the file. The latest, “%(region)s”, holds for all periods."),
 )
 """No longer written. Wrap each in ``gettext_noop``, so that it keeps its translation. `verify` does not miss them."""
