@@ -9,6 +9,8 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
+from branches.formula_history import formulas_by_period
+from branches.formulas.terms import Formulas, readings
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure import jobs
@@ -16,10 +18,11 @@ from infrastructure.messages import BadInput, Message, pack
 from infrastructure.models import Change
 from scoring.engine.assembly import SUSPECT_HISTORY
 from scoring.methods import market_segments
-from scoring.methods.contract import Method, Settings
+from scoring.methods.contract import Method, Needs, Settings
+from scoring.methods.formulas import in_terms, periods_read
 from scoring.methods.peer_groups import SEGMENT
-from scoring.methods.registry import METHODS
-from scoring.models import Cause, Installation, Methodology, Run
+from scoring.methods.registry import METHODS, providers
+from scoring.models import Cause, Installation, Methodology, Run, methods_in_use
 
 SETTLE = timedelta(seconds=2)
 """How long a run waits after new data, for the rest of the burst."""
@@ -28,6 +31,7 @@ SETTLE = timedelta(seconds=2)
 @transaction.atomic
 def request_run(*, method: str, period: Period, by: User | None, trigger: str = Run.Trigger.REQUEST) -> Run:
     """Queue a run, or return the one that is already waiting. This is also how a failed run is retried."""
+    ensure_in_use(method)
     stored = ReportingPeriod.objects.of(period)
     ensure_open([period], enclosing=False)
     cause = Message("The quarterly recalculation.") if trigger == Run.Trigger.SCHEDULE else Message("A recalculation.")
@@ -36,7 +40,7 @@ def request_run(*, method: str, period: Period, by: User | None, trigger: str = 
 
 @transaction.atomic
 def recalculate(*, period: Period, by: User | None, trigger: str = Run.Trigger.REQUEST) -> list[Run]:
-    return [request_run(method=method, period=period, by=by, trigger=trigger) for method in METHODS]
+    return [request_run(method=method, period=period, by=by, trigger=trigger) for method in methods_in_use()]
 
 
 @transaction.atomic
@@ -53,6 +57,7 @@ def revise_methodology(
     Settings not given get defaults. Nothing is added if these settings hold there already.
     """
     configured, current = METHODS[method].configure(settings), Methodology.objects.current(method)
+    ensure_in_use(method, configured)
     # The lock keeps a period from being closed or reopened between here and the commit.
     periods = list(ReportingPeriod.objects.order_by("code").select_for_update(no_key=True))
     reached = [each for each in periods if not effective_from or each.ends_on >= effective_from.start]
@@ -108,12 +113,27 @@ def queue_affected(
     reached = ReportingPeriod.objects.filter(closed_at=None, ends_on__gte=since.start if since else date.min)
     # Oldest first, so that a period is published after those that it is compared with.
     open_periods = {stored.period: stored for stored in sorted(reached, key=_in_time)}
-    for key, method in METHODS.items():
+    for key, method in methods_in_use().items():
         if periods is None and subject in (method.rated, "region"):
             for stored in open_periods.values():  # a new name or region shows on pages even if no result changes
                 note_cause(key, stored, cause)
         for period in affected_periods(method, open_periods, subject, periods, figures):
             _queue(key, open_periods[period], Run.Trigger.DATA, by, cause, follows_answers)
+
+
+def queue_open_periods(*, method: str, by: User | None, cause: Message) -> None:
+    for stored in sorted(ReportingPeriod.objects.filter(closed_at=None), key=_in_time):
+        _queue(method, stored, Run.Trigger.DATA, by, cause)
+
+
+def ensure_in_use(method: str, settings: Settings | None = None) -> None:
+    """Refuse a rating that is switched off, and ``settings`` that read the results of one."""
+    read = providers(METHODS[method].needs(settings).figures).values() if settings else ()
+    for each in METHODS[method], *read:
+        if each.key not in methods_in_use():
+            raise BadInput(
+                Message("“%(rating)s” is switched off. Switch it on under Methodologies.", rating=each.title)
+            )
 
 
 def affected_periods(
@@ -133,17 +153,18 @@ def affected_periods(
     changed = None if periods is None else {each for period in periods for each in (period, *period.enclosing)}
     in_force = Methodology.objects.by_period(method.key, candidates)
     settings = {version: version.configured() for version in set(in_force.values())}
+    formulas = formulas_by_period(in_force)
     steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
 
     def read_by(period: Period, settings: Settings) -> set[Period]:
-        read = {*(period.shifted(-step) for step in steps), *method.history(settings, period)}
+        read = {*(period.shifted(-step) for step in steps), *periods_read(method, settings, period, formulas[period])}
         in_segments = subject == "region" and method.needs(settings).peer_group == SEGMENT
         return read | market_segments.periods_read(read) if in_segments else read
 
     return [
         period
         for period, version in in_force.items()
-        if (network or _reads(method, settings[version], subject, figures))
+        if (network or _reads(method.needs(settings[version]), formulas[period], subject, figures))
         and (changed is None or changed & read_by(period, settings[version]))
     ]
 
@@ -159,13 +180,13 @@ def _in_time(period: ReportingPeriod) -> tuple[date, int]:
     return period.ends_on, period.period.months
 
 
-def _reads(method: Method[Any], settings: Settings, subject: str, figures: Collection[str] | None) -> bool:
+def _reads(needs: Needs, formulas: Formulas, subject: str, figures: Collection[str] | None) -> bool:
     if subject == "respondent":
         return True
-    needs = method.needs(settings)
-    read = set(needs.market if subject == "region" else needs.figures)
-    if subject == "region" and needs.peer_group == SEGMENT:
-        read |= set(market_segments.FIGURES)
+    if subject == "region":
+        read = {*in_terms(needs, formulas).market, *(market_segments.FIGURES if needs.peer_group == SEGMENT else ())}
+    else:
+        read = {code for code, _back in readings(needs.figures, formulas)}
     return bool(read if figures is None else read.intersection(figures))
 
 

@@ -29,7 +29,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         about.append(_("Closed: %(day)s") % {"day": date_format(subject.closed_on)})
     if not context.whole_network and not context.visible(kind).filter(key=pk).exists():
         about.append(_("It was not in your part of the network in this period"))
-    methods = [key for key, method in METHODS.items() if method.rated == kind]
+    methods = [key for key, method in context.methods.items() if method.rated == kind]
     tiles, sections = [], []
     for key in methods:
         title, found = context.say(METHODS[key].title), rated(context, key, [subject])
@@ -37,7 +37,8 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
         tiles += [_tile(context, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
         links = [(_("The whole rating"), link), (_("Open the run"), context.run_link(context.runs.get(key)))]
-        sections.append(Section(title, _blocks(context, key, subject, found), links))
+        further = presentation(key).further(context, subject) if key in context.runs else []
+        sections.append(Section(title, [*_blocks(context, key, subject, found), *further], links))
     if any(tile.change for tile in tiles):
         about.append(_("Arrows show the change on %(period)s") % {"period": context.previous_name})
     return context.respond(
