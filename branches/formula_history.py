@@ -13,6 +13,11 @@ def formulas_in(period: Period) -> dict[str, str]:
     return formulas_by_period([period])[period]
 
 
+def newest_formulas() -> dict[str, str]:
+    """As the catalogue shows them, from whatever period they hold."""
+    return dict(Figure.objects.exclude(formula="").values_list("code", "formula"))
+
+
 def formulas_by_period(periods: Iterable[Period]) -> dict[Period, dict[str, str]]:
     """As for a methodology: the newest version that holds on the last day, and was not saved while it was closed."""
     unchanged = dict(Figure.objects.filter(versions=None).exclude(formula="").values_list("code", "formula"))

@@ -15,6 +15,10 @@ REWORDED: dict[str, str] = {}
 RETIRED: tuple[str, ...] = (
     gettext_noop("At least one indicator of the group needs a weight above zero."),
     gettext_noop("Segments"),
+    gettext_noop("Complete: all 729 rules"),
+    gettext_noop("Six letters for k1 to k6: L for low, M for medium, H for high."),
+    gettext_noop("“%(text)s” is not a rule. Write six Latin letters L, M or H."),
+    gettext_noop("Every bank needs all six ratios and a score from 0 to 100."),
     gettext_noop("“%(code)s” has several regions in the file. The latest, “%(region)s”, holds for all periods."),
 )
 """No longer written. Wrap each in ``gettext_noop``, so that it keeps its translation. `verify` does not miss them."""

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 
 from branches import downloads
 from branches.downloads import csv_file
-from branches.models import Figure
+from branches.formula_history import newest_formulas
 from branches.models.network import MODELS
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
@@ -163,8 +163,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Methodology, pk=pk)
     name = f"{version.method}-v{version.version}.toml"
     heading = f"{version}\nbankquality score {version.method} FILE --settings {name}"
-    newest = dict(Figure.objects.exclude(formula="").values_list("code", "formula"))
     last = version != Methodology.objects.current(version.method) and version.runs.order_by("-pk").first()
-    formulas = last.formulas if last else formulas_of(METHODS[version.method], version.configured(), newest)
+    formulas = last.formulas if last else formulas_of(METHODS[version.method], version.configured(), newest_formulas())
     text = as_toml(version.configured(), heading, formulas)
     return downloads.download(name, text, "application/toml; charset=utf-8")

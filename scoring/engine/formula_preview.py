@@ -5,8 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
+from branches.formula_history import newest_formulas
 from branches.formulas.terms import Formulas, Reading, check, check_known, reported_terms
-from branches.models import Figure, Upload
+from branches.models import Upload
 from branches.models.catalogue import terms_for
 from branches.periods import Period
 from infrastructure.messages import Message
@@ -39,7 +40,7 @@ def preview(text: str, subject: Literal["branch", "bank"], code: str = "") -> Pr
     """``code`` is that of the figure whose formula it is. None if no figures are uploaded yet. Raises BadInput."""
     check_known(text, {code, *(figure.code for figure in terms_for(subject))})
     code = code or _UNNAMED
-    formulas = check(dict(Figure.objects.exclude(formula="").values_list("code", "formula")) | {code: text}, code)
+    formulas = check(newest_formulas() | {code: text}, code)
     terms = reported_terms(text, formulas)
     period = _latest_period(subject, {term for term, _back in terms})
     if period is None:

@@ -33,6 +33,8 @@ def save_over(
         return seen
     if method.check:
         method.check(configured)
+    if method.check_revision:
+        method.check_revision(seen.configured(), configured)
     revised = revise_methodology(
         method=seen.method, settings=settings, by=by, comment=comment, effective_from=effective_from
     )

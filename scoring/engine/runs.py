@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
-from branches.formula_history import formulas_by_period
+from branches.formula_history import formulas_by_period, newest_formulas
 from branches.formulas.terms import Formulas, readings
 from branches.models import ReportingPeriod
 from branches.periods import Period
@@ -128,7 +128,7 @@ def queue_open_periods(*, method: str, by: User | None, cause: Message) -> None:
 
 def ensure_in_use(method: str, settings: Settings | None = None) -> None:
     """Refuse a rating that is switched off, and ``settings`` that read the results of one."""
-    read = providers(METHODS[method].needs(settings).figures).values() if settings else ()
+    read = providers(in_terms(METHODS[method].needs(settings), newest_formulas()).figures).values() if settings else ()
     for each in METHODS[method], *read:
         if each.key not in methods_in_use():
             raise BadInput(

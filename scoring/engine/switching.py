@@ -3,11 +3,13 @@
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from branches.formula_history import newest_formulas
 from branches.models import ReportingPeriod
 from infrastructure import jobs
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
 from scoring.engine import runs, trials
+from scoring.methods.formulas import in_terms
 from scoring.methods.registry import METHODS, providers
 from scoring.models import Installation, Methodology, Run, TrialRun, methods_in_use
 
@@ -60,5 +62,5 @@ def _in_force(method: str) -> set[Methodology]:
 
 
 def _read_by(version: Methodology) -> set[str]:
-    needs = METHODS[version.method].needs(version.configured())
+    needs = in_terms(METHODS[version.method].needs(version.configured()), newest_formulas())
     return {method.key for method in providers(needs.figures).values()}

@@ -249,6 +249,8 @@ class Method(Generic[S]):
     """Turns the settings of any earlier release into today's, say by renaming a key, and leaves today's as they are."""
     check: Callable[[S], object] | None = None
     """Raises BadInput for valid settings that could rate nothing, so that they are not saved."""
+    check_revision: Callable[[S, S], object] | None = None
+    """Given the settings before and after an edit, raises BadInput if a part has silently changed its meaning."""
     lacking: Callable[[Facts, S, Period], Lacking] | None = None
     """Who cannot be rated, where that is not simply whoever lacks a required figure."""
     provides: Mapping[str, Provided] = field(default_factory=dict)

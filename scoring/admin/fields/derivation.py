@@ -60,6 +60,8 @@ class _Derivation:
 
     def shape(self, kind: Any, hints: dict[str, Any], default: Any = None) -> Shape:
         origin, parts = get_origin(kind), get_args(kind)
+        if "choices" in hints:
+            return Choice(labels={value: say(words) for value, words in hints["choices"]().items()})
         if origin is Annotated:
             return self.shape(parts[0], hints, default)
         if origin in (Union, UnionType) and parts in ((int, NoneType), (float, NoneType)):

@@ -9,7 +9,7 @@ from scoring.methods.alignment import TableLike, match_columns, named_columns
 from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import nearest
 from scoring.methods.stability.rules import model_of
-from scoring.methods.stability.settings import LEVELS, RATIOS, StabilitySettings
+from scoring.methods.stability.settings import LEVELS, StabilitySettings
 
 FORMULAS = {
     "k1": (["equity"], "working_assets"),
@@ -46,15 +46,21 @@ def ratios_from(aggregates: pd.DataFrame) -> pd.DataFrame:
 
 
 def stability(ratios: TableLike, settings: StabilitySettings | None = None) -> Stability:
-    """Rate ``ratios``: a row per bank with k1…k6, as `ratios_from` gives them. Named columns may be in any order."""
+    """Rate ``ratios``: a row per bank with k1…k6, as `ratios_from` gives them, or with the settings' own ratios.
+
+    Named columns may be in any order.
+    """
     settings = settings or StabilitySettings()
-    ordered, labels = match_columns(ratios, list(RATIOS))
+    scale = settings.scale
+    ordered, labels = match_columns(ratios, list(scale.titles))
     table = np.atleast_2d(np.asarray(ordered, dtype=float))
-    if table.shape[1:] != (len(RATIOS),) or np.isnan(table).any():
-        raise ValueError("Expected a row per bank with six ratios, none of them NaN.")
+    needed = [code not in settings.dispensable for code in scale.titles]
+    if table.shape[1:] != (len(needed),) or np.isnan(table[:, needed]).any():
+        count = len(needed) if settings.ratios else "six"
+        raise ValueError(f"Expected a row per bank with {count} ratios, none of them NaN.")
     model = model_of(settings)
     scores, coverage = model.infer(settings.shares(table))
-    index = (np.where(np.isinf(table), np.nan, table) / settings.ideals * settings.weights).sum(axis=1)
+    index = (scale.progress(np.nan_to_num(table, posinf=np.nan, neginf=np.nan)) * scale.weights).sum(axis=1)
     names: list[str] = list(LEVELS)
     levels = [names[level] for level in nearest(scores, model.output_centres)]
     return Stability(scores, levels, index, coverage, labels)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,12 +30,12 @@ def blocks(count: int) -> Iterator[slice]:
 @dataclass(frozen=True)
 class Model:
     terms: NDArray[np.intp]
-    """(rules, 6): 0 for low, 1 for medium, 2 for high."""
+    """(rules, ratios): 0 for low, 1 for medium, 2 for high."""
     outcomes: NDArray[np.intp]
     """(rules,): the numbers of output terms, in rising order."""
     rule_weights: Floats
     input_centres: Floats
-    """(6, 3)"""
+    """(ratios, 3)"""
     input_widths: Floats
     output_centres: Floats
     """(6,)"""
@@ -59,26 +59,36 @@ class Model:
         return {int(term): slice(edges[term], edges[term + 1]) for term in np.unique(self.outcomes)}
 
     @cached_property
-    def _triples(self) -> NDArray[np.intp]:
-        return (self.terms.reshape(-1, 2, 3) @ (9, 3, 1)).T
+    def _halves(self) -> list[NDArray[np.intp]]:
+        """For each half of the ratios, the number of each rule's combination of terms."""
+        return [half @ 3 ** np.arange(half.shape[1])[::-1] for half in np.array_split(self.terms, 2, axis=1)]
 
     def degrees(self, shares: Floats) -> Floats:
-        """(6, 3, banks): how far each ratio is low, medium and high."""
+        """(ratios, 3, banks): how far each ratio is low, medium and high."""
         return gaussian(shares.T[:, None], self.input_centres[..., None], self.input_widths[..., None])
 
-    def firing(self, shares: Floats) -> Floats:
-        """(rules, banks). Three ratios have only 27 combinations, so a rule takes one minimum instead of five."""
+    def joined(self, shares: Floats, both: np.ufunc) -> Floats:
+        """(rules, banks): each rule's degrees, joined by ``both``.
+
+        Half of the ratios have few combinations, so a rule takes one operation however many ratios it has. A ratio
+        that a bank lacks counts as fully high, which leaves the rules over the others.
+        """
         degrees = self.degrees(shares)
+        degrees = np.where(np.isnan(degrees), np.array([0, 0, 1])[:, None], degrees)
         first, second = (
-            np.minimum(np.minimum(a[:, None, None], b[:, None]), c).reshape(27, -1)[triple]
-            for (a, b, c), triple in zip((degrees[:3], degrees[3:]), self._triples, strict=True)
+            reduce(lambda table, ratio: both(table[:, None], ratio).reshape(3 * len(table), -1), half)[combination]
+            for half, combination in zip(np.array_split(degrees, 2), self._halves, strict=True)
         )
-        np.minimum(first, second, out=first)
-        first *= self.rule_weights[:, None]
-        return first
+        return both(first, second, out=first)
+
+    def firing(self, shares: Floats) -> Floats:
+        """(rules, banks)"""
+        firing = self.joined(shares, np.minimum)
+        firing *= self.rule_weights[:, None]
+        return firing
 
     def infer(self, shares: Floats) -> tuple[Floats, Floats]:
-        """The score and the strongest firing for each row of (banks, 6) shares of the ideal."""
+        """The score and the strongest firing for each row of (banks, ratios) shares of the ideal."""
         scores, coverage = np.empty(len(shares)), np.empty(len(shares))
         for block in blocks(len(shares)):
             firing = self.firing(shares[block])

@@ -16,12 +16,7 @@ class MonotoneModel(Model):
         return np.maximum(0, 1 - 2 * np.abs(shares.T[:, None] - self.input_centres[..., None]))
 
     def firing(self, shares: Floats) -> Floats:
-        degrees = self.degrees(shares)
-        first, second = (
-            (a[:, None, None] * b[:, None] * c).reshape(27, -1)[triple]
-            for (a, b, c), triple in zip((degrees[:3], degrees[3:]), self._triples, strict=True)
-        )
-        return first * second
+        return self.joined(shares, np.multiply)
 
     def infer(self, shares: Floats) -> tuple[Floats, Floats]:
         """The firings always sum to 1, so every bank is fully covered."""

@@ -1,67 +1,21 @@
 """From the facts to rows of the stability rating."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.frames import figures_of, flagged, lacking, left_out, period_code, plain, records, refuse_if_absent
+from scoring.methods.frames import figures_of, lacking, left_out, period_code, plain, records, refuse_if_absent
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 from scoring.methods.stability import watch
+from scoring.methods.stability.balances import NEGATIVE_EQUITY, Balances, balances_of
 from scoring.methods.stability.explanation import Explainer
-from scoring.methods.stability.kromonov import AGGREGATES, FORMULAS, ratios_from, stability
-from scoring.methods.stability.settings import RATIOS, StabilitySettings
+from scoring.methods.stability.kromonov import stability
+from scoring.methods.stability.settings import StabilitySettings
 
 _EXPLAINED_AT_ONCE = 5000
-_NEGATIVE_EQUITY = Message("The bank’s equity is negative.")
-_ROUNDING = 0.01
-"""Ratios are published to two decimals, so a smaller difference from the aggregates is no disagreement."""
-
-
-@dataclass(frozen=True)
-class Balances:
-    ratios: pd.DataFrame
-    """k1…k6 of the banks that can be rated."""
-    missing: pd.DataFrame
-    notes: dict[str, list[Message]]
-
-
-def balances_of(rows: pd.DataFrame, period: Period | None) -> Balances:
-    """A ratio that is given wins over the one that the aggregates make."""
-    table = figures_of(rows, "bank", period, [*RATIOS, *AGGREGATES]).astype(float)
-    given, aggregates = table[list(RATIOS)], table[list(AGGREGATES)]
-    computed = ratios_from(aggregates)
-    ratios = given.fillna(computed)
-
-    # Ask for what is missing in the form that the bank's other figures have.
-    by_ratios = given.notna().any(axis=1) & aggregates.isna().all(axis=1)
-    missing = pd.DataFrame(False, index=table.index, columns=table.columns)
-    for ratio, (above, below) in FORMULAS.items():
-        missing[ratio] = ratios[ratio].isna() & by_ratios
-        for name in (*above, below):
-            missing[name] |= ratios[ratio].isna() & ~by_ratios & aggregates[name].isna()
-
-    notes: dict[str, list[Message]] = defaultdict(list)
-    for bank in table.index[_negative_equity(table)]:
-        notes[bank].append(_NEGATIVE_EQUITY)
-    for bank, names in flagged(aggregates.drop(columns="equity") < 0).items():
-        notes[bank].append(Message("Check the sign of these negative figures: %(figures)s.", figures=names))
-    for bank, names in flagged(np.isinf(ratios)).items():
-        notes[bank].append(Message("There is no index, as the denominator is zero in: %(figures)s.", figures=names))
-    for bank, names in flagged((given - computed).abs() > _ROUNDING).items():
-        notes[bank].append(
-            Message("These ratios are used as given, but disagree with the balance sheet: %(figures)s.", figures=names)
-        )
-    return Balances(ratios.dropna(), missing, notes)
-
-
-def _negative_equity(table: pd.DataFrame) -> pd.Series:
-    return (table["equity"] < 0) | (table["equity"].isna() & (table[["k1", "k6"]] < 0).any(axis=1))
 
 
 def rate(
@@ -72,19 +26,21 @@ def rate(
     explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
-    balances = {period: balances_of(facts.rows, period) for period in periods}
+    balances = {period: balances_of(facts.rows, period, settings, facts.formulas) for period in periods}
     refuse_if_absent([banks.missing for banks in balances.values()])
     rating = Rating([])
     for done, (period, banks) in enumerate(balances.items()):
         signals = watch.signals(figures_of(facts.rows, "bank", period, watch.FIGURES).astype(float), settings)
-        for row in left_out("bank", period, lacking(banks.missing)):
+        for row in left_out("bank", period, banks.reasons | lacking(banks.missing)):
             rating.left_out.append(row | {"insolvent": True} if signals[row["bank"]]["insolvent"] else row)
         rows = _rows(banks, settings, period)
         for row in rows:
             row.update(signals[row["bank"]])
             row["notes"] += [watch.INSOLVENT] if row["insolvent"] else []
         if explain and rows:
-            before = balances_of(facts.rows, period.previous).ratios if period else banks.ratios[:0]
+            before = banks.ratios[:0]
+            if period:
+                before = balances_of(facts.rows, period.previous, settings, facts.formulas).ratios
             ratios, previous = banks.ratios.to_numpy(), before.reindex(banks.ratios.index).to_numpy(float)
             scores, explainer = np.array([row["score"] for row in rows]), Explainer(settings)
             for start in range(0, len(rows), _EXPLAINED_AT_ONCE):
@@ -105,7 +61,7 @@ def _rows(banks: Balances, settings: StabilitySettings, period: Period | None) -
     return records(
         bank=codes,
         period=[period_code(period)] * len(codes),
-        **{ratio: plain(banks.ratios[ratio]) for ratio in FORMULAS},
+        **{ratio: plain(banks.ratios[ratio]) for ratio in settings.scale.titles},
         kromonov=plain(rated.kromonov),
         score=rated.scores.tolist(),
         level=rated.levels,
@@ -125,7 +81,7 @@ def _notes(results: list[Row], settings: StabilitySettings) -> list[Message]:
         notes.append(
             Message("The watch list needs the interest of at least %(count)s banks.", count=settings.watch_banks)
         )
-    if count := sum(_NEGATIVE_EQUITY in row["notes"] for row in results):
+    if count := sum(NEGATIVE_EQUITY in row["notes"] for row in results):
         notes.append(Message("Results with negative equity: %(count)s.", count=count))
     if count := sum(row["kromonov"] is None for row in results):
         notes.append(Message("Results without an index, because of a zero denominator: %(count)s.", count=count))

@@ -4,7 +4,7 @@ from typing import TypedDict
 
 from infrastructure.messages import Message
 from scoring.methods.rows import BaseRow, Moved
-from scoring.methods.stability.settings import Level, Ratio
+from scoring.methods.stability.settings import Level
 
 
 class FiredRule(TypedDict):
@@ -15,7 +15,7 @@ class FiredRule(TypedDict):
 
 
 class Advice(TypedDict):
-    figure: Ratio
+    figure: str
     target: float
     score: float
     gain: float
@@ -23,11 +23,13 @@ class Advice(TypedDict):
 
 
 class MovedRatio(Moved):
-    figure: Ratio
+    figure: str
     effect: float
 
 
 class StabilityRow(BaseRow, total=False):
+    """Own ratios are declared by their columns."""
+
     score: float
     rank: int
     level: Level

@@ -1,6 +1,7 @@
 """The rule bases, and the model that a methodology describes."""
 
-from functools import cache
+from collections.abc import Collection
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,16 @@ from infrastructure.messages import BadInput, Message
 from scoring.methods.stability import tuned
 from scoring.methods.stability.mamdani import Model, nearest
 from scoring.methods.stability.monotone import MonotoneModel
-from scoring.methods.stability.settings import LEVELS, NO_RULES, RATIOS, TERMS, Level, Rule, StabilitySettings
+from scoring.methods.stability.settings import (
+    LEVELS,
+    NO_RULES,
+    OWN_TERMS,
+    RATIOS,
+    TERMS,
+    Level,
+    Rule,
+    StabilitySettings,
+)
 
 _PUBLISHED: dict[Level, str] = {
     "low": "LLLLLM LLLLLH LLLLHM",
@@ -23,12 +33,12 @@ _INPUT_CENTRES, _INPUT_WIDTH = (0, 0.5, 1), 0.17
 _OUTPUT_CENTRES, _OUTPUT_WIDTH = (0, 20, 40, 60, 80, 100), 8.49
 
 
-@cache
+@lru_cache(maxsize=16)
 def _complete(weights: tuple[float, ...]) -> list[Rule]:
     """Drawn from the standard centres, so that tuning the terms never changes what a rule concludes."""
-    index = np.array(list(product(_INPUT_CENTRES, repeat=len(RATIOS)))) @ weights
+    index = np.array(list(product(_INPUT_CENTRES, repeat=len(weights)))) @ weights
     levels = list(LEVELS)
-    outcomes = zip(product(TERMS, repeat=len(RATIOS)), nearest(index, np.array(_OUTPUT_CENTRES)), strict=True)
+    outcomes = zip(product(TERMS, repeat=len(weights)), nearest(index, np.array(_OUTPUT_CENTRES)), strict=True)
     return [Rule(terms="".join(terms), level=levels[outcome]) for terms, outcome in outcomes]
 
 
@@ -37,7 +47,7 @@ def rules_of(settings: StabilitySettings) -> list[Rule]:
     if settings.rules == "published":
         base = [Rule(terms=terms, level=level) for level, line in _PUBLISHED.items() for terms in line.split()]
     else:
-        base = [] if settings.rules == "custom" else _complete(tuple(settings.weights))
+        base = [] if settings.rules == "custom" else _complete(tuple(settings.scale.weights.tolist()))
     rules = [rule for rule in {rule.terms: rule for rule in base + settings.own_rules}.values() if rule.weight]
     if not rules:
         raise BadInput(NO_RULES)
@@ -47,11 +57,11 @@ def rules_of(settings: StabilitySettings) -> list[Rule]:
 
 def model_of(settings: StabilitySettings) -> Model:
     """The rules of `rules_of`, in that order, with the terms in force."""
-    is_tuned = settings.rules == "tuned"
-    centres = np.full((len(RATIOS), len(TERMS)), tuned.INPUT_CENTRES if is_tuned else _INPUT_CENTRES, dtype=float)
+    is_tuned, codes = settings.rules == "tuned", list(settings.scale.titles)
+    centres = np.full((len(codes), len(TERMS)), tuned.INPUT_CENTRES if is_tuned else _INPUT_CENTRES, dtype=float)
     widths = np.full(centres.shape, tuned.INPUT_WIDTHS if is_tuned else _INPUT_WIDTH, dtype=float)
     for terms in settings.input_terms:
-        row = list(RATIOS).index(terms.ratio)
+        row = codes.index(terms.ratio)
         centres[row], widths[row] = terms.centres or centres[row], terms.widths or widths[row]
     output_centres = settings.output_centres or (tuned.OUTPUT_CENTRES if is_tuned else _OUTPUT_CENTRES)
     output_widths = settings.output_widths or (tuned.OUTPUT_WIDTHS if is_tuned else _OUTPUT_WIDTH)
@@ -72,10 +82,15 @@ def model_of(settings: StabilitySettings) -> Model:
 def _check_monotone(rules: list[Rule]) -> None:
     """Only a complete table that never falls gives a score that never falls."""
     outcomes = {rule.terms: list(LEVELS).index(rule.level) for rule in rules if rule.weight == 1}
-    for terms in map("".join, product(TERMS, repeat=len(RATIOS))):
+    count = len(rules[0].terms)
+    for terms in map("".join, product(TERMS, repeat=count)):
         if terms not in outcomes:
             raise BadInput(
-                Message("Monotone inference needs all 729 rules at a weight of 1, and lacks %(terms)s.", terms=terms)
+                Message(
+                    "Monotone inference needs all %(count)s rules at a weight of 1, and lacks %(terms)s.",
+                    count=3**count,
+                    terms=terms,
+                )
             )
     for terms, outcome in outcomes.items():
         for at, letter in enumerate(terms):
@@ -90,7 +105,19 @@ def _check_monotone(rules: list[Rule]) -> None:
                 )
 
 
-def in_words(rule: Rule) -> Message:
+def in_words(rule: Rule, settings: StabilitySettings | None = None, without: Collection[int] = ()) -> Message:
+    """``without`` are the places of ratios that the bank lacks."""
+    if settings and (settings.ratios or without):
+        words, named = (
+            OWN_TERMS if settings.ratios else TERMS,
+            zip(settings.scale.titles.values(), rule.terms, strict=True),
+        )
+        parts = [
+            Message("%(name)s is %(term)s", name=title, term=words[letter])
+            for place, (title, letter) in enumerate(named)
+            if place not in without
+        ]
+        return Message("%(ratios)s. Stability: %(level)s.", ratios=parts, level=LEVELS[rule.level])
     return Message(
         "General reliability is %(k1)s, instant liquidity %(k2)s, the cross ratio %(k3)s, general liquidity %(k4)s, "
         "capital protection %(k5)s and capitalised profit %(k6)s. Stability: %(level)s.",

@@ -1,14 +1,16 @@
 """The methodology of the stability rating."""
 
 from itertools import pairwise
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Settings, added
 from scoring.methods.frames import Floats
+from scoring.methods.own_lists import refuse_repeats, with_codes
+from scoring.methods.stability.own import FEWEST_RATIOS, MOST_RATIOS, OwnRatio, Scale
 
 Ratio = Literal["k1", "k2", "k3", "k4", "k5", "k6"]
 Level = Literal["low", "below_medium", "medium", "above_medium", "high", "very_high"]
@@ -22,6 +24,8 @@ RATIOS: dict[Ratio, Message] = {
     "k6": Message("Capitalised profit"),
 }
 TERMS = {"L": Message("low"), "M": Message("medium"), "H": Message("high")}
+OWN_TERMS = {"L": Message("poor"), "M": Message("fair"), "H": Message("good")}
+"""For own ratios, where "high" would mislead if less is better."""
 LEVELS: dict[Level, Message] = {
     "low": Message("Low"),
     "below_medium": Message("Below medium"),
@@ -31,7 +35,7 @@ LEVELS: dict[Level, Message] = {
     "very_high": Message("Very high"),
 }
 RULE_BASES = {
-    "complete": Message("Complete: all 729 rules"),
+    "complete": Message("Complete: a rule for every combination"),
     "published": Message("Published: 30 rules"),
     "tuned": Message("Complete, tuned to Kromonov’s index"),
     "custom": Message("Only the rules listed here"),
@@ -64,7 +68,7 @@ def _check_terms(centres: list[float], widths: list[float], count: int, top: flo
 class Rule(Settings):
     terms: str = Field(
         title=Message("If the ratios are"),
-        description=Message("Six letters for k1 to k6: L for low, M for medium, H for high."),
+        description=Message("A letter for each ratio: L for low, M for medium, H for high."),
     )
     level: Level = Field(
         title=Message("Then stability is"),
@@ -81,18 +85,17 @@ class Rule(Settings):
 
     @field_validator("terms")
     @classmethod
-    def _six_letters(cls, text: str) -> str:
+    def _letters(cls, text: str) -> str:
         terms = "".join(text.upper().split())
-        if len(terms) != len(RATIOS) or set(terms) - set(TERMS):
-            raise BadInput(Message("“%(text)s” is not a rule. Write six Latin letters L, M or H.", text=text))
+        if not FEWEST_RATIOS <= len(terms) <= MOST_RATIOS or set(terms) - set(TERMS):
+            raise BadInput(Message("“%(text)s” is not a rule. Write a Latin L, M or H for each ratio.", text=text))
         return terms
 
 
 class InputTerms(Settings):
-    ratio: Ratio = Field(
+    ratio: Ratio | str = Field(
         title=Message("Ratio"),
         description=Message("The ratio that these terms describe."),
-        json_schema_extra=_labels(RATIOS),
     )
     centres: list[float] = Field(
         default=[],
@@ -112,6 +115,15 @@ class InputTerms(Settings):
 
 
 class StabilitySettings(Settings):
+    ratios: Annotated[list[OwnRatio], BeforeValidator(with_codes)] = added(
+        [],
+        max_length=30,
+        title=Message("Own ratios"),
+        description=Message(
+            "From 2 to 8, such as capital adequacy or the share of bad loans. If there are any, they replace "
+            "Kromonov’s six, and the complete rules follow their weights."
+        ),
+    )
     rules: Literal["complete", "published", "tuned", "custom"] = Field(
         default="complete",
         title=Message("Rule base"),
@@ -198,6 +210,7 @@ class StabilitySettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self._check_ratios()
         _check_terms(self.output_centres, self.output_widths, len(LEVELS), 100, NARROWEST_OUTPUT)
         for names in ([rule.terms for rule in self.own_rules], [str(terms.ratio) for terms in self.input_terms]):
             if len(set(names)) < len(names):
@@ -208,6 +221,56 @@ class StabilitySettings(Settings):
             raise BadInput(FIXED_TERMS)
         return self
 
+    def _check_ratios(self) -> None:
+        refuse_repeats(each.code for each in self.ratios)
+        if self.ratios and not FEWEST_RATIOS <= len(self.own) <= MOST_RATIOS:
+            raise BadInput(Message("From 2 to 8 ratios must have a weight, not %(count)s.", count=len(self.own)))
+        if self.ratios and self.rules in ("published", "tuned"):
+            raise BadInput(
+                Message("The published and the tuned rules are for Kromonov’s six. Choose the complete ones.")
+            )
+        codes = list(self.scale.titles)
+        if unknown := [terms.ratio for terms in self.input_terms if terms.ratio not in codes]:
+            raise BadInput(Message("Terms are given for ratios that are not in use: %(codes)s.", codes=unknown))
+        if odd := next((rule.terms for rule in self.own_rules if len(rule.terms) != len(codes)), None):
+            raise BadInput(
+                Message(
+                    "“%(text)s” is not a rule for %(count)s ratios. Correct or drop the own rules first.",
+                    text=odd,
+                    count=len(codes),
+                )
+            )
+
+    @property
+    def own(self) -> list[OwnRatio]:
+        """The own ratios that are not switched off."""
+        return [each for each in self.ratios if each.weight]
+
+    @property
+    def scale(self) -> Scale:
+        if not self.ratios:
+            titles = {str(code): title for code, title in RATIOS.items()}
+            return Scale(titles, np.array(self.ideals, float), np.zeros(len(RATIOS)), np.array(self.weights, float))
+        ideals, worsts, weights = np.array([(each.ideal, each.worst, each.weight) for each in self.own], float).T
+        return Scale({each.code: each.title for each in self.own}, ideals, worsts, 100 * weights / weights.sum())
+
+    @property
+    def dispensable(self) -> list[str]:
+        """Those of Kromonov's six that a bank may lack: they have no weight, so no rule's outcome depends on them."""
+        if self.ratios or self.own_rules or self.rules == "published":
+            return []
+        return [code for code, weight in zip(RATIOS, self.weights, strict=True) if not weight]
+
     def shares(self, ratios: Floats) -> Floats:
-        """What the fuzzy model reads: (banks, 6) ratios as shares of their ideals, within [0, 1]."""
-        return np.clip(ratios / self.ideals, 0, 1)
+        """What the fuzzy model reads: how far (banks, ratios) are from their worst values to their ideals, 0 to 1."""
+        return np.clip(self.scale.progress(ratios), 0, 1)
+
+
+def check_revision(before: StabilitySettings, after: StabilitySettings) -> None:
+    """A rule's letters go by position, so they must not pass to other ratios unnoticed."""
+    if (
+        after.own_rules
+        and after.own_rules == before.own_rules
+        and list(after.scale.titles) != list(before.scale.titles)
+    ):
+        raise BadInput(Message("The own rules were written for other ratios. Drop them first, on the page of rules."))

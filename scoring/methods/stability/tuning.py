@@ -12,7 +12,7 @@ from scoring.methods.contract import Progress, no_progress
 from scoring.methods.frames import Floats
 from scoring.methods.stability.mamdani import Model, blocks
 from scoring.methods.stability.rules import model_of, rules_of
-from scoring.methods.stability.settings import FIXED_TERMS, NARROWEST_INPUT, NARROWEST_OUTPUT, RATIOS, StabilitySettings
+from scoring.methods.stability.settings import FIXED_TERMS, NARROWEST_INPUT, NARROWEST_OUTPUT, StabilitySettings
 
 FEWEST_SCORES = 12
 _PARTS = ("input_centres", "input_widths", "output_centres", "output_widths", "rule_weights")
@@ -48,7 +48,7 @@ def tune(
 ) -> Tuning:
     """Fit the terms' centres and widths, and if asked the rules' weights, starting from ``settings``.
 
-    ``ratios`` is (banks, 6); without it, ``samples`` banks are drawn uniformly between zero and the ideal. ``scores``
+    ``ratios`` has a row per bank; without it, ``samples`` banks are drawn uniformly from worst to ideal. ``scores``
     is (banks,); without it, the aim is Kromonov's index of the ratios capped at their ideals, which is all the model
     sees. The solver takes up to ``steps`` from each of two starts. The defaults reproduce the `tuned` rule base.
     Named ratios and labelled banks are matched by label.
@@ -56,21 +56,23 @@ def tune(
     settings = settings or StabilitySettings()
     if settings.inference == "monotone":
         raise BadInput(FIXED_TERMS)
-    random = np.random.default_rng(seed)
+    random, scale = np.random.default_rng(seed), settings.scale
     if ratios is None and scores is not None:
         raise ValueError("Scores need the ratios that they belong to.")
     if ratios is not None:
-        ratios, _ = match_columns(ratios, list(RATIOS))
+        ratios, _ = match_columns(ratios, list(scale.titles))
         if scores is not None:
             ratios, scores, _ = match_rows(ratios, scores)
-    shares = random.random((samples, len(RATIOS))) if ratios is None else settings.shares(np.asarray(ratios, float))
-    aims = shares @ settings.weights if scores is None else np.asarray(scores, dtype=float)
+    shares = (
+        random.random((samples, len(scale.titles))) if ratios is None else settings.shares(np.asarray(ratios, float))
+    )
+    aims = shares @ scale.weights if scores is None else np.asarray(scores, dtype=float)
     if len(aims) < FEWEST_SCORES:
         raise BadInput(
             Message("Too few banks to tune on: %(count)s. Needed: %(least)s.", count=len(aims), least=FEWEST_SCORES)
         )
     if len(aims) != len(shares) or np.isnan(shares).any() or not ((aims >= 0) & (aims <= 100 + 1e-6)).all():
-        raise BadInput(Message("Every bank needs all six ratios and a score from 0 to 100."))
+        raise BadInput(Message("Every bank needs all the ratios and a score from 0 to 100."))
 
     # Banks are sorted before they are shuffled, so that their order in the input does not matter.
     order = random.permutation(np.lexsort((aims, *shares.T)))
@@ -107,9 +109,10 @@ def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], ste
 
     def jacobian(point: Floats) -> Floats | sparse.csr_matrix:
         model = model_at(point)
-        rows = [slopes(model, shares[block])[:, : len(low)] * (high - low) for block in blocks(len(shares))]
-        rows.append(_RESTRAINT * np.eye(len(low)))
-        return sparse.vstack([sparse.csr_matrix(row) for row in rows]) if "rule_weights" in parts else np.vstack(rows)
+        rows = (slopes(model, shares[block])[:, : len(low)] * (high - low) for block in blocks(len(shares)))
+        if "rule_weights" not in parts:
+            return np.vstack([*rows, _RESTRAINT * np.eye(len(low))])
+        return sparse.vstack([*map(sparse.csr_matrix, rows), _RESTRAINT * sparse.identity(len(low), format="csr")])
 
     # The error has many local minima. Broad outer terms with crisp outcomes interpolate between rules most evenly,
     # and the solver does not find its way there from the standard terms, so that is a second place to start.
@@ -177,7 +180,7 @@ def slopes(model: Model, shares: Floats) -> Floats:
         free &= ~plateau
         by_cut = (pull * plateau).sum(axis=1) * cut
         result["rule_weights"][banks, rule] = by_cut / model.rule_weights[rule]
-        ratio = degrees[np.arange(len(RATIOS)), model.terms[rule], banks[:, None]].argmin(axis=1)
+        ratio = degrees[np.arange(shares.shape[1]), model.terms[rule], banks[:, None]].argmin(axis=1)
         letter = model.terms[rule, ratio]
         width = model.input_widths[ratio, letter]
         offset = (shares[banks, ratio] - model.input_centres[ratio, letter]) / width
@@ -191,7 +194,8 @@ def _settings_of(model: Model, settings: StabilitySettings) -> StabilitySettings
     for rule, weight in zip(rules_of(settings), model.rule_weights.tolist(), strict=True):
         if weight != rule.weight:
             own[rule.terms] = rule.model_dump() | {"weight": round(weight, 4)}
-    terms = zip(RATIOS, model.input_centres.round(4).tolist(), model.input_widths.round(4).tolist(), strict=True)
+    codes = settings.scale.titles
+    terms = zip(codes, model.input_centres.round(4).tolist(), model.input_widths.round(4).tolist(), strict=True)
     return StabilitySettings.model_validate(
         settings.model_dump()
         | {

@@ -43,7 +43,7 @@ def failures_page(request: HttpRequest) -> HttpResponse:
         first=first or next(iter(years), ""),
         last=last or next(reversed(years), ""),
         insolvent_only=insolvent_only,
-        signals=_signals(found) if failures else None,
+        signals=_signals(found, own=bool(settings.ratios)) if failures else None,
         few=failures < FEW_FAILURES,
         worst=percent(1 - settings.watch_from / 100),
         fewest=settings.watch_banks,
@@ -74,10 +74,10 @@ def _verdict(found: Foresight) -> str:
     return _("Worse than chance") if found.high < 0.5 else _("Cannot be told from chance")
 
 
-def _signals(found: dict[str, Foresight]) -> Table:
+def _signals(found: dict[str, Foresight], *, own: bool) -> Table:
     names = {
         "score": _("A low score"),
-        "kromonov": _("A low Kromonov’s index"),
+        "kromonov": _("A low weighted index") if own else _("A low Kromonov’s index"),
         "interest_payout": _("A high interest payout"),
     }
 

@@ -6,6 +6,7 @@ from infrastructure.messages import Message
 from infrastructure.wording import say
 from scoring.methods import stability
 from scoring.methods.stability.settings import InputTerms
+from scoring.models import Methodology
 from scoring.pages.stability import failures, rule_views, tuning_views
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
@@ -17,6 +18,10 @@ def _terms_in_words(terms: str) -> str:
     return ", ".join(say(stability.TERMS[letter]) for letter in terms)
 
 
+def _ratios_in_use() -> dict[str, Message]:
+    return dict(stability.METHOD.restore(Methodology.objects.current("stability").settings).scale.titles)
+
+
 def cautions(settings: stability.StabilitySettings) -> list[Message]:
     replaced = Message("The terms given here take the place of those of the tuned rule base.")
     has_terms = settings.input_terms or settings.output_centres or settings.output_widths
@@ -25,11 +30,15 @@ def cautions(settings: stability.StabilitySettings) -> list[Message]:
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
     stability.Rule: {"terms": {"spell": _terms_in_words}},
-    InputTerms: {name: {"item_labels": list(stability.TERMS.values())} for name in ("centres", "widths")},
+    InputTerms: {
+        "ratio": {"choices": _ratios_in_use},
+        **{name: {"item_labels": list(stability.TERMS.values())} for name in ("centres", "widths")},
+    },
     stability.StabilitySettings: {
+        "ratios": {"heading": Message("Ratios"), "replaces": True},
         "rules": {"heading": Message("Rules and Kromonov’s index")},
-        "ideals": {"item_labels": _RATIOS},
-        "weights": {"item_labels": _RATIOS},
+        "ideals": {"item_labels": _RATIOS, "replaced_by": "ratios"},
+        "weights": {"item_labels": _RATIOS, "replaced_by": "ratios"},
         "own_rules": {
             "own_page": (Message("Single rules and their weights have a page of their own."), "scoring:stability-rules")
         },

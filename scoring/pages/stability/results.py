@@ -1,12 +1,15 @@
 """Stability of banks: the fuzzy score beside the index, and the ratios against their ideals."""
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import Chart, Section, percent, signed
 from infrastructure.ui.tables import Heading, Table, numeric
 from infrastructure.wording import number
+from scoring.methods.frames import plain
 from scoring.methods.rows import under
-from scoring.methods.stability import LEVELS, METHOD, RATIOS, StabilitySettings
+from scoring.methods.stability import LEVELS, METHOD, StabilitySettings, index_title
+from scoring.methods.stability.own import Scale
 from scoring.methods.stability.rows import Advice, MovedRatio, StabilityRow
 from scoring.portal import charts
 from scoring.portal.listing import subject_cell
@@ -19,8 +22,9 @@ Page = MethodPage[StabilitySettings, StabilityRow]
 
 def how_to_read() -> str:
     return _(
-        "The score, from 0 to 100, says how near six balance-sheet ratios are to Kromonov’s ideal, and no more. "
-        "It does not foretell failure: since 2018, Ukrainian banks that failed scored higher than those that survived. "
+        "The score, from 0 to 100, says how near a bank’s ratios are to their ideals, and no more. "
+        "It does not foretell failure: by Kromonov’s six ratios, Ukrainian banks that failed since 2018 scored higher "
+        "than those that survived. "
         "Low coverage means that no rule fits the bank well."
     )
 
@@ -34,7 +38,7 @@ def sections(page: Page) -> list[Section]:
     links = [(_("Measure it on your own data"), page.context.link_if("scoring.view_run", "scoring:failures"))]
     return [
         Section("", [*blocks, *trend(page.context, "stability", banks, note)]),
-        Section(_("What the score does not say"), [_record()], links),
+        Section(_("What the score does not say"), [_record(page.settings)], links),
     ]
 
 
@@ -63,7 +67,7 @@ def _watch_list(page: Page) -> list[Table]:
     return [Table("watch", _("Watch list"), headings, rows, note)] if rows else []
 
 
-def _record() -> Table:
+def _record(settings: StabilitySettings) -> Table:
     """Measured on the National Bank's workbooks: see docs/methods/stability.md."""
     titles = (_("2012–2017, 94 failures"), _("2018–2024, 13 failures"), _("The 9 of those that were insolvent"))
     rows = [
@@ -75,15 +79,19 @@ def _record() -> Table:
         "AUC: how often a bank that failed within a year looked worse than a survivor. 0.5 is chance, and less is "
         "worse than chance. The score is Mamdani’s by the complete rules. It also favours small banks."
     )
+    if settings.ratios:
+        note = joined(_("This was measured with Kromonov’s six ratios, not with those of this rating."), note)
     headings = [Heading(_("Signal")), *(numeric(title, 2) for title in titles)]
     return Table("record", _("How well failures of Ukraine’s banks were foretold"), headings, rows, note)
 
 
 def _scores(page: Page) -> Chart:
-    measures = {"score": _("Score"), "kromonov": _("Kromonov’s index")}
+    measures = {"score": _("Score"), "kromonov": page.context.say(index_title(page.settings))}
     table = Table(
         "scores",
-        _("Fuzzy score beside Kromonov’s index"),
+        _("Fuzzy score beside the weighted index")
+        if page.settings.ratios
+        else _("Fuzzy score beside Kromonov’s index"),
         [Heading(_("Bank")), *(numeric(title, 2) for title in measures.values())],
         [[name, *(under(row, key) for key in measures)] for name, row in page.rows],
         page.page_note,
@@ -92,22 +100,27 @@ def _scores(page: Page) -> Chart:
     return Chart(table, charts.bars([name.value for name, _row in page.rows], series, _("Points"), 2))
 
 
-def _shares(row: StabilityRow, ideals: list[float]) -> list[float | None]:
-    return [None if (ratio := row[key]) is None else ratio / ideal for key, ideal in zip(RATIOS, ideals, strict=True)]
+def _shares(row: StabilityRow, scale: Scale) -> list[float | None]:
+    return plain(scale.progress(np.array([under(row, code) for code in scale.titles], dtype=float)))
+
+
+def _from_worst(scale: Scale) -> str:
+    return _("0% is a ratio’s worst value, and 100% its ideal.") if scale.worsts.any() else ""
 
 
 def _ratios(page: Page) -> Chart:
-    titles = [page.context.say(words) for words in RATIOS.values()]
+    scale = page.settings.scale
+    titles = [page.context.say(words) for words in scale.titles.values()]
     names, shares = (
         [name for name, _row in page.rows],
-        [_shares(row, page.settings.ideals) for _name, row in page.rows],
+        [_shares(row, scale) for _name, row in page.rows],
     )
     table = Table(
         "ratios",
         _("Ratios as a percentage of the ideal"),
         [Heading(_("Bank")), *(numeric(title, 0) for title in titles)],
         [[name, *(share and 100 * share for share in row)] for name, row in zip(names, shares, strict=True)],
-        joined(_("Orange is far from the ideal, and blue close to it."), page.page_note),
+        joined(_("Orange is far from the ideal, and blue close to it."), _from_worst(scale), page.page_note),
     )
     texts = [[percent(share) for share in row] for row in shares]
     return Chart(
@@ -116,21 +129,36 @@ def _ratios(page: Page) -> Chart:
 
 
 def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
+    settings = ratings.settings_of(METHOD)
+    scale = settings.scale
+
     def named(found: Advice | MovedRatio) -> str:
-        return ratings.say(RATIOS[found["figure"]])
+        return ratings.say(scale.titles[found["figure"]])
 
     why = [
         joined(ratings.say(rule["text"]), _("It fits at %(share)s.") % {"share": percent(rule["strength"])})
         for rule in row["rules"]
     ]
-    why.append(_("The score says how near the balance sheet is to Kromonov’s ideal. It does not foretell failure."))
+    why.append(
+        _("The score says how near these ratios are to their ideals. It is no forecast of failure.")
+        if settings.ratios
+        else _("The score says how near the balance sheet is to Kromonov’s ideal. It does not foretell failure.")
+    )
     if (payout := row.get("interest_payout")) is not None:
         paid = _("It pays out %(share)s of its interest income as interest.") % {"share": percent(payout)}
         why.append(joined(paid, _("That puts it on the watch list.") if row["watch"] else ""))
     to_change = [_("No single ratio would raise the score.")]
     if advice := row["advice"]:
+        lowers = any(each.code == advice["figure"] and each.ideal < each.worst for each in settings.own)
+        words = (
+            _("Lowering “%(ratio)s” to %(target)s gains most: the score would be %(score)s, at the level “%(level)s”.")
+            if lowers
+            else _(
+                "Raising “%(ratio)s” to %(target)s gains most: the score would be %(score)s, at the level “%(level)s”."
+            )
+        )
         to_change = [
-            _("Raising “%(ratio)s” to %(target)s gains most: the score would be %(score)s, at the level “%(level)s”.")
+            words
             % {
                 "ratio": named(advice),
                 "target": number(advice["target"], 3),
@@ -148,8 +176,13 @@ def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
         }
         for move in row["moved"]
     ]
-    titles, ideals = [ratings.say(words) for words in RATIOS.values()], ratings.settings_of(METHOD).ideals
-    shares = [share and 100 * share for share in _shares(row, ideals)]
+    titles = [ratings.say(words) for words in scale.titles.values()]
+    shares = [share and 100 * share for share in _shares(row, scale)]
+    index = (
+        _("Weighted index of these ratios: %(index)s.")
+        if settings.ratios
+        else _("Kromonov’s index of these ratios: %(index)s.")
+    )
     of_ideal = _("Of the ideal, %")
     table = Table(
         "ratios",
@@ -158,13 +191,13 @@ def explain(ratings: PeriodRatings, row: StabilityRow) -> Explanation:
         list(
             zip(
                 (ratings.figure_cell(row, "", title) for title in titles),
-                (row[key] for key in RATIOS),
-                ideals,
+                (under(row, code) for code in scale.titles),
+                scale.ideals.tolist(),
                 shares,
                 strict=True,
             )
         ),
-        _("Kromonov’s index of these ratios: %(index)s.") % {"index": number(row["kromonov"], 2)},
+        joined(index % {"index": number(row["kromonov"], 2)}, _from_worst(scale)),
     )
     figure = charts.bars(titles, [charts.Series(of_ideal, shares)], of_ideal, 0, shapes=[charts.rule("x", 100)])
     return Explanation(why, to_change, moved, [Chart(table, figure)])

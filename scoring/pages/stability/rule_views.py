@@ -16,9 +16,12 @@ from infrastructure.wording import say
 from scoring.admin.fields.form import values_of
 from scoring.admin.pages import admin_page
 from scoring.admin.saving import save, saving_context, trail_to, version_being_edited
-from scoring.methods.stability import LEVELS, METHOD, RATIOS, RULE_BASES, TERMS, Rule, rules_of
+from scoring.methods.stability import LEVELS, METHOD, RULE_BASES, TERMS, Rule, StabilitySettings, rules_of
+from scoring.methods.stability.settings import OWN_TERMS
 
-COMBINATIONS = ["".join(terms) for terms in product(TERMS, repeat=len(RATIOS))]
+
+def _combinations(settings: StabilitySettings) -> list[str]:
+    return ["".join(terms) for terms in product(TERMS, repeat=len(settings.scale.titles))]
 
 
 @portal_view("scoring.add_methodology")
@@ -31,7 +34,7 @@ def edit(request: HttpRequest) -> HttpResponse:
     errors: dict[str, str] = {}
     if request.method == "POST":
         with refusal_shown(request):
-            edited = _edited(base, {} if request.POST.get("reset") else own, request.POST, errors)
+            edited = _edited(settings, base, {} if request.POST.get("reset") else own, request.POST, errors)
             return save(request, original, values_of(original) | {"own_rules": [rule.model_dump() for rule in edited]})
 
     return admin_page(
@@ -39,23 +42,26 @@ def edit(request: HttpRequest) -> HttpResponse:
         "rules",
         title=_("Rules"),
         trail=trail_to(original),
-        rules=_rules_table(base, own, request.POST, errors),
+        rules=_rules_table(settings, base, own, request.POST, errors),
         base=say(RULE_BASES[settings.rules]),
         own_count=len(own),
         **saving_context(request, original),
     )
 
 
-def _rules_table(base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]) -> Table:
+def _rules_table(
+    settings: StabilitySettings, base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]
+) -> Table:
     """Those with a mistake first. What rows share is rendered once."""
     stability, weight_title = _("Stability"), _("Weight")
     levels = {str(level): say(name) for level, name in LEVELS.items()}
     choices = {"": _("No rule")} | levels
     level_options = {level: options(choices.items(), level) for level in choices}
-    term_cells = {letter: element("span", say(term), class_=f"term-{letter}") for letter, term in TERMS.items()}
+    words = OWN_TERMS if settings.ratios else TERMS
+    term_cells = {letter: element("span", say(term), class_=f"term-{letter}") for letter, term in words.items()}
     own_mark = element("span", pgettext("rule", "own"), class_="note")
 
-    order, rows = sorted(COMBINATIONS, key=lambda terms: terms not in errors), []
+    order, rows = sorted(_combinations(settings), key=lambda terms: terms not in errors), []
     for terms in order:
         rule = own.get(terms) or base.get(terms)
         level, weight = (rule.level, written(rule.weight)) if rule else ("", "1")
@@ -68,8 +74,8 @@ def _rules_table(base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict,
             [*(term_cells[letter] for letter in terms), select, spaced(field, own_mark) if terms in own else field]
         )
 
-    term_names = {str(letter): capfirst(say(term)) for letter, term in TERMS.items()}
-    headings = [_filter_heading(say(name), term_names, data_ratio=True) for name in RATIOS.values()]
+    term_names = {str(letter): capfirst(say(term)) for letter, term in words.items()}
+    headings = [_filter_heading(say(name), term_names, data_ratio=True) for name in settings.scale.titles.values()]
     headings += [_filter_heading(stability, levels, id="rule-level"), Heading(weight_title)]
     marks = [{"data_terms": terms, "data_own": terms in own} for terms in order]
     return Table("rules", _("Rules"), headings, rows, row_header=None, row_attributes=marks, css_class="long rules")
@@ -79,10 +85,12 @@ def _filter_heading(title: str, choices: dict[str, str], **attrs: object) -> Hea
     return Heading(element("label", title, element("select", options([("", _("Any")), *choices.items()]), **attrs)))
 
 
-def _edited(base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]) -> list[Rule]:
+def _edited(
+    settings: StabilitySettings, base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]
+) -> list[Rule]:
     """The own rules after the posted changes. One that is set back to the base's is no longer an own rule."""
     own = dict(own)
-    for terms in COMBINATIONS:
+    for terms in _combinations(settings):
         if f"level-{terms}" not in posted:
             continue
         try:

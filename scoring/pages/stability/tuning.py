@@ -24,13 +24,12 @@ from scoring.methods.stability.tuning import FEWEST_SCORES
 from scoring.models import Methodology, Tuning
 
 Balances = Mapping[tuple[str, str], list[float]]
-"""k1…k6 by bank and period."""
+"""The ratios by bank and period."""
 
 COLUMNS = {
     "bank": ["code", "Банк", "Код"],
     "period": ["Період", "Период"],
     "score": ["Your score", "Ваша оцінка", "Оцінка", "Бал", "Оценка"],
-    **{str(ratio): [] for ratio in stability.RATIOS},
 }
 
 
@@ -51,13 +50,15 @@ class Example:
 
 
 def stored_balances(settings: stability.StabilitySettings) -> Balances:
-    """Newest first. Ratios are capped at their ideals, as the model caps them, which also makes them finite."""
+    """Newest first. Ratios are capped at both ends, as the model caps them, which also makes them finite."""
     reported = Report.objects.in_force().exclude(bank=None).order_by().values("period")
     balances: dict[tuple[str, str], list[float]] = {}
+    scale = settings.scale
     for stored in ReportingPeriod.objects.filter(code__in=reported):
         facts, _ = gather(stability.METHOD, settings, stored.period)
-        ratios = stability.balances_of(facts.rows, stored.period).ratios
-        capped = np.clip(ratios.to_numpy(), 0, settings.ideals).tolist()
+        ratios = stability.balances_of(facts.rows, stored.period, settings, facts.formulas).ratios
+        known = np.where(ratios.isna(), scale.ideals, ratios)  # as the model takes one that a bank may lack
+        capped = np.clip(known, *np.sort([scale.worsts, scale.ideals], axis=0)).tolist()
         balances |= {(bank, stored.code): row for bank, row in zip(ratios.index, capped, strict=True)}
     return balances
 
@@ -80,12 +81,16 @@ def _number(record: Record, key: str, marks: DecimalMarks) -> float:
     return value
 
 
-def read_examples(content: bytes, balances: Balances) -> list[Example]:
-    """A row has a score, and either a bank and period or k1…k6. One without a score is passed over."""
-    records = read_records(content, COLUMNS, required=["score"])
+def read_examples(
+    content: bytes, balances: Balances, settings: stability.StabilitySettings | None = None
+) -> list[Example]:
+    """A row has a score, and either a bank and period or all the ratios. One without a score is passed over."""
+    own = settings.own if settings else []
+    named = {each.code: [each.title] for each in own} or {str(ratio): [] for ratio in stability.RATIOS}
+    records = read_records(content, COLUMNS | named, required=["score"])
     problems = [problem.located for problem in records.errors] + [asked.message for asked in records.questions]
     banks = Directory((code, name, code) for code, name in Bank.objects.values_list("code", "name"))
-    marks = DecimalMarks(content, records, ["score", *stability.RATIOS])
+    marks = DecimalMarks(content, records, ["score", *named])
     examples: dict[object, Example] = {}
     for record in records.rows:
         cells, key = record.cells, "score"
@@ -93,8 +98,8 @@ def read_examples(content: bytes, balances: Balances) -> list[Example]:
             continue
         try:
             score, ratios = checked_score(_number(record, key, marks)), []
-            if any(cells[ratio] for ratio in stability.RATIOS):
-                for key in stability.RATIOS:
+            if any(cells[ratio] for ratio in named):
+                for key in named:
                     ratios.append(_number(record, key, marks))
                 examples[record.sheet, record.row] = Example("", "", ratios, score)
                 continue

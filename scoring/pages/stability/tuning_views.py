@@ -23,7 +23,7 @@ from infrastructure.wording import number, say
 from scoring.admin.fields.form import values_of
 from scoring.admin.pages import admin_page
 from scoring.admin.saving import proposal_page, trail_to
-from scoring.methods.stability import METHOD
+from scoring.methods.stability import METHOD, index_title
 from scoring.models import Methodology, Tuning
 from scoring.pages.stability.tuning import (
     FEWEST_SCORES,
@@ -58,7 +58,8 @@ class ScoreRow:
 @portal_view("scoring.add_tuning")
 def start(request: HttpRequest) -> HttpResponse:
     current = Methodology.objects.current("stability")
-    balances, aim = stored_balances(METHOD.restore(current.settings)), request.POST.get("aim", "index")
+    settings = METHOD.restore(current.settings)
+    balances, aim = stored_balances(settings), request.POST.get("aim", "index")
     rows = _score_rows(balances)[:MOST_TYPED]
     problems: list[Message] = []
     if request.method == "POST":
@@ -70,7 +71,7 @@ def start(request: HttpRequest) -> HttpResponse:
                 examples = _typed_examples(rows, balances)
             elif aim == "file":
                 try:
-                    examples = read_examples(_content(request.FILES.get("file")), balances)
+                    examples = read_examples(_content(request.FILES.get("file")), balances, settings)
                 except BadScores as refusal:
                     problems = refusal.problems[:SHOWN_PROBLEMS]
                     raise
@@ -83,6 +84,8 @@ def start(request: HttpRequest) -> HttpResponse:
         title=_("Tune the model"),
         trail=trail_to(current),
         aim=aim,
+        index=index_title(settings),
+        codes=", ".join(settings.scale.titles),
         scores=_scores_table(rows),
         problems=problems,
         cut_short=len(balances) > len(rows),
@@ -111,16 +114,20 @@ def _scores_table(scores: list[ScoreRow]) -> Table:
     )
 
 
+def _index(tuning: Tuning) -> str:
+    return say(index_title(METHOD.restore(tuning.methodology.settings)))
+
+
 def _tunings_table() -> Table:
     rows = [
         [
             Cell(tuning.created_at, link=reverse("scoring:tuning", args=[tuning.pk])),
             tuning.started_by,
-            _("Own scores") if tuning.examples else _("Kromonov’s index"),
+            _("Own scores") if tuning.examples else _index(tuning),
             job_status(tuning),
             before_after(tuning.error_before, tuning.error_after, 2) if tuning.held_out else "",
         ]
-        for tuning in Tuning.objects.select_related("started_by").defer("settings")[:20]
+        for tuning in Tuning.objects.select_related("started_by", "methodology").defer("settings")[:20]
     ]
     headings = [*map(Heading, (_("When"), _("Who"), _("Aim"), _("Status"))), numeric(_("Held-out error"))]
     return Table("tunings", _("Earlier tunings"), headings, rows)
@@ -162,6 +169,8 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
     # Adopting a fit of an earlier version would silently undo whatever has been edited since.
     outdated = values_of(current) not in (values_of(tuning.methodology), tuning.settings)
     comment = _("Tuned to the analyst’s scores.") if tuning.examples else _("Tuned to Kromonov’s index.")
+    if not tuning.examples and METHOD.restore(tuning.methodology.settings).ratios:
+        comment = _("Tuned to the weighted index.")
     errors = _("Held-out error: %(after)s, against %(before)s before.") % {
         "before": number(tuning.error_before, 2),
         "after": number(tuning.error_after, 2),
@@ -174,6 +183,7 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
         proposed=None if outdated else tuning.settings,
         comment=f"{comment} {errors}",
         tuning=tuning,
+        index=_index(tuning),
         outdated=outdated,
         live=tuning.is_active,
     )
