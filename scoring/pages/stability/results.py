@@ -105,7 +105,7 @@ def _shares(row: StabilityRow, scale: Scale) -> list[float | None]:
 
 
 def _from_worst(scale: Scale) -> str:
-    return _("0% is a ratio’s worst value, and 100% its ideal.") if scale.worsts.any() else ""
+    return _("A ratio counts from 0 at its worst value to 100 at its ideal.") if scale.worsts.any() else ""
 
 
 def _ratios(page: Page) -> Chart:

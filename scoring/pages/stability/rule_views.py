@@ -19,9 +19,21 @@ from scoring.admin.saving import save, saving_context, trail_to, version_being_e
 from scoring.methods.stability import LEVELS, METHOD, RULE_BASES, TERMS, Rule, StabilitySettings, rules_of
 from scoring.methods.stability.settings import OWN_TERMS
 
+MOST_VARIED = 6
+"""A browser cannot hold thousands of rules, so with more ratios a page fixes the terms of the first ones."""
 
-def _combinations(settings: StabilitySettings) -> list[str]:
-    return ["".join(terms) for terms in product(TERMS, repeat=len(settings.scale.titles))]
+
+def _combinations(count: int) -> list[str]:
+    return ["".join(terms) for terms in product(TERMS, repeat=count)]
+
+
+def _parts(settings: StabilitySettings) -> dict[str, str]:
+    """The first letters of each page's rules, and the same in words."""
+    titles = list(settings.scale.titles.values())[:-MOST_VARIED]
+    return {
+        first: ", ".join(f"{say(title)}: {say(OWN_TERMS[letter])}" for title, letter in zip(titles, first, strict=True))
+        for first in _combinations(len(titles))
+    }
 
 
 @portal_view("scoring.add_methodology")
@@ -32,6 +44,8 @@ def edit(request: HttpRequest) -> HttpResponse:
     base = {} if settings.rules == "custom" else {rule.terms: rule for rule in rules_of(bare)}
     own = {rule.terms: rule for rule in settings.own_rules}
     errors: dict[str, str] = {}
+    parts = _parts(settings)
+    part = asked if (asked := request.GET.get("part", "")) in parts else next(iter(parts))
     if request.method == "POST":
         with refusal_shown(request):
             edited = _edited(settings, base, {} if request.POST.get("reset") else own, request.POST, errors)
@@ -42,7 +56,9 @@ def edit(request: HttpRequest) -> HttpResponse:
         "rules",
         title=_("Rules"),
         trail=trail_to(original),
-        rules=_rules_table(settings, base, own, request.POST, errors),
+        rules=_rules_table(settings, part, base, own, request.POST, errors),
+        parts=parts if part else {},
+        part=part,
         base=say(RULE_BASES[settings.rules]),
         own_count=len(own),
         **saving_context(request, original),
@@ -50,7 +66,12 @@ def edit(request: HttpRequest) -> HttpResponse:
 
 
 def _rules_table(
-    settings: StabilitySettings, base: dict[str, Rule], own: dict[str, Rule], posted: QueryDict, errors: dict[str, str]
+    settings: StabilitySettings,
+    part: str,
+    base: dict[str, Rule],
+    own: dict[str, Rule],
+    posted: QueryDict,
+    errors: dict[str, str],
 ) -> Table:
     """Those with a mistake first. What rows share is rendered once."""
     stability, weight_title = _("Stability"), _("Weight")
@@ -61,7 +82,8 @@ def _rules_table(
     term_cells = {letter: element("span", say(term), class_=f"term-{letter}") for letter, term in words.items()}
     own_mark = element("span", pgettext("rule", "own"), class_="note")
 
-    order, rows = sorted(_combinations(settings), key=lambda terms: terms not in errors), []
+    shown = [part + rest for rest in _combinations(len(settings.scale.titles) - len(part))]
+    order, rows = sorted(shown, key=lambda terms: terms not in errors), []
     for terms in order:
         rule = own.get(terms) or base.get(terms)
         level, weight = (rule.level, written(rule.weight)) if rule else ("", "1")
@@ -90,7 +112,7 @@ def _edited(
 ) -> list[Rule]:
     """The own rules after the posted changes. One that is set back to the base's is no longer an own rule."""
     own = dict(own)
-    for terms in _combinations(settings):
+    for terms in _combinations(len(settings.scale.titles)):
         if f"level-{terms}" not in posted:
             continue
         try:

@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from branches.models import Bank, Figure
 from scoring.engine import audit
+from scoring.engine.runs import revise_methodology
 from scoring.engine.what_if import what_if
 from scoring.models import Tuning
 from tests.scoring.admin.desk import Q1, current_run, in_force, store, submit, url, words
@@ -50,6 +51,16 @@ def test_the_rules_follow_the_ratios_and_hold_them_in_place(desk):
     swapped = submit(desk, url("edit-methodology", "stability"), {"ratios": ["1", "0"]})
 
     assert "written for other ratios" in words(swapped)
+
+
+def test_the_rules_of_eight_ratios_come_in_parts(desk):
+    ratios = [{"code": f"r{number}", "formula": "equity", "ideal": 1} for number in range(8)]
+    revise_methodology(method="stability", settings={"ratios": ratios}, by=None)
+
+    page = desk.get(url("stability-rules"), {"part": "HM"}).text
+
+    assert page.count("data-terms") == page.count('data-terms="HM') == 729
+    assert page.count('href="?part=') == 9
 
 
 def test_tuning_to_a_file_of_own_ratios_is_adopted_and_survives_the_form(desk, work):
