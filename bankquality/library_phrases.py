@@ -29,6 +29,7 @@ UNFOLD = (
     gettext_noop("Previous"),
     gettext_noop("Reset filters"),
     gettext_noop("Return to site"),
+    gettext_noop("Run"),
     gettext_noop("Select action"),
     gettext_noop("Select action to run"),
     gettext_noop("Select all rows"),

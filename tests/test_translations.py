@@ -13,8 +13,10 @@ import pytest
 import unfold
 from django.core.management import call_command
 from django.utils import translation
+from django.utils.html import strip_tags
 
 from bankquality import library_phrases
+from branches.models import Region
 from branches.wording import period_name
 from infrastructure.messages import Message
 from infrastructure.wording import say
@@ -113,3 +115,15 @@ def test_a_stored_message_shows_numbers_and_dates_the_ukrainian_way():
     with translation.override("uk"):
         assert say(Message("the day: %(date)s", date=date(2025, 3, 4).isoformat())) == "день: 04.03.2025"
         assert say(Message("a fraction, about %(value)s", value=1234.5)) == "дробове число, приблизно 1\u00a0234,5"
+
+
+def test_the_libraries_buttons_say_what_they_do(client, analyst):
+    client.force_login(analyst)
+    region, ukrainian = Region.objects.create(code="N", name="Північ"), {"accept-language": "uk"}
+
+    def buttons(address):
+        page = client.get(address, headers=ukrainian).text
+        return [" ".join(strip_tags(found).split()) for _, found in re.findall(r"<(a|button)\b(.*?)</\1>", page, re.S)]
+
+    assert any(each.endswith("> Видалити") for each in buttons(f"/admin/branches/region/{region.pk}/change/"))
+    assert any(each.endswith("Виконати") for each in buttons("/admin/branches/region/"))

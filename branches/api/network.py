@@ -83,7 +83,7 @@ class BranchEditSerializer(BranchSerializer):
 
 
 class NameFilter(django_filters.FilterSet):
-    name = django_filters.CharFilter(lookup_expr="contains")
+    name = django_filters.CharFilter(lookup_expr="holds")
 
 
 class BranchFilter(NameFilter):

@@ -2,9 +2,10 @@
 
 from django.db.models import Func
 
+from infrastructure.models.search import APOSTROPHES
+
 # By code point І, Є and Ї come before А, and Ґ after Я. Each is replaced by text that sorts in its place.
 SPELLINGS = {"Ґ": "Гяя", "Є": "Еяя", "І": "Ияяа", "Ї": "Ияяб"}
-APOSTROPHES = "'’ʼ"
 
 
 def _respelt(sql: str) -> str:

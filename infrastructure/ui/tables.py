@@ -1,7 +1,7 @@
 """The one table. A view builds it, and a template writes ``{{ table }}``."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from numbers import Real
@@ -56,6 +56,12 @@ class Heading:
     sorted: str = ""
     group: str = ""
     """A title above this heading and its neighbours of the same group."""
+    further: bool = False
+    """Pages show it only when the reader asks for all columns."""
+
+    @property
+    def css_class(self) -> str:
+        return " ".join(["number"] * self.numeric + ["further"] * self.further)
 
 
 def numeric(title: str, digits: int | None = None) -> Heading:
@@ -105,13 +111,27 @@ class Table:
         headings = list(self._visible_columns.values())
         return headings if any(heading.title for heading in headings) else []
 
+    def has_further_columns(self) -> bool:
+        return any(heading.further for heading in self._visible_columns.values())
+
+    def shows_all_columns(self) -> bool:
+        """A table that is sorted by a further column must show it."""
+        return any(heading.further and heading.sorted for heading in self.headings)
+
+    def leading_with(self, preferred: Sequence[int], most: int) -> "Table":
+        """Show at first only ``most`` columns: the ``preferred`` places, then the leftmost."""
+        leading = [at for at in dict.fromkeys([*preferred, *self._visible_columns]) if at in self._visible_columns]
+        further = set(leading[most:])
+        return replace(self, headings=[replace(each, further=at in further) for at, each in enumerate(self.headings)])
+
     def body(self) -> SafeString:
         """Written here because a template's loop is slow over thousands of cells."""
         html = []
+        classes = {at: f' class="{each.css_class}"' if each.css_class else "" for at, each in enumerate(self.headings)}
         for index, row in enumerate(self.rows):
             html.append(f"<tr{attributes(**self.row_attributes[index]) if self.row_attributes else ''}>")
             for at, heading in self._visible_columns.items():
-                cell, align = row[at], ' class="number"' if heading.numeric else ""
+                cell, align = row[at], classes[at]
                 content = cell.html(heading.digits) if isinstance(cell, Cell) else _html(cell, heading.digits)
                 is_header = at == self.row_header
                 html.append(f'<th scope="row"{align}>{content}</th>' if is_header else f"<td{align}>{content}</td>")

@@ -14,13 +14,15 @@ from infrastructure.wording import number
 Figure = dict[str, Any]
 Values = Sequence[float | None]
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. Greys are those that suit both themes.
-BLUE, ORANGE, GREEN, PINK, SKY, VERMILION = "#2b83c6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
+# Okabe and Ito's green and orange, which colour-blind readers tell apart, mean good and bad here as in staff.css.
+GOOD, BAD = "#009e73", "#d55e00"
+# Series that are neither differ by their symbols too. All suit both themes.
+BLUE, PINK, SLATE, VIOLET, SKY, PLUM = "#2b83c6", "#cc79a7", "#6b7689", "#8065e0", "#56b4e9", "#a8479c"
+COLOURS = (BLUE, PINK, SLATE, VIOLET, SKY, PLUM)
 SYMBOLS = ("circle", "diamond", "square", "circle-open", "diamond-open", "square-open")
 GREY, GRID = "#7c8698", "rgba(124,134,152,0.2)"
-# Orange to blue, light enough throughout for dark figures.
-SHADES = [[0, "#f0a35e"], [0.25, "#fad9b5"], [0.5, "#eef0f2"], [0.75, "#bcdaf0"], [1, "#6fb0e0"]]
+# Bad to good, light enough throughout for dark figures.
+SHADES = [[0, "#f0a35e"], [0.25, "#fad9b5"], [0.5, "#eef0f2"], [0.75, "#b5e2d4"], [1, "#62c3a5"]]
 HEAT_MARGIN = {"l": 10, "r": 10, "t": 50, "b": 45}
 MOST_POINTS = 300
 
@@ -188,7 +190,7 @@ def heat_map(
     limits: tuple[float, float],
     row_height: int = 22,
 ) -> Figure:
-    """Each cell shows its text, on a colour from orange at the lower limit to blue at the upper."""
+    """Each cell shows its text, on a colour from orange at the lower limit to green at the upper."""
     trace = {
         "type": "heatmap",
         "z": shades,

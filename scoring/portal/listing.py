@@ -25,6 +25,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.period_ratings import PeriodRatings
 
 PAGE_ROWS = 25
+LEADING_COLUMNS = 6
 TEXT_KEYS = ("figure", "peer_group", "period", "region", "service", "year")
 
 
@@ -104,16 +105,20 @@ class Listing:
         self.on_page: list[Result] = []
         """The results on the page, once `paged` has chosen it."""
 
+    def has_column(self, key: str) -> bool:
+        return key in self._headings
+
     def whole(self, title: str, **options: Any) -> Table:
         rows = self._all_rows(self._ordered(""))
         return Table(self.key, title, list(self._headings.values()), rows, **options)
 
-    def paged(self, context: PageContext, title: str, **options: Any) -> Table:
+    def paged(self, context: PageContext, title: str, *, verdicts: Sequence[str] = (), **options: Any) -> Table:
+        """``verdicts`` are the keys of the columns that sum a result up in words."""
         ordered = self._ordered(context.request.GET.get(f"{self.key}_sort", ""))
         pager = pager_of(context, self.key, ordered.values_list("pk", flat=True))
         found = self._with_previous(Result.objects.all()).in_bulk(pager.items)
         self.on_page = [found[pk] for pk in pager.items]
-        return Table(
+        table = Table(
             self.key,
             title,
             sortable(context, self.key, self._headings, self._orders),
@@ -122,6 +127,20 @@ class Listing:
             all_rows=lambda: self._all_rows(ordered),
             **options,
         )
+        rivals = ("audience", "peer_group", "segment")
+        keys = [
+            "name",
+            *rivals,
+            self.headline.rank,
+            self.headline.score,
+            "reason",
+            "notes",
+            *verdicts[:1],
+            "change",
+            *verdicts,
+        ]
+        places = {key: at for at, key in enumerate(self._headings)}
+        return table.leading_with([places[key] for key in keys if key in places], LEADING_COLUMNS)
 
     @cached_property
     def _headings(self) -> dict[str, Heading]:

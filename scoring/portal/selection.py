@@ -1,12 +1,12 @@
 """The search box and the filters above a table."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from infrastructure.models.search import LONGEST
 from scoring.methods.registry import METHODS
 from scoring.models.results import ResultQuerySet
 from scoring.portal.context import PageContext
@@ -24,16 +24,10 @@ class Filter:
 
 
 def matching(text: str) -> Q:
-    """Names and codes that hold every word. Each letter is spelt in both cases, as SQLite folds only Latin ones."""
-
-    def either(letter: str) -> str:
-        forms = APOSTROPHES if letter in APOSTROPHES else letter.lower() + letter.upper()
-        return f"[{forms}]" if letter.isalpha() or letter in APOSTROPHES else re.escape(letter)
-
+    """Names and codes that hold every word."""
     found = Q()
-    for word in text.replace("\0", "")[:100].split():
-        pattern = "".join(map(either, word))
-        found &= Q(name__regex=pattern) | Q(code__regex=pattern)
+    for word in text[:LONGEST].split():
+        found &= Q(name__holds=word) | Q(code__holds=word)
     return found
 
 

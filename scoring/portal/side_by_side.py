@@ -135,7 +135,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         _("Rank under each method"),
         sortable(context, "standings", found.headings(), map(str, orders)),
         list(found.rows(pager.items)),
-        joined(_("Blue is the top quarter, and orange the bottom one."), *segmented),
+        joined(_("Green is the top quarter, and orange the bottom one."), *segmented),
         pager=pager,
         all_rows=lambda: found.rows(keys, for_file=True),
     )

@@ -89,7 +89,7 @@ def _provenance(ratings: PeriodRatings) -> Table:
             facts += [(_("Restated because"), ratings.say(reason)) for reason in published.reasons]
         if run and run.methodology:
             facts += [
-                (_("Run"), run.pk),
+                (pgettext("a calculation", "Run"), run.pk),
                 (_("Calculated at"), timezone.localtime(run.finished_at)),
                 (_("Cause"), run.get_trigger_display()),
                 (_("Methodology version"), run.methodology.version),

@@ -82,7 +82,10 @@ def _matrix(page: Page) -> list[Block]:
         [[name, row["score"], row["profit"], quadrants[row["quadrant"]]] for name, row in points],
         joined(_("Each dot is a branch: click it for its scorecard."), page.sample_note),
     )
-    traces = []
+    traces, colours = (
+        [],
+        (charts.GOOD, charts.BLUE, charts.VIOLET, charts.BAD),
+    )  # the middle two are good and bad at once
     for index, (quadrant, words) in enumerate(quadrants.items()):
         within = [(name, row) for name, row in points if row["quadrant"] == quadrant]
         traces.append(
@@ -96,7 +99,8 @@ def _matrix(page: Page) -> list[Block]:
                     charts.hover(name.value, f"{number(row['score'], 3)} · {number(row['profit'], 0)}")
                     for name, row in within
                 ],
-                "marker": {**charts.look(index), "size": 9 if len(points) < 100 else 6, "opacity": 0.85},
+                "marker": charts.look(index)
+                | {"color": colours[index], "size": 9 if len(points) < 100 else 6, "opacity": 0.85},
             }
         )
     figure = charts.figure(

@@ -24,7 +24,7 @@ class Rivals:
 
 def _ideal(size: int, **data: Any) -> dict[str, Any]:
     words = [charts.plain(_("Ideal"))]
-    look = {"marker": {"color": charts.VERMILION, "size": size}, "textfont": {"color": charts.VERMILION, "size": 13}}
+    look = {"marker": {"color": charts.GOOD, "size": size}, "textfont": {"color": charts.GOOD, "size": 13}}
     return {"mode": "markers+text", "text": words, "hovertext": words, "showlegend": False} | look | data
 
 
@@ -60,6 +60,6 @@ def side_by_side(series: list[Rivals], titles: list[str], worst: float, best: fl
         140 + 60 * len(titles),
         xaxis=charts.axis(_("Points"), range=[worst - margin, best + margin]),
         yaxis=charts.names_axis(titles, range=[len(titles) - 0.5, -0.6]),
-        shapes=[ideal | {"line": {"color": charts.VERMILION, "dash": "dot"}}],
+        shapes=[ideal | {"line": {"color": charts.GOOD, "dash": "dot"}}],
         showlegend=len(series) > 1,
     )

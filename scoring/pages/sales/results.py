@@ -36,7 +36,7 @@ def _heat_map(page: Page) -> Chart:
         _("Sales as a percentage of plan"),
         [Heading(_("Branch")), *(numeric(product, 0) for product in products)],
         [[name, *(100 * each["fulfilment"] for each in row["products"])] for name, row in page.rows],
-        joined(_("Orange earns few points, and blue many."), page.page_note),
+        joined(_("Orange earns few points, and green many."), page.page_note),
     )
     texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
     points, nodes = [[each["points"] for each in row] for row in sold], page.settings.nodes

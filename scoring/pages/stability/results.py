@@ -107,7 +107,7 @@ def _ratios(page: Page) -> Chart:
         _("Ratios as a percentage of the ideal"),
         [Heading(_("Bank")), *(numeric(title, 0) for title in titles)],
         [[name, *(share and 100 * share for share in row)] for name, row in zip(names, shares, strict=True)],
-        joined(_("Orange is far from the ideal, and blue close to it."), page.page_note),
+        joined(_("Orange is far from the ideal, and green close to it."), page.page_note),
     )
     texts = [[percent(share) for share in row] for row in shares]
     return Chart(

@@ -155,3 +155,16 @@ def test_a_picture_of_too_many_is_a_sample_from_first_to_last(board, monkeypatch
     scores = [float(row["Efficiency"]) for row in exported(board, "ratings/dea/", "matrix")]
     assert (len(scores), scores[0], scores[-1]) == (5, 1, results("dea").order_by("score").first().score)
     assert f"A sample of 5 out of {results('dea').count()}" in text(board, "ratings/dea/")
+
+
+@pytest.mark.parametrize("method", ["quality", "sales", "dea", "kpi", "stability"])
+def test_a_ranking_starts_with_six_columns_at_most_and_offers_the_rest(board, method):
+    def headings(query=""):
+        card = board.get(f"/admin/ratings/{method}/{query}").text.split('id="results"')[1].split("</thead>")[0]
+        found = re.findall(r'<th scope="col"([^>]*)>(?:<a[^>]*>)?([^<]*)', card)
+        return [title for marks, title in found if "further" not in marks], len(found), "checked" in card
+
+    leading, count, shows_all = headings()
+    assert "Rank" in leading
+    assert (len(leading), count > 6, shows_all) == (6, True, False)
+    assert headings("?results_sort=places_gained")[2] == ("Places gained" not in leading)
