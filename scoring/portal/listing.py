@@ -127,18 +127,8 @@ class Listing:
             all_rows=lambda: self._all_rows(ordered),
             **options,
         )
-        rivals = ("audience", "peer_group", "segment")
-        keys = [
-            "name",
-            *rivals,
-            self.headline.rank,
-            self.headline.score,
-            "reason",
-            "notes",
-            *verdicts[:1],
-            "change",
-            *verdicts,
-        ]
+        keys = ["name", "audience", "peer_group", "segment", self.headline.rank, self.headline.score]
+        keys += ["reason", "notes", *verdicts[:1], "change", *verdicts]
         places = {key: at for at, key in enumerate(self._headings)}
         return table.leading_with([places[key] for key in keys if key in places], LEADING_COLUMNS)
 

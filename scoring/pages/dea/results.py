@@ -82,10 +82,8 @@ def _matrix(page: Page) -> list[Block]:
         [[name, row["score"], row["profit"], quadrants[row["quadrant"]]] for name, row in points],
         joined(_("Each dot is a branch: click it for its scorecard."), page.sample_note),
     )
-    traces, colours = (
-        [],
-        (charts.GOOD, charts.BLUE, charts.VIOLET, charts.BAD),
-    )  # the middle two are good and bad at once
+    colours = charts.GOOD, charts.BLUE, charts.VIOLET, charts.BAD  # the middle two are good and bad at once
+    traces = []
     for index, (quadrant, words) in enumerate(quadrants.items()):
         within = [(name, row) for name, row in points if row["quadrant"] == quadrant]
         traces.append(
