@@ -57,6 +57,7 @@ def priorities_chart(panel: Panel) -> Chart:
             "textfont": {"color": "#fff", "weight": 600},
             "marker": {"color": charts.BAD if is_first else charts.BLUE, "size": 20 if is_first else 9},
             "showlegend": is_first,
+            "zorder": int(is_first),
             "cliponaxis": False,
             "hovertext": [charts.hover(name, f"{short}: {number(share, 0)}", f"{important}: {number(weight, 1)}")],
         }
