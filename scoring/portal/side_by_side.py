@@ -17,7 +17,7 @@ from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext
-from scoring.portal.listing import pager_of, rating_name, sortable
+from scoring.portal.listing import LEADING_COLUMNS, pager_of, rating_name, sortable
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
@@ -139,6 +139,9 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
         pager=pager,
         all_rows=lambda: found.rows(keys, for_file=True),
     )
+    # Where there is no room for both audiences, clients speak for a branch.
+    leading = [at for at, key in enumerate(found.headings()) if not key.endswith("_experts")]
+    table = table.leading_with(leading, LEADING_COLUMNS)
     how_to_read = _(
         "The methods ask different questions, so their ranks are not blended into one. A branch is flagged when one "
         "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or "
