@@ -254,6 +254,8 @@ class Method(Generic[S]):
     lacking: Callable[[Facts, S, Period], Lacking] | None = None
     """Who cannot be rated, where that is not simply whoever lacks a required figure."""
     provides: Mapping[str, Provided] = field(default_factory=dict)
+    derives: Mapping[str, str] = field(default_factory=dict)
+    """The formula by which it works a figure out for itself, where that is not given."""
     expert_weights: ExpertWeights[S] | None = None
     has_segments: bool = False
     """Whether ranks are within a row's ``segment``."""

@@ -5,7 +5,7 @@ from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Facts, Lacking, Method
 from scoring.methods.stability import watch
 from scoring.methods.stability.balances import balances_of, history, needs
-from scoring.methods.stability.kromonov import Stability, ratios_from, stability
+from scoring.methods.stability.kromonov import FORMULAS, Stability, ratios_from, stability
 from scoring.methods.stability.rating import rate
 from scoring.methods.stability.rows import StabilityRow
 from scoring.methods.stability.rules import in_words, model_of, rules_of
@@ -76,5 +76,6 @@ METHOD = Method(
     lacking=_lacking,
     check_revision=check_revision,
     rows={RESULTS: StabilityRow},
+    derives={ratio: f"({' + '.join(above)}) / {below}" for ratio, (above, below) in FORMULAS.items()},
     marks={"insolvent": Message("insolvent")},
 )

@@ -13,7 +13,7 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Needs
 from scoring.methods.formulas import calculator
 from scoring.methods.frames import figures_of, flagged
-from scoring.methods.own_lists import figures_in, furthest_back
+from scoring.methods.own_lists import figures_in, furthest_back, notes_on_denominators
 from scoring.methods.stability import watch
 from scoring.methods.stability.kromonov import AGGREGATES, FORMULAS, ratios_from
 from scoring.methods.stability.settings import RATIOS, StabilitySettings
@@ -86,7 +86,12 @@ def _own(rows: pd.DataFrame, period: Period | None, settings: StabilitySettings,
                 else Message("The row names no period.")
             )
     known = table(0).reindex(columns=[*RATIOS, *AGGREGATES]).astype(float)
-    return Balances(ratios.dropna(), table(0).isna(), _notes_on_signs(known), reasons)
+    notes = _notes_on_signs(known)
+    for bank, note in notes_on_denominators(
+        ((each.title, each.formula) for each in settings.own), figures, banks
+    ).items():
+        notes[bank].append(note)
+    return Balances(ratios.dropna(), table(0).isna(), notes, reasons)
 
 
 def _kromonovs(rows: pd.DataFrame, period: Period | None, dispensable: Collection[str]) -> Balances:

@@ -19,7 +19,9 @@ _TAKEN |= {"moved", "interest_payout", "payout_percentile", "watch", "group", "i
 
 
 class OwnRatio(Settings):
-    name: Name = Field(default="", title=Message("Name"))
+    name: Name = Field(
+        default="", title=Message("Name"), description=Message("If the formula is just a figure, this can stay blank.")
+    )
     ideal: float = Field(title=Message("Ideal"), description=Message("The value that earns full marks."))
     worst: float = Field(
         default=0,

@@ -1,5 +1,6 @@
 """KPI: the regions' segments, the space around the ideal branch, and the annual rating."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 from infrastructure.ui.blocks import Block, Chart, Section, amount_cell
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.methods.kpi import KpiSettings
+from scoring.methods.kpi import METHOD, KpiSettings
 from scoring.methods.kpi.rows import KpiRow, SegmentRow
 from scoring.pages.kpi import pictures
 from scoring.portal import charts
@@ -33,6 +34,11 @@ def sections(page: Page) -> list[Section]:
     blocks = [*_segments(page), *_space(page), page.table]
     note = _("From the year’s quarters up to this period. With fewer than four, it is provisional.")
     annual = page.listed("annual", note)
+    # The groups' ranks fit on the page only without the mean places behind them.
+    columns = METHOD.columns_of("annual", page.settings)
+    means = {page.context.say(column.title) for column in columns if column.key.endswith("_place")}
+    headings = [replace(each, file_only=True) if each.title in means else each for each in annual.headings]
+    annual = replace(annual, headings=headings)
     return [Section("", [*blocks, annual] if annual.rows else blocks)]
 
 

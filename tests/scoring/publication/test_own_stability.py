@@ -43,6 +43,12 @@ def test_a_manager_reads_the_own_ratios(desk, signed_in, make_user, analyst):
     assert what_if(user=analyst, method="stability", period=Q1, code="B10", figures={"bad": 0}).after["kromonov"] == 70
 
 
+def test_the_preview_works_out_a_standard_ratio_that_is_not_uploaded(desk):
+    shown = words(desk.get(url("preview-formula"), {"subject": "bank", "formula": "k1"}))
+
+    assert "Bank B14 14 100 0.14" in shown
+
+
 def test_the_rules_follow_the_ratios_and_hold_them_in_place(desk):
     assert desk.get(url("stability-rules")).text.count("data-terms") == 9
     submit(desk, url("stability-rules"), {"level-HL": "low", "weight-HL": "1"})

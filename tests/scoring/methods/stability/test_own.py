@@ -107,6 +107,17 @@ def test_each_bank_that_is_left_out_is_told_why():
     ]
 
 
+def test_a_negative_denominator_is_pointed_out():
+    leverage = {"name": "Leverage", "formula": "debt_to_equity", "ideal": 5, "worst": 20}
+
+    notes = rows(BANKS.assign(equity=[10, -1, 5]), [CAPITAL, leverage], formulas={"debt_to_equity": "assets / equity"})[
+        "notes"
+    ]
+
+    assert notes["B"][-1] == "A negative denominator may have turned worse into better in: Leverage."
+    assert notes["A"] == notes["C"] == []
+
+
 def test_tuning_fits_the_terms_of_own_ratios():
     settings = METHOD.configure({"ratios": [CAPITAL, BAD_LOANS]})
     shares = np.random.default_rng(5).random((200, 2))
