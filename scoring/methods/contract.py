@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from branches.catalogue import Traits
+from branches.catalogue import FigureSpec, Traits
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.rows import SINGLE, BaseRow, LeftOutRow, Shape, shape_of
@@ -239,6 +239,8 @@ class Method(Generic[S]):
     """Turns the settings of any earlier release into today's, say by renaming a key, and leaves today's as they are."""
     check: Callable[[S], object] | None = None
     """Raises BadInput for valid settings that could rate nothing, so that they are not saved."""
+    adapt: Callable[[S, Sequence[FigureSpec]], tuple[S, Message]] | None = None
+    """For a file that lacks what the settings need: settings that suit its figures, and a note. Raises BadInput."""
     lacking: Callable[[Facts, S, Period], Lacking] | None = None
     """Who cannot be rated, where that is not simply whoever lacks a required figure."""
     provides: Mapping[str, Provided] = field(default_factory=dict)

@@ -80,7 +80,8 @@ class _Derivation:
         if kind is not str:
             raise TypeError(f"No form field can hold a setting of type {kind}.")
         if hints.get("figure") or hints.get("figures"):
-            return Choice(labels=self.figures, is_figure=True)
+            blank = {"": say(hints["blank"])} if "blank" in hints else {}
+            return Choice(labels=blank | self.figures, is_figure=not blank)
         if hints.get("peer_group"):
             nothing = _("The market segment") if self.method.has_segments else _("None: the whole network")
             own = dict(Attribute.objects.values_list("code", "name"))

@@ -5,7 +5,7 @@ import numpy as np
 from scoring.methods.contract import Row
 from scoring.methods.frames import Floats, listed
 from scoring.methods.ranks import TOLERANCE
-from scoring.methods.sales.matrix import earned, fulfilment, level_numbers
+from scoring.methods.sales.matrix import earned, fulfilment, level_numbers, weights_at
 from scoring.methods.sales.settings import SalesSettings
 
 _HALVINGS = 40
@@ -20,7 +20,8 @@ def advise(actual: Floats, plan: Floats, settings: SalesSettings) -> tuple[Float
     now = fulfilment(actual / plan, settings)
     # A score on a limit is still in the level below, so the goal lies just past the tolerance.
     goal = np.append(settings.level_limits, np.inf)[level_numbers(now.scores, settings)] + 1.1 * TOLERANCE
-    wanted = now.points + (goal - now.scores)[:, None] / settings.weights
+    weights = np.where(np.isnan(plan), np.nan, weights_at(actual / plan, settings))
+    wanted = now.points + (goal - now.scores)[:, None] / weights
     alone = _in_steps(_ratios_earning(wanted, settings) * plan - actual, settings)
 
     single = np.isfinite(alone).any(axis=1)
@@ -29,7 +30,7 @@ def advise(actual: Floats, plan: Floats, settings: SalesSettings) -> tuple[Float
     extra[single, easiest[single]] = alone[single, easiest[single]]
     joint = ~single & (goal <= settings.nodes[-1])
     shares = _shares_together((actual / plan)[joint], goal[joint], settings)
-    extra[joint] = _in_steps(shares * plan[joint], settings)
+    extra[joint] = np.nan_to_num(_in_steps(shares * plan[joint], settings))
 
     then = fulfilment((actual + extra) / plan, settings)
     sales_of_each = listed(extra > 0, figure=np.array(settings.figures, dtype=object), extra=extra)
@@ -53,10 +54,10 @@ def _ratios_earning(points: Floats, settings: SalesSettings) -> Floats:
 def _shares_together(ratios: Floats, goal: Floats, settings: SalesSettings) -> Floats:
     """The least common addition to ``ratios`` that reaches ``goal``, none taken past its product's last cut point."""
     room = np.maximum(np.array([product.cut_points[-1] for product in settings.products]) - ratios, 0)
-    low, high = np.zeros(len(ratios)), room.max(axis=1)
+    low, high, weights = np.zeros(len(ratios)), np.nan_to_num(room).max(axis=1), weights_at(ratios, settings)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        enough = earned(ratios + middle[:, None], settings) @ settings.weights >= goal
+        enough = np.nansum(earned(ratios + middle[:, None], settings) * weights, axis=1) >= goal
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     shares = np.minimum(high[:, None], room)
     return np.where(earned(ratios + shares, settings) > earned(ratios, settings), shares, 0)

@@ -12,9 +12,10 @@ from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Row
 from scoring.methods.frames import Floats, period_code, records
-from scoring.methods.ranks import TOLERANCE, dense_ranks
+from scoring.methods.peer_groups import peer_groups, ranks_within
+from scoring.methods.ranks import TOLERANCE
 from scoring.methods.sales.matrix import fulfilment
-from scoring.methods.sales.plans import sales_of
+from scoring.methods.sales.plans import rated_sales, sales_of
 from scoring.methods.sales.settings import LEVELS, SalesSettings
 
 Bins = Literal["equal", "quintiles"]
@@ -64,7 +65,8 @@ def fit_classifiers(
     history = pd.concat(tables)
     products, kept = [], []
     for product in settings.products:
-        points = cut_points(history[product.figure].to_numpy(), bins)
+        ratios = history[product.figure].dropna().to_numpy()
+        points = cut_points(ratios, bins) if len(ratios) >= len(LEVELS) else None
         products.append(product.model_copy(update={"cut_points": points or product.cut_points}))
         if points is None:
             kept.append(product.figure)
@@ -89,7 +91,8 @@ def preview_shift(facts: Facts, before: SalesSettings, after: SalesSettings, per
 
 
 def _standing(facts: Facts, settings: SalesSettings, period: Period | None) -> dict[str, Row]:
-    ratios = sales_of(facts.rows, settings, period).ratios
+    ratios = rated_sales(facts.rows, settings, period).ratios
     rated = fulfilment(ratios, settings)
-    rows = records(score=rated.scores.tolist(), level=rated.levels, rank=dense_ranks(rated.scores).tolist())
+    ranks = ranks_within(peer_groups(facts.rows, period)[ratios.index], rated.scores)
+    rows = records(score=rated.scores.tolist(), level=rated.levels, rank=ranks.tolist())
     return dict(zip(ratios.index, rows, strict=True))

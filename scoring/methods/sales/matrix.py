@@ -21,7 +21,7 @@ class Fulfilment:
     confidence: Floats
     """(branches, 5), from very low to very high."""
     points: Floats
-    """(branches, products): what each product earns before it is weighted."""
+    """(branches, products): what each product earns before it is weighted. NaN where it is skipped."""
     labels: pd.Index | None = None
     """The rows' labels, if they were given any."""
 
@@ -41,19 +41,29 @@ def earned(ratios: Floats, settings: SalesSettings) -> Floats:
     return np.column_stack([np.interp(column, product.cut_points, heights) for column, product in columns])
 
 
+def weights_at(ratios: Floats, settings: SalesSettings) -> Floats:
+    """(branches, products): 0 where the ratio is NaN, with that branch's other weights grown in proportion."""
+    weights = np.where(np.isnan(ratios), 0, settings.weights)
+    return weights / np.where(np.isnan(ratios).any(axis=1), weights.sum(axis=1), 1)[:, None]
+
+
 def level_numbers(scores: Floats, settings: SalesSettings) -> NDArray[np.intp]:
     """0 for very low to 4 for very high. A score on a limit belongs to the level below it."""
     return np.searchsorted(np.add(settings.level_limits, TOLERANCE), scores)
 
 
 def fulfilment(ratios: TableLike, settings: SalesSettings | None = None) -> Fulfilment:
-    """Rate ``ratios`` of actual to plan: a row per branch, a column per product, named or ordered as in settings."""
+    """Rate ``ratios`` of actual to plan: a row per branch, a column per product, named or ordered as in settings.
+
+    With ``unplanned="skip"``, NaN stands for a product that the branch does not sell.
+    """
     settings = settings or SalesSettings()
     ordered, labels = match_columns(ratios, settings.figures)
     table = np.atleast_2d(np.asarray(ordered, dtype=float))
-    if table.shape[1:] != (len(settings.products),) or np.isnan(table).any():
-        raise ValueError(f"Expected a row per branch with {len(settings.products)} ratios, none of them NaN.")
+    blank, which = (np.all, "not all") if settings.unplanned == "skip" else (np.any, "none")
+    if table.shape[1:] != (len(settings.products),) or blank(np.isnan(table), axis=1).any():
+        raise ValueError(f"Expected a row per branch with {len(settings.products)} ratios, {which} of them NaN.")
     points = earned(table, settings)
-    scores = (points * settings.weights).sum(axis=1)
+    scores = np.nansum(points * weights_at(table, settings), axis=1)
     levels = np.array(list(LEVELS))[level_numbers(scores, settings)].tolist()
     return Fulfilment(scores, levels, degrees(scores, settings.confidence_cut_points), points, labels)

@@ -10,13 +10,15 @@ from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.frames import left_out, period_code, plain, records, refuse_if_absent
+from scoring.methods.frames import Floats, flagged, left_out, listed, period_code, plain, records, refuse_if_absent
 from scoring.methods.mergers import as_merged, mark_survivors
 from scoring.methods.movement import moved
+from scoring.methods.peer_groups import PEER_GROUP, peer_groups, ranks_within, refuse_if_no_groups
 from scoring.methods.ranks import dense_ranks
+from scoring.methods.sales import cautions
 from scoring.methods.sales.advice import advise
-from scoring.methods.sales.matrix import earned, fulfilment
-from scoring.methods.sales.plans import Sales, sales_of
+from scoring.methods.sales.matrix import Fulfilment, earned, fulfilment, weights_at
+from scoring.methods.sales.plans import Sales, rated_sales, sales_of
 from scoring.methods.sales.settings import LEVELS, SalesSettings
 
 
@@ -28,20 +30,23 @@ def rate(
     explain: bool = True,
     progress: Progress = no_progress,
 ) -> Rating:
-    sold = {period: sales_of(as_merged(facts, period), settings, period) for period in periods}
+    sold = {period: rated_sales(as_merged(facts, period), settings, period) for period in periods}
     refuse_if_absent([sales.missing for sales in sold.values()])
+    refuse_if_no_groups(facts.rows, periods, settings.peer_group)
     rating = Rating([], notes=_notes(sold, settings))
     for done, (period, sales) in enumerate(sold.items(), 1):
         rating.left_out.extend(left_out("branch", period, sales.reasons))
-        rows = _rows(sales, settings, period)
+        groups = peer_groups(facts.rows, period).reindex(sales.actual.index, fill_value="")
+        rows = _rows(sales, groups, settings, period)
         if explain and rows:
             before = _previous(facts, settings, period).ratios if period else sales.ratios[:0]
-            for row, explanation in zip(rows, _explanations(sales, before, settings), strict=True):
+            for row, explanation in zip(rows, _explanations(sales, groups, before, settings), strict=True):
                 row.update(explanation)
         if period:
             mark_survivors(rows, facts, period, partial(_previous_scores, facts, settings, period))
-        rating.results.extend(sorted(rows, key=lambda row: row["rank"]))
+        rating.results.extend(sorted(rows, key=lambda row: (row.get(PEER_GROUP, ""), row["rank"])))
         progress(done / len(sold))
+    rating.notes.extend(filter(None, [cautions.one_level([row["level"] for row in rating.results])]))
     return rating
 
 
@@ -69,48 +74,70 @@ def _notes(sold: dict[Period | None, Sales], settings: SalesSettings) -> list[Me
                 figures=unfitted,
             )
         )
-    return notes
+    return [*notes, *cautions.of_settings(settings), *cautions.of_sales(list(sold.values()))]
 
 
-def _rows(sales: Sales, settings: SalesSettings, period: Period | None) -> list[Row]:
+def _rows(sales: Sales, groups: pd.Series, settings: SalesSettings, period: Period | None) -> list[Row]:
     rated = fulfilment(sales.ratios, settings)
-    return records(
+    rows = records(
         branch=sales.actual.index.tolist(),
         period=[period_code(period)] * len(rated.scores),
+        **({PEER_GROUP: groups.tolist()} if settings.peer_group else {}),
         score=rated.scores.tolist(),
-        rank=dense_ranks(rated.scores).tolist(),
+        rank=ranks_within(groups, rated.scores).tolist(),
         level=rated.levels,
         confidence=[dict(zip(LEVELS, row, strict=True)) for row in rated.confidence.tolist()],
         notes=[[] for _ in rated.levels],
     )
+    by_branch = dict(zip(sales.actual.index, rows, strict=True))
+    for branch, figures in flagged(sales.plan.isna()).items():
+        by_branch[branch]["skipped"] = figures
+    for branch, figures in flagged(sales.plan.isna() & (sales.actual > 0)).items():
+        by_branch[branch]["notes"].append(
+            Message("It sold these without a plan, so they do not count: %(figures)s.", figures=figures)
+        )
+    for branch in groups.drop_duplicates(keep=False).index if settings.peer_group else ():
+        by_branch[branch]["notes"].append(Message("The branch is alone in its peer group, so its rank says nothing."))
+    return rows
 
 
-def _explanations(sales: Sales, before: pd.DataFrame, settings: SalesSettings) -> list[Row]:
+def _bands(rated: Fulfilment, groups: pd.Series, settings: SalesSettings) -> tuple[list[int], list[int]]:
+    trials = varied(settings.weights, settings.band_spread, settings.band_draws, settings.seed)
+    bands = np.empty((2, len(groups)), dtype=int)
+    for members in groups.groupby(groups).indices.values():
+        score = partial(_scores_with, rated.points[members])
+        bands[:, members] = rank_band(dense_ranks(rated.scores[members]), score, trials, settings.band_share)
+    return bands[0].tolist(), bands[1].tolist()
+
+
+def _scores_with(points: Floats, weights: Floats) -> Floats:
+    """(sets of weights, branches)"""
+    shares, sold = weights / weights.sum(axis=1, keepdims=True), ~np.isnan(points)
+    return shares @ points.T if sold.all() else shares @ np.nan_to_num(points).T / (shares @ sold.T)
+
+
+def _explanations(sales: Sales, groups: pd.Series, before: pd.DataFrame, settings: SalesSettings) -> list[Row]:
     actual, plan, ratios = sales.actual.to_numpy(), sales.plan.to_numpy(), sales.ratios.to_numpy()
-    weights, rated = settings.weights, fulfilment(ratios, settings)
-    low, high = rank_band(
-        dense_ranks(rated.scores),
-        lambda trials: trials / trials.sum(axis=1, keepdims=True) @ rated.points.T,
-        varied(weights, settings.band_spread, settings.band_draws, settings.seed),
-        settings.band_share,
-    )
+    weights, rated = weights_at(ratios, settings), fulfilment(ratios, settings)
+    low, high = _bands(rated, groups, settings)
     alone, advice = advise(actual, plan, settings)
-    products = records(
-        figure=settings.figures * len(actual),
-        actual=plain(actual.ravel()),
-        plan=plain(plan.ravel()),
-        from_norm=sales.from_norm.to_numpy().ravel().tolist(),
-        fulfilment=plain(ratios.ravel()),
-        points=plain(rated.points.ravel()),
-        weight=weights.tolist() * len(actual),
-        contribution=plain((rated.points * weights).ravel()),
-        extra=plain(alone.ravel()),
+    products = listed(
+        ~np.isnan(plan),
+        figure=np.array(settings.figures, dtype=object),
+        actual=actual,
+        plan=plan,
+        from_norm=sales.from_norm.to_numpy(),
+        fulfilment=np.array(plain(ratios), dtype=object),
+        points=rated.points,
+        weight=weights,
+        contribution=rated.points * weights,
+        extra=np.array(plain(alone), dtype=object),
     )
     previous = np.asarray(before.reindex(sales.actual.index), dtype=float)
     return records(
         rank_low=low,
         rank_high=high,
-        products=[products[start : start + len(weights)] for start in range(0, len(products), len(weights))],
+        products=products,
         advice=advice,
         moved=moved(
             "figure", settings.figures, previous, ratios, (rated.points - earned(previous, settings)) * weights

@@ -41,5 +41,6 @@ class SalesRow(SurvivorRow, total=False):
     level: str
     confidence: dict[str, float]
     products: list[Sold]
+    skipped: list[str]
     advice: Advice | None
     moved: list[MovedProduct]

@@ -1,15 +1,17 @@
 """The methodology of the sales rating."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from branches.plans import SUFFIX
 from infrastructure.messages import BadInput, Message
 from scoring.methods.bands import Draws, Seed, Share, Spread
-from scoring.methods.contract import Settings
+from scoring.methods.contract import Settings, added
 from scoring.methods.frames import Floats
+from scoring.methods.peer_groups import PeerGroup
 
 LEVELS = {
     "very_low": Message("Very low"),
@@ -23,6 +25,12 @@ WEIGHTINGS = {
     "given": Message("The weights given to the products"),
     "fishburn": Message("By the order of the products (Fishburn)"),
 }
+UNPLANNED = {
+    "leave_out": Message("Leave the branch out"),
+    "skip": Message("Skip the product at that branch"),
+}
+AROUND_PLAN = (0.65, 0.75, 0.85, 0.95, 1.05, 1.15, 1.25, 1.35)
+"""The cut points at which sales exactly on plan are medium."""
 _PUBLISHED: dict[str, dict[str, Any]] = {
     "deposits_attracted": {"cut_points": [0.99, 1.49, 1.86, 2.36, 2.74, 3.24, 3.62, 4.12], "step": 0.01},
     "loans_count": {"cut_points": [0.84, 1.20, 1.44, 1.84, 2.05, 2.45, 2.65, 3.05]},
@@ -56,6 +64,12 @@ class Product(Settings):
         description=Message("The figure that holds the product’s actual sales."),
         json_schema_extra={"figure": True},
     )
+    plan_figure: str = added(
+        "",
+        title=Message("Plan"),
+        description=Message("The figure that holds its plan, if that is not the one linked to it on import."),
+        json_schema_extra={"figure": True},
+    )
     cut_points: CutPoints = Field(
         title=Message("Cut points"),
         description=Message("Eight values of actual / plan: where each level starts and ends fading into the next."),
@@ -81,14 +95,21 @@ class Product(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _published(cls, value: Any) -> Any:
-        """A standard product may be named alone, or without its cut points."""
+    def _completed(cls, value: Any) -> Any:
+        """A product may be named alone. Without cut points a standard one gets its own, and any other `AROUND_PLAN`."""
         value = {"figure": value} if isinstance(value, str) else value
-        return _PUBLISHED.get(str(value.get("figure")), {}) | value if isinstance(value, dict) else value
+        if not isinstance(value, dict):
+            return value
+        given = {"plan_figure" if key == "plan" else key: each for key, each in value.items()}
+        return _PUBLISHED.get(str(value.get("figure")), {"cut_points": list(AROUND_PLAN)}) | given
+
+    @classmethod
+    def around_plan(cls, figure: str, plan_figure: str = "") -> Self:
+        return cls(figure=figure, plan_figure=plan_figure, cut_points=list(AROUND_PLAN))
 
     @property
     def plan(self) -> str:
-        return f"{self.figure}_plan"
+        return self.plan_figure or self.figure + SUFFIX
 
 
 class SalesSettings(Settings):
@@ -103,6 +124,16 @@ class SalesSettings(Settings):
         description=Message("How much each product counts in the score."),
         json_schema_extra={"labels": dict(WEIGHTINGS)},
     )
+    unplanned: Literal["leave_out", "skip"] = added(
+        "leave_out",
+        title=Message("Where a branch has no plan for a product"),
+        description=Message(
+            "A plan that is blank or zero may mean that the branch does not sell the product. If it is skipped, the "
+            "weights of the branch’s other products grow in proportion."
+        ),
+        json_schema_extra={"labels": dict(UNPLANNED)},
+    )
+    peer_group: PeerGroup = ""
     nodes: list[float] = Field(
         default=[0.1, 0.3, 0.5, 0.7, 0.9],
         title=Message("Points for levels"),
@@ -137,6 +168,12 @@ class SalesSettings(Settings):
     def _distinct(cls, products: list[Product]) -> list[Product]:
         if not products or len({product.figure for product in products}) < len(products):
             raise BadInput(Message("List at least one product, and each product only once."))
+        sold = {product.figure for product in products}
+        if both := [product.plan_figure for product in products if product.plan_figure in sold]:
+            raise BadInput(Message("A figure cannot be both a product and a plan: %(figures)s.", figures=both))
+        plans = [product.plan for product in products]
+        if shared := sorted({plan for plan in plans if plans.count(plan) > 1}):
+            raise BadInput(Message("Each product needs a plan of its own, but these are shared: %(figures)s.", figures=shared))
         return products
 
     @field_validator("nodes")

@@ -32,7 +32,7 @@ def cautions(settings: sales.SalesSettings) -> list[Message]:
 
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
-    sales.Product: {"cut_points": {"item_labels": _FADES}},
+    sales.Product: {"plan_figure": {"blank": Message("As linked on import")}, "cut_points": {"item_labels": _FADES}},
     sales.SalesSettings: {
         "products": {"heading": Message("Products and their weights")},
         "nodes": {"heading": Message("Levels"), "item_labels": _LEVELS},

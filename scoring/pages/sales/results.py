@@ -30,16 +30,21 @@ def sections(page: Page) -> list[Section]:
 def _heat_map(page: Page) -> Chart:
     products = [page.context.figure(code) for code in page.settings.figures]
     names = [name.value for name, _row in page.rows]
-    sold = [row["products"] for _name, row in page.rows]
+    by_figure = [{each["figure"]: each for each in row["products"]} for _name, row in page.rows]
+    sold = [[row.get(code) for code in page.settings.figures] for row in by_figure]
+    blanks = _("A blank is a product that the branch has no plan for.") * any(None in row for row in sold)
     table = Table(
         "heat_map",
         _("Sales as a percentage of plan"),
         [Heading(_("Branch")), *(numeric(product, 0) for product in products)],
-        [[name, *(100 * each["fulfilment"] for each in row["products"])] for name, row in page.rows],
-        joined(_("Orange earns few points, and blue many."), page.page_note),
+        [
+            [name, *(100 * each["fulfilment"] if each else None for each in row)]
+            for (name, _row), row in zip(page.rows, sold, strict=True)
+        ],
+        joined(_("Orange earns few points, and blue many."), blanks, page.page_note),
     )
-    texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
-    points, nodes = [[each["points"] for each in row] for row in sold], page.settings.nodes
+    texts = [[percent(each["fulfilment"]) if each else "" for each in row] for row in sold]
+    points, nodes = [[each["points"] if each else None for each in row] for row in sold], page.settings.nodes
     return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "wide")
 
 
@@ -103,6 +108,11 @@ def explain(ratings: PeriodRatings, row: SalesRow) -> Explanation:
             _("Most points come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, strongest),
             _("Fewest come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, weakest),
         ]
+    if skipped := row.get("skipped"):
+        why.append(
+            _("It has no plan for these, so its other products weigh more: %(figures)s.")
+            % {"figures": ", ".join(map(ratings.figure, skipped))}
+        )
     moved = [
         _("%(figure)s: from %(previous)s to %(current)s of plan, which moved the score by %(effect)s.")
         % {
