@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from branches.catalogue import FigureSpec
+from branches.catalogue import FigureSpec, built_in_code
 from branches.tables.dates import cut_period
-from branches.tables.headers import parse_header
+from branches.tables.headers import announces_plan, parse_header
+from branches.tables.reading import ColumnReading
 
 SUFFIX = "_plan"
 """A product's plan has the product's code and this, unless the methodology names another."""
@@ -49,7 +50,16 @@ def linked(new: FigureSpec, known: Sequence[FigureSpec]) -> FigureSpec:
         code, free = other.code.removesuffix(SUFFIX) if other else new.code, True
     if code in codes or not free:
         return new
-    return replace(new, code=code, unit=other.unit, kind=other.kind) if other else replace(new, code=code)
+    if other is None:
+        return replace(new, code=code)
+    return replace(new, code=code, unit=new.unit if _unit(new) else other.unit, kind=other.kind)
+
+
+def full_header(column: ColumnReading) -> str:
+    """The header, with "plan" after it if only the sheet's name says so."""
+    if not announces_plan(column.sheet) or parse_header(column.header).plan:
+        return column.header
+    return f"{column.header}, {'plan' if column.header.isascii() else 'план'}"
 
 
 def is_plan(spec: FigureSpec) -> bool:
@@ -58,16 +68,23 @@ def is_plan(spec: FigureSpec) -> bool:
 
 def _only(one: FigureSpec, others: Iterable[FigureSpec]) -> FigureSpec | None:
     """The one of ``others`` that names the same thing in the same unit, if there is exactly one."""
-    names, unit = _names(one), parse_header(one.name).unit
+    names, unit = _names(one), _unit(one)
     found = []
     for other in others:
-        stated = parse_header(other.name).unit
+        stated = _unit(other)
         # "Cards, % of plan" is neither the product nor its plan.
         fits = unit == stated or (None in (unit, stated) and {unit, stated} <= {None, "money", "count"})
         if fits and names & _names(other):
             found.append(other)
-    found = [other for other in found if parse_header(other.name).unit == unit] or found
+    found = [other for other in found if _unit(other) == unit] or found
     return found[0] if len(found) == 1 else None
+
+
+def _unit(spec: FigureSpec) -> str | None:
+    """As far as it is known. The bank's own figures are taken for money where nothing says otherwise."""
+    if built_in_code(spec) or spec.unit == "count":
+        return spec.unit
+    return next(filter(None, (parse_header(name).unit for name in (spec.name, *spec.aliases))), None)
 
 
 def _names(spec: FigureSpec) -> set[tuple[str, ...]]:
@@ -75,7 +92,7 @@ def _names(spec: FigureSpec) -> set[tuple[str, ...]]:
 
 
 def _stems(name: str) -> tuple[str, ...]:
-    """The words that name the thing, in any order and grammatical case, without its unit, period, "plan" or "actual"."""
+    """The words that name the thing, in any order and case, without its unit, period, "plan" or "actual"."""
     words = (parse_header(word).bare for word in re.findall(r"[^\W_]+", cut_period(name.replace("_", " "))[1]))
     kept = (word for word in words if word and word not in _JOINING)
     return tuple(sorted(_ENDING.sub("", _FLEETING_VOWEL.sub("к", word)) for word in kept))

@@ -8,7 +8,9 @@ import pandas as pd
 from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
 from branches.catalogue import CATALOGUE, FigureSpec, Subject
 from branches.periods import Period
+from branches.plans import SUFFIX, full_header, linked_plans
 from branches.tables.grid import shortened
+from branches.tables.headers import bare
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
@@ -16,6 +18,14 @@ from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
+
+
+class FiguresAbsent(BadInput):
+    """The file lacks figures that are required. ``offered`` are those that it has, under codes that would read them."""
+
+    def __init__(self, message: Message, subject: Subject, offered: list[FigureSpec]) -> None:
+        super().__init__(message)
+        self.subject, self.offered = subject, offered
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,10 @@ class FigureFile:
         codes = [*self.required, *self.optional, *(rule.figure for rule in profile.columns if rule.figure)]
         if taken := [code for code in codes if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, self.subject)]:
             raise BadInput(Message("These names cannot be those of figures: %(names)s.", names=taken))
-        return [replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)]
+        specs = {code: replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)}
+        for product, plan in linked_plans(list(specs.values())).items():  # or a title's unit would scale only one
+            specs[plan] = replace(specs[plan], unit=specs[product].unit)
+        return list(specs.values())
 
     def read(
         self,
@@ -63,7 +76,8 @@ class FigureFile:
         present = {*held, *held.values()}
         absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
         if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
-            raise refusal(self.name, self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix))
+            causes = self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix)
+            raise FiguresAbsent(refusal(self.name, causes).message, self.subject, _offered(reading))
         remarks.accept(self.name, reading, self.prefix)
         for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
             codes = dict.fromkeys(
@@ -110,6 +124,15 @@ class FigureFile:
             *(["Say what a column holds with --column HEADER=FIGURE."] if hint else []),
             *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed),
         ]
+
+
+def _offered(reading: Reading) -> list[FigureSpec]:
+    codes = [column.figure for column in reading.columns if column.figure]
+    for column in reading.columns:
+        if column.role == "unknown" and column.numeric and column.header:
+            name = bare(column.header) if column.period else column.header
+            codes.append(name if full_header(column) == column.header else name + SUFFIX)
+    return [replace(_spec(code), code=code) for code in {header_key(code): code for code in codes}.values()]
 
 
 def _header_of(reading: Reading, role: str) -> str | None:

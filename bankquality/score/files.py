@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bankquality.score.answers import read_answers
-from bankquality.score.figure_file import FigureFile
+from bankquality.score.figure_file import FigureFile, FiguresAbsent
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
 from branches.catalogue import FigureSpec, Subject, built_in_code
@@ -28,7 +28,23 @@ class File:
     profile: Profile
 
 
-def rate_files(
+def rate_files(method: Method[Any], settings: Settings, main: File, market: File | None, **options: Any) -> Report:
+    """`_rate_files`, by settings that the method adapts to the file if it lacks what these need. Raises BadInput."""
+    try:
+        return _rate_files(method, settings, main, market, **options)
+    except FiguresAbsent as absent:
+        if method.adapt is None or absent.subject != method.subject:
+            raise
+        try:
+            settings, note = method.adapt(settings, absent.offered)
+        except BadInput as hint:
+            raise BadInput(Message("%(lines)s", lines=f"{absent}\n  {hint}")) from None
+    report = _rate_files(method, settings, main, market, **options)
+    report.notes.insert(0, note)
+    return report
+
+
+def _rate_files(
     method: Method[Any],
     settings: Settings,
     main: File,
@@ -41,7 +57,7 @@ def rate_files(
     progress: Callable[[str], Progress] = lambda stage: no_progress,
     forewarn: Callable[[Message], None] = lambda warning: None,
 ) -> Report:
-    """Rate ``period``, or every period in the file. Raises BadInput."""
+    """Rate ``period``, or every period in the file."""
     remarks, needs = Remarks(with_flags), method.needs(settings)
     source = _Files(main, market, remarks)
     if method.subject == "respondent":

@@ -94,6 +94,20 @@ def parse_header(header: str) -> Heading:
     return Heading(header_key(text), header_key(_WHOLE.sub(" ", text)), unit, scale, period, bool(plan))
 
 
+def bare(header: str) -> str:
+    """A header without its period and unit: "Deposits" of "2010 Deposits, UAH"."""
+    whole, words = parse_header(header), header.split()[:30]
+    if not whole.key or not (whole.period or whole.has_unit):
+        return header
+    for length in range(1, len(words)):
+        for start in range(len(words) - length + 1):
+            text = " ".join(words[start : start + length]).strip(",;:")
+            part = parse_header(text)
+            if (part.key, part.plan) == (whole.key, whole.plan) and not (part.period or part.has_unit):
+                return text
+    return header
+
+
 def changes_sense(group: str) -> bool:
     """Whether a line above a figure's name makes it something else: its growth, its share, last year's, a month's."""
     rest = cut_period(group[:500])[1]

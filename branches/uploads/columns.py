@@ -3,28 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from branches.catalogue import FigureSpec, Subject
 from branches.models.catalogue import RESERVED, header_keys
+from branches.plans import full_header, linked
+from branches.tables.headers import bare as bare
 from branches.tables.headers import parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reading import ColumnReading
-
-
-def bare(header: str) -> str:
-    """A header without its period and unit: "Deposits" of "2010 Deposits, UAH"."""
-    whole, words = parse_header(header), header.split()[:30]
-    if not whole.key or not (whole.period or whole.has_unit):
-        return header
-    for length in range(1, len(words)):
-        for start in range(len(words) - length + 1):
-            text = " ".join(words[start : start + length]).strip(",;:")
-            part = parse_header(text)
-            if (part.key, part.plan) == (whole.key, whole.plan) and not (part.period or part.has_unit):
-                return text
-    return header
 
 
 def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnReading], **said: Any) -> Profile:
@@ -88,24 +77,31 @@ def adopt(
     catalogue: Collection[FigureSpec],
     subject: Subject,
 ) -> tuple[Profile, list[FigureSpec]]:
-    """A new figure for each chosen column, or for each set that differs only in period, and the rules to read them."""
+    """A new figure for each chosen column, or for each set that differs only in period, and the rules to read them.
+
+    A product and its plan get codes that link them, whichever of the two comes first.
+    """
     taken = RESERVED.union(*map(header_keys, catalogue))
     codes = {spec.code for spec in catalogue}
     seen: Counter[tuple[str, ...]] = Counter()
     added: dict[tuple[object, ...], FigureSpec] = {}
-    for column in chosen:
-        heading = parse_header(column.header)
+    known = list(catalogue)
+    for column in sorted(chosen, key=lambda column: parse_header(full_header(column)).plan):
+        heading = parse_header(full_header(column))
         kind = (heading.key, str(heading.unit), str(heading.plan))
         seen[*kind, column.sheet, column.period] += 1
         twin = seen[*kind, column.sheet, column.period]  # columns with one header must not be added up
         if (key := (*kind, twin)) not in added:
-            name = _free_name(column, taken)
+            name = _free_name(replace(column, header=full_header(column)), taken)
             code = re.sub(r"\W+", "_", name).strip("_")[:90] or "figure"
             while code in codes:
                 code += "_"
             added[key] = FigureSpec(code, name, "", (), heading.unit or "money", _kind(heading.unit), subject)
+            # The header has the unit, which the name may have lost.
+            known.append(linked(replace(added[key], aliases=(full_header(column),)), known))
+            added[key] = replace(known[-1], aliases=())
             taken |= header_keys(added[key])
-            codes.add(code)
+            codes.add(added[key].code)
         profile = with_rule(profile, column, columns, role="figure", figure=added[key].code)
     return profile, list(added.values())
 

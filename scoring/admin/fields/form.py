@@ -50,7 +50,10 @@ def _described(shape: Shape, value: Any) -> dict[str, Any]:
     elif isinstance(shape, Rows) and isinstance(shape.item, Group) and value:
         columns = shape.item.members
         titles = [column.title for column in columns.values()]
-        rows = [[column.words((shape.item.defaults | row)[key]) for key, column in columns.items()] for row in shape.items(value)]
+        rows = [
+            [column.words((shape.item.defaults | row)[key]) for key, column in columns.items()]
+            for row in shape.items(value)
+        ]
     else:
         return {"shape": shape, "words": shape.words(value)}
     table = Table(

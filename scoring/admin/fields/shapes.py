@@ -203,7 +203,9 @@ class Group(Shape):
         return list(dict.fromkeys([next(iter(self.members)), *figures]))
 
     def words(self, value: Any) -> str:
-        others = [(member, (self.defaults | value)[key]) for key, member in self.members.items() if key not in self.naming]
+        others = [
+            (member, (self.defaults | value)[key]) for key, member in self.members.items() if key not in self.naming
+        ]
         return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:

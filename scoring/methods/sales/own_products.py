@@ -22,10 +22,12 @@ def products_with_plans(figures: Sequence[FigureSpec]) -> list[Product]:
 def adapt(settings: SalesSettings, figures: Sequence[FigureSpec]) -> tuple[SalesSettings, Message]:
     """For a file that has only these ``figures``. Raises BadInput with a hint if they do not help."""
     found = products_with_plans(figures)
-    if "products" not in settings.model_fields_set and found:
+    if "products" not in settings.model_fields_set and {each.figure for each in found} - set(settings.figures):
+        standard = dict(zip(settings.figures, settings.products, strict=True))
+        found = [standard.get(product.figure, product) for product in found]
         note = Message(
-            "The file does not have all the standard products, so those that have a plan are rated, and exactly on "
-            "plan is medium: %(pairs)s. To choose others, set “products” (--products).",
+            "The file has products of its own, so all that have a plan are rated: %(pairs)s. "
+            "To choose others, or their cut points, set “products” (--products).",
             pairs=_pairs(found),
         )
         return settings.model_copy(update={"products": found}), note

@@ -173,7 +173,9 @@ class SalesSettings(Settings):
             raise BadInput(Message("A figure cannot be both a product and a plan: %(figures)s.", figures=both))
         plans = [product.plan for product in products]
         if shared := sorted({plan for plan in plans if plans.count(plan) > 1}):
-            raise BadInput(Message("Each product needs a plan of its own, but these are shared: %(figures)s.", figures=shared))
+            raise BadInput(
+                Message("Each product needs a plan of its own, but these are shared: %(figures)s.", figures=shared)
+            )
         return products
 
     @field_validator("nodes")
