@@ -16,31 +16,6 @@ CHAIN = "Z6 ≥ Z7 > Z8 > Z4 ≥ Z5 ≥ Z12 > Z11 ≥ Z10 ≥ Z15 ≥ Z1 > Z3 > 
 IN_ORDER = " >> ".join(f"Z{number}" for number in range(1, 17))
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="figures.csv", encoding="utf-8"):
-        (tmp_path / name).write_bytes(content.encode(encoding))
-        return tmp_path / name
-
-    return write
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments, status=0):
-        code = main(list(map(str, arguments)))
-        printed = capsys.readouterr()
-        assert code == status, printed.err
-        return printed.err if status else printed.out
-
-    return command
-
-
-@pytest.fixture
-def rate(run):
-    return lambda *arguments: json.loads(run(*arguments, "--format", "json"))
-
-
 def expected(name):
     with case(name).open() as file:
         return list(csv.DictReader(file))

@@ -5,7 +5,7 @@ import pytest
 
 import bankquality
 from branches.tables.export import Sheet, to_xlsx
-from tests.bankquality.test_score import file, rate, run, scores  # noqa: F401
+from tests.bankquality.test_score import scores
 
 OWN = (
     "Код;Формат;Штат;Картки_шт_Факт;Картки_шт_План;Іпотека, тис. грн;План іпотеки, тис. грн;Оренда\n"
