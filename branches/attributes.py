@@ -7,7 +7,7 @@ from datetime import date
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
 
 from branches.models import Attribute, AttributeValue, Branch, Upload
 from branches.models.attributes import LONGEST_VALUE
@@ -101,6 +101,13 @@ def values_in(attribute: str, periods: Iterable[Period]) -> dict[str, dict[str, 
     """By period code and branch code, the attribute's value on the period's last day, for those that have one."""
     values = AttributeValue.objects.filter(attribute__code=attribute)
     return {str(period): dict(values.in_force(period).values_list("branch__code", "value")) for period in set(periods)}
+
+
+def dividing_attributes() -> list[str]:
+    """The names of those in which the branches differ."""
+    latest = AttributeValue.objects.filter(last_day=date.max, branch__withdrawn=False).values("attribute")
+    dividing = latest.annotate(kinds=Count("value", distinct=True)).filter(kinds__gt=1).values("attribute")
+    return list(Attribute.objects.filter(pk__in=dividing).values_list("name", flat=True))
 
 
 def latest_values(branches: QuerySet[Branch] | None = None) -> dict[str, dict[str, str]]:

@@ -99,7 +99,10 @@ def adopt(
             added[key] = FigureSpec(code, name, "", (), heading.unit or "money", _kind(heading.unit), subject)
             # The header has the unit, which the name may have lost.
             known.append(linked(replace(added[key], aliases=(full_header(column),)), known))
-            added[key] = replace(known[-1], aliases=())
+            unknown = heading.plan and not heading.period and header_key(full_header(column)) not in taken
+            added[key] = replace(
+                known[-1], aliases=known[-1].aliases if unknown and name != full_header(column) else ()
+            )
             taken |= header_keys(added[key])
             codes.add(added[key].code)
         profile = with_rule(profile, column, columns, role="figure", figure=added[key].code)

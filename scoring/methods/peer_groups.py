@@ -42,7 +42,7 @@ PeerGroup = Annotated[
 
 def peer_groups(rows: pd.DataFrame, period: Period | None) -> pd.Series:
     """Each branch's group in the period, by code. "" is none, which all have if the rating is not in groups."""
-    return figures_of(rows, "branch", period, [PEER_GROUP])[PEER_GROUP].fillna("").astype(str)
+    return figures_of(rows, "branch", period, [PEER_GROUP])[PEER_GROUP].astype(str).fillna("")
 
 
 def without_group(rows: pd.DataFrame, period: Period | None, setting: str) -> dict[str, Message]:

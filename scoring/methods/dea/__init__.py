@@ -15,6 +15,7 @@ from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_effi
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.dea.suspects import suspects
 from scoring.methods.dea.uncertainty import chances, subsample
+from scoring.methods.peer_groups import OPTION, peer_group_columns
 
 __all__ = [
     "CLASSES",
@@ -41,17 +42,23 @@ __all__ = [
 
 def _needs(settings: DeaSettings) -> Needs:
     optional = () if settings.profit_figure in settings.figures else (settings.profit_figure,)
-    return Needs(tuple(settings.figures), optional)
+    return Needs(tuple(settings.figures), optional, peer_group=settings.peer_group)
 
 
 def _columns(settings: DeaSettings) -> list[Column]:
-    columns = [Column("rank", Message("Rank")), Column("score", Message("Efficiency"), 3)]
+    columns = peer_group_columns(settings.peer_group)
+    columns += [Column("rank", Message("Rank")), Column("score", Message("Efficiency"), 3)]
     if settings.bootstrap:
         columns.append(Column("score_corrected", Message("Corrected for bias"), 3))
     if settings.bootstrap or settings.intervals:
         columns += [
             Column("score_low", Message("Interval from"), 3),
             Column("score_high", Message("Interval to"), 3),
+        ]
+    if settings.peer_group:
+        columns += [
+            Column("network_score", Message("Against the whole network"), 3),
+            Column("technology_gap", Message("Technology gap"), 3),
         ]
     if settings.chances:
         columns += [
@@ -121,6 +128,7 @@ METHOD = Method(
         "--window": "window",
         "--intervals": "intervals",
         "--chances": "chances",
+        **OPTION,
     },
     table_titles={"savings": Message("Possible savings")},
     diagnostics=("proof", PROOF_NOTE.template),

@@ -6,10 +6,12 @@ import numpy as np
 
 from branches.catalogue import CATALOGUE, Traits, traits_of
 from infrastructure.messages import Message
+from scoring.methods.dea.groups import Groups
 from scoring.methods.dea.samples import Sample
 from scoring.methods.dea.settings import DeaSettings
 
 _BUILT_IN = traits_of(CATALOGUE)
+UNLIKE_SIZES, UNLIKE_SCORES = 2, 0.75
 
 
 def having(trait: str, codes: Collection[str], traits: Traits) -> list[str]:
@@ -58,20 +60,53 @@ def unpriced(settings: DeaSettings) -> list[str]:
     return [] if settings.model == "range" else [code for code in settings.spent if code not in bounded]
 
 
-def of_sample(current: Sample, traits: Traits) -> list[Message]:
-    settings = current.settings
+def of_groups(groups: Groups) -> list[Message]:
+    """Too few branches to compare, or kinds of branch that should not be compared."""
+    settings = groups.whole.settings
     inputs, outputs = len(settings.inputs), len(settings.figures) - len(settings.inputs)
-    enough, notes = max(inputs * outputs, 3 * (inputs + outputs)), []
-    compared = int(np.count_nonzero(~current.pooled_barred))
-    if compared < enough:
-        notes.append(
-            Message(
-                "Too few branches for so many figures, so many will look efficient. "
-                "Branches compared: %(count)s; advisable: at least %(enough)s.",
-                count=compared,
-                enough=enough,
-            )
+    enough = max(inputs * outputs, 3 * (inputs + outputs))
+    sizes = {group: int(np.count_nonzero(~members.pooled_barred)) for group, members in groups.samples.items()}
+    small = {group: size for group, size in sizes.items() if size < enough}
+    if settings.peer_group:
+        note = Message(
+            "These peer groups are too small for so many figures, so many of their branches will look efficient: "
+            "%(groups)s. Advisable: at least %(enough)s in each. Join groups, or choose fewer figures or a window "
+            "(--window).",
+            groups=[f"{group} ({size})" for group, size in small.items()],
+            enough=enough,
         )
+        return [note] if small else []
+    note = Message(
+        "Too few branches for so many figures, so many will look efficient. "
+        "Branches compared: %(count)s; advisable: at least %(enough)s.",
+        count=sizes[""],
+        enough=enough,
+    )
+    return [note] * bool(small) + _of_unlike_kinds(groups.whole)
+
+
+def _of_unlike_kinds(current: Sample) -> list[Message]:
+    """Villages against cities: the smallest third and the largest differ much, both in inputs and in scores."""
+    used, scores = np.abs(current.figures[:, : len(current.settings.inputs)]), current.efficiency.scores
+    if len(scores) < 4 or np.isnan(scores).any() or not used.any():
+        return []
+    sizes = (used / np.where(used.any(axis=0), used.mean(axis=0), 1)).sum(axis=1)
+    low, high = np.quantile(sizes, [1 / 3, 2 / 3])
+    small, large = sizes <= low, sizes >= high
+    means = float(scores[small].mean()), float(scores[large].mean())
+    if np.median(sizes[large]) < UNLIKE_SIZES * np.median(sizes[small]) or min(means) > UNLIKE_SCORES * max(means):
+        return []
+    note = Message(
+        "The smallest branches score %(small)s on average, and the largest %(large)s. If they are of different kinds, "
+        "such as villages and cities, compare each kind apart: choose a peer group (--peer-group).",
+        small=round(means[0], 2),
+        large=round(means[1], 2),
+    )
+    return [note]
+
+
+def of_sample(current: Sample, traits: Traits) -> list[Message]:
+    settings, notes = current.settings, []
     has_zero = dict(zip(settings.figures, (current.figures == 0).any(axis=0), strict=True))
     if zeros := [code for code in unpriced(settings) if has_zero[code]]:
         notes.append(

@@ -76,7 +76,11 @@ def add_malmquist(
     if not paired:
         return [Message("There is no Malmquist index for a period whose branches were not rated in the one before.")]
     for row in rows:
-        if row["branch"] not in before:
+        if row["branch"] not in before and sample.settings.peer_group:
+            row["notes"].append(
+                Message("It has no Malmquist index: it was not rated in this peer group in the previous period.")
+            )
+        elif row["branch"] not in before:
             row["notes"].append(Message("It has no Malmquist index: it was not rated in the previous period."))
         elif row["malmquist"] is None:
             row["notes"].append(

@@ -1,7 +1,6 @@
 """From a network's facts to its DEA rating."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -22,11 +21,13 @@ from scoring.methods.dea.extensions import (
     mark_not_peers,
     put,
 )
+from scoring.methods.dea.groups import Groups, add_network_scores
 from scoring.methods.dea.programmes import Proof
-from scoring.methods.dea.samples import Sample, not_peers_of, sample
+from scoring.methods.dea.samples import Sample, not_peers_of
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.dea.suspects import suspects
 from scoring.methods.mergers import mark_survivors, sums_of_parts
+from scoring.methods.peer_groups import PEER_GROUP, refuse_if_no_groups
 from scoring.methods.ranks import TOLERANCE, dense_ranks
 
 PROOF_NOTE = Message("Scores proved on the fast path: %(fast)s; by HiGHS: %(highs)s; not proved: %(unproved)s.")
@@ -46,31 +47,34 @@ def rate(
     progress: Progress = no_progress,
 ) -> Rating:
     not_peers = not_peers_of(facts, settings)
-    alone: Callable[[Period | None], Sample] = cache(lambda period: sample(facts.rows, period, settings, not_peers))
+    alone: Callable[[Period | None], Groups] = cache(lambda period: Groups.of(facts.rows, period, settings, not_peers))
     if settings.window > 1 and None in periods:
         raise BadInput(Message("A window is made of periods, so every row must name its period."))
 
+    refuse_if_no_groups(facts.rows, periods, settings.peer_group)
+
     @cache
-    def sample_of(period: Period | None) -> Sample:
+    def groups_of(period: Period | None) -> Groups:
         past = tuple(alone(period.shifted(-steps)) for steps in range(1, settings.window)) if period else ()
-        return replace(alone(period), past=past)
+        return alone(period).with_window(past)
 
     rating = Rating([], tables={"savings": [], "proof": []})
     notes: dict[Period | None, list[Message]] = {}
     notes_of_unrated: list[Message] = []
     for done, period in enumerate(periods):
         within = _part(progress, done, len(periods))
-        current, stamp = sample_of(period), {"period": str(period) if period else None}
+        groups = groups_of(period)
+        current, stamp = groups.whole, {"period": str(period) if period else None}
         rating.left_out.extend({"branch": code, **stamp, "reason": why} for code, why in current.left_out.items())
         if current.branches:
             earlier = (
-                [sample_of(past) for past in history(settings, period)[: settings.consistent_periods - 1]]
+                [groups_of(past) for past in history(settings, period)[: settings.consistent_periods - 1]]
                 if period
                 else []
             )
-            parts = sample(sums_of_parts(facts, period), period.previous, settings) if period else None
+            parts = Groups.of(sums_of_parts(facts, period), period.previous, settings) if period else None
             start = len(rating.results)
-            notes[period] = _rate_period(rating, current, earlier, parts, stamp, facts.traits, explain, within)
+            notes[period] = _rate_period(rating, groups, earlier, parts, stamp, facts.traits, explain, within)
             if explain:
                 notes[period] += cautions.of_suspects(len(suspects(facts, settings, period)))
             if parts:
@@ -92,26 +96,62 @@ def rate(
 
 def _rate_period(
     rating: Rating,
-    current: Sample,
-    earlier: list[Sample],
-    parts: Sample | None,
+    current: Groups,
+    earlier: list[Groups],
+    parts: Groups | None,
     stamp: Row,
     traits: Traits,
     explain: bool,
     progress: Progress,
 ) -> list[Message]:
     """Add the period's rows to the rating, and return its notes. ``parts`` has the survivors' previous sums."""
-    settings, scores = current.settings, current.efficiency.scores
-    previous = earlier[0] if earlier else None
-    rows: list[Row] = [{"branch": code, **stamp, "notes": []} for code in current.branches]
-    put(rows, score=scores, profit=current.profits)
+    settings, previous = current.whole.settings, earlier[0] if earlier else None
+    by_group, said = {}, {}
+    for done, (group, members) in enumerate(current.samples.items()):
+        label = {PEER_GROUP: group} if settings.peer_group else {}
+        by_group[group] = own = [{"branch": code, **stamp, **label, "notes": []} for code in members.branches]
+        before = (each.within(group) if each else None for each in (previous, parts))
+        said[group] = _rate_group(own, members, *before, traits, explain, _part(progress, done, len(current.samples)))
+    rows: list[Row] = [row for own in by_group.values() for row in own]
+    notes = [*cautions.of_groups(current), *_by_group(said)]
+    if settings.peer_group:
+        notes += add_network_scores(rows, current)
+    if explain:
+        add_movement(rows, current.whole, previous, parts)
+        rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
+
+    for own in by_group.values():
+        proved = [row for row in own if row["score"] is not None]
+        for row, rank in zip(proved, dense_ranks([row["score"] for row in proved]).tolist(), strict=True):
+            row.update({"rank": rank, "class": _class(row, settings, earlier), "quadrant": _quadrant(row, settings)})
+        rating.results.extend(sorted(proved, key=lambda row: row["rank"]))
+    unproved = Message("No score could be proved. Check its figures for a slip of units.")
+    rating.left_out.extend(
+        {"branch": row["branch"], **stamp, "reason": unproved} for row in rows if row["score"] is None
+    )
+    proofs = np.concatenate([members.efficiency.proof for members in current.samples.values()])
+    fast, highs, none = np.bincount(proofs, minlength=len(Proof)).tolist()
+    rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
+    return notes
+
+
+def _rate_group(
+    rows: list[Row],
+    current: Sample,
+    previous: Sample | None,
+    parts: Sample | None,
+    traits: Traits,
+    explain: bool,
+    progress: Progress,
+) -> list[Message]:
+    """Fill in all that is measured against one frontier, and return the notes."""
+    settings = current.settings
+    put(rows, score=current.efficiency.scores, profit=current.profits)
     mark_not_peers(rows, current)
     notes = cautions.of_sample(current, traits)
     if explain:
         add_advice(rows, current)
         mark_beyond_reach(rows, current, cautions.scaled_ratios(settings, traits))
-        add_movement(rows, current, previous, parts)
-        rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
     if settings.has_scale:
         add_scale(rows, current)
     if settings.super_efficiency:
@@ -122,18 +162,19 @@ def _rate_period(
     analyses = [analysis for analysis, wanted in asked.items() if wanted and explain]
     for done, analysis in enumerate(analyses):
         notes += analysis(rows, current, _part(progress, done, len(analyses)))
-
-    proved = [row for row in rows if row["score"] is not None]
-    for row, rank in zip(proved, dense_ranks(scores[~np.isnan(scores)]).tolist(), strict=True):
-        row.update({"rank": rank, "class": _class(row, settings, earlier), "quadrant": _quadrant(row, settings)})
-    rating.results.extend(sorted(proved, key=lambda row: row["rank"]))
-    unproved = Message("No score could be proved. Check its figures for a slip of units.")
-    rating.left_out.extend(
-        {"branch": row["branch"], **stamp, "reason": unproved} for row in rows if row["score"] is None
-    )
-    fast, highs, none = np.bincount(current.efficiency.proof, minlength=len(Proof)).tolist()
-    rating.tables["proof"].append({**stamp, "fast": fast, "highs": highs, "unproved": none})
     return notes
+
+
+def _by_group(notes: dict[str, list[Message]]) -> list[Message]:
+    """Each note once. Unless it holds for all groups, it names those that it does hold for."""
+    groups: dict[Message, list[str]] = {}
+    for group, own in notes.items():
+        for note in dict.fromkeys(own):
+            groups.setdefault(note, []).append(group)
+    return [
+        note if len(names) == len(notes) else Message("In peer groups %(groups)s: %(note)s", groups=names, note=note)
+        for note, names in groups.items()
+    ]
 
 
 def _part(progress: Progress, done: int, count: int) -> Progress:
@@ -152,7 +193,7 @@ def _dated(notes: dict[Period | None, list[Message]]) -> list[Message]:
     return list(dict.fromkeys(said))
 
 
-def _class(row: Row, settings: DeaSettings, earlier: list[Sample]) -> str:
+def _class(row: Row, settings: DeaSettings, earlier: list[Groups]) -> str:
     if row["score"] < 1:
         return "nearly_efficient" if row["score"] >= settings.nearly_efficient - TOLERANCE else "inefficient"
     lasting = earlier and all(past.score_of(row["branch"]) == 1 for past in earlier)

@@ -15,6 +15,8 @@ class MovedFigure(Moved):
 class DeaRow(SurvivorRow, _Class, total=False):
     score: float
     rank: int
+    network_score: float | None
+    technology_gap: float | None
     profit: float | None
     quadrant: int | None
     actual: ByFigure

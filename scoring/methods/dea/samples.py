@@ -1,7 +1,7 @@
 """Which branches can be compared in a period, and why the others cannot."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
 
@@ -33,6 +33,11 @@ class Sample:
     """The figures that are below zero for any branch, rated or not."""
     past: tuple["Sample", ...] = ()
     """The earlier periods of a window."""
+
+    def only(self, flags: Sequence[bool]) -> "Sample":
+        kept = np.array(flags, bool)
+        branches = [code for code, flag in zip(self.branches, flags, strict=True) if flag]
+        return replace(self, branches=branches, figures=self.figures[kept], profits=self.profits[kept])
 
     @property
     def sides(self) -> tuple[Floats, Floats]:

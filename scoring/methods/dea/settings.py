@@ -10,6 +10,7 @@ from scoring.methods.contract import Settings, added
 from scoring.methods.dea.labels import MODELS, ORIENTATIONS, RETURNS
 from scoring.methods.dea.network import Bound, Model, check_bounds
 from scoring.methods.dea.scores import UNORIENTED
+from scoring.methods.peer_groups import PEER_GROUP, PeerGroup
 
 FEWEST_REPLICATES = 20
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?\s*"
@@ -69,6 +70,7 @@ class DeaSettings(Settings):
         description=Message("What a branch produces and should have less of. They need the slacks-based model."),
         json_schema_extra={"figures": True},
     )
+    peer_group: PeerGroup = ""
     returns: Literal["crs", "vrs"] = Field(
         "crs",
         title=Message("Returns to scale"),
@@ -252,7 +254,9 @@ class DeaSettings(Settings):
             raise BadInput(Message("Choose at least one input and one output."))
         if repeated := sorted({code for code in self.figures if self.figures.count(code) > 1}):
             raise BadInput(Message("Repeated among the inputs and outputs: %(figures)s.", figures=repeated))
-        if labels := sorted({"branch", "period", "region", "opened_on"} & {*self.figures, self.profit_figure}):
+        if labels := sorted(
+            {"branch", "period", "region", "opened_on", PEER_GROUP} & {*self.figures, self.profit_figure}
+        ):
             raise BadInput(Message("These columns describe a branch and are not figures: %(names)s.", names=labels))
         if strays := [code for code in self.uncontrollable if code not in self.inputs]:
             raise BadInput(Message("Uncontrollable, but not among the inputs: %(figures)s.", figures=strays))

@@ -5,8 +5,9 @@ import numpy as np
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Facts
+from scoring.methods.dea.groups import Groups
 from scoring.methods.dea.network import Model, Network
-from scoring.methods.dea.samples import not_peers_of, sample
+from scoring.methods.dea.samples import Sample, not_peers_of
 from scoring.methods.dea.scores import super_scores
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.frames import period_code
@@ -15,8 +16,16 @@ from scoring.methods.suspects import Suspect
 
 
 def suspects(facts: Facts, settings: DeaSettings, period: Period | None, *, limit: float = 2) -> list[Suspect]:
-    """Possible peers whose plain super-efficiency exceeds ``limit``, or has no solution because of a zero input."""
-    rated = sample(facts.rows, period, settings, not_peers_of(facts, settings))
+    """Possible peers whose plain super-efficiency exceeds ``limit``, or has no solution because of a zero input.
+
+    Each is measured against its own peer group.
+    """
+    groups = Groups.of(facts.rows, period, settings, not_peers_of(facts, settings))
+    return [suspect for members in groups.samples.values() for suspect in _among(members, limit)]
+
+
+def _among(rated: Sample, limit: float) -> list[Suspect]:
+    settings, period = rated.settings, rated.period
     # The range model also rates what a radial one cannot: negative figures, and branches with nothing on one side.
     used, made = (side[:, (side[~rated.barred] >= 0).all(axis=0)] for side in rated.sides)
     codes = [

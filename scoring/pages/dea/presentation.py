@@ -1,5 +1,6 @@
 from typing import Any
 
+from branches.attributes import dividing_attributes
 from branches.catalogue import SIGNED, traits_of
 from branches.figures import catalogue
 from infrastructure.messages import Message
@@ -29,6 +30,13 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
             "question": Message("What should it produce less of?"),
             "advice": Message(
                 "Such as bad loans, which would raise the score as outputs. They need the slacks-based model."
+            ),
+        },
+        "peer_group": {
+            "question": Message("Should a branch be compared only with its own kind?"),
+            "advice": Message(
+                "Without a peer group, villages are measured against cities and get targets that they cannot reach. "
+                "Kinds of branch are defined under “Network → Attributes”."
             ),
         },
         "returns": {
@@ -63,6 +71,14 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
 
 def cautions(settings: DeaSettings) -> list[Message]:
     found = of_figures(settings, traits_of(catalogue()), SIGNED)
+    if not settings.peer_group and (kinds := dividing_attributes()):
+        found.append(
+            Message(
+                "Branches differ in: %(names)s. Yet each is compared with all the others, which can be unfair to a "
+                "whole kind. Choose a peer group.",
+                names=kinds,
+            )
+        )
     if settings.model == "range" and settings.returns == "crs":
         found.append(Message("The range model always uses variable returns, whatever is chosen for them."))
     if settings.bootstrap and len(settings.figures) > 2:

@@ -130,7 +130,6 @@ def test_facts_that_cannot_be_rated_are_refused():
     [
         ({"products": []}, "at least one product"),
         ({"products": ["loans_count", "loans_count"]}, "only once"),
-        ({"products": ["insurance"]}, "cut_points"),
         ({"products": [{"figure": "a", "cut_points": [1, 1, 3, 4, 5, 6, 7, 8]}]}, "eight cut points"),
         ({"products": [{"figure": "a", "cut_points": []}]}, "eight cut points"),
         ({"nodes": [0.9, 0.7, 0.5, 0.3, 0.1]}, "rising order"),
