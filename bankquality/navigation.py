@@ -47,6 +47,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         _("Network"): [
             _list(_("Branches"), "store", "branches.branch"),
             _list(_("Regions"), "map", "branches.region"),
+            _list(_("Attributes"), "category", "branches.attribute"),
             _list(_("Mergers"), "merge", "branches.merger"),
             *([_list(_("Banks"), "account_balance", "branches.bank")] if "bank" in subjects else []),
         ],

@@ -59,8 +59,7 @@ def set_attributes(
     """Give branches these values from ``effective_from`` on, or else for all time, and queue the ratings affected.
 
     With ``first_for_all_time``, a branch that has never had a value of the attribute gets it for earlier periods too.
-    Undoing the ``upload`` takes the values back. A dated change that reaches a closed period is refused. The caller
-    writes the change log.
+    Undoing the ``upload`` takes the values back. A dated change that reaches a closed period is refused.
     """
     lock_uploads()
     attributes = Attribute.objects.in_bulk(field_name="code")
@@ -86,6 +85,33 @@ def set_attributes(
         cause, since = Message("The branch network was edited."), first_affected(moves)
         facts_changed.send(Attribute, subject="branch", periods=None, since=since, figures=None, by=by, cause=cause)
     return moves
+
+
+@transaction.atomic
+def edit_attributes(
+    *,
+    values: Mapping[Branch, Mapping[str, str]],
+    by: User | None,
+    effective_from: Period | None = None,
+    first_for_all_time: bool = False,
+) -> list[Branch]:
+    """`set_attributes`, with a line in the change log for each branch that changed. Gives those."""
+    lock_uploads()
+    before, names = latest_values(), dict(Attribute.objects.values_list("code", "name"))
+    had = set(AttributeValue.objects.values_list("branch", "attribute__code")) if first_for_all_time else None
+    by_code = {branch.code: own for branch, own in values.items()}
+    moves = set_attributes(values=by_code, by=by, effective_from=effective_from, first_for_all_time=first_for_all_time)
+    changed = [branch for branch in values if branch.code in moves]
+    for branch in changed:
+        lines = []
+        for code, value in values[branch].items():
+            old = before.get(branch.code, {}).get(code, "—")
+            line = Message("%(field)s: %(old)s → %(new)s", field=names[code], old=old, new=tidy(value) or "—")
+            if effective_from and (had is None or (branch.pk, code) in had):
+                line = Message("%(change)s, from %(period)s", change=line, period=str(effective_from))
+            lines.append(line)
+        Change.record(branch, Message("Changed. %(changes)s", changes=lines), by=by)
+    return changed
 
 
 def _in_one_spelling(attribute: Attribute, given: Mapping[str, str]) -> dict[str, str]:

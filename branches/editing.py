@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from branches.models import Bank, Branch, Figure, Region
+from branches.models import Attribute, Bank, Branch, Figure, Region
 from branches.periods import Period
 from branches.placements import first_affected, place_branches
 from branches.signals import facts_changed
@@ -20,7 +20,7 @@ BEARS_ON_RATINGS = {"code", "region", "opened_on", "closed_on", "withdrawn"}
 @transaction.atomic
 def save_edit(
     *,
-    row: Branch | Region | Bank | Figure,
+    row: Branch | Region | Attribute | Bank | Figure,
     changed: Collection[str],
     by: User | None,
     effective_from: Period | None = None,

@@ -26,6 +26,7 @@ REGIONS = [
 ]
 PLACES = ["Central", "Station", "Market", "University", "Riverside", "Park", "North", "South", "East", "West"]
 TREES = ["Acacia", "Alder", "Beech", "Birch", "Chestnut", "Elm", "Hazel", "Hornbeam", "Larch", "Linden", "Rowan", "Yew"]
+COMPACT_STAFF = 12
 # A specialist's plan for a quarter.
 PLANS = {
     "deposits_attracted": 1_800_000,
@@ -39,12 +40,16 @@ PLANS = {
 
 @dataclass(frozen=True)
 class Network:
-    """Tables as an analyst would upload them. ``skill`` is how well each branch is run: about −2 to 2, by quarter."""
+    """Tables as an analyst would upload them. ``skill`` is how well each branch is run: about −2 to 2, by quarter.
+
+    ``kinds`` has each branch's attributes, under their names.
+    """
 
     reports: pd.DataFrame
     market: pd.DataFrame
     balances: pd.DataFrame
     skill: pd.DataFrame
+    kinds: pd.DataFrame
 
 
 def synthetic_network(quarters: Sequence[Period], branches: int = 60, seed: int = 1) -> Network:
@@ -60,7 +65,18 @@ def synthetic_network(quarters: Sequence[Period], branches: int = 60, seed: int 
         market=_market(rng, quarters, max(1, branches / 60)),
         balances=_with_interest(rng, _balances(rng, quarters)),
         skill=pd.DataFrame(skill, index=list(map(str, quarters)), columns=roster["branch"]),
+        kinds=_kinds(roster),
     )
+
+
+def _kinds(roster: pd.DataFrame) -> pd.DataFrame:
+    """The format follows from the staff that a branch was designed for, and the town's size from its market."""
+    markets = roster["region"].map({region: size for region, _, size in REGIONS})
+    kinds = {
+        "Format": np.where(roster["staff"] > COMPACT_STAFF, "Full-service", "Compact"),
+        "Town size": np.select([markets > 5, markets > 2], ["Capital", "Large city"], "Regional centre"),
+    }
+    return pd.DataFrame(kinds, index=roster["branch"])
 
 
 def _roster(rng: np.random.Generator, count: int, quarters: Sequence[Period]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from django.utils import timezone
 from bankquality.demo.answers import synthetic_answer, synthetic_profile
 from bankquality.demo.network import synthetic_network
 from branches.accounts.roles import Role, give_role
+from branches.attributes import define_attribute, set_attributes
 from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Scope
 from branches.periods import Period
 from branches.uploads import receive
@@ -62,11 +63,18 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
             scope.regions.set([] if scope.whole_network else [regions.get("Lviv region") or Region.objects.get()])
     analyst = User.objects.get(username="analyst")
 
-    fit = sales.fit_classifiers(Facts(network.reports), sales.METHOD.configure({}), quarters, bins="quintiles")
-    comment = "Levels fitted to the synthetic network’s own history."
+    kinds = network.kinds.rename(columns=lambda name: define_attribute(name=name, by=analyst).code)
+    set_attributes(values={str(code): dict(own) for code, own in kinds.iterrows()}, by=analyst)
+    # Compact branches have no desk for insurance and the like.
+    compact = network.reports["branch"].map(kinds["format"]) == "Compact"
+    network.reports.loc[compact, ["non_bank_products", "non_bank_products_plan"]] = np.nan
+
+    skipping = sales.METHOD.configure({"unplanned": "skip", "peer_group": "format"})
+    fit = sales.fit_classifiers(Facts(network.reports), skipping, quarters, bins="quintiles")
+    comment = "Within formats, with levels fitted to the synthetic network’s own history."
     revise_methodology(method="sales", settings=fit.settings.model_dump(), by=analyst, comment=comment)
-    comment = "Productivity over time, intervals and chances switched on."
-    measures = {"malmquist": True, "intervals": True, "chances": True}
+    comment = "Within formats. Productivity over time, intervals and chances switched on."
+    measures = {"peer_group": "format", "malmquist": True, "intervals": True, "chances": True}
     revise_methodology(method="dea", settings=measures, by=analyst, comment=comment)
     comment = "A better ratio never lowers the score."
     revise_methodology(method="stability", settings={"inference": "monotone"}, by=analyst, comment=comment)

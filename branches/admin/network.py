@@ -1,5 +1,6 @@
 """Branches, regions and banks."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import admin
@@ -10,11 +11,13 @@ from django.utils.formats import date_format
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from branches.admin import attributes
 from branches.admin.list_kinds import DirectoryImport
-from branches.admin.moves import BranchForm, region_history
+from branches.admin.moves import ATTRIBUTE_PREFIX, BranchForm, has_had_region, region_history
+from branches.attributes import edit_attributes
 from branches.catalogue import INSOLVENT_GROUP, NBU_GROUP
 from branches.editing import save_edit
-from branches.models import Bank, Branch, FormerRegion, Region, Report
+from branches.models import Attribute, AttributeValue, Bank, Branch, FormerRegion, Region, Report
 from branches.models.alphabet import Alphabetical
 from infrastructure.messages import Message
 from infrastructure.ui.pages import PortalAdmin, signed_in
@@ -57,30 +60,55 @@ class BranchAdmin(RatedAdmin):
     list_display = ["title", "code", "region", "opened_on", "standing", "scorecard"]
     list_filter = [("region", RegionFilter), "withdrawn"]
     list_select_related = ["region"]
+    actions = [attributes.set_attribute]
     change_list_template = "branches/lists/branches.html"
 
     def get_urls(self) -> list[URLPattern]:
         return [*DirectoryImport().patterns("import/"), *super().get_urls()]
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Branch]:
+        return attributes.with_attributes(super().get_queryset(request))
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        columns = map(attributes.attribute_column, Attribute.objects.all())
+        return [*self.list_display[:3], *columns, *self.list_display[3:]]
+
+    def get_list_filter(self, request: HttpRequest) -> Any:
+        return [*self.list_filter, *map(attributes.attribute_filter, Attribute.objects.all())]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = type("BranchForm", (BranchForm,), attributes.attribute_fields(obj))
+        return super().get_form(request, obj, change, **kwargs | {"form": form})
+
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        """A first region holds for all time, so it needs no date."""
-        dating = []
-        if obj and self.has_change_permission(request):
-            has_moved = FormerRegion.objects.filter(branch=obj).exists()
-            if has_moved or Branch.objects.filter(pk=obj.pk, region__isnull=False).exists():
-                dating = ["effective_from", *(["regions"] if has_moved else [])]
+        """A first region or value holds for all time, so it needs no date."""
+        values, dating = AttributeValue.objects.filter(branch=obj), []
+        if obj and not self.has_change_permission(request):
+            dating = ["attribute_history"] * values.exists()
+        else:
+            dating = [ATTRIBUTE_PREFIX + str(key) for key in Attribute.objects.values_list("pk", flat=True)]
+            if obj and (has_had_region(obj) or values.exists()):
+                dating += ["effective_from", *["regions"] * FormerRegion.objects.filter(branch=obj).exists()]
+                dating += ["attribute_history"] * values.exclude(first_day=date.min, last_day=date.max).exists()
         manager = ["manager_name", "manager_email"] if self.has_change_permission(request) else []
         return ["code", "name", "region", *dating, "opened_on", "closed_on", *manager, "withdrawn"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return [*super().get_readonly_fields(request, obj), "regions"]
+        return [*super().get_readonly_fields(request, obj), "regions", "attribute_history"]
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         save_edit(row=obj, changed=form.changed_data, by=signed_in(request), effective_from=form.since)
+        if form.values:
+            values = {obj: {attribute.code: value for attribute, value in form.values.items()}}
+            edit_attributes(values=values, by=signed_in(request), effective_from=form.chosen, first_for_all_time=True)
 
     def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:
         lines = super().construct_change_message(request, form, formsets, add)
         return [*lines, Message("the region holds from %(period)s", period=str(form.since))] if form.since else lines
+
+    @admin.display(description=_("Attributes"))
+    def attribute_history(self, branch: Branch) -> str:
+        return attributes.attribute_history(branch)
 
     @admin.display(description=_("History of regions"))
     def regions(self, branch: Branch) -> str:

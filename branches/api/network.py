@@ -1,5 +1,6 @@
 """Branches, regions, banks and the figure catalogue in the REST API. Each is addressed by its code."""
 
+from datetime import date
 from typing import Any
 
 import django_filters
@@ -10,9 +11,11 @@ from rest_framework import exceptions, mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from branches.api.attributes import ValuesField, ValuesFilter, asked_values
 from branches.api.fields import CodeField, PeriodField
+from branches.attributes import edit_attributes
 from branches.editing import save_edit
-from branches.models import Bank, Branch, Figure, Region
+from branches.models import Attribute, AttributeValue, Bank, Branch, Figure, Region
 from branches.periods import Period
 from infrastructure.api.base import Resource, RowSerializer
 from infrastructure.messages import Message
@@ -57,25 +60,29 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
 
 class BranchSerializer(RowSerializer):
     region = CodeField(queryset=Region.objects.all(), required=False, allow_null=True)
+    attributes = ValuesField(
+        required=False, help_text="The latest value by attribute's code. Those not sent stay, and null removes one."
+    )
 
     class Meta:
         model = Branch
-        fields = ["code", "name", "region", "opened_on", "closed_on", "withdrawn"]
+        fields = ["code", "name", "region", "attributes", "opened_on", "closed_on", "withdrawn"]
 
 
 class BranchEditSerializer(BranchSerializer):
     effective_from = PeriodField(
         required=False,
         allow_null=True,
-        help_text="The `region` holds from this period on. Without it, for all periods.",
+        help_text="The `region` and `attributes` hold from this period on. Without it, for all periods.",
     )
 
     class Meta(BranchSerializer.Meta):
         fields = [*BranchSerializer.Meta.fields, "effective_from"]
 
     def validate(self, sent: dict[str, Any]) -> dict[str, Any]:
-        if sent.get("effective_from") and "region" not in sent:
-            raise exceptions.ValidationError({"effective_from": _("Only a region has a date. Send the region too.")})
+        if sent.get("effective_from") and "region" not in sent and not sent.get("attributes"):
+            cause = _("Only a region and attributes have a date. Send one of them too.")
+            raise exceptions.ValidationError({"effective_from": cause})
         return sent
 
 
@@ -85,12 +92,28 @@ class NameFilter(django_filters.FilterSet):
 
 class BranchFilter(NameFilter):
     region = django_filters.CharFilter("region__code")
+    attribute = ValuesFilter()
 
 
 class Branches(Coded):
     queryset = Branch.objects.select_related("region").order_by("code")
     serializer_class = BranchSerializer
     filterset_class = BranchFilter
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        branches = super().filter_queryset(queryset)
+        for code, value in asked_values(self.request.query_params.getlist("attribute")):
+            having = AttributeValue.objects.filter(attribute__code=code, value=value, last_day=date.max)
+            branches = branches.filter(pk__in=having.values("branch"))
+        return branches
+
+    @transaction.atomic
+    def _save(self, row: Any, sent: dict[str, Any], since: Period | None = None) -> Any:
+        values = sent.pop("attributes", None)
+        branch = super()._save(row, sent, since if "region" in sent else None)
+        if values:
+            edit_attributes(values={branch: values}, by=self.user, effective_from=since)
+        return branch
 
     @extend_schema(request=BranchEditSerializer)
     def partial_update(self, request: Request, code: str) -> Response:
@@ -109,6 +132,18 @@ class RegionSerializer(RowSerializer):
 class Regions(Coded):
     queryset = Region.objects.order_by("code")
     serializer_class = RegionSerializer
+    filterset_class = NameFilter
+
+
+class AttributeSerializer(RowSerializer):
+    class Meta:
+        model = Attribute
+        fields = ["code", "name"]
+
+
+class Attributes(Coded):
+    queryset = Attribute.objects.order_by("code")
+    serializer_class = AttributeSerializer
     filterset_class = NameFilter
 
 

@@ -63,7 +63,18 @@ class Tiles:
     tiles: Sequence[Tile]
 
 
-Block = Table | Chart | Prose | Tiles
+@dataclass(frozen=True)
+class Notice:
+    """A warning across the page, with a button if there is a ``link``."""
+
+    template: ClassVar = "ui/notice.html"
+
+    text: str
+    button: str = ""
+    link: str = ""
+
+
+Block = Table | Chart | Prose | Tiles | Notice
 
 
 @dataclass(frozen=True)

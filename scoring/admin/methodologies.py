@@ -118,6 +118,7 @@ def in_force(request: HttpRequest, key: str) -> HttpResponse:
         tools=_tools(key),
         trials=Trial.objects.filter(method=key),
         sections=description(current),
+        pictures=presentation(current.method).pictures(current.configured()),
         history=[(past, differences_table(changed[:CHANGES_LISTED]), len(changed)) for past, changed in history],
     )
 

@@ -7,10 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from branches.api.fields import PeriodField
-from branches.models import Figure
+from branches.models import Attribute, Figure
 from infrastructure.api.base import Resource, RowSerializer
 from scoring.api.runs import MethodField
 from scoring.engine.methodologies import save_over
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, methods_in_use
 
@@ -55,6 +56,10 @@ class Methodologies(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         if unknown := set(needs.figures) - set(Figure.objects.values_list("code", flat=True)):
             cause = _("These figures are not in the catalogue: %(codes)s.") % {"codes": ", ".join(sorted(unknown))}
             raise ValidationError({"settings": cause})
+        if needs.peer_group not in (known := ["", REGION, SEGMENT, *Attribute.objects.values_list("code", flat=True)]):
+            raise ValidationError(
+                {"settings": _("The peer group must be one of: %(codes)s.") % {"codes": ", ".join(known[1:])}}
+            )
         return self.reply(
             save_over(
                 seen=current,

@@ -12,6 +12,7 @@ from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from branches.api.attributes import ValuesFilter, asked_values
 from branches.api.fields import PeriodField, PeriodFilter
 from branches.periods import Period
 from infrastructure.api.base import IdFilter, Resource, SentenceField, StrictSerializer
@@ -34,6 +35,8 @@ class ResultFilter(django_filters.FilterSet):
     region = django_filters.CharFilter(
         method="_later", help_text="The code of the region that a branch had in the period."
     )
+    attribute = ValuesFilter()
+    peer_group = django_filters.CharFilter()
     audience = django_filters.CharFilter()
     segment = IdFilter()
     run = IdFilter(help_text="The rows of this run, current or not. A manager gets only published ones.")
@@ -100,6 +103,8 @@ class Results(Resource):
         runs, subjects = self._sources(method)
         if region := asked.get("region"):
             results = results.filter(_in_region(region.strip(), subjects))
+        for code, value in asked_values(asked.getlist("attribute")):
+            results = results.filter(_having(code, value, subjects))
         table = asked.get("table", "").strip() or Result.RESULTS
         results = results.filter(table=Result.table_for(self.user, method, table))
         if table not in METHODS[method].declared_tables and not results.filter(run__method=method).exists():
@@ -153,6 +158,14 @@ class Results(Resource):
         except ObjectDoesNotExist:
             raise NotFound from None
         return Response(OutcomeSerializer(outcome).data)
+
+
+def _having(code: str, value: str, subjects: dict[int, Subjects]) -> Q:
+    found = Q(pk__in=[])
+    for run, each in subjects.items():
+        keys = [key for key, (own, _name) in each.attributes.items() if own == code]
+        found |= Q(run=run, branch__in=each.values().filter(attribute_key__in=keys, value=value).values("key"))
+    return found
 
 
 def _in_region(code: str, subjects: dict[int, Subjects]) -> Q:

@@ -15,7 +15,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.listing import rating_name, score_column
 from scoring.portal.presentation import joined
 from scoring.portal.ratings import rated
-from scoring.portal.selection import matching
+from scoring.portal.selection import Selection
 from scoring.portal.trends import trend
 
 MOST = 4
@@ -25,16 +25,16 @@ SUGGESTED = 12
 @portal_view("scoring.view_result")
 def comparison_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
-    visible = context.visible("branch")
+    visible, selection = context.visible("branch"), Selection(context)
     asked = [int(pk) for pk in dict.fromkeys(request.GET.getlist("branch")) if pk.isdecimal() and len(pk) < 10]
     found = {each.pk: each for each in context.subjects.fetch("branch", visible.filter(key__in=asked[:MOST]))}
     chosen = [found[pk] for pk in asked[:MOST] if pk in found]
 
     def address(branches: list[Subject]) -> str:
-        return "?" + urlencode(context.query | {"branch": [branch.pk for branch in branches]}, doseq=True)
+        filters = {name: value for name, value in selection.query.items() if name != "q"}
+        return "?" + urlencode(context.query | filters | {"branch": [branch.pk for branch in branches]}, doseq=True)
 
-    search = request.GET.get("q", "").strip()
-    candidates = visible.filter(matching(search), withdrawn=False).exclude(key__in=list(found))
+    candidates = selection.subjects().filter(withdrawn=False).exclude(key__in=list(found))
     others = context.subjects.fetch("branch", candidates.order_by(Alphabetical("name"), "code")[: SUGGESTED + 1])
     methods = [key for key in context.runs if METHODS[key].rated == "branch"]
     blocks: list[Block] = []
@@ -52,7 +52,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         suggested=[(branch, address([*chosen, branch])) for branch in others[:SUGGESTED]],
         more=len(others) > SUGGESTED,
         full=len(chosen) == MOST,
-        search=search,
+        selection=selection,
     )
 
 

@@ -18,6 +18,7 @@ from infrastructure.ui.paging import Pager
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.engine.rosters import Subject
 from scoring.methods.contract import Column, Row
+from scoring.methods.peer_groups import PEER_GROUP
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
@@ -55,6 +56,18 @@ def subject_cell(ratings: PeriodRatings, result: Result) -> Cell:
     if subject := ratings.subjects.of([result])[0]:
         return Cell(subject.name, aside=subject.region, link=ratings.card_link(subject))
     return Cell(_("The bank as a whole"))
+
+
+def attribute_headings(ratings: PeriodRatings) -> dict[str, Heading]:
+    """A file has a column for each attribute of the branches."""
+    return {
+        f"attribute {key}": Heading(name, file_only=True) for key, (_code, name) in ratings.subjects.attributes.items()
+    }
+
+
+def attribute_values(ratings: PeriodRatings, subject: Subject | None) -> dict[str, str | None]:
+    own = dict(subject.attributes) if subject else {}
+    return {f"attribute {key}": own.get(key) for key in ratings.subjects.attributes}
 
 
 def notes_cell(notes: Sequence[str]) -> Cell:
@@ -127,6 +140,7 @@ class Listing:
             headings["code"] = Heading(_("Code"), file_only=True)
             if self.method.rated == "branch":
                 headings["home"] = Heading(_("Region"), file_only=True)
+                headings |= attribute_headings(self.ratings)
         ends = {end for band in self.bands.values() for end in band}
         for column in self.columns:
             is_number = not column.labels and column.key not in TEXT_KEYS
@@ -169,17 +183,17 @@ class Listing:
         order = self._orders.get(sort.removeprefix("-"))
         if order is not None:
             usual.insert(0, order.desc(nulls_last=True) if sort.startswith("-") else order.asc(nulls_last=True))
+            if sort.removeprefix("-") == self.headline.rank:  # ranks of different peer groups do not compare
+                usual.insert(0, PEER_GROUP)
         return self._with_previous(self.results).order_by(*usual)
 
     def _with_previous(self, results: QuerySet[Result]) -> QuerySet[Result]:
         if not self.previous:
             return results
         rated, table = self.method.rated, Result.table_for(self.ratings.user, self.method.key)
-        same = Result.objects.filter(
-            run=self.previous, table=table, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
-        )
-        # A place in another peer group or segment is no measure of this one.
-        rivals = same.filter(peer_group=OuterRef("peer_group"))
+        # A result in another peer group is no measure of this one, and nor is a place in another segment.
+        alike = {key: OuterRef(key) for key in (rated, "audience", "peer_group")}
+        same = rivals = Result.objects.filter(run=self.previous, table=table, **alike)
         if self.method.has_segments:
             rivals = rivals.alias(number=Coalesce("segment", 0)).filter(number=Coalesce(OuterRef("segment"), 0))
         # A survivor of a merger is measured against the sum of its parts, which had a score but no place.
@@ -212,6 +226,7 @@ class Listing:
             "reason": self.ratings.say(row.get("reason")),
             "notes": " ".join(map(self.ratings.say, row.get("notes", []))),
         }
+        values |= attribute_values(self.ratings, subject)
         if self.previous:
             values["change"] = _difference(result.score, result.score_before)
             values["places_gained"] = _difference(result.rank_before, result.rank)
@@ -239,6 +254,8 @@ class Listing:
             return None
         if column.labels:
             return self.ratings.say(value)
+        if column.key == PEER_GROUP:
+            return self.ratings.group_name(self.method.key, value)
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
         if column.key in TEXT_KEYS:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from django.contrib.auth.models import User
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -16,11 +16,16 @@ from infrastructure.wording import say
 from scoring.engine.rosters import Subject
 from scoring.engine.shown import Shown
 from scoring.methods.contract import Method, Row, S, Settings
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.methods.rows import BaseRow, under
 from scoring.models import Result, Run
 
 R = TypeVar("R")
+
+
+def segment_name(segment: int | str | None) -> str:
+    return _("Segment %(number)s") % {"number": segment}
 
 
 class PeriodRatings(Shown):
@@ -62,6 +67,26 @@ class PeriodRatings(Shown):
         """The same, as the method's own class."""
         return cast(S, self.settings(method.key))
 
+    def grouped_by(self, method: str) -> str:
+        """The method's `Needs.peer_group`."""
+        return METHODS[method].needs(self.settings(method)).peer_group
+
+    def group_name(self, method: str, peer_group: str, segment: int | None = None) -> str:
+        """Those among whom a result is ranked, in words. Nothing for the whole network."""
+        if not peer_group:
+            return segment_name(segment) if segment else ""
+        if (setting := self._groupings[method]) == REGION:
+            return self._region_names.get(peer_group, peer_group)
+        return segment_name(peer_group) if setting == SEGMENT else peer_group
+
+    @cached_property
+    def _groupings(self) -> dict[str, str]:
+        return {method: self.grouped_by(method) for method in self.runs}
+
+    @cached_property
+    def _region_names(self) -> dict[str, str]:
+        return self.subjects.region_names
+
     def has_results(self, method: str) -> bool:
         """Whether the run rated anyone at all. If not, its notes say why."""
         return Result.objects.filter(run=self.runs[method], table=Result.RESULTS).exists()
@@ -98,12 +123,17 @@ class PeriodRatings(Shown):
         return Cell(name or self.figure(figure), link=self.link(f"scoring:{kind}-figures", subject.pk, **query))
 
     def scores_before(self, method: str, audience: str, keys: Iterable[int] | None = None) -> dict[int, float]:
-        """By the key of the branch or bank. A survivor of a merger has that of the sum of its parts, or none."""
+        """By the key of the branch or bank. A survivor of a merger has that of the sum of its parts, or none.
+
+        A score from another peer group is no measure of this one, and is left out.
+        """
         previous, rated = self.previous_run(method), METHODS[method].rated
         if previous is None:
             return {}
         results = self.results_of([previous]).filter(audience=audience, rank__gt=0)
         results = results if keys is None else results.filter(**{f"{rated}__in": keys})
+        now = Result.objects.filter(run=self.runs[method], table=Result.RESULTS, **{rated: OuterRef(rated)})
+        results = results.exclude(Exists(now.exclude(peer_group=OuterRef("peer_group"))))
         scores = dict(results.values_list(rated, "score")) | {
             int(pk): old for pk, old in self.runs[method].merged.items()
         }

@@ -121,6 +121,8 @@ class Presentation(Generic[S, R]):
     """Headings and labels for the methodology's form, by settings class and field, like ``json_schema_extra``."""
     cautions: Callable[[S], list[Message]] = lambda settings: []
     """About settings that have no effect because of others, or that would mislead."""
+    pictures: Callable[[S], Sequence[tuple[str, str]]] = lambda settings: ()
+    """For the page of a methodology: titles, each with its safe HTML."""
     tools: Sequence[tuple[Message, str]] = ()
     """Buttons beside its methodology: their words, and the name of a route."""
     urls: Sequence[URLPattern] = ()

@@ -33,6 +33,15 @@ class Rated:
     interval: str
 
 
+def _place(ratings: PeriodRatings, method: str, result: Result, place: dict[str, str]) -> str:
+    if result.peer_group:
+        return _("Rank %(rank)s of %(last)s in “%(group)s”") % {
+            **place,
+            "group": ratings.group_name(method, result.peer_group),
+        }
+    return (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s")) % place
+
+
 def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> list[Rated]:
     if method not in ratings.runs:
         return []
@@ -43,8 +52,8 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
         audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}
     }
     # A place is a place in the whole network. Only the number of places is taken from the others' rows.
-    everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS).values_list("audience", "segment")
-    last = {(audience, segment): rank for audience, segment, rank in everyone.annotate(Max("rank"))}
+    everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS)
+    last = {row[:3]: row[3] for row in everyone.values_list("audience", "peer_group", "segment").annotate(Max("rank"))}
     presented = presentation(method)
     digits, verdicts, found = score_column(ratings, method).digits or 0, [presented.verdict, *presented.also_said], []
     score = ratings.headline(method).score
@@ -52,7 +61,7 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
         subject = getattr(result, f"{rating.rated}_id")
         then = before[result.audience].get(subject)
         change = None if then is None or result.score is None else result.score - then
-        place = {"rank": number(result.rank), "last": number(last[result.audience, result.segment])}
+        place = {"rank": number(result.rank), "last": number(last[result.audience, result.peer_group, result.segment])}
         ranks = span(row.get("rank_low"), row.get("rank_high"), 0)
         interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
         found.append(
@@ -63,10 +72,7 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
                 number(result.score, digits),
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
                 " · ".join(filter(None, (label(ratings, method, key, row.get(key)) for key in verdicts))),
-                (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s"))
-                % place
-                if result.rank
-                else "",
+                _place(ratings, method, result, place) if result.rank else "",
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},
                 interval and _("Interval: %(interval)s") % {"interval": interval},
             )

@@ -23,6 +23,8 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     context = PageContext(request)
     subject = context.subject_or_404(kind, pk)
     about = [*filter(None, [subject.region]), _("Code %(code)s") % {"code": subject.code}]
+    own = dict(subject.attributes)
+    about += [f"{name}: {own[key]}" for key, (_code, name) in context.subjects.attributes.items() if key in own]
     if subject.opened_on:
         about.append(_("Opened: %(day)s") % {"day": date_format(subject.opened_on)})
     if subject.closed_on:

@@ -7,9 +7,13 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from branches.models.alphabet import Alphabetical
+from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
+from scoring.models import Result
 from scoring.models.results import ResultQuerySet
 from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import segment_name as segment_name
 
 APOSTROPHES = "'’ʼ`"
 
@@ -55,13 +59,39 @@ class Selection:
                 _("All regions"),
                 [(str(key), name) for key, (_code, name) in regions.items() if key in theirs],
             )
-        self.segmented = next((key for key in context.runs if METHODS[key].has_segments), "")
-        """The method whose segments the filter offers."""
-        if rated == "branch" and self.segmented:
-            found = context.results(self.segmented).order_by("segment").values_list("segment", flat=True).distinct()
+        self.values = self._add_attributes() if rated == "branch" else {}
+        """The chosen value, by the key of the attribute."""
+        self._segments = self._source_of_segments() if rated == "branch" else None
+        if self._segments:
+            results, field = self._segments
+            found = sorted(map(int, filter(None, results.order_by().values_list(field, flat=True).distinct())))
             self.segment = self.add_filter(
                 "segment", _("All segments"), [(str(each), segment_name(each)) for each in found]
             )
+        self.query = {each.name: each.chosen for each in self.filters if each.chosen}
+        """What selects the same branches on another page."""
+        self.query |= {"q": self.search} if self.search else {}
+
+    def _add_attributes(self) -> dict[int, str]:
+        context, chosen = self.context, {}
+        if not context.subjects.attributes:
+            return {}
+        theirs = context.subjects.values().filter(key__in=context.visible("branch").values("key"))
+        found = list(theirs.order_by(Alphabetical("value")).values_list("attribute_key", "value").distinct())
+        for key, (code, name) in context.subjects.attributes.items():
+            options = [(value, value) for attribute, value in found if attribute == key]
+            self.add_filter(f"is_{code}", _("%(attribute)s: all") % {"attribute": name}, options)
+            if value := context.request.GET.get(f"is_{code}", "").replace("\0", ""):
+                chosen[key] = value
+        return chosen
+
+    def _source_of_segments(self) -> tuple[ResultQuerySet, str] | None:
+        """The results that tell each branch's market segment, and their field that does."""
+        for key in sorted(self.context.runs, key=lambda key: not METHODS[key].has_segments):
+            setting = self.context.grouped_by(key)
+            if setting == SEGMENT or (METHODS[key].has_segments and not setting):
+                return self.context.results(key), "peer_group" if setting else "segment"
+        return None
 
     def add_filter(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
         chosen = self.context.request.GET.get(name, "")
@@ -72,17 +102,25 @@ class Selection:
     @property
     def narrows(self) -> bool:
         """Whether it leaves out any branch or bank."""
-        return bool(self.search or self.region or self.segment)
+        return bool(self.search or self.region or self.segment or self.values)
+
+    @property
+    def words(self) -> str:
+        """What is chosen, for a file or a printed page."""
+        chosen = [dict(each.options).get(each.chosen, each.chosen) for each in self.filters if each.name in self.query]
+        return ", ".join([*chosen, *([f"“{self.search}”"] if self.search else [])])
 
     def subjects(self) -> QuerySet[Any]:
         """The rows of `Subjects.all` that pass."""
         chosen = self.context.visible(self.rated).filter(matching(self.search))
         if self.region:
             chosen = chosen.filter(region_key=int(self.region))
-        if self.segment:
-            chosen = chosen.filter(
-                key__in=self.context.results(self.segmented).filter(segment=self.segment).values("branch")
-            )
+        for attribute, value in self.values.items():
+            having = self.context.subjects.values().filter(attribute_key=attribute, value=value)
+            chosen = chosen.filter(key__in=having.values("key"))
+        if self.segment and self._segments:
+            results, field = self._segments
+            chosen = chosen.filter(key__in=results.filter(**{field: self.segment}).values("branch"))
         return chosen
 
     def apply(self, results: ResultQuerySet) -> ResultQuerySet:
@@ -90,6 +128,8 @@ class Selection:
             results = results.filter(audience=self.audience)
         return results.filter(**{f"{self.rated}__in": self.subjects().values("key")}) if self.narrows else results
 
-
-def segment_name(segment: int | None) -> str:
-    return _("Segment %(number)s") % {"number": segment}
+    def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
+        """A method's rows that pass. Those that are not about a branch, such as a bank's or a total, all do."""
+        results, rating = self.context.results(method, table), METHODS[method]
+        keys = [column.key for column in rating.columns_of(table, self.context.settings(method))]
+        return self.apply(results) if self.rated in keys else results

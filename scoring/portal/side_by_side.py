@@ -17,7 +17,7 @@ from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
 from scoring.models import Result, Run
 from scoring.portal.context import PageContext
-from scoring.portal.listing import pager_of, rating_name, sortable
+from scoring.portal.listing import attribute_headings, attribute_values, pager_of, rating_name, sortable
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
@@ -28,15 +28,15 @@ FEWEST_RIVALS = 5
 
 
 def _standings(run: Run, table: str) -> pd.DataFrame:
-    """Each branch's ``rank``, its ``rivals`` (how many share its audience and segment) and its ``standing``.
+    """Each branch's ``rank``, its ``rivals`` (how many share its audience, group and segment) and its ``standing``.
 
     That is the share of the others that it beats, a tie counting as half. It is a place in the whole network, so this
     reads every branch's rank, and the caller keeps those that the user may see.
     """
     found = Result.objects.filter(run=run, table=table, rank__isnull=False)
-    columns = ["branch", "audience", "segment", "rank"]
+    columns = ["branch", "audience", "peer_group", "segment", "rank"]
     frame = pd.DataFrame(list(found.values_list(*columns)), columns=columns)
-    ranks = frame.groupby(["audience", "segment"], dropna=False)["rank"]
+    ranks = frame.groupby(["audience", "peer_group", "segment"], dropna=False)["rank"]
     frame["rivals"] = ranks.transform("size")
     frame["standing"] = ((ranks.rank(ascending=False) - 1) / (frame["rivals"] - 1)).fillna(0.5)
     return frame.set_index("branch")
@@ -78,6 +78,7 @@ class SideBySide:
     def headings(self) -> dict[str, Heading]:
         headings = {"name": Heading(_("Branch"))}
         headings |= {"code": Heading(_("Code"), file_only=True), "region": Heading(_("Region"), file_only=True)}
+        headings |= attribute_headings(self.ratings)
         for name, title in self.titles.items():
             headings[name] = numeric(title, 0)
             ahead = _("%(rating)s: ahead of, %%") % {"rating": title}
@@ -97,6 +98,7 @@ class SideBySide:
                 branch.name if for_file else Cell(branch.name, aside=region, link=self.ratings.card_link(branch)),
                 branch.code,
                 region,
+                *attribute_values(self.ratings, branch).values(),
             ]
             for rank, share, told in zip(ranks, standing, telling, strict=True):
                 tone = "top" if told >= 1 - QUARTER else "bottom" if told <= QUARTER else "middle"
@@ -126,9 +128,10 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     keys = order.sort_values(ascending=not sort.startswith("-"), kind="stable").index.tolist()
     pager = pager_of(context, "standings", keys)
     segmented = [
-        _("%(rating)s ranks are within a segment.") % {"rating": context.say(method.title)}
-        for method in context.methods.values()
-        if method.has_segments
+        (_("%(rating)s ranks are within a peer group.") if grouped else _("%(rating)s ranks are within a segment."))
+        % {"rating": context.say(METHODS[key].title)}
+        for key in context.runs
+        if (grouped := context.grouped_by(key)) or METHODS[key].has_segments
     ]
     table = Table(
         "standings",

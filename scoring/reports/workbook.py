@@ -1,5 +1,7 @@
 """A whole period as one workbook."""
 
+from collections.abc import Callable
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,6 +16,7 @@ from scoring.models import Result
 from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing
 from scoring.portal.period_ratings import PeriodRatings
+from scoring.portal.selection import Selection
 from scoring.portal.side_by_side import SideBySide
 
 
@@ -22,21 +25,27 @@ def workbook_file(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     if context.period is None:
         raise Http404
-    return xlsx_file(f"bankquality-{context.code}" + "-draft" * bool(context.drafts), workbook(context))
+    return xlsx_file(
+        f"bankquality-{context.code}" + "-draft" * bool(context.drafts), workbook(context, Selection(context))
+    )
 
 
-def workbook(ratings: PeriodRatings) -> bytes:
+def workbook(ratings: PeriodRatings, selection: Selection | None = None) -> bytes:
     """A sheet for each method, then the further tables, who was left out, and where it all came from."""
-    tables = [Listing(ratings, key).whole(ratings.say(METHODS[key].title)) for key in ratings.runs]
-    standings = SideBySide.of(ratings, ratings.visible("branch"))
+
+    def listing(key: str, table: str = Result.RESULTS) -> Listing:
+        return Listing(ratings, key, table, selection.results(key, table) if selection else None)
+
+    tables = [listing(key).whole(ratings.say(METHODS[key].title)) for key in ratings.runs]
+    standings = SideBySide.of(ratings, selection.subjects() if selection else ratings.visible("branch"))
     rows = list(standings.rows(standings.ranks.index.tolist(), for_file=True))
     further = [Table("standings", _("Side by side"), list(standings.headings().values()), rows)]
     further += [
-        Listing(ratings, key, name).whole(ratings.say(METHODS[key].title_of(name)))
+        listing(key, name).whole(ratings.say(METHODS[key].title_of(name)))
         for key in ratings.runs
         for name in METHODS[key].shown_tables
     ]
-    further.append(_left_out(ratings))
+    further.append(_left_out(ratings, listing))
     return to_xlsx(
         Sheet(
             table.title,
@@ -45,14 +54,18 @@ def workbook(ratings: PeriodRatings) -> bytes:
             f"{table.title}, {ratings.period}" + (f" — {_('Draft')}" if ratings.drafts else ""),
             [heading.digits for heading in table.headings],
         )
-        for table in [*tables, *(table for table in further if table.rows), _provenance(ratings)]
+        for table in [
+            *tables,
+            *(table for table in further if table.rows),
+            _provenance(ratings, selection.words if selection else ""),
+        ]
     )
 
 
-def _left_out(ratings: PeriodRatings) -> Table:
+def _left_out(ratings: PeriodRatings, listing: Callable[[str, str], Listing]) -> Table:
     rows: list[Cells] = []
     for key in ratings.runs:
-        left_out = Listing(ratings, key, Result.LEFT_OUT).whole("")
+        left_out = listing(key, Result.LEFT_OUT).whole("")
         rows += [
             [ratings.say(METHODS[key].title), name, code, reason] for name, code, *_region, reason in left_out.rows
         ]
@@ -64,7 +77,7 @@ def _left_out(ratings: PeriodRatings) -> Table:
     )
 
 
-def _provenance(ratings: PeriodRatings) -> Table:
+def _provenance(ratings: PeriodRatings, chosen: str) -> Table:
     assert ratings.period is not None
     whole = _("This workbook")
     rows: list[Cells] = [
@@ -75,6 +88,7 @@ def _provenance(ratings: PeriodRatings) -> Table:
             _("Branches"),
             _("The whole network") if ratings.whole_network else _("Only those that this user sees"),
         ],
+        *([[whole, _("Filter"), chosen]] if chosen else []),
         [whole, _("Period"), _("Closed") if ratings.period.closed_at else _("Open: its results may still change")],
     ]
     for key, method in ratings.methods.items():

@@ -64,7 +64,8 @@ class _Derivation:
         if origin is Literal:
             return Choice(labels={part: say(hints.get("labels", {}).get(part, str(part))) for part in parts})
         if origin in (list, tuple) and "item_labels" in hints:
-            return Series(labels=[capfirst(say(label)) for label in hints["item_labels"]], optional=not default)
+            labels = [capfirst(say(label)) for label in hints["item_labels"]]
+            return Series(labels=labels, optional=not default, own_template=hints.get("template", ""))
         if origin in (list, tuple):
             return Rows(item=self.shape(parts[0], hints))
         if origin is dict:

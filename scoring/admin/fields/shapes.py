@@ -149,6 +149,8 @@ class Series(Shape):
     template = "series"
     labels: list[str]
     optional: bool = False
+    own_template: str = ""
+    """It then shows the help too."""
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         for index, each in enumerate(value or ()):
@@ -164,7 +166,8 @@ class Series(Shape):
         parts = [
             Number(title=label).template_context(entries, f"{name}.{index}") for index, label in enumerate(self.labels)
         ]
-        return super().template_context(entries, name) | {"parts": parts}
+        own = {"template": self.own_template} if self.own_template else {}
+        return super().template_context(entries, name) | {"parts": parts} | own
 
     def words(self, value: Any) -> str:
         return _short(value) if value else NOTHING

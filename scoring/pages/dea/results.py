@@ -4,6 +4,7 @@ from collections import Counter
 from statistics import geometric_mean
 from typing import Any
 
+from django.db.models import Avg, Count
 from django.utils.translation import gettext as _
 
 from branches.models.alphabet import Alphabetical
@@ -45,7 +46,23 @@ def sections(page: Page) -> list[Section]:
         ]
         note = _("If every branch of the whole network met its targets.")
         below.append(Table("savings", _("Possible savings"), headings, cells, note, width="half"))
-    return [Section("", [*_standings(page), *_matrix(page), page.table, *below])]
+    return [Section("", [*_standings(page), *_matrix(page), page.table, *_groups(page), *below])]
+
+
+def _groups(page: Page) -> list[Block]:
+    """How far each kind of branch is from the best of the whole network."""
+    if not (page.settings.peer_group and page.on_page):
+        return []
+    measures = {"own": Avg("score"), **{key: Avg(stored_number(key)) for key in ("network_score", "technology_gap")}}
+    found = page.results.order_by("peer_group").values_list("peer_group").annotate(Count("pk"), **measures)
+    headings = [Heading(_("Peer group")), numeric(_("Branches"), 0), numeric(_("Efficiency"), 3)]
+    headings += [numeric(_("Against the whole network"), 3), numeric(_("Technology gap"), 3)]
+    note = _(
+        "Means. Efficiency and ranks are within the group. The technology gap is the score against the whole network "
+        "divided by that within the group: the further below 1, the more the kind of branch itself holds it back."
+    )
+    rows = [[page.context.group_name("dea", group), *rest] for group, *rest in found]
+    return [Table("groups", _("Peer groups"), headings, rows, note)]
 
 
 def _standings(page: Page) -> list[Block]:
@@ -80,7 +97,11 @@ def _matrix(page: Page) -> list[Block]:
         _("Efficiency and profit"),
         [Heading(_("Branch")), numeric(_("Efficiency"), 3), numeric(profit, 0), Heading(_("Quadrant"))],
         [[name, row["score"], row["profit"], quadrants[row["quadrant"]]] for name, row in points],
-        joined(_("Each dot is a branch: click it for its scorecard."), page.sample_note),
+        joined(
+            _("Each dot is a branch: click it for its scorecard."),
+            _("Efficiency is within each one’s peer group.") if settings.peer_group else "",
+            page.sample_note,
+        ),
     )
     traces = []
     for index, (quadrant, words) in enumerate(quadrants.items()):
@@ -169,7 +190,7 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     )
     if row["score"] < 1 and settings.model == "range":
         why = [
-            _("A mix of branches gets %(share)s of the way from its figures to the best ones in the network.")
+            _("A mix of branches gets %(share)s of the way from its figures to the best ones among its rivals.")
             % {"share": percent(1 - row["score"], 1)}
         ]
     elif row["score"] < 1:
@@ -179,6 +200,13 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
         ]
     else:
         why = [_("No mix of other branches does better with the same resources.")]
+    if group := row.get("peer_group"):
+        why.append(
+            _(
+                "It is compared only with the peer group “%(group)s”. Against the whole network it would score %(share)s."
+            )
+            % {"group": ratings.group_name("dea", group), "share": percent(row["network_score"], 1)}
+        )
     if (high := row.get("score_high")) is not None and high < row["score"]:
         why.append(_("The interval lies below the score, since even the best branches may have room to improve."))
     if settings.window > 1:

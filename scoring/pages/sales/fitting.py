@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from branches.models import ReportingPeriod
 from branches.periods import Period
-from branches.wording import period_name
+from branches.wording import figure_names, period_name
 from infrastructure.ui.pages import portal_view, refusal_shown
 from infrastructure.ui.tables import Cell, Heading, Table, before_after, numeric
 from infrastructure.wording import say
@@ -20,9 +20,10 @@ from scoring.engine.facts import gather
 from scoring.methods import sales
 from scoring.methods.contract import Facts
 from scoring.methods.sales.fitting import Bins
+from scoring.methods.sales.plans import sales_of
 from scoring.models import Methodology, Result, Run
+from scoring.pages.sales.classifiers import USUAL_PERIODS, picture
 
-USUAL_PERIODS = 8
 SHOWN_MOVES = 15
 
 
@@ -33,11 +34,12 @@ def fit(request: HttpRequest) -> HttpResponse:
         Exists(Result.objects.filter(run=OuterRef("pk"), table=Result.RESULTS)), method="sales"
     )
     available = [each.period for each in ReportingPeriod.objects.filter(runs__in=rated)]
-    if "bins" in request.GET:
+    if "bins" in request.GET:  # sent by the page's own form; a link from elsewhere proposes a "split"
         chosen = [period for period in available if str(period) in request.GET.getlist("over")]
     else:
         chosen = ([period for period in available if period.kind == "quarter"] or available)[:USUAL_PERIODS]
-    bins = next((key for key in sales.BINS if key == request.GET.get("bins")), next(iter(sales.BINS)))
+    asked = request.GET.get("bins") or request.GET.get("split")
+    bins = next((key for key in sales.BINS if key == asked), next(iter(sales.BINS)))
 
     context: dict[str, Any] = {"proposed": None}
     if chosen:
@@ -75,7 +77,12 @@ def _preview(settings: sales.SalesSettings, periods: list[Period], bins: Bins) -
         ]
         for row in moves
     ]
+    history, figures = pd.concat(sales_of(facts.rows, settings, period).ratios for period in periods), figure_names()
     return {
+        "pictures": [
+            (figures.get(each.figure, each.figure), picture(each.cut_points, history[each.figure].dropna().to_numpy()))
+            for each in fitted.settings.products
+        ],
         "proposed": fitted.settings.model_dump(mode="json"),
         "comment": _("Cut points fitted to %(periods)s. %(bins)s.")
         % {"periods": ", ".join(map(period_name, reversed(periods))), "bins": say(sales.BINS[bins])},

@@ -4,7 +4,8 @@ from django.urls import path
 
 from infrastructure.messages import Message
 from scoring.methods import sales
-from scoring.pages.sales import fitting
+from scoring.methods.sales.cautions import of_settings
+from scoring.pages.sales import classifiers, fitting
 from scoring.pages.sales.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -22,17 +23,21 @@ _FADES = [
 
 
 def cautions(settings: sales.SalesSettings) -> list[Message]:
+    found = [*classifiers.unlinked(settings.products), *of_settings(settings)]
     if settings.weighting == "given" or len({product.weight for product in settings.products}) == 1:
-        return []
+        return found
     unused = Message(
         "The products have weights of their own, but the rating does not use them. It uses: %(name)s.",
         name=sales.WEIGHTINGS[settings.weighting],
     )
-    return [unused]
+    return [*found, unused]
 
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
-    sales.Product: {"plan_figure": {"blank": Message("As linked on import")}, "cut_points": {"item_labels": _FADES}},
+    sales.Product: {
+        "plan_figure": {"blank": Message("As linked on import")},
+        "cut_points": {"item_labels": _FADES, "template": "scoring/admin/fields/classifier.html"},
+    },
     sales.SalesSettings: {
         "products": {"heading": Message("Products and their weights")},
         "nodes": {"heading": Message("Levels"), "item_labels": _LEVELS},
@@ -44,6 +49,7 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
 
 URLS = [
     path("methodologies/sales/fit/", fitting.fit, name="fit-sales"),
+    path("methodologies/sales/classifier/", classifiers.classifier, name="sales-classifier"),
 ]
 PRESENTATION = Presentation(
     "trending_up",
@@ -54,5 +60,6 @@ PRESENTATION = Presentation(
     urls=URLS,
     form_hints=FORM_HINTS,
     cautions=cautions,
+    pictures=classifiers.pictures,
     tools=[(Message("Fit the classifiers"), "scoring:fit-sales")],
 )

@@ -4,11 +4,13 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Chart, Section, amount_cell, percent, signed
+from infrastructure.ui.blocks import Chart, Notice, Section, amount_cell, percent, signed
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.sales import LEVELS, SalesSettings
+from scoring.methods.sales.cautions import one_level
 from scoring.methods.sales.rows import SalesRow, Sold
+from scoring.models import Result
 from scoring.portal import charts
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
@@ -24,7 +26,19 @@ def how_to_read() -> str:
 
 
 def sections(page: Page) -> list[Section]:
-    return [Section("", [_heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
+    return [Section("", [*_one_level(page), _heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
+
+
+def _one_level(page: Page) -> list[Notice]:
+    """Judged on the whole network, whatever the filters and the reader: only the count is taken from others' rows."""
+    everyone = Result.objects.filter(run=page.context.runs["sales"], table=Result.RESULTS)
+    warning = one_level(list(everyone.values_list("summary__level", flat=True)))
+    fit = page.context.link_if("scoring.add_methodology", "scoring:fit-sales")
+    return (
+        [Notice(page.context.say(warning), _("Fit to our history"), fit and f"{fit}?split=quintiles")]
+        if warning
+        else []
+    )
 
 
 def _heat_map(page: Page) -> Chart:
