@@ -58,7 +58,7 @@ class BranchForm(forms.ModelForm):
             self.changed_data.append("region")  # the present region gets another start
         if self.instance.pk and chosen and chosen != ALWAYS and not self.errors:
             self.chosen, region = Period.parse(chosen), self.cleaned_data["region"]
-            said: dict[Attribute | None, str] = {**self.values}
+            said: dict[Attribute | None, str] = dict(self.values.items())
             if placed and "region" in self.changed_data:
                 self.since, said[None] = self.chosen, region.code if region else ""
             lock_uploads()

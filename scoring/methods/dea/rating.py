@@ -110,8 +110,9 @@ def _rate_period(
     for done, (group, members) in enumerate(current.samples.items()):
         label = {PEER_GROUP: group} if settings.peer_group else {}
         by_group[group] = own = [{"branch": code, **stamp, **label, "notes": []} for code in members.branches]
-        before = (each.within(group) if each else None for each in (previous, parts))
-        said[group] = _rate_group(own, members, *before, traits, explain, _part(progress, done, len(current.samples)))
+        before, sums = (each.within(group) if each else None for each in (previous, parts))
+        within = _part(progress, done, len(current.samples))
+        said[group] = _rate_group(own, members, before, sums, traits, explain, within)
     rows: list[Row] = [row for own in by_group.values() for row in own]
     notes = [*cautions.of_groups(current), *_by_group(said)]
     if settings.peer_group:

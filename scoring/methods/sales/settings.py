@@ -41,7 +41,7 @@ _PUBLISHED: dict[str, dict[str, Any]] = {
 }
 
 
-def _classifier(points: list[float]) -> list[float]:
+def checked_cut_points(points: list[float]) -> list[float]:
     steps = np.diff(points)
     if len(points) != 8 or (steps[::2] <= 0).any() or (steps < 0).any():
         raise BadInput(Message("Give eight cut points in rising order: the start and the end of four fades."))
@@ -54,7 +54,7 @@ def _rising(values: list[float], count: int) -> list[float]:
     return values
 
 
-CutPoints = Annotated[list[float], AfterValidator(_classifier)]
+CutPoints = Annotated[list[float], AfterValidator(checked_cut_points)]
 
 
 class Product(Settings):

@@ -202,9 +202,7 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
         why = [_("No mix of other branches does better with the same resources.")]
     if group := row.get("peer_group"):
         why.append(
-            _(
-                "It is compared only with the peer group “%(group)s”. Against the whole network it would score %(share)s."
-            )
+            _("It is compared only within “%(group)s”. Against the whole network it would score %(share)s.")
             % {"group": ratings.group_name("dea", group), "share": percent(row["network_score"], 1)}
         )
     if (high := row.get("score_high")) is not None and high < row["score"]:

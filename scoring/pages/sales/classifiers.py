@@ -24,6 +24,7 @@ from scoring.methods import sales
 from scoring.methods.frames import Floats
 from scoring.methods.sales.fitting import cut_points
 from scoring.methods.sales.plans import sales_of
+from scoring.methods.sales.settings import checked_cut_points
 
 USUAL_PERIODS = 8
 COLOURS = ("#d9731a", "#eab676", "#9aa3b0", "#7db8e3", "#2b83c6")
@@ -111,11 +112,11 @@ def classifier(request: HttpRequest) -> JsonResponse:
     asked, preset = request.GET, request.GET.get("preset")
     figure, plan, norm = (asked.get(name, "").replace("\0", "").strip() for name in ("figure", "plan_figure", "norm"))
     try:
-        values = {"figure": figure, "plan_figure": plan, "norm": typed(norm) if norm else None}
+        values: dict[str, object] = {"figure": figure, "plan_figure": plan, "norm": typed(norm) if norm else None}
         if preset == "around_plan":
             values["cut_points"] = list(sales.AROUND_PLAN)
         elif not preset and any(asked.getlist("cut")):
-            values["cut_points"] = [typed(text) for text in asked.getlist("cut")]
+            values["cut_points"] = checked_cut_points([typed(text) for text in asked.getlist("cut")])
         if figure not in {spec.code for spec in catalogue()}:
             raise BadInput(Message("Choose the product first."))
         settings = sales.METHOD.configure({"products": [values]})
