@@ -1,16 +1,17 @@
 """A file of the figures of branches, banks or regions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
-from branches.catalogue import CATALOGUE, FigureSpec, Subject
+from branches import units
+from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.plans import SUFFIX, full_header, linked_plans
 from branches.tables.grid import shortened
-from branches.tables.headers import bare
+from branches.tables.headers import bare, parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
@@ -36,6 +37,10 @@ class FigureFile:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     prefix: str = ""
+    in_formulas: bool = False
+    """Whether formulas combine its figures, so that their units and kinds must fit each other."""
+    headers: dict[str, str] = field(default_factory=dict)
+    """Of each figure's column, once the file is read."""
     groups: str = ""
     """The header of the column that holds the peer groups, if one does."""
 
@@ -48,6 +53,19 @@ class FigureFile:
         for product, plan in linked_plans(list(specs.values())).items():  # or a title's unit would scale only one
             specs[plan] = replace(specs[plan], unit=specs[product].unit)
         return list(specs.values())
+
+    def measured(self, profile: Profile) -> list[FigureSpec]:
+        """The catalogue, with the file's own figures averaged over quarters where their headers say so."""
+
+        def is_level(code: str) -> bool:
+            guesses = map(units.guess, (self.headers.get(code, ""), code))
+            # Without formulas, balances stay summed: released settings keep their results.
+            return any(kind == "stock" and (self.in_formulas or unit in ("area", "percent")) for unit, kind in guesses)
+
+        return [
+            replace(spec, kind="stock") if not built_in_code(spec) and is_level(spec.code) else spec
+            for spec in self.catalogue(profile)
+        ]
 
     def read(
         self,
@@ -84,6 +102,13 @@ class FigureFile:
                 column.figure for column in reading.columns if column.figure and column.scale == scale
             )
             remarks.others.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
+
+        self.headers.update({column.figure: column.header for column in reading.columns if column.figure})
+        if self.in_formulas and (unscaled := _without_unit(reading)):
+            remarks.warnings.append(
+                f"{self.prefix}Other figures are multiplied for their unit, but these are read as they stand: "
+                f"{', '.join(unscaled)}. If they are money, put the unit into their headers."
+            )
 
         frame = reading.frame
         who = frame["code"].where(frame["code"] != "", frame["name"])
@@ -135,6 +160,14 @@ def _offered(reading: Reading) -> list[FigureSpec]:
     return [replace(_spec(code), code=code) for code in {header_key(code): code for code in codes}.values()]
 
 
+def _without_unit(reading: Reading) -> list[str]:
+    """The file's own figures that may be money, if its title has scaled the known ones."""
+    plain = [column for column in reading.columns if column.figure and not parse_header(column.header).has_unit]
+    own = [column for column in plain if column.scale == 1 and not built_in_code(_spec(column.figure))]
+    unknown = dict.fromkeys(column.figure for column in own if units.guess(column.header)[0] is None)
+    return list(unknown) if any(column.scale != 1 for column in plain) else []
+
+
 def _header_of(reading: Reading, role: str) -> str | None:
     return next((column.header for column in reading.columns if column.role == role), None)
 
@@ -150,4 +183,4 @@ def _spec(code: str) -> FigureSpec:
         names = (spec.code, spec.name, spec.name_uk, *spec.aliases)
         if header_key(code) in map(header_key, names):
             return replace(spec, aliases=names)
-    return FigureSpec(code, code, code, unit="ratio")
+    return FigureSpec(code, code, code, tuple(f"{code} {unit}" for unit in units.SQUARE_METRES), unit="ratio")

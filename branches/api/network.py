@@ -7,7 +7,7 @@ import django_filters
 from django.db import transaction
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, mixins
+from rest_framework import exceptions, mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -37,7 +37,8 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     def _save(self, row: Any, sent: dict[str, Any], since: Period | None = None) -> Any:
         is_new = row.pk is None
         changed = {name: value for name, value in sent.items() if getattr(row, name) != value}
-        if since:  # the present region too can be given an earlier start
+        moves = since and "region" in sent
+        if moves:  # the present region too can be given an earlier start
             changed["region"] = sent["region"]
         lines = [
             Message(
@@ -45,8 +46,10 @@ class Coded(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
             )
             for name, value in changed.items()
         ]
-        if since:
+        if moves:
             lines.append(Message("the region holds from %(period)s", period=str(since)))
+        elif since and "formula" in changed:
+            lines.append(Message("the formula holds from %(period)s", period=str(since)))
         for name, value in changed.items():
             setattr(row, name, value)
         row.full_clean()
@@ -160,9 +163,26 @@ class Banks(Coded):
 
 
 class FigureSerializer(RowSerializer):
+    hint = serializers.CharField(read_only=True, help_text="What the ratings expect of a built-in figure.")
+
     class Meta:
         model = Figure
         exclude = ["id"]
+
+
+class FigureEditSerializer(FigureSerializer):
+    effective_from = PeriodField(
+        required=False,
+        allow_null=True,
+        help_text="Needed with a changed `formula`: the first period in which it holds, or null for all that are open.",
+    )
+
+    def validate(self, sent: dict[str, Any]) -> dict[str, Any]:
+        assert isinstance(self.instance, Figure)
+        if sent.get("formula", self.instance.formula) != self.instance.formula and "effective_from" not in sent:
+            cause = _("Say from which period the changed formula holds, or send null for every open period.")
+            raise exceptions.ValidationError({"effective_from": cause})
+        return sent
 
 
 class FigureFilter(django_filters.FilterSet):
@@ -175,3 +195,10 @@ class Figures(Coded):
     queryset = Figure.objects.all()
     serializer_class = FigureSerializer
     filterset_class = FigureFilter
+
+    @extend_schema(request=FigureEditSerializer)
+    def partial_update(self, request: Request, code: str) -> Response:
+        figure = self.get_object()
+        sent = self.sent(FigureEditSerializer, instance=figure, partial=True)
+        since = sent.pop("effective_from", None)
+        return self.reply(self._save(figure, sent, since))

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+from branches import units
 from branches.catalogue import FigureSpec, Subject
 from branches.models.catalogue import RESERVED, header_keys
 from branches.plans import full_header, linked
@@ -96,7 +97,8 @@ def adopt(
             code = re.sub(r"\W+", "_", name).strip("_")[:90] or "figure"
             while code in codes:
                 code += "_"
-            added[key] = FigureSpec(code, name, "", (), heading.unit or "money", _kind(heading.unit), subject)
+            unit, over_time = units.guess(column.header)
+            added[key] = FigureSpec(code, name, "", (), unit or "money", over_time, subject)
             # The header has the unit, which the name may have lost.
             known.append(linked(replace(added[key], aliases=(full_header(column),)), known))
             unknown = heading.plan and not heading.period and header_key(full_header(column)) not in taken
@@ -107,10 +109,6 @@ def adopt(
             codes.add(added[key].code)
         profile = with_rule(profile, column, columns, role="figure", figure=added[key].code)
     return profile, list(added.values())
-
-
-def _kind(unit: str | None) -> Any:
-    return "stock" if unit == "ratio" else "flow"
 
 
 def _free_name(column: ColumnReading, taken: set[str]) -> str:

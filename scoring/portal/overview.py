@@ -183,10 +183,12 @@ def _extremes(selection: Selection, standings: Standings) -> Section:
             [
                 Cell(subjects[pk].name, aside=group_of[pk], link=context.card_link(subjects[pk])),
                 change_cell(changes[pk], digits, lower_is_better=method.lower_is_better) if moved else scores[pk],
+                *([group_of[pk]] if any(groups) else []),
             ]
             for pk in keys
         ]
         headings = [whom, numeric(pgettext("a difference", "Change") if moved else context.say(column.title), digits)]
+        headings += [Heading(_("Peer group"), file_only=True)] if any(groups) else []
         more = _("Filter to see the other groups.") if len(standings.groups) > len(groups) else ""
         note = "" if moved else joined(_cut_tie(merits, keys, groups.values()), more)
         return Table(f"{standings.method}_{name}", title, headings, rows, note, "brief")

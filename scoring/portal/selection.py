@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from branches.models.alphabet import Alphabetical
-from scoring.methods.peer_groups import SEGMENT
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
@@ -61,10 +61,9 @@ class Selection:
             )
         self.values = self._add_attributes() if rated == "branch" else {}
         """The chosen value, by the key of the attribute."""
-        self._segments = self._source_of_segments() if rated == "branch" else None
-        if self._segments:
-            results, field = self._segments
-            found = sorted(map(int, filter(None, results.order_by().values_list(field, flat=True).distinct())))
+        self._segments: tuple[ResultQuerySet, str] | None = None
+        """The results that tell each branch's market segment, and their field that does."""
+        if rated == "branch" and (found := self._find_segments()):
             self.segment = self.add_filter(
                 "segment", _("All segments"), [(str(each), segment_name(each)) for each in found]
             )
@@ -85,13 +84,14 @@ class Selection:
                 chosen[key] = value
         return chosen
 
-    def _source_of_segments(self) -> tuple[ResultQuerySet, str] | None:
-        """The results that tell each branch's market segment, and their field that does."""
+    def _find_segments(self) -> list[int]:
         for key in sorted(self.context.runs, key=lambda key: not METHODS[key].has_segments):
             setting = self.context.grouped_by(key)
             if setting == SEGMENT or (METHODS[key].has_segments and not setting):
-                return self.context.results(key), "peer_group" if setting else "segment"
-        return None
+                self._segments = results, field = self.context.results(key), "peer_group" if setting else "segment"
+                if found := list(filter(None, results.order_by().values_list(field, flat=True).distinct())):
+                    return sorted(map(int, found))
+        return []
 
     def add_filter(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
         chosen = self.context.request.GET.get(name, "")
@@ -109,6 +109,25 @@ class Selection:
         """What is chosen, for a file or a printed page."""
         chosen = [dict(each.options).get(each.chosen, each.chosen) for each in self.filters if each.name in self.query]
         return ", ".join([*chosen, *([f"“{self.search}”"] if self.search else [])])
+
+    def groups(self, method: str) -> list[tuple[str, int, str]]:
+        """The name of each of the method's peer groups that passes, its size, and the address that shows it alone."""
+        context, setting = self.context, self.context.grouped_by(method)
+        if not setting:
+            return []
+        regions = {code: key for key, (code, _name) in context.subjects.regions.items()}
+        parameter = setting if setting in (REGION, SEGMENT) else f"is_{setting}"
+        sizes = (
+            self.apply(context.results(method)).order_by("peer_group").values_list("peer_group").annotate(Count("pk"))
+        )
+        return [
+            (
+                context.group_name(method, group),
+                size,
+                context.here(**{parameter: regions.get(group) if setting == REGION else group}, results_page=""),
+            )
+            for group, size in sizes
+        ]
 
     def subjects(self) -> QuerySet[Any]:
         """The rows of `Subjects.all` that pass."""

@@ -1,7 +1,8 @@
 """Efficiency by data envelopment analysis. See docs/methods/dea.md."""
 
+from branches.periods import Period
 from infrastructure.messages import Message
-from scoring.methods.contract import RESULTS, Column, Method, Needs
+from scoring.methods.contract import RESULTS, Column, Facts, Lacking, Method, Needs
 from scoring.methods.dea.duration import seconds
 from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS
 from scoring.methods.dea.losses import range_efficiency
@@ -15,7 +16,8 @@ from scoring.methods.dea.scores import Efficiency, efficiency, slacks_based_effi
 from scoring.methods.dea.settings import DeaSettings
 from scoring.methods.dea.suspects import suspects
 from scoring.methods.dea.uncertainty import chances, subsample
-from scoring.methods.peer_groups import OPTION, peer_group_columns
+from scoring.methods.frames import figures_of
+from scoring.methods.peer_groups import OPTION, peer_group_columns, without_group
 
 __all__ = [
     "CLASSES",
@@ -43,6 +45,11 @@ __all__ = [
 def _needs(settings: DeaSettings) -> Needs:
     optional = () if settings.profit_figure in settings.figures else (settings.profit_figure,)
     return Needs(tuple(settings.figures), optional, peer_group=settings.peer_group)
+
+
+def _lacking(facts: Facts, settings: DeaSettings, period: Period) -> Lacking:
+    missing = figures_of(facts.rows, "branch", period, settings.figures).isna()
+    return Lacking(missing, without_group(facts.rows, period, settings.peer_group))
 
 
 def _columns(settings: DeaSettings) -> list[Column]:
@@ -133,6 +140,7 @@ METHOD = Method(
     table_titles={"savings": Message("Possible savings")},
     diagnostics=("proof", PROOF_NOTE.template),
     rows={RESULTS: DeaRow, "savings": SavingRow},
+    lacking=_lacking,
     suspects=suspects,
     has_peers=True,
     reads_traits=True,

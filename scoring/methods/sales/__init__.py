@@ -69,6 +69,6 @@ METHOD = Method(
     options={"--products": "products", "--unplanned": "unplanned", **OPTION},
     adapt=adapt,
     lacking=_lacking,
-    expert_weights=ExpertWeights({"": Message("Sales products")}, _weights, _with_weights),
+    expert_weights=ExpertWeights(lambda settings: {"": Message("Sales products")}, _weights, _with_weights),
     rows={RESULTS: SalesRow},
 )

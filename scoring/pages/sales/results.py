@@ -41,9 +41,18 @@ def _one_level(page: Page) -> list[Notice]:
     )
 
 
+def _names(page: Page) -> list[str]:
+    """With the peer group, since a picture may run from the last of one group to the first of the next."""
+    groups = [page.context.group_name("sales", row.get("peer_group", "")) for _name, row in page.rows]
+    return [
+        f"{name.value} · {group}" if group else name.value
+        for (name, _row), group in zip(page.rows, groups, strict=True)
+    ]
+
+
 def _heat_map(page: Page) -> Chart:
     products = [page.context.figure(code) for code in page.settings.figures]
-    names = [name.value for name, _row in page.rows]
+    names = _names(page)
     by_figure = [{each["figure"]: each for each in row["products"]} for _name, row in page.rows]
     sold = [[row.get(code) for code in page.settings.figures] for row in by_figure]
     blanks = _("A blank is a product that the branch has no plan for.") * any(None in row for row in sold)
@@ -79,7 +88,7 @@ def _scale(page: Page) -> Chart:
         [[name, row["score"], *(100 * row["confidence"][level] for level in LEVELS)] for name, row in page.rows],
         joined(_("Beside each dot is the confidence in its level."), page.page_note),
     )
-    names, rows = [name.value for name, _row in page.rows], [row for _name, row in page.rows]
+    names, rows = _names(page), [row for _name, row in page.rows]
     trace = {
         "mode": "markers+text",
         "x": [row["score"] for row in rows],

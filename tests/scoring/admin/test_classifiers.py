@@ -58,7 +58,7 @@ def test_a_page_with_one_level_says_so_and_offers_the_fit(cards, desk, work, mak
     page = desk.get(url("method", "sales"))
     assert ("Nearly everyone has the level “Very low”: 11 of 11" in words(page), fit in page.text) == (True, True)
     assert "standard cut points of another product" in words(desk.get(url("edit-methodology", "sales")))
-    submit(desk, fit)
+    submit(desk, fit, {"effective-from": ""})
     work()
     assert in_force("sales").settings["products"][0]["cut_points"] == pytest.approx(FITTED)
     assert len({each.summary["level"] for each in current_run("sales").results.filter(table="results")}) == 5

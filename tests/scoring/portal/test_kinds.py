@@ -10,9 +10,11 @@ from branches.history import record_merger
 from branches.models import Attribute, Branch, Region
 from branches.uploads import receive
 from scoring.engine.audit import verify
+from scoring.engine.completeness import gaps_of
 from scoring.engine.publishing import choose_mode
 from scoring.engine.runs import revise_methodology
 from scoring.engine.what_if import what_if
+from scoring.methods.registry import METHODS
 from scoring.models import Run
 from tests.scoring.admin.desk import current_run, fields, in_force, submit, url, words
 from tests.scoring.portal.network import Q1, Q2
@@ -62,7 +64,12 @@ def test_pages_rank_within_the_group(kinds, board):
         *(("<b>village", "<b>village", rank, pytest.approx(0.25)) for rank in "12"),
         *(("city", "city", rank, 1) for rank in "123"),
     ]
-    assert "Nameless East It has no peer group" in text(board, "ratings/dea/?period=2025-Q2")
+    page = text(board, "ratings/dea/?period=2025-Q2")
+    assert ("Nameless East It has no peer group" in page, "ranked apart: <b>village (2) · city (3)" in page) == (
+        True,
+        True,
+    )
+    assert [row[0] for row in gaps_of(METHODS["dea"], Q2).rows] == ["N"]
     card = text(board, f"ratings/branches/{Branch.objects.get(code='V2').pk}/?period=2025-Q2")
     assert "Format: <b>village" in card
     assert "Rank 2 of 2 in “<b>village”" in card
