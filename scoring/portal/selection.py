@@ -1,14 +1,17 @@
 """The search box and the filters above a table."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
+<<<<<<< HEAD
 from branches.models.alphabet import Alphabetical
 from scoring.methods.peer_groups import REGION, SEGMENT
+=======
+from infrastructure.models.search import LONGEST
+>>>>>>> next
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
@@ -28,16 +31,10 @@ class Filter:
 
 
 def matching(text: str) -> Q:
-    """Names and codes that hold every word. Each letter is spelt in both cases, as SQLite folds only Latin ones."""
-
-    def either(letter: str) -> str:
-        forms = APOSTROPHES if letter in APOSTROPHES else letter.lower() + letter.upper()
-        return f"[{forms}]" if letter.isalpha() or letter in APOSTROPHES else re.escape(letter)
-
+    """Names and codes that hold every word."""
     found = Q()
-    for word in text.replace("\0", "")[:100].split():
-        pattern = "".join(map(either, word))
-        found &= Q(name__regex=pattern) | Q(code__regex=pattern)
+    for word in text[:LONGEST].split():
+        found &= Q(name__holds=word) | Q(code__holds=word)
     return found
 
 

@@ -103,6 +103,7 @@ def _matrix(page: Page) -> list[Block]:
             page.sample_note,
         ),
     )
+    colours = charts.GOOD, charts.BLUE, charts.VIOLET, charts.BAD  # the middle two are good and bad at once
     traces = []
     for index, (quadrant, words) in enumerate(quadrants.items()):
         within = [(name, row) for name, row in points if row["quadrant"] == quadrant]
@@ -117,7 +118,8 @@ def _matrix(page: Page) -> list[Block]:
                     charts.hover(name.value, f"{number(row['score'], 3)} · {number(row['profit'], 0)}")
                     for name, row in within
                 ],
-                "marker": {**charts.look(index), "size": 9 if len(points) < 100 else 6, "opacity": 0.85},
+                "marker": charts.look(index)
+                | {"color": colours[index], "size": 9 if len(points) < 100 else 6, "opacity": 0.85},
             }
         )
     figure = charts.figure(
