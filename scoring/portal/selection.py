@@ -6,12 +6,9 @@ from typing import Any
 from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
-<<<<<<< HEAD
 from branches.models.alphabet import Alphabetical
-from scoring.methods.peer_groups import REGION, SEGMENT
-=======
 from infrastructure.models.search import LONGEST
->>>>>>> next
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet

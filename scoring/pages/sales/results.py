@@ -60,16 +60,11 @@ def _heat_map(page: Page) -> Chart:
         "heat_map",
         _("Sales as a percentage of plan"),
         [Heading(_("Branch")), *(numeric(product, 0) for product in products)],
-<<<<<<< HEAD
         [
             [name, *(100 * each["fulfilment"] if each else None for each in row)]
             for (name, _row), row in zip(page.rows, sold, strict=True)
         ],
-        joined(_("Orange earns few points, and blue many."), blanks, page.page_note),
-=======
-        [[name, *(100 * each["fulfilment"] for each in row["products"])] for name, row in page.rows],
-        joined(_("Orange earns few points, and green many."), page.page_note),
->>>>>>> next
+        joined(_("Orange earns few points, and green many."), blanks, page.page_note),
     )
     texts = [[percent(each["fulfilment"]) if each else "" for each in row] for row in sold]
     points, nodes = [[each["points"] if each else None for each in row] for row in sold], page.settings.nodes
