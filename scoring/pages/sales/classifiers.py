@@ -27,7 +27,7 @@ from scoring.methods.sales.plans import sales_of
 from scoring.methods.sales.settings import checked_cut_points
 
 USUAL_PERIODS = 8
-COLOURS = ("#d9731a", "#eab676", "#9aa3b0", "#7db8e3", "#2b83c6")
+COLOURS = ("#d9731a", "#eab676", "#9aa3b0", "#7fcdb4", "#009e73")
 WIDTH, TOP, BOTTOM, MARGIN, BARS = 640, 18, 108, 16, 40
 
 
