@@ -9,8 +9,9 @@ from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
 from branches import units
 from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
+from branches.plans import SUFFIX, full_header, linked_plans
 from branches.tables.grid import shortened
-from branches.tables.headers import parse_header
+from branches.tables.headers import bare, parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
@@ -18,6 +19,14 @@ from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
+
+
+class FiguresAbsent(BadInput):
+    """The file lacks figures that are required. ``offered`` are those that it has, under codes that would read them."""
+
+    def __init__(self, message: Message, subject: Subject, offered: list[FigureSpec]) -> None:
+        super().__init__(message)
+        self.subject, self.offered = subject, offered
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,10 @@ class FigureFile:
         codes = [*self.required, *self.optional, *(rule.figure for rule in profile.columns if rule.figure)]
         if taken := [code for code in codes if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, self.subject)]:
             raise BadInput(Message("These names cannot be those of figures: %(names)s.", names=taken))
-        return [replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)]
+        specs = {code: replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)}
+        for product, plan in linked_plans(list(specs.values())).items():  # or a title's unit would scale only one
+            specs[plan] = replace(specs[plan], unit=specs[product].unit)
+        return list(specs.values())
 
     def measured(self, profile: Profile) -> list[FigureSpec]:
         """The catalogue, with the file's own figures averaged over quarters where their headers say so."""
@@ -82,7 +94,8 @@ class FigureFile:
         present = {*held, *held.values()}
         absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
         if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
-            raise refusal(self.name, self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix))
+            causes = self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix)
+            raise FiguresAbsent(refusal(self.name, causes).message, self.subject, _offered(reading))
         remarks.accept(self.name, reading, self.prefix)
         for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
             codes = dict.fromkeys(
@@ -138,12 +151,21 @@ class FigureFile:
         ]
 
 
+def _offered(reading: Reading) -> list[FigureSpec]:
+    codes = [column.figure for column in reading.columns if column.figure]
+    for column in reading.columns:
+        if column.role == "unknown" and column.numeric and column.header:
+            name = bare(column.header) if column.period else column.header
+            codes.append(name if full_header(column) == column.header else name + SUFFIX)
+    return [replace(_spec(code), code=code) for code in {header_key(code): code for code in codes}.values()]
+
+
 def _without_unit(reading: Reading) -> list[str]:
     """The file's own figures that may be money, if its title has scaled the known ones."""
-    bare = [column for column in reading.columns if column.figure and not parse_header(column.header).has_unit]
-    own = [column for column in bare if column.scale == 1 and not built_in_code(_spec(column.figure))]
+    plain = [column for column in reading.columns if column.figure and not parse_header(column.header).has_unit]
+    own = [column for column in plain if column.scale == 1 and not built_in_code(_spec(column.figure))]
     unknown = dict.fromkeys(column.figure for column in own if units.guess(column.header)[0] is None)
-    return list(unknown) if any(column.scale != 1 for column in bare) else []
+    return list(unknown) if any(column.scale != 1 for column in plain) else []
 
 
 def _header_of(reading: Reading, role: str) -> str | None:

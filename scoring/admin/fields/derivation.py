@@ -69,7 +69,8 @@ class _Derivation:
         if origin is Literal:
             return Choice(labels={part: say(hints.get("labels", {}).get(part, str(part))) for part in parts})
         if origin in (list, tuple) and "item_labels" in hints:
-            return Series(labels=[capfirst(say(label)) for label in hints["item_labels"]], optional=not default)
+            labels = [capfirst(say(label)) for label in hints["item_labels"]]
+            return Series(labels=labels, optional=not default, own_template=hints.get("template", ""))
         if origin in (list, tuple):
             return Rows(item=self.shape(parts[0], hints))
         if origin is dict:
@@ -85,7 +86,8 @@ class _Derivation:
         if kind is not str:
             raise TypeError(f"No form field can hold a setting of type {kind}.")
         if hints.get("figure") or hints.get("figures"):
-            return Choice(labels=self.figures, is_figure=True)
+            blank = {"": say(hints["blank"])} if "blank" in hints else {}
+            return Choice(labels=blank | self.figures, is_figure=not blank)
         if hints.get("peer_group"):
             nothing = _("The market segment") if self.method.has_segments else _("None: the whole network")
             own = dict(Attribute.objects.values_list("code", "name"))

@@ -164,6 +164,8 @@ class Series(Shape):
     template = "series"
     labels: list[str]
     optional: bool = False
+    own_template: str = ""
+    """It then shows the help too."""
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         for index, each in enumerate(value or ()):
@@ -179,7 +181,8 @@ class Series(Shape):
         parts = [
             Number(title=label).template_context(entries, f"{name}.{index}") for index, label in enumerate(self.labels)
         ]
-        return super().template_context(entries, name) | {"parts": parts}
+        own = {"template": self.own_template} if self.own_template else {}
+        return super().template_context(entries, name) | {"parts": parts} | own
 
     def words(self, value: Any) -> str:
         return _short(value) if value else NOTHING
@@ -222,7 +225,9 @@ class Group(Shape):
         return {key: member for key, member in self.members.items() if not isinstance(member, Hidden)}
 
     def words(self, value: Any) -> str:
-        others = [(member, value[key]) for key, member in self.visible.items() if key not in self.naming]
+        others = [
+            (member, (self.defaults | value)[key]) for key, member in self.visible.items() if key not in self.naming
+        ]
         return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:

@@ -94,6 +94,9 @@ def _space(page: Page) -> list[Block]:
         return []
     titles = {group: page.context.say(words) for group, words in page.settings.scheme.groups.items()}
     rivals = "peer_group" if page.settings.peer_group else "segment"
+    names = {
+        row[rivals]: page.context.group_name("kpi", row.get("peer_group", ""), row["segment"]) for _name, row in points
+    }
     notes = {
         2: _("The axes are the two ratings, in points."),
         3: _("The axes are the three ratings, in points. Drag to turn the picture."),
@@ -106,15 +109,15 @@ def _space(page: Page) -> list[Block]:
             Heading(_("Peer group")) if page.settings.peer_group else numeric(_("Segment"), 0),
             *(numeric(title, 2) for title in titles.values()),
         ],
-        [[name, row[rivals], *(row[group] for group in titles)] for name, row in points],
+        [[name, row["segment"] or names[row[rivals]], *(row[group] for group in titles)] for name, row in points],
         joined(notes.get(len(titles), _("Each dot is a branch’s points in a group.")), page.sample_note),
     )
     series = []
-    for at, label in enumerate(sorted({row[rivals] for _name, row in points})):
+    for at, label in enumerate(sorted(names)):
         within = [(name, row) for name, row in points if row[rivals] == label]
         series.append(
             pictures.Rivals(
-                label if page.settings.peer_group else segment_name(label),
+                names[label],
                 at if page.settings.peer_group else label - 1,
                 [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
                 [[row[group] for _name, row in within] for group in titles],
