@@ -3,7 +3,7 @@
 import numpy as np
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Chart, Section, percent, signed
+from infrastructure.ui.blocks import Block, Chart, Section, percent, signed
 from infrastructure.ui.tables import Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.frames import plain
@@ -34,7 +34,7 @@ def sections(page: Page) -> list[Section]:
         return [Section("", [page.table])]
     banks = page.subjects[: len(charts.COLOURS)]
     note = _("The first banks in the table.") if len(banks) < len(page.on_page) else ""
-    blocks = [*_watch_list(page), _scores(page), _ratios(page), page.table]
+    blocks: list[Block] = [*_watch_list(page), _scores(page), _ratios(page), page.table]
     links = [(_("Measure it on your own data"), page.context.link_if("scoring.view_run", "scoring:failures"))]
     return [
         Section("", [*blocks, *trend(page.context, "stability", banks, note)]),
