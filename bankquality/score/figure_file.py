@@ -1,14 +1,17 @@
 """A file of the figures of branches, banks or regions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
-from branches.catalogue import CATALOGUE, FigureSpec, Subject
+from branches import units
+from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
+from branches.plans import SUFFIX, full_header, linked_plans
 from branches.tables.grid import shortened
+from branches.tables.headers import bare, parse_header
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
@@ -16,6 +19,14 @@ from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
+
+
+class FiguresAbsent(BadInput):
+    """The file lacks figures that are required. ``offered`` are those that it has, under codes that would read them."""
+
+    def __init__(self, message: Message, subject: Subject, offered: list[FigureSpec]) -> None:
+        super().__init__(message)
+        self.subject, self.offered = subject, offered
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,10 @@ class FigureFile:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     prefix: str = ""
+    in_formulas: bool = False
+    """Whether formulas combine its figures, so that their units and kinds must fit each other."""
+    headers: dict[str, str] = field(default_factory=dict)
+    """Of each figure's column, once the file is read."""
     groups: str = ""
     """The header of the column that holds the peer groups, if one does."""
 
@@ -34,7 +49,23 @@ class FigureFile:
         codes = [*self.required, *self.optional, *(rule.figure for rule in profile.columns if rule.figure)]
         if taken := [code for code in codes if code in (*TEXT_COLUMNS, *PLACE_COLUMNS, self.subject)]:
             raise BadInput(Message("These names cannot be those of figures: %(names)s.", names=taken))
-        return [replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)]
+        specs = {code: replace(_spec(code), code=code, subject=self.subject) for code in dict.fromkeys(codes)}
+        for product, plan in linked_plans(list(specs.values())).items():  # or a title's unit would scale only one
+            specs[plan] = replace(specs[plan], unit=specs[product].unit)
+        return list(specs.values())
+
+    def measured(self, profile: Profile) -> list[FigureSpec]:
+        """The catalogue, with the file's own figures averaged over quarters where their headers say so."""
+
+        def is_level(code: str) -> bool:
+            guesses = map(units.guess, (self.headers.get(code, ""), code))
+            # Without formulas, balances stay summed: released settings keep their results.
+            return any(kind == "stock" and (self.in_formulas or unit in ("area", "percent")) for unit, kind in guesses)
+
+        return [
+            replace(spec, kind="stock") if not built_in_code(spec) and is_level(spec.code) else spec
+            for spec in self.catalogue(profile)
+        ]
 
     def read(
         self,
@@ -63,13 +94,21 @@ class FigureFile:
         present = {*held, *held.values()}
         absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
         if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
-            raise refusal(self.name, self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix))
+            causes = self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix)
+            raise FiguresAbsent(refusal(self.name, causes).message, self.subject, _offered(reading))
         remarks.accept(self.name, reading, self.prefix)
         for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
             codes = dict.fromkeys(
                 column.figure for column in reading.columns if column.figure and column.scale == scale
             )
             remarks.others.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
+
+        self.headers.update({column.figure: column.header for column in reading.columns if column.figure})
+        if self.in_formulas and (unscaled := _without_unit(reading)):
+            remarks.warnings.append(
+                f"{self.prefix}Other figures are multiplied for their unit, but these are read as they stand: "
+                f"{', '.join(unscaled)}. If they are money, put the unit into their headers."
+            )
 
         frame = reading.frame
         who = frame["code"].where(frame["code"] != "", frame["name"])
@@ -112,6 +151,23 @@ class FigureFile:
         ]
 
 
+def _offered(reading: Reading) -> list[FigureSpec]:
+    codes = [column.figure for column in reading.columns if column.figure]
+    for column in reading.columns:
+        if column.role == "unknown" and column.numeric and column.header:
+            name = bare(column.header) if column.period else column.header
+            codes.append(name if full_header(column) == column.header else name + SUFFIX)
+    return [replace(_spec(code), code=code) for code in {header_key(code): code for code in codes}.values()]
+
+
+def _without_unit(reading: Reading) -> list[str]:
+    """The file's own figures that may be money, if its title has scaled the known ones."""
+    plain = [column for column in reading.columns if column.figure and not parse_header(column.header).has_unit]
+    own = [column for column in plain if column.scale == 1 and not built_in_code(_spec(column.figure))]
+    unknown = dict.fromkeys(column.figure for column in own if units.guess(column.header)[0] is None)
+    return list(unknown) if any(column.scale != 1 for column in plain) else []
+
+
 def _header_of(reading: Reading, role: str) -> str | None:
     return next((column.header for column in reading.columns if column.role == role), None)
 
@@ -127,4 +183,4 @@ def _spec(code: str) -> FigureSpec:
         names = (spec.code, spec.name, spec.name_uk, *spec.aliases)
         if header_key(code) in map(header_key, names):
             return replace(spec, aliases=names)
-    return FigureSpec(code, code, code, unit="ratio")
+    return FigureSpec(code, code, code, tuple(f"{code} {unit}" for unit in units.SQUARE_METRES), unit="ratio")

@@ -1,6 +1,7 @@
 from branches.models.access import Scope
 from branches.models.attributes import Attribute, AttributeValue
 from branches.models.catalogue import Figure
+from branches.models.formulas import FormulaVersion
 from branches.models.history import Absorption, Merger, Placement
 from branches.models.lists import ListFile
 from branches.models.network import Bank, Branch, FormerRegion, Region
@@ -20,6 +21,7 @@ __all__ = [
     "Branch",
     "Figure",
     "FormerRegion",
+    "FormulaVersion",
     "ListFile",
     "Merger",
     "Original",

@@ -18,6 +18,7 @@ from infrastructure.ui.paging import Pager
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.engine.rosters import Subject
 from scoring.methods.contract import Column, Row
+from scoring.methods.peer_groups import PEER_GROUP
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
@@ -25,6 +26,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.period_ratings import PeriodRatings
 
 PAGE_ROWS = 25
+LEADING_COLUMNS = 6
 TEXT_KEYS = ("figure", "peer_group", "period", "region", "service", "year")
 
 
@@ -57,6 +59,18 @@ def subject_cell(ratings: PeriodRatings, result: Result) -> Cell:
     return Cell(_("The bank as a whole"))
 
 
+def attribute_headings(ratings: PeriodRatings) -> dict[str, Heading]:
+    """A file has a column for each attribute of the branches."""
+    return {
+        f"attribute {key}": Heading(name, file_only=True) for key, (_code, name) in ratings.subjects.attributes.items()
+    }
+
+
+def attribute_values(ratings: PeriodRatings, subject: Subject | None) -> dict[str, str | None]:
+    own = dict(subject.attributes) if subject else {}
+    return {f"attribute {key}": own.get(key) for key in ratings.subjects.attributes}
+
+
 def notes_cell(notes: Sequence[str]) -> Cell:
     return Cell(" ".join(notes), notes=notes)
 
@@ -74,6 +88,10 @@ def sortable(context: PageContext, key: str, headings: dict[str, Heading], keys:
         state = {name: "ascending", f"-{name}": "descending"}.get(chosen, "")
         linked[name] = replace(headings[name], sort_link=f"{link}#{key}", sorted=state)
     return list(linked.values())
+
+
+def _is_text(column: Column) -> bool:
+    return column.key in TEXT_KEYS and column.digits is None
 
 
 def _difference(value: float | None, less: float | None) -> float | None:
@@ -100,16 +118,20 @@ class Listing:
         self.on_page: list[Result] = []
         """The results on the page, once `paged` has chosen it."""
 
+    def has_column(self, key: str) -> bool:
+        return key in self._headings
+
     def whole(self, title: str, **options: Any) -> Table:
         rows = self._all_rows(self._ordered(""))
         return Table(self.key, title, list(self._headings.values()), rows, **options)
 
-    def paged(self, context: PageContext, title: str, **options: Any) -> Table:
+    def paged(self, context: PageContext, title: str, *, verdicts: Sequence[str] = (), **options: Any) -> Table:
+        """``verdicts`` are the keys of the columns that sum a result up in words."""
         ordered = self._ordered(context.request.GET.get(f"{self.key}_sort", ""))
         pager = pager_of(context, self.key, ordered.values_list("pk", flat=True))
         found = self._with_previous(Result.objects.all()).in_bulk(pager.items)
         self.on_page = [found[pk] for pk in pager.items]
-        return Table(
+        table = Table(
             self.key,
             title,
             sortable(context, self.key, self._headings, self._orders),
@@ -118,6 +140,10 @@ class Listing:
             all_rows=lambda: self._all_rows(ordered),
             **options,
         )
+        keys = ["name", "audience", "peer_group", "segment", self.headline.rank, self.headline.score]
+        keys += ["reason", "notes", *verdicts[:1], "change", *verdicts]
+        places = {key: at for at, key in enumerate(self._headings)}
+        return table.leading_with([places[key] for key in keys if key in places], LEADING_COLUMNS)
 
     @cached_property
     def _headings(self) -> dict[str, Heading]:
@@ -127,9 +153,10 @@ class Listing:
             headings["code"] = Heading(_("Code"), file_only=True)
             if self.method.rated == "branch":
                 headings["home"] = Heading(_("Region"), file_only=True)
+                headings |= attribute_headings(self.ratings)
         ends = {end for band in self.bands.values() for end in band}
         for column in self.columns:
-            is_number = not column.labels and column.key not in TEXT_KEYS
+            is_number = not column.labels and not _is_text(column)
             headings[column.key] = Heading(self.ratings.say(column.title), column.digits, is_number, column.key in ends)
             if self.previous and column.key == self.headline.rank:
                 headings["places_gained"] = numeric(_("Places gained"), 0)
@@ -158,7 +185,7 @@ class Listing:
             elif column.labels:
                 steps = [When(**{f"summary__{column.key}": code}, then=at) for at, code in enumerate(column.labels)]
                 orders[column.key] = Case(*steps)
-            elif column.key not in TEXT_KEYS:
+            elif not _is_text(column):
                 orders[column.key] = stored_number(column.key)
         if self.previous:
             orders |= {"change": F("score") - F("score_before"), "places_gained": F("rank_before") - F("rank")}
@@ -169,17 +196,17 @@ class Listing:
         order = self._orders.get(sort.removeprefix("-"))
         if order is not None:
             usual.insert(0, order.desc(nulls_last=True) if sort.startswith("-") else order.asc(nulls_last=True))
+            if sort.removeprefix("-") == self.headline.rank:  # ranks of different peer groups do not compare
+                usual.insert(0, PEER_GROUP)
         return self._with_previous(self.results).order_by(*usual)
 
     def _with_previous(self, results: QuerySet[Result]) -> QuerySet[Result]:
         if not self.previous:
             return results
         rated, table = self.method.rated, Result.table_for(self.ratings.user, self.method.key)
-        same = Result.objects.filter(
-            run=self.previous, table=table, audience=OuterRef("audience"), **{rated: OuterRef(rated)}
-        )
-        # A place in another peer group or segment is no measure of this one.
-        rivals = same.filter(peer_group=OuterRef("peer_group"))
+        # A result in another peer group is no measure of this one, and nor is a place in another segment.
+        alike = {key: OuterRef(key) for key in (rated, "audience", "peer_group")}
+        same = rivals = Result.objects.filter(run=self.previous, table=table, **alike)
         if self.method.has_segments:
             rivals = rivals.alias(number=Coalesce("segment", 0)).filter(number=Coalesce(OuterRef("segment"), 0))
         # A survivor of a merger is measured against the sum of its parts, which had a score but no place.
@@ -212,6 +239,7 @@ class Listing:
             "reason": self.ratings.say(row.get("reason")),
             "notes": " ".join(map(self.ratings.say, row.get("notes", []))),
         }
+        values |= attribute_values(self.ratings, subject)
         if self.previous:
             values["change"] = _difference(result.score, result.score_before)
             values["places_gained"] = _difference(result.rank_before, result.rank)
@@ -239,9 +267,11 @@ class Listing:
             return None
         if column.labels:
             return self.ratings.say(value)
+        if column.key == PEER_GROUP:
+            return self.ratings.group_name(self.method.key, value)
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
-        if column.key in TEXT_KEYS:
+        if _is_text(column):
             words: dict[str, Any] = {"figure": self.ratings.figure, "period": period_name, "region": self._region}
             return words.get(column.key, str)(value)
         return value

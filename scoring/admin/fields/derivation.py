@@ -11,8 +11,10 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from branches.models import Attribute, Figure, Region
+from branches.models.catalogue import terms_for
 from infrastructure.wording import say
-from scoring.admin.fields.shapes import Choice, Flag, Group, Number, Pairs, Rows, Series, Shape, Text
+from scoring.admin.fields.own_lists import Formula
+from scoring.admin.fields.shapes import Choice, Flag, Group, Hidden, Number, Pairs, Rows, Series, Shape, Text
 from scoring.methods.contract import Method
 from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.portal.presentation import presentation
@@ -53,10 +55,13 @@ class _Derivation:
             members[key] = self.shape(field.annotation, hints, defaults.get(key))
             members[key].title = say(field.title) or capfirst(key.replace("_", " "))
             members[key].help = say(hints.get("help", field.description))
+            members[key].replaces, members[key].replaced_by = "replaces" in hints, hints.get("replaced_by", "")
         return Group(members=members, defaults=defaults)
 
     def shape(self, kind: Any, hints: dict[str, Any], default: Any = None) -> Shape:
         origin, parts = get_origin(kind), get_args(kind)
+        if "choices" in hints:
+            return Choice(labels={value: say(words) for value, words in hints["choices"]().items()})
         if origin is Annotated:
             return self.shape(parts[0], hints, default)
         if origin in (Union, UnionType) and parts in ((int, NoneType), (float, NoneType)):
@@ -64,7 +69,8 @@ class _Derivation:
         if origin is Literal:
             return Choice(labels={part: say(hints.get("labels", {}).get(part, str(part))) for part in parts})
         if origin in (list, tuple) and "item_labels" in hints:
-            return Series(labels=[capfirst(say(label)) for label in hints["item_labels"]], optional=not default)
+            labels = [capfirst(say(label)) for label in hints["item_labels"]]
+            return Series(labels=labels, optional=not default, own_template=hints.get("template", ""))
         if origin in (list, tuple):
             return Rows(item=self.shape(parts[0], hints))
         if origin is dict:
@@ -80,12 +86,17 @@ class _Derivation:
         if kind is not str:
             raise TypeError(f"No form field can hold a setting of type {kind}.")
         if hints.get("figure") or hints.get("figures"):
-            return Choice(labels=self.figures, is_figure=True)
+            blank = {"": say(hints["blank"])} if "blank" in hints else {}
+            return Choice(labels=blank | self.figures, is_figure=not blank)
         if hints.get("peer_group"):
             nothing = _("The market segment") if self.method.has_segments else _("None: the whole network")
             own = dict(Attribute.objects.values_list("code", "name"))
             segment = {} if self.method.has_segments else {SEGMENT: _("The market segment")}
             return Choice(labels={"": nothing, **own, REGION: _("The region"), **segment})
+        if hints.get("formula"):
+            return Formula(subject=self.method.rated, terms=terms_for(self.method.rated))
+        if hints.get("hidden"):
+            return Hidden()
         if hints.get("regions"):
             return Choice(title=_("Region"), labels=dict(Region.objects.values_list("code", "name")))
-        return Text(spell=hints.get("spell", str))
+        return Text(spell=hints.get("spell", str), suggests="suggests" in hints)

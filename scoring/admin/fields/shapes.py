@@ -38,6 +38,9 @@ class Shape:
     template: ClassVar[str]
     title: str = ""
     help: str = ""
+    replaces: bool = False
+    """Whether it is a list that, once it has rows, takes the place of other settings."""
+    replaced_by: str = ""
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         entries.texts[name] = ["" if value is None else str(value)]
@@ -75,9 +78,21 @@ class Shape:
 class Text(Shape):
     template = "text"
     spell: Callable[[str], str] = str
+    suggests: bool = False
+    """Whether it offers what the other rows of its list have."""
 
     def words(self, value: Any) -> str:
         return self.spell(value) if value else NOTHING
+
+
+@dataclass(kw_only=True)
+class Hidden(Shape):
+    """Kept with its row, and shown to nobody."""
+
+    template = "hidden"
+
+    def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
+        return iter(())
 
 
 @dataclass(kw_only=True)
@@ -149,6 +164,8 @@ class Series(Shape):
     template = "series"
     labels: list[str]
     optional: bool = False
+    own_template: str = ""
+    """It then shows the help too."""
 
     def fill(self, entries: Entries, name: str, value: Any) -> None:
         for index, each in enumerate(value or ()):
@@ -164,7 +181,8 @@ class Series(Shape):
         parts = [
             Number(title=label).template_context(entries, f"{name}.{index}") for index, label in enumerate(self.labels)
         ]
-        return super().template_context(entries, name) | {"parts": parts}
+        own = {"template": self.own_template} if self.own_template else {}
+        return super().template_context(entries, name) | {"parts": parts} | own
 
     def words(self, value: Any) -> str:
         return _short(value) if value else NOTHING
@@ -202,8 +220,14 @@ class Group(Shape):
         figures = [key for key, member in self.members.items() if isinstance(member, Choice) and member.is_figure]
         return list(dict.fromkeys([next(iter(self.members)), *figures]))
 
+    @property
+    def visible(self) -> dict[str, Shape]:
+        return {key: member for key, member in self.members.items() if not isinstance(member, Hidden)}
+
     def words(self, value: Any) -> str:
-        others = [(member, value[key]) for key, member in self.members.items() if key not in self.naming]
+        others = [
+            (member, (self.defaults | value)[key]) for key, member in self.visible.items() if key not in self.naming
+        ]
         return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
@@ -265,6 +289,7 @@ class Rows(Shape):
         named = {}
         for row in self.items(value):
             name = " / ".join(item.members[key].words(row[key]) for key in item.naming)
+            name = row.get("code", name) if name == NOTHING else name
             repeats[name] += 1
             named[name, repeats[name]] = row
         return named

@@ -4,11 +4,13 @@ from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
-from infrastructure.ui.blocks import Chart, Section, amount_cell, percent, signed
+from infrastructure.ui.blocks import Chart, Notice, Section, amount_cell, percent, signed
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
 from scoring.methods.sales import LEVELS, SalesSettings
+from scoring.methods.sales.cautions import one_level
 from scoring.methods.sales.rows import SalesRow, Sold
+from scoring.models import Result
 from scoring.portal import charts
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
@@ -24,22 +26,48 @@ def how_to_read() -> str:
 
 
 def sections(page: Page) -> list[Section]:
-    return [Section("", [_heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
+    return [Section("", [*_one_level(page), _heat_map(page), page.table, _scale(page)] if page.rows else [page.table])]
+
+
+def _one_level(page: Page) -> list[Notice]:
+    """Judged on the whole network, whatever the filters and the reader: only the count is taken from others' rows."""
+    everyone = Result.objects.filter(run=page.context.runs["sales"], table=Result.RESULTS)
+    warning = one_level(list(everyone.values_list("summary__level", flat=True)))
+    fit = page.context.link_if("scoring.add_methodology", "scoring:fit-sales")
+    return (
+        [Notice(page.context.say(warning), _("Fit to our history"), fit and f"{fit}?split=quintiles")]
+        if warning
+        else []
+    )
+
+
+def _names(page: Page) -> list[str]:
+    """With the peer group, since a picture may run from the last of one group to the first of the next."""
+    groups = [page.context.group_name("sales", row.get("peer_group", "")) for _name, row in page.rows]
+    return [
+        f"{name.value} · {group}" if group else name.value
+        for (name, _row), group in zip(page.rows, groups, strict=True)
+    ]
 
 
 def _heat_map(page: Page) -> Chart:
     products = [page.context.figure(code) for code in page.settings.figures]
-    names = [name.value for name, _row in page.rows]
-    sold = [row["products"] for _name, row in page.rows]
+    names = _names(page)
+    by_figure = [{each["figure"]: each for each in row["products"]} for _name, row in page.rows]
+    sold = [[row.get(code) for code in page.settings.figures] for row in by_figure]
+    blanks = _("A blank is a product that the branch has no plan for.") * any(None in row for row in sold)
     table = Table(
         "heat_map",
         _("Sales as a percentage of plan"),
         [Heading(_("Branch")), *(numeric(product, 0) for product in products)],
-        [[name, *(100 * each["fulfilment"] for each in row["products"])] for name, row in page.rows],
-        joined(_("Orange earns few points, and blue many."), page.page_note),
+        [
+            [name, *(100 * each["fulfilment"] if each else None for each in row)]
+            for (name, _row), row in zip(page.rows, sold, strict=True)
+        ],
+        joined(_("Orange earns few points, and green many."), blanks, page.page_note),
     )
-    texts = [[percent(each["fulfilment"]) for each in row] for row in sold]
-    points, nodes = [[each["points"] for each in row] for row in sold], page.settings.nodes
+    texts = [[percent(each["fulfilment"]) if each else "" for each in row] for row in sold]
+    points, nodes = [[each["points"] if each else None for each in row] for row in sold], page.settings.nodes
     return Chart(table, charts.heat_map(names, products, points, texts, (nodes[0], nodes[-1])), "wide")
 
 
@@ -60,7 +88,7 @@ def _scale(page: Page) -> Chart:
         [[name, row["score"], *(100 * row["confidence"][level] for level in LEVELS)] for name, row in page.rows],
         joined(_("Beside each dot is the confidence in its level."), page.page_note),
     )
-    names, rows = [name.value for name, _row in page.rows], [row for _name, row in page.rows]
+    names, rows = _names(page), [row for _name, row in page.rows]
     trace = {
         "mode": "markers+text",
         "x": [row["score"] for row in rows],
@@ -103,6 +131,11 @@ def explain(ratings: PeriodRatings, row: SalesRow) -> Explanation:
             _("Most points come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, strongest),
             _("Fewest come from “%(figure)s”, at %(share)s of plan.") % _of_plan(ratings, weakest),
         ]
+    if skipped := row.get("skipped"):
+        why.append(
+            _("It has no plan for these, so its other products weigh more: %(figures)s.")
+            % {"figures": ", ".join(map(ratings.figure, skipped))}
+        )
     moved = [
         _("%(figure)s: from %(previous)s to %(current)s of plan, which moved the score by %(effect)s.")
         % {
