@@ -1,6 +1,7 @@
 import hashlib
 import random
 import threading
+import tracemalloc
 
 import pytest
 from django.db import connection
@@ -17,6 +18,17 @@ def test_a_file_comes_back_byte_for_byte_wherever_its_pieces_end(db, monkeypatch
     assert [store_original(content) for _ in range(2)] == [hashlib.sha256(content).hexdigest()] * 2
     stored = Original.objects.get()
     assert bytes(stored.content) == read_original(stored.pk) == content
+
+
+def test_storing_makes_no_copy_of_the_whole_file(db, monkeypatch):
+    monkeypatch.setattr(originals, "PIECE", 50_000)
+    content = bytes(4_000_000)
+    tracemalloc.start()
+    try:
+        store_original(content)
+        assert tracemalloc.get_traced_memory()[1] < len(content) / 2
+    finally:
+        tracemalloc.stop()
 
 
 @pytest.mark.django_db(transaction=True)
