@@ -3,6 +3,7 @@
 import os
 import ssl
 from collections.abc import Iterator
+from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -18,6 +19,8 @@ SCHEMES = {
 }
 PASSWORDS = {"DATABASE_URL": "DATABASE_PASSWORD", "REDIS_URL": "REDIS_PASSWORD", "EMAIL_URL": "EMAIL_PASSWORD"}
 TIME_ZONE = "Europe/Kyiv"
+SYSTEM_ZONES = Path("/usr/share/zoneinfo")
+"""Where this folder exists, Django insists on finding the zone in it."""
 
 
 def text(name: str, default: str = "") -> str:
@@ -142,11 +145,14 @@ def _authority_mistakes() -> Iterator[str]:
 
 
 def _time_zone_mistakes() -> Iterator[str]:
-    if not _is_time_zone(text("BANKQUALITY_TIME_ZONE", TIME_ZONE)):
-        if _is_time_zone(TIME_ZONE):
-            yield f"BANKQUALITY_TIME_ZONE is not a time zone. Write it like {TIME_ZONE}."
-        else:
-            yield "The time-zone database is missing, or older than 2022. Install it: pip install tzdata"
+    zone = text("BANKQUALITY_TIME_ZONE", TIME_ZONE)
+    if _is_time_zone(zone):
+        if SYSTEM_ZONES.exists() and not (SYSTEM_ZONES / zone).exists():
+            yield f"The system's time-zone database does not know {zone}. Update the system's package tzdata."
+    elif _is_time_zone(TIME_ZONE):
+        yield f"BANKQUALITY_TIME_ZONE is not a time zone. Write it like {TIME_ZONE}."
+    else:
+        yield "The time-zone database is missing, or older than 2022. Install it: pip install tzdata"
 
 
 def _is_time_zone(name: str) -> bool:

@@ -65,6 +65,12 @@ def test_each_of_several_hosts_keeps_its_port_and_only_a_primary_will_do(monkeyp
     assert (database["PASSWORD"], database["OPTIONS"]["target_session_attrs"]) == ("0/#@+%41", "read-write")
 
 
+def test_a_system_too_old_to_know_kyiv_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(startup, "SYSTEM_ZONES", tmp_path)
+    with pytest.raises(ImproperlyConfigured, match="time-zone database does not know Europe/Kyiv"):
+        startup.check(as_server=False)
+
+
 @pytest.mark.processes
 def test_a_missing_time_zone_database_is_named(tmp_path):
     (tmp_path / "tzdata.py").write_text("raise ImportError")
