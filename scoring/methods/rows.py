@@ -17,7 +17,7 @@ class Private(Enum):
     """Marks a value that some readers get as None: ``best: Annotated[float | None, Private.RIVALS]``."""
 
     BY_BRANCH = auto()
-    """A mapping by branch code. The value of a branch that the reader may not see is withheld."""
+    """A branch's code, or a mapping by code. The code, or its value, is withheld unless the reader sees the branch."""
     RIVALS = auto()
     """It follows from the rivals' figures, and is withheld where `Method.exposes_rivals`."""
     PERSONAL = auto()
@@ -92,6 +92,8 @@ def declared_part(value: Any, shape: Shape, withheld: Collection[Private], sees:
     if shape.private in withheld:
         if shape.private is not Private.BY_BRANCH:
             return None
+        if isinstance(value, str):
+            return value if sees(value) else None
         value = value and {code: item if sees(code) else None for code, item in value.items()}
     if isinstance(value, dict):
         keys = value if shape.items else [key for key in value if key in (shape.keys or ())]

@@ -3,6 +3,7 @@
 from typing import Annotated, TypedDict
 
 from scoring.methods.rows import BaseRow, Moved, Private, SurvivorRow
+from scoring.methods.steps import RatedStep
 
 ByFigure = dict[str, float]
 _Class = TypedDict("_Class", {"class": str})
@@ -10,6 +11,10 @@ _Class = TypedDict("_Class", {"class": str})
 
 class MovedFigure(Moved):
     figure: str
+
+
+class PeerStep(RatedStep):
+    learn_from: str | None
 
 
 class DeaRow(SurvivorRow, _Class, total=False):
@@ -29,6 +34,7 @@ class DeaRow(SurvivorRow, _Class, total=False):
     peer_periods: Annotated[dict[str, dict[str, float] | None], Private.BY_BRANCH]
     peer_count: int
     beyond_reach: list[str]
+    steps: list[PeerStep]
     not_peer: bool
     previous_score: float | None
     moved: list[MovedFigure]

@@ -35,6 +35,14 @@ def alike(first: Floats, second: Floats) -> NDArray[np.bool_]:
     return np.abs(first - second) <= TOLERANCE * np.maximum(1, np.maximum(np.abs(first), np.abs(second)))
 
 
+def points_between(values: Floats, least: Floats, most: Floats, settings: KpiSettings) -> tuple[Floats, Floats, Floats]:
+    """A `Distance`'s ``scaled``, ``best`` and ``span``, where the indicators range from ``least`` to ``most``."""
+    worst, best = np.where(settings.scheme.lower_is_better, [most, least], [least, most])
+    span = np.where(alike(best, worst), np.nan, best - worst)
+    scaled = settings.scale_worst + (settings.scale_best - settings.scale_worst) * (values - worst) / span
+    return np.nan_to_num(scaled, nan=settings.scale_neutral), best, span
+
+
 def distance(indicators: TableLike, settings: KpiSettings | None = None) -> Distance:
     """Rate one segment: a row per branch, a column per indicator (by code or in order), NaN if undefined."""
     settings = settings or KpiSettings()
@@ -43,11 +51,7 @@ def distance(indicators: TableLike, settings: KpiSettings | None = None) -> Dist
     values = np.atleast_2d(np.asarray(ordered, dtype=float))
     if values.shape[1:] != (len(scheme.titles),) or not len(values) or np.isinf(values).any():
         raise ValueError(f"Expected at least one row of {len(scheme.titles)} indicators, none of them infinite.")
-    least, most = np.fmin.reduce(values), np.fmax.reduce(values)
-    worst, best = np.where(scheme.lower_is_better, [most, least], [least, most])
-    span = np.where(alike(best, worst), np.nan, best - worst)
-    scaled = settings.scale_worst + (settings.scale_best - settings.scale_worst) * (values - worst) / span
-    scaled = np.nan_to_num(scaled, nan=settings.scale_neutral)
+    scaled, best, span = points_between(values, np.fmin.reduce(values), np.fmax.reduce(values), settings)
     ratings = (scaled * settings.weights) @ scheme.membership
     distances = np.linalg.norm(settings.scale_best - ratings, axis=1)
     ranks = dense_ranks(distances, lower_is_better=True)

@@ -18,6 +18,7 @@ from scoring.methods.kpi.ideal import Distance, distance
 from scoring.methods.kpi.indicators import Indicators, figures_read, has_segments, indicators_of, needs
 from scoring.methods.kpi.segments import periods_of, segments_of
 from scoring.methods.kpi.settings import GROUPS, KpiSettings
+from scoring.methods.kpi.steps import steps_of
 from scoring.methods.mergers import as_merged, mark_survivors
 from scoring.methods.peer_groups import PEER_GROUP, peer_groups, refuse_if_no_groups, without_group
 
@@ -89,6 +90,25 @@ class _Rater:
         rows = as_merged(self.facts, period)
         return indicators_of(rows, self.market, period.previous, self.settings, formulas=self.facts.formulas).values
 
+    def steps(self, period: Period | None, standing: _Standing) -> list[list[Row]]:
+        rows, formulas = as_merged(self.facts, period), self.facts.formulas
+        read = figures_read(self.settings, formulas)
+        periods = {period_code(period and period.shifted(-back)) or "" for back in {0, *(back for _, back in read)}}
+        rows = rows[rows["period"].isin(periods) & rows["branch"].isin(standing.table.index)]
+        is_now = rows["period"] == (period_code(period) or "")
+
+        def values_with(figures: pd.DataFrame) -> pd.DataFrame:
+            changed = rows.assign(
+                **{
+                    str(code): rows["branch"].map(values).where(is_now).fillna(rows.get(code, float("nan")))
+                    for code, values in figures.items()
+                }
+            )
+            return indicators_of(changed, self.market, period, self.settings, formulas=formulas).values
+
+        figures = rows[is_now].set_index("branch")
+        return steps_of(figures, standing.indicators, standing.segments, values_with, self.settings, formulas)
+
     def previous_distances(self, period: Period | None) -> dict[str, float]:
         """In this period's segments, and with the survivors as the sums of their parts."""
         table = self.standing(period and period.previous, period).table
@@ -135,8 +155,8 @@ def rate(
                     values.to_numpy(), before.reindex(values.index).to_numpy(float), found, settings
                 )
             )
-            for row, explanation in zip(rows, explained, strict=True):
-                row.update(explanation)
+            for row, explanation, steps in zip(rows, explained, rater.steps(period, now), strict=True):
+                row.update(explanation, steps=steps)
         mark_survivors(rows, facts, period, partial(rater.previous_distances, period))
         rating.results.extend(sorted(rows, key=lambda row: (row["segment"] or row[PEER_GROUP], row["rank"])))
         rating.left_out.extend(left_out("branch", period, now.indicators.reasons))

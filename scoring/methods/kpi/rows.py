@@ -4,6 +4,7 @@ from typing import Annotated, TypedDict
 
 from scoring.methods.contract import Row
 from scoring.methods.rows import BaseRow, Moved, Private, SurvivorRow
+from scoring.methods.steps import Step
 
 FEWEST_TO_HIDE_AMONG = 5
 """In a smaller segment, its best and its median would give away the figures of particular branches."""
@@ -56,6 +57,7 @@ class KpiRow(SurvivorRow, total=False):
     rank_high: int
     indicators: list[Indicator]
     advice: list[Advice]
+    steps: list[Step]
     moved: list[MovedIndicator]
 
 

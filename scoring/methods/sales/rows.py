@@ -3,6 +3,7 @@
 from typing import TypedDict
 
 from scoring.methods.rows import Moved, SurvivorRow
+from scoring.methods.steps import Step
 
 
 class Sold(TypedDict):
@@ -42,4 +43,6 @@ class SalesRow(SurvivorRow, total=False):
     confidence: dict[str, float]
     products: list[Sold]
     advice: Advice | None
+    of_plan: float
+    steps: list[Step]
     moved: list[MovedProduct]

@@ -1,0 +1,94 @@
+"""What a quarter's step in one figure would do for each branch, through all the indicators that read it."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from branches.catalogue import CATALOGUE, MARKET, RELATIVE
+from branches.formulas.terms import Formulas
+from scoring.methods.contract import Row
+from scoring.methods.frames import Floats
+from scoring.methods.kpi.ideal import Distance, points_between
+from scoring.methods.kpi.indicators import Indicators, figures_read
+from scoring.methods.kpi.settings import KpiSettings
+from scoring.methods.kpi.standard import LINES
+from scoring.methods.steps import best_steps, cut, examples, raised
+
+_BUILT_IN = {spec.code: spec for spec in CATALOGUE}
+Rivals = Mapping[int | str, tuple[pd.DataFrame, Distance]]
+
+
+def steps_of(
+    figures: pd.DataFrame,
+    indicators: Indicators,
+    rivals: Rivals,
+    values_with: Callable[[pd.DataFrame], pd.DataFrame],
+    settings: KpiSettings,
+    formulas: Formulas,
+) -> list[list[Row]]:
+    """In the order of ``rivals``. ``values_with`` gives the indicators if the period had these columns of figures."""
+    index = pd.Index([code for values, _rated in rivals.values() for code in values.index])
+    groups = [name for name, (values, _rated) in rivals.items() for _ in values.index]
+    now = np.concatenate([rated.distances for _values, rated in rivals.values()])
+    scaled = np.vstack([rated.scaled for _values, rated in rivals.values()])
+    figures, regions = figures.reindex(index), indicators.regions[index]
+    trials: list[dict[str, ArrayLike]] = []
+    for code, back in figures_read(settings, formulas):
+        for step in () if back else _steps_in(code):
+            actual = figures[code].to_numpy(float)
+            goals = step(code, actual)
+            changed = pd.DataFrame({code: np.where(np.isnan(goals), actual, goals)}, index)
+            places, moving = _places(changed[code], figures[code], indicators, regions)
+            then = values_with(changed.join(places))
+            points = np.vstack([_points(values, then, moving, settings) for values, _rated in rivals.values()])
+            ratings = (points * settings.weights) @ settings.scheme.membership
+            scores = np.where(np.isnan(goals), np.nan, np.linalg.norm(settings.scale_best - ratings, axis=1))
+            # An example is good at the indicators that this figure moves.
+            moved = (np.abs(points - scaled) * settings.weights).sum(axis=0)
+            whom = examples(pd.Series(scaled @ moved / (moved.sum() or 1), index), groups, regions)
+            trials.append({"figure": code, "actual": actual, "goal": goals, "score": scores, "learn_from": whom})
+    return best_steps(now, trials, lower_is_better=True)
+
+
+def _steps_in(code: str) -> list[Callable[[str, Floats], Floats]]:
+    """Fewer people raise every figure per employee, which is no evidence that a branch has too many."""
+    if (spec := _BUILT_IN.get(code)) is None:
+        return [raised, cut]
+    is_people_or_place = (spec.unit, spec.kind) == ("count", "stock")
+    if code in MARKET or is_people_or_place or spec.unit in RELATIVE or code.endswith("_plan"):
+        return []
+    return [cut if spec.less_is_better else raised]
+
+
+def _places(
+    goals: pd.Series, actual: pd.Series, indicators: Indicators, regions: pd.Series
+) -> tuple[pd.DataFrame, list[str]]:
+    """Where a place in the region is the rank among the bank's branches: that of each if it alone reached its goal.
+
+    Also the indicator that is made of it.
+    """
+    line = next((line for line, figure in LINES.items() if figure == goals.name), "")
+    name = f"place_{line}"
+    if name not in indicators.own_places or not indicators.own_places[name].any():
+        return pd.DataFrame(index=goals.index), []
+    places = np.empty(len(goals))
+    for members in regions.groupby(regions).indices.values():
+        distinct = np.unique(actual.to_numpy()[members])
+        places[members] = 1 + len(distinct) - np.searchsorted(distinct, goals.to_numpy()[members], side="right")
+    return pd.DataFrame({name: places}, goals.index).where(indicators.own_places[[name]]), [f"{line}_place"]
+
+
+def _points(values: pd.DataFrame, then: pd.DataFrame, swapped: list[str], settings: KpiSettings) -> Floats:
+    """Each branch's points if it alone had its values of ``then``. In a ``swapped`` one, a rival takes its old value."""
+    old, new = values.to_numpy(float), then.reindex(values.index).to_numpy(float)
+    kept = np.where(values.columns.isin(swapped), old, np.nan)
+    least = np.fmin(np.fmin(_least_of_others(old), kept), new)
+    most = np.fmax(np.fmax(-_least_of_others(-old), kept), new)
+    return points_between(new, least, most, settings)[0]
+
+
+def _least_of_others(values: Floats) -> Floats:
+    first, second = np.sort(np.vstack([values, np.full(values.shape[1], np.nan)]), axis=0)[:2]
+    return np.where(values == first, second, first)
