@@ -1,6 +1,7 @@
 """One reader's view of one period, in words and links."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -84,6 +85,11 @@ class PeriodRatings(Shown):
     def rows_as(self, declared: type[R], results: Iterable[Result]) -> list[R]:
         """The same, typed by the method's declaration of them."""
         return cast(list[R], self.rows(results))
+
+    def in_first_year(self, subject: Subject) -> bool:
+        """One that opened on 1 January has been open a year when 31 December ends."""
+        following = self.subjects.period.end + timedelta(days=1)
+        return subject.opened_on is not None and subject.opened_on > following.replace(year=following.year - 1)
 
     def figure(self, code: str) -> str:
         return self.subjects.figure_names.get(code, code)

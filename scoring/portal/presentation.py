@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, Generic, cast
 
+import pandas as pd
 from django.urls import URLPattern
 from django.utils.translation import gettext as _
 
@@ -15,15 +16,19 @@ from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
 from scoring.engine.rosters import Subject
-from scoring.methods.contract import S
+from scoring.methods.contract import Row, S
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
+from scoring.portal.advice import Candidate, Saving
 from scoring.portal.charts import MOST_POINTS
+from scoring.portal.concerns import Concern
 from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing, subject_cell
 from scoring.portal.period_ratings import PeriodRatings, R
 from scoring.portal.selection import Selection
+from scoring.portal.tracks import Track
+from scoring.portal.units import Unit
 
 
 @dataclass
@@ -113,7 +118,7 @@ class Presentation(Generic[S, R]):
     instead: Callable[[PeriodRatings], list[str]] = lambda ratings: []
     """What the overview offers instead when the method has rated nobody."""
     caveats: Callable[[PeriodRatings], list[str]] = lambda ratings: []
-    """What the overview must say beside its number."""
+    """What the overview must say beside its number. A rating that has any does not tell branches apart."""
     subject_parameter: str = ""
     """The query parameter, if any, that turns the method's page to one branch or bank."""
 
@@ -129,6 +134,17 @@ class Presentation(Generic[S, R]):
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
     further: Callable[[PeriodRatings, Subject], list[Block]] = lambda ratings, subject: []
     """What a scorecard shows of its further tables, whether or not the branch or bank has a result."""
+
+    unit: Callable[[S, str], Unit | None] = lambda settings, score: None
+    """How the first screens say the rating, given the key of its score. Without one they show the score itself."""
+    concerns: Sequence[Callable[[Track], Concern]] = ()
+    """Its reasons for a branch to need attention."""
+    candidates: Callable[[Track, Sequence[Row]], list[list[Candidate]]] | None = None
+    """For each row, the steps from which a scorecard chooses its actions."""
+    savings: Callable[[Track, pd.Index], list[Saving]] = lambda track, branches: []
+    """What the branches with these keys could save."""
+    too_close: Callable[[Row], bool] = lambda row: False
+    """Whether the method itself doubts that a result is among the best or the weakest."""
 
 
 def joined(*sentences: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from branches.catalogue import CATALOGUE, MARKET, RELATIVE
-from branches.formulas.terms import Formulas
+from branches.formulas.terms import Formulas, reported_terms
 from scoring.methods.contract import Row
 from scoring.methods.frames import Floats
 from scoring.methods.kpi.ideal import Distance, points_between
@@ -34,9 +34,11 @@ def steps_of(
     now = np.concatenate([rated.distances for _values, rated in rivals.values()])
     scaled = np.vstack([rated.scaled for _values, rated in rivals.values()])
     figures, regions = figures.reindex(index), indicators.regions[index]
+    lower = [each for each in settings.own if each.better == "lower"]
+    unwanted = {code for each in lower for code, _back in reported_terms(each.formula, formulas)[:1]}
     trials: list[dict[str, ArrayLike]] = []
     for code, back in figures_read(settings, formulas):
-        for step in () if back else _steps_in(code):
+        for step in () if back else _steps_in(code, unwanted):
             actual = figures[code].to_numpy(float)
             goals = step(code, actual)
             changed = pd.DataFrame({code: np.where(np.isnan(goals), actual, goals)}, index)
@@ -52,10 +54,13 @@ def steps_of(
     return best_steps(now, trials, lower_is_better=True)
 
 
-def _steps_in(code: str) -> list[Callable[[str, Floats], Floats]]:
-    """Fewer people raise every figure per employee, which is no evidence that a branch has too many."""
+def _steps_in(code: str, unwanted: set[str]) -> list[Callable[[str, Floats], Floats]]:
+    """Fewer people raise every figure per employee, which is no evidence that a branch has too many.
+
+    A bank's own figure is cut only if it is ``unwanted``: the first term of an indicator where less is better.
+    """
     if (spec := _BUILT_IN.get(code)) is None:
-        return [raised, cut]
+        return [cut if code in unwanted else raised]
     is_people_or_place = (spec.unit, spec.kind) == ("count", "stock")
     if code in MARKET or is_people_or_place or spec.unit in RELATIVE or code.endswith("_plan"):
         return []
