@@ -58,6 +58,7 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
         published=None if method in context.drafts else context.publications.get(method),
         run_link=context.run_link(run),
         selection=selection,
+        groups=selection.groups(method),
         left_out=absent.pager if absent.rows else None,
         notes=said,
     )

@@ -20,6 +20,8 @@ class PeerStep(RatedStep):
 class DeaRow(SurvivorRow, _Class, total=False):
     score: float
     rank: int
+    network_score: float | None
+    technology_gap: float | None
     profit: float | None
     quadrant: int | None
     actual: ByFigure

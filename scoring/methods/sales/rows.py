@@ -42,6 +42,7 @@ class SalesRow(SurvivorRow, total=False):
     level: str
     confidence: dict[str, float]
     products: list[Sold]
+    skipped: list[str]
     advice: Advice | None
     of_plan: float
     steps: list[Step]
