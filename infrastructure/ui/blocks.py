@@ -83,6 +83,8 @@ class Section:
     blocks: Sequence[Block]
     links: Sequence[tuple[str, str]] = field(default_factory=list)
     """Text and address."""
+    folded: str = ""
+    """If given, the section starts folded away, and a link to this anchor opens it."""
 
 
 def tables_in(sections: Iterable[Section]) -> dict[str, Table]:

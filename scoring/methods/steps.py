@@ -77,7 +77,9 @@ def examples(merits: pd.Series, groups: ArrayLike, regions: ArrayLike) -> NDArra
     return found
 
 
-def best_steps(scores: Floats, trials: Iterable[dict[str, ArrayLike]], *, lower_is_better: bool = False) -> list[list[Row]]:
+def best_steps(
+    scores: Floats, trials: Iterable[dict[str, ArrayLike]], *, lower_is_better: bool = False
+) -> list[list[Row]]:
     """Each branch's steps that gain most, best first. A trial has a `Step`'s keys, with a value for each branch."""
     found: list[list[Row]] = [[] for _ in scores]
     sign = -1 if lower_is_better else 1

@@ -108,7 +108,9 @@ def cards(ratings: PeriodRatings, subjects: Sequence[Subject]) -> list[Card]:
     return found
 
 
-def _add_rating(ratings: PeriodRatings, key: str, subjects: Sequence[Subject], drafts: dict[int, _Draft]) -> list[Track]:
+def _add_rating(
+    ratings: PeriodRatings, key: str, subjects: Sequence[Subject], drafts: dict[int, _Draft]
+) -> list[Track]:
     """Give each draft its scale and candidates. Returns the tracks that speak for any of them."""
     title, waiting, used = ratings.say(METHODS[key].title), set(drafts), []
     results = rated(ratings, key, subjects)
@@ -124,7 +126,9 @@ def _add_rating(ratings: PeriodRatings, key: str, subjects: Sequence[Subject], d
             waiting.remove(each.subject)
             draft.scales.append(_scale(track, title, each))
             draft.tracks.append(track)
-            draft.candidates += [(abs(one.score - score) / spreads[each.subject], track, one) for one in candidates or ()]
+            draft.candidates += [
+                (abs(one.score - score) / spreads[each.subject], track, one) for one in candidates or ()
+            ]
     for pk in waiting:
         drafts[pk].scales.append(Scale(key, title, _("Not rated")))
     return used
@@ -157,7 +161,11 @@ def _action(track: Track, key: int, step: Candidate, example: Subject | None, ma
         words = _("Cut “%(figure)s” from %(actual)s to %(target)s.")
     else:
         words = _("Raise “%(figure)s” from %(actual)s to %(target)s.")
-    sentence = step.sentence or words % {"figure": step.name, "actual": rounded(step.actual), "target": rounded(step.goal)}
+    sentence = step.sentence or words % {
+        "figure": step.name,
+        "actual": rounded(step.actual),
+        "target": rounded(step.goal),
+    }
     finer = next((more for more in (0, 1) if abs(step.value - value) >= 2 * 10.0 ** (-2 - more)), 1)
     gain = f"{capfirst(unit.topic)}: {unit.text(value, finer)} → {unit.text(step.value, finer)} {unit.words}"
     if unit.key:

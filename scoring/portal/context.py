@@ -12,6 +12,7 @@ from branches.downloads import csv_file
 from branches.periods import Period
 from infrastructure.ui.blocks import Section, tables_in
 from infrastructure.ui.pages import portal_page, signed_in
+from infrastructure.ui.tables import Table
 from scoring.engine.growth import note_reading
 from scoring.engine.rosters import Subject, Subjects
 from scoring.engine.what_if import figures_used
@@ -61,12 +62,21 @@ class PageContext(PeriodRatings):
         return f"?{query.urlencode()}"
 
     def respond(
-        self, template: str, title: str, sections: Sequence[Section], methods: Collection[str], **extra: Any
+        self,
+        template: str,
+        title: str,
+        sections: Sequence[Section],
+        methods: Collection[str],
+        exports: Sequence[Table] = (),
+        **extra: Any,
     ) -> HttpResponse:
-        """The page; or one of its tables, as a file for ``?export=KEY`` and as bare HTML for ``?table=KEY``."""
+        """The page; or one of its tables, as a file for ``?export=KEY`` and as bare HTML for ``?table=KEY``.
+
+        ``exports`` are tables that the template places by itself.
+        """
         query = self.request.GET
         if key := query.get("export") or query.get("table"):
-            table = tables_in(sections).get(key)
+            table = tables_in([*sections, Section("", exports)]).get(key)
             if table is None:
                 raise Http404
             if "export" not in query:

@@ -1,6 +1,6 @@
 """What a method adds to the generic pages, and what it has to work with."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module
@@ -145,8 +145,8 @@ class Presentation(Generic[S, R]):
     """For each row, the steps from which a scorecard chooses its actions."""
     savings: Callable[[Track, pd.Index], list[Saving]] = lambda track, branches: []
     """What the branches with these keys could save."""
-    too_close: Callable[[Row], bool] = lambda row: False
-    """Whether the method itself doubts that a result is among the best or the weakest."""
+    too_close: Callable[[Track], Iterable[int]] = lambda track: ()
+    """The keys of those that the method itself would not call the best or the weakest."""
 
 
 def joined(*sentences: str) -> str:

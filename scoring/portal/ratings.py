@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from infrastructure.ui.blocks import change_cell, span
@@ -16,6 +15,7 @@ from scoring.models import Result
 from scoring.portal.listing import label, score_column
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import presentation
+from scoring.portal.stored import scores_of
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,24 @@ class Rated:
     place: str
     band: str
     interval: str
+    audience_code: str
+    standing: float | None
+    """The share of its rivals that it beats, a tie counting as half."""
 
 
-def _place(ratings: PeriodRatings, method: str, result: Result, place: dict[str, str]) -> str:
+def _place(ratings: PeriodRatings, method: str, result: Result, rated: int, ahead: int) -> str:
+    """Ties leave no gap in the ranks, so a rank alone can hide how many are ahead."""
+    values = {"rank": number(result.rank), "count": number(rated)}
     if result.peer_group:
-        return _("Rank %(rank)s of %(last)s in “%(group)s”") % {
-            **place,
-            "group": ratings.group_name(method, result.peer_group),
-        }
-    return (_("Rank %(rank)s of %(last)s in its segment") if result.segment else _("Rank %(rank)s of %(last)s")) % place
+        group = ratings.group_name(method, result.peer_group)
+        place = _("Rank %(rank)s of %(count)s rated in “%(group)s”") % (values | {"group": group})
+    elif result.segment:
+        place = _("Rank %(rank)s of %(count)s rated in its segment") % values
+    else:
+        place = _("Rank %(rank)s of %(count)s rated") % values
+    if ahead + 1 == result.rank:
+        return place
+    return _("%(place)s, with %(count)s ahead of it") % {"place": place, "count": number(ahead)}
 
 
 def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> list[Rated]:
@@ -51,9 +60,8 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
     before = {
         audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}
     }
-    # A place is a place in the whole network. Only the number of places is taken from the others' rows.
-    everyone = Result.objects.filter(run=ratings.runs[method], table=Result.RESULTS)
-    last = {row[:3]: row[3] for row in everyone.values_list("audience", "peer_group", "segment").annotate(Max("rank"))}
+    # A place is a place in the whole network. Only counts are taken from the others' rows.
+    everyone = {audience: scores_of(ratings.runs[method], Result.RESULTS, audience) for audience in before}
     presented = presentation(method)
     digits, verdicts, found = score_column(ratings, method).digits or 0, [presented.verdict, *presented.also_said], []
     score = ratings.headline(method).score
@@ -61,7 +69,10 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
         subject = getattr(result, f"{rating.rated}_id")
         then = before[result.audience].get(subject)
         change = None if then is None or result.score is None else result.score - then
-        place = {"rank": number(result.rank), "last": number(last[result.audience, result.peer_group, result.segment])}
+        place, standing, rivals = "", None, everyone[result.audience]
+        if result.rank:
+            place = _place(ratings, method, result, rivals["rated"][subject], rivals["ahead"][subject])
+            standing = float(rivals["standing"][subject])
         ranks = span(row.get("rank_low"), row.get("rank_high"), 0)
         interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
         found.append(
@@ -72,9 +83,11 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
                 number(result.score, digits),
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
                 " · ".join(filter(None, (label(ratings, method, key, row.get(key)) for key in verdicts))),
-                _place(ratings, method, result, place) if result.rank else "",
+                place,
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},
                 interval and _("Interval: %(interval)s") % {"interval": interval},
+                result.audience,
+                standing,
             )
         )
     return found

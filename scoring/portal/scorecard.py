@@ -11,6 +11,7 @@ from infrastructure.ui.pages import portal_view
 from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
 from scoring.models import Result
+from scoring.portal.cards import cards
 from scoring.portal.context import PageContext
 from scoring.portal.listing import score_column
 from scoring.portal.presentation import presentation
@@ -32,33 +33,39 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     if not context.whole_network and not context.visible(kind).filter(key=pk).exists():
         about.append(_("It was not in your part of the network in this period"))
     methods = [key for key, method in context.methods.items() if method.rated == kind]
-    tiles, sections = [], []
+    (card,), sections = cards(context, [subject]), []
     for key in methods:
         title, found = context.say(METHODS[key].title), rated(context, key, [subject])
         parameter = presentation(key).subject_parameter
         link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
-        tiles += [_tile(context, key, each, link) for each in found] or [Tile(title, "—", _("Not rated"), link=link)]
+        tiles = [Tiles([_tile(context, key, each) for each in found])] if found else []
         links = [(_("The whole rating"), link), (_("Open the run"), context.run_link(context.runs.get(key)))]
         further = presentation(key).further(context, subject) if key in context.runs else []
-        sections.append(Section(title, [*_blocks(context, key, subject, found), *further], links))
-    if any(tile.change for tile in tiles):
-        about.append(_("Arrows show the change on %(period)s") % {"period": context.previous_name})
+        sections.append(
+            Section(title, [*tiles, *_blocks(context, key, subject, found), *further], links, f"{key}-details")
+        )
     return context.respond(
         "scorecard",
         subject.name,
-        [Section("", [Tiles(tiles)]), *sections],
+        sections,
         methods,
         about=about,
+        card=card,
+        actions=[
+            (each, each.learn_from and each.may_open and context.card_link(each.learn_from)) for each in card.actions
+        ],
+        previous=context.previous_name if any(scale.change for scale in card.scales) else "",
+        whole_network=context.whole_network,
         figures=context.link(f"scoring:{kind}-figures", subject.pk),
         what_if=context.link(f"scoring:{kind}-what-if", subject.pk),
         compare=f"{context.link('scoring:compare')}&branch={subject.pk}" if kind == "branch" else "",
     )
 
 
-def _tile(context: PageContext, method: str, found: Rated, link: str) -> Tile:
+def _tile(context: PageContext, method: str, found: Rated) -> Tile:
     caption = " · ".join(filter(None, [found.audience, context.say(score_column(context, method).title)]))
     lines = [line for line in (found.verdict, found.place, found.band, found.interval) if line]
-    return Tile(context.say(METHODS[method].title), found.score, caption, found.change, lines, link)
+    return Tile(caption, found.score, "", found.change, [" · ".join(lines)])
 
 
 def _blocks(context: PageContext, method: str, subject: Subject, found: list[Rated]) -> list[Block]:

@@ -88,7 +88,10 @@ def network_summary(
     return Summary(
         [_rating(ratings, key, tracks.get(key), keys, narrowed=among is not None) for key in ratings.methods],
         heat_map(ratings, of_branches, regions, by),
-        [Attention(subjects[key], ratings.in_first_year(subjects[key]), reasons(concerns, key)) for key in troubled[:listed]],
+        [
+            Attention(subjects[key], ratings.in_first_year(subjects[key]), reasons(concerns, key))
+            for key in troubled[:listed]
+        ],
         len(troubled),
         [saving for track in of_branches for saving in presentation(track.method).savings(track, keys)],
     )

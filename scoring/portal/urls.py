@@ -1,6 +1,7 @@
 from django.urls import path
 
 from scoring.portal.comparison import comparison_page
+from scoring.portal.leaders import leaders_page
 from scoring.portal.method_page import method_page
 from scoring.portal.overview import overview_page
 from scoring.portal.restatements import restatements_page
@@ -11,6 +12,7 @@ from scoring.portal.what_if import what_if_page
 
 urlpatterns = [
     path("", overview_page, name="overview"),
+    path("ratings/leaders/", leaders_page, name="leaders"),
     path("ratings/side-by-side/", side_by_side_page, name="side-by-side"),
     path("ratings/compare/", comparison_page, name="compare"),
     path("ratings/branches/<int:pk>/", scorecard_page, {"kind": "branch"}, name="branch"),

@@ -16,7 +16,7 @@ QUADRANTS = {
 }
 QUADRANT_ADVICE = {
     1: Message("An example for the others. Keep it working as it does."),
-    2: Message("It works well and still earns little. Review its location, and consider closing it."),
+    2: Message("It works well and still earns little. Look at its market and its location."),
     3: Message("It earns well despite waste. Start cutting inputs here."),
     4: Message("It has the most to gain, in both efficiency and profit."),
 }

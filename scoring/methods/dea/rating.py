@@ -25,6 +25,7 @@ from scoring.methods.dea.groups import Groups, add_network_scores
 from scoring.methods.dea.programmes import Proof
 from scoring.methods.dea.samples import Sample, not_peers_of
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.dea.steps import add_steps
 from scoring.methods.dea.suspects import suspects
 from scoring.methods.mergers import mark_survivors, sums_of_parts
 from scoring.methods.peer_groups import PEER_GROUP, refuse_if_no_groups
@@ -153,6 +154,7 @@ def _rate_group(
     if explain:
         add_advice(rows, current)
         mark_beyond_reach(rows, current, cautions.scaled_ratios(settings, traits))
+        add_steps(rows, current, cautions.having("ratio", settings.figures, traits))
     if settings.has_scale:
         add_scale(rows, current)
     if settings.super_efficiency:

@@ -10,7 +10,17 @@ from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.bands import rank_band, varied
 from scoring.methods.contract import Facts, Progress, Rating, Row, no_progress
-from scoring.methods.frames import Floats, flagged, left_out, listed, period_code, plain, records, refuse_if_absent
+from scoring.methods.frames import (
+    Floats,
+    figures_of,
+    flagged,
+    left_out,
+    listed,
+    period_code,
+    plain,
+    records,
+    refuse_if_absent,
+)
 from scoring.methods.mergers import as_merged, mark_survivors
 from scoring.methods.movement import moved
 from scoring.methods.peer_groups import PEER_GROUP, peer_groups, ranks_within, refuse_if_no_groups
@@ -20,6 +30,7 @@ from scoring.methods.sales.advice import advise
 from scoring.methods.sales.matrix import Fulfilment, earned, fulfilment, weights_at
 from scoring.methods.sales.plans import Sales, rated_sales, sales_of
 from scoring.methods.sales.settings import LEVELS, SalesSettings
+from scoring.methods.sales.steps import steps_of
 
 
 def rate(
@@ -40,8 +51,12 @@ def rate(
         rows = _rows(sales, groups, settings, period)
         if explain and rows:
             before = _previous(facts, settings, period).ratios if period else sales.ratios[:0]
-            for row, explanation in zip(rows, _explanations(sales, groups, before, settings), strict=True):
-                row.update(explanation)
+            regions = figures_of(facts.rows, "branch", period, ["region"])["region"].reindex(groups.index).fillna("")
+            explained = zip(
+                _explanations(sales, groups, before, settings), steps_of(sales, groups, regions, settings), strict=True
+            )
+            for row, (explanation, steps) in zip(rows, explained, strict=True):
+                row.update(explanation, steps=steps)
         if period:
             mark_survivors(rows, facts, period, partial(_previous_scores, facts, settings, period))
         rating.results.extend(sorted(rows, key=lambda row: (row.get(PEER_GROUP, ""), row["rank"])))
@@ -139,6 +154,7 @@ def _explanations(sales: Sales, groups: pd.Series, before: pd.DataFrame, setting
         rank_high=high,
         products=products,
         advice=advice,
+        of_plan=plain(np.nansum(ratios * weights, axis=1)),
         moved=moved(
             "figure", settings.figures, previous, ratios, (rated.points - earned(previous, settings)) * weights
         ),

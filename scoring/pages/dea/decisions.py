@@ -35,6 +35,10 @@ def losing(track: Track) -> Concern:
     return Concern((2 - track.now["score"])[found], sentence)
 
 
+def too_close(track: Track) -> list[int]:
+    return list(track.ratings.results("dea").filter(summary__standing="too_close").values_list("branch", flat=True))
+
+
 def savings(track: Track, branches: pd.Index) -> list[Saving]:
     """A person is saved only where a branch can spare a whole one. Ratios do not add up."""
     settings, found = track.ratings.settings_of(METHOD), []
@@ -49,7 +53,9 @@ def savings(track: Track, branches: pd.Index) -> list[Saving]:
         if is_counted(code, now).all():
             totals = [float(np.floor(total + 1e-6)) for total in totals]
         if totals[2] > 0:
-            found.append(Saving(code, track.ratings.figure(code), totals[0], totals[1], totals[2], int((steps > 0).sum())))
+            found.append(
+                Saving(code, track.ratings.figure(code), totals[0], totals[1], totals[2], int((steps > 0).sum()))
+            )
     return found
 
 
@@ -57,7 +63,10 @@ def closing_advice(ratings: PeriodRatings, row: DeaRow) -> list[str]:
     """Only for head office, and only once a branch past its first year has earned little for some periods running."""
     if not ratings.whole_network or row["quadrant"] != EFFICIENT_BUT_POOR:
         return []
-    count, branch = ratings.settings_of(METHOD).consistent_periods, ratings.subjects.by_code("branch", row["branch"] or "")
+    count, branch = (
+        ratings.settings_of(METHOD).consistent_periods,
+        ratings.subjects.by_code("branch", row["branch"] or ""),
+    )
     runs = [run for run in ratings.trend_runs("dea") if run.period_id in ratings.past[-count:]]
     lasted = ratings.results_of(runs).filter(branch=branch.pk, summary__quadrant=EFFICIENT_BUT_POOR).count()
     if lasted < count or ratings.in_first_year(branch):

@@ -6,7 +6,10 @@ from branches.figures import catalogue
 from infrastructure.messages import Message
 from scoring.methods.dea import DeaSettings
 from scoring.methods.dea.cautions import of_figures
+from scoring.pages.dea import decisions
 from scoring.pages.dea.results import explain, how_to_read, sections
+from scoring.portal.advice import stored_steps
+from scoring.portal.concerns import behind, falling
 from scoring.portal.presentation import Presentation
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
@@ -89,5 +92,17 @@ def cautions(settings: DeaSettings) -> list[Message]:
 
 
 PRESENTATION = Presentation(
-    "speed", how_to_read, sections, explain, "class", form_hints=FORM_HINTS, cautions=cautions, also_said=["standing"]
+    "speed",
+    how_to_read,
+    sections,
+    explain,
+    "class",
+    form_hints=FORM_HINTS,
+    cautions=cautions,
+    also_said=["standing"],
+    unit=decisions.unit,
+    concerns=[falling, behind, decisions.losing],
+    candidates=stored_steps,
+    savings=decisions.savings,
+    too_close=decisions.too_close,
 )

@@ -1,6 +1,7 @@
 """Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
 
 from collections import Counter
+from math import ceil, floor
 from statistics import geometric_mean
 from typing import Any
 
@@ -15,10 +16,13 @@ from infrastructure.wording import number
 from scoring.engine.rosters import Subject
 from scoring.methods.dea import METHOD, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS, DeaSettings
 from scoring.methods.dea.rows import DeaRow, SavingRow
+from scoring.methods.steps import is_counted
+from scoring.pages.dea.decisions import closing_advice
 from scoring.portal import charts
 from scoring.portal.listing import stored_number, subject_cell
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, MethodPage, joined
+from scoring.portal.units import rounded
 
 Page = MethodPage[DeaSettings, DeaRow]
 
@@ -226,6 +230,7 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
         to_change.append(_("Learn from: %(branches)s.") % {"branches": "; ".join(peer.name for peer in peers)})
     if row["quadrant"]:
         to_change.append(f"{ratings.say(QUADRANTS[row['quadrant']])}. {ratings.say(QUADRANT_ADVICE[row['quadrant']])}")
+    to_change += closing_advice(ratings, row)
     moved = [
         _("%(figure)s: from %(previous)s to %(current)s.")
         % {"figure": ratings.figure(move["figure"]), **{key: amount(move[key]) for key in ("previous", "current")}}
@@ -241,18 +246,24 @@ def _is_own_earlier_peer(row: DeaRow) -> bool:
     return any(period != row["period"] for period in row.get("peer_periods", {}).get(row["branch"] or "") or ())
 
 
+def _whole_target(row: DeaRow, code: str) -> float:
+    """What is counted is rounded towards the present value: a target of 4.865 people needs five."""
+    actual, target = row["actual"][code], row["targets"][code]
+    if not is_counted(code, actual):
+        return target
+    return min(ceil(round(target, 6)), actual) if target < actual else max(floor(round(target, 6)), actual)
+
+
 def _differs(row: DeaRow, code: str) -> bool:
     reachable = code in row["targets"] and code not in row.get("beyond_reach", ())
-    return reachable and amount(row["targets"][code]) != amount(row["actual"][code])
+    return reachable and rounded(_whole_target(row, code)) != rounded(row["actual"][code])
 
 
 def _target(ratings: PeriodRatings, row: DeaRow, code: str) -> str:
-    actual, target = row["actual"][code], row["targets"][code]
-    if target < actual:
-        sentence = _("Cut “%(figure)s” from %(actual)s to %(target)s.")
-    else:
-        sentence = _("Raise “%(figure)s” from %(actual)s to %(target)s.")
-    return sentence % {"figure": ratings.figure(code), "actual": amount(actual), "target": amount(target)}
+    """A target is evidence of what others manage, not a task for the next quarter."""
+    values = {"actual": rounded(row["actual"][code]), "target": rounded(_whole_target(row, code))}
+    sentence = _("%(figure)s: its peers show that %(target)s is possible in the long run, against %(actual)s now.")
+    return sentence % (values | {"figure": ratings.figure(code)})
 
 
 def _targets(ratings: PeriodRatings, row: DeaRow) -> list[Table]:
@@ -263,9 +274,10 @@ def _targets(ratings: PeriodRatings, row: DeaRow) -> list[Table]:
         if code in row.get("beyond_reach", ()):
             rows.append([ratings.figure_cell(row, code), amount_cell(actual), None, None])
             continue
+        whole = _whole_target(row, code)
         share = 100 * (target - actual) / abs(actual) if actual else None
-        difference = Cell(share, "" if share is None else signed(share, 1))
-        rows.append([ratings.figure_cell(row, code), amount_cell(actual), amount_cell(target), difference])
+        difference = Cell(share, signed(100 * (whole - actual) / abs(actual), 1) if actual else "")
+        rows.append([ratings.figure_cell(row, code), amount_cell(actual), Cell(target, amount(whole)), difference])
     return [Table("targets", _("Targets"), headings, rows, width="half")] if rows else []
 
 

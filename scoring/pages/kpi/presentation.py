@@ -1,4 +1,7 @@
+from math import sqrt
 from typing import Any
+
+from django.utils.translation import pgettext
 
 from infrastructure.messages import Message
 from infrastructure.wording import say
@@ -6,7 +9,10 @@ from scoring.methods.kpi.own import OwnIndicator
 from scoring.methods.kpi.settings import GROUPS, KpiSettings
 from scoring.pages.kpi.explanation import annual_rating, explain
 from scoring.pages.kpi.results import how_to_read, instead, sections
+from scoring.portal.advice import stored_steps
+from scoring.portal.concerns import behind, falling
 from scoring.portal.presentation import Presentation
+from scoring.portal.units import Unit
 
 _STANDARD = {"replaced_by": "indicators"}
 _WEIGHTS = _STANDARD | {"help": Message("Only their proportions matter. All at 0 switch the group off.")}
@@ -40,6 +46,23 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
     OwnIndicator: {"group": {"spell": lambda group: say(GROUPS.get(group, group))}},
 }
 
+
+def unit(settings: KpiSettings, score: str) -> Unit:
+    """0% is the worst of its rivals in every indicator, and 100% the best in every one."""
+    furthest = (settings.scale_best - settings.scale_worst) * sqrt(len(settings.scheme.groups))
+    topic, words = pgettext("within a sentence", "KPI"), pgettext("after a percentage", "of the way to the ideal")
+    return Unit(topic, words, from_score=lambda distances: 1 - distances / furthest)
+
+
 PRESENTATION = Presentation(
-    "target", how_to_read, sections, explain, instead=instead, form_hints=FORM_HINTS, further=annual_rating
+    "target",
+    how_to_read,
+    sections,
+    explain,
+    instead=instead,
+    form_hints=FORM_HINTS,
+    further=annual_rating,
+    unit=unit,
+    concerns=[falling, behind],
+    candidates=stored_steps,
 )

@@ -5,8 +5,9 @@ from django.urls import path
 from infrastructure.messages import Message
 from scoring.methods import sales
 from scoring.methods.sales.cautions import of_settings
-from scoring.pages.sales import classifiers, fitting
+from scoring.pages.sales import classifiers, decisions, fitting
 from scoring.pages.sales.results import explain, how_to_read, sections
+from scoring.portal.concerns import behind, falling
 from scoring.portal.presentation import Presentation
 
 _LEVELS = list(sales.LEVELS.values())
@@ -62,4 +63,7 @@ PRESENTATION = Presentation(
     cautions=cautions,
     pictures=classifiers.pictures,
     tools=[(Message("Fit the classifiers"), "scoring:fit-sales")],
+    unit=decisions.unit,
+    concerns=[falling, behind],
+    candidates=decisions.candidates,
 )

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.urls import path
+from django.utils.translation import pgettext
 
 from infrastructure.messages import Message
 from infrastructure.wording import say
@@ -9,6 +10,7 @@ from scoring.methods.stability.settings import InputTerms
 from scoring.pages.stability import failures, rule_views, tuning_views
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
+from scoring.portal.units import Unit
 
 _RATIOS = [Message("%(name)s (%(code)s)", code=code, name=name) for code, name in stability.RATIOS.items()]
 
@@ -21,6 +23,11 @@ def cautions(settings: stability.StabilitySettings) -> list[Message]:
     replaced = Message("The terms given here take the place of those of the tuned rule base.")
     has_terms = settings.input_terms or settings.output_centres or settings.output_widths
     return [replaced] if settings.rules == "tuned" and has_terms else []
+
+
+def unit(settings: stability.StabilitySettings, score: str) -> Unit:
+    topic, words = pgettext("within a sentence", "stability"), pgettext("after a number", "points out of 100")
+    return Unit(topic, words, is_share=False, digits=1)
 
 
 FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
@@ -57,6 +64,7 @@ PRESENTATION = Presentation(
     urls=URLS,
     form_hints=FORM_HINTS,
     cautions=cautions,
+    unit=unit,
     tools=[
         (Message("Rules"), "scoring:stability-rules"),
         (Message("Tune the model"), "scoring:tune"),

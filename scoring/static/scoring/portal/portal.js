@@ -8,7 +8,15 @@
   });
   document.addEventListener("click", ({ target }) => {
     if (target.closest("[data-print]")) print();
+    unfold(target.closest("a[href^='#']")?.hash);
   });
+
+  // Not every browser opens a fold when a link leads into it.
+  function unfold(hash) {
+    const fold = hash && document.getElementById(hash.slice(1))?.closest(".fold");
+    if (fold) fold.open = true;
+  }
+  unfold(location.hash);
 
   // With a view box, a picture drawn for the screen scales to the paper.
   function makeScalable(plot) {
@@ -49,10 +57,19 @@
     });
   }
 
-  const plots = document.querySelectorAll("[data-figure]");
-  if (plots.length) {
-    const script = Object.assign(document.createElement("script"), { src: plotlyAddress });
-    script.onload = () => document.fonts.ready.then(() => plots.forEach(draw));
-    document.head.append(script);
+  let library;
+  async function drawOnceLoaded(plot) {
+    library ??= new Promise((onload) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: plotlyAddress, onload }));
+    });
+    await library;
+    await document.fonts.ready;
+    draw(plot);
+  }
+
+  for (const plot of document.querySelectorAll("[data-figure]")) {
+    const fold = plot.closest(".fold:not([open])");
+    if (fold) fold.addEventListener("toggle", () => drawOnceLoaded(plot), { once: true });
+    else drawOnceLoaded(plot);
   }
 })();
