@@ -143,7 +143,9 @@ class Selection:
 
     def rating_link(self, method: str) -> str:
         """The method's page, with the same branches chosen."""
-        return self.context.link("scoring:method", method, **(self.query if METHODS[method].rated == self.rated else {}))
+        return self.context.link(
+            "scoring:method", method, **(self.query if METHODS[method].rated == self.rated else {})
+        )
 
     def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
         """A method's rows that pass. Those that are not about a branch, such as a bank's or a total, all do."""

@@ -86,7 +86,7 @@ def _places(
 
 
 def _points(values: pd.DataFrame, then: pd.DataFrame, swapped: list[str], settings: KpiSettings) -> Floats:
-    """Each branch's points if it alone had its values of ``then``. In a ``swapped`` one, a rival takes its old value."""
+    """Each branch's points if it alone had its values of ``then``. A rival takes over a ``swapped`` one."""
     old, new = values.to_numpy(float), then.reindex(values.index).to_numpy(float)
     kept = np.where(values.columns.isin(swapped), old, np.nan)
     least = np.fmin(np.fmin(_least_of_others(old), kept), new)
