@@ -1,7 +1,7 @@
 """What the indicators in use read, who has it all, and their values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from scoring.methods.frames import figures_of, flagged, lacking
 from scoring.methods.kpi.segments import SEGMENT_FIGURES
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.kpi.standard import LINES, MARKETS, OTHERS, PLACES, READS, standard_values
+from scoring.methods.own_lists import notes_on_denominators
 
 _STANDARD_ORDER = [*LINES.values(), *OTHERS, *MARKETS]
 
@@ -30,6 +31,7 @@ class Indicators:
     negative: dict[str, list[str]]
     missing: pd.DataFrame
     reasons: dict[str, Message]
+    notes: dict[str, Message] = field(default_factory=dict)
 
 
 def figures_read(settings: KpiSettings, formulas: Formulas | None = None) -> list[Reading]:
@@ -125,7 +127,8 @@ def indicators_of(
         values = standard_values(current, before, regions[rated], period, settings)
     unsigned = [code for code in now if is_built_in(str(code)) and code not in SIGNED]
     negative = flagged(now.loc[rated, unsigned] < 0)
-    return Indicators(values, regions[rated], table(places)[rated].isna(), negative, now.isna(), reasons)
+    notes = notes_on_denominators(((each.title, each.formula) for each in settings.own), figures, branches)
+    return Indicators(values, regions[rated], table(places)[rated].isna(), negative, now.isna(), reasons, notes)
 
 
 def _missing_earlier(figures: list[str], period: str, back: int) -> Message:
