@@ -96,4 +96,4 @@ def _points(values: pd.DataFrame, then: pd.DataFrame, swapped: list[str], settin
 
 def _least_of_others(values: Floats) -> Floats:
     first, second = np.sort(np.vstack([values, np.full(values.shape[1], np.nan)]), axis=0)[:2]
-    return np.where(values == first, second, first)
+    return np.asarray(np.where(values == first, second, first), dtype=float)
