@@ -1,6 +1,7 @@
 """Put the synthetic network into the database, the way that analysts and respondents would."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any
@@ -18,10 +19,12 @@ from branches.models import Bank, Branch, Region, Report, ReportingPeriod, Scope
 from branches.periods import Period
 from branches.uploads import receive
 from branches.wording import period_name
+from infrastructure.messages import BadInput
 from scoring.engine.drafts import drafts_of
 from scoring.engine.publishing import choose_mode, publish
 from scoring.engine.rulings import confirm
 from scoring.engine.runs import revise_methodology
+from scoring.engine.targets.setting import TargetRules, from_advice, set_targets
 from scoring.methods import sales
 from scoring.methods.contract import Facts
 from scoring.models import Installation
@@ -81,13 +84,18 @@ def populate(*, password: str, quarters: Sequence[Period], branches: int = 60) -
 
 @transaction.atomic
 def publish_and_slip() -> None:
-    """Once all is rated: review and publish it, then upload a revision of the newest quarter with a zero too many."""
+    """Once all is rated: publish it and set targets, then revise the newest quarter with a zero too many."""
     analyst = User.objects.get(username="analyst")
+    newest_quarters = sorted(set(Report.objects.exclude(branch=None).values_list("period", flat=True)))[-3:]
     for period in ReportingPeriod.objects.order_by("ends_on", "-starts_on"):
         for draft in drafts_of([period.code]):
             reason = "It agrees with the synthetic ledger."
             confirm(subject=draft.method.rated, period=period, suspects=draft.suspects, reason=reason, by=analyst)
         publish(period=period, by=analyst)
+        if str(period.period) in newest_quarters:
+            coming = period.period.shifted(1)
+            with suppress(BadInput):  # a network too small for efficiency to be rated
+                set_targets(period=coming, targets=from_advice(TargetRules(coming)), by=analyst)
     choose_mode(mode=Installation.Publishing.UNLESS_SUSPECT, by=analyst)
 
     newest = Report.objects.exclude(branch=None).select_related("branch").order_by("-period__ends_on", "pk")

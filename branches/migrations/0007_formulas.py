@@ -5,38 +5,75 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('branches', '0006_managers'),
+        ("branches", "0006_managers"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='figure',
-            name='formula',
-            field=models.CharField(blank=True, db_default='', default='', help_text='Leave it blank for a figure that is uploaded. Use figures, numbers, + − * /, brackets, min, max, abs and previous(…).', max_length=1000, verbose_name='formula'),
+            model_name="figure",
+            name="formula",
+            field=models.CharField(
+                blank=True,
+                db_default="",
+                default="",
+                help_text="Leave it blank for a figure that is uploaded. Use figures, numbers, + − * /, brackets, min, max, abs and previous(…).",
+                max_length=1000,
+                verbose_name="formula",
+            ),
         ),
         migrations.AlterField(
-            model_name='figure',
-            name='kind',
-            field=models.CharField(choices=[('stock', 'stock: averaged over quarters'), ('flow', 'flow: summed over quarters'), ('last', 'as in the last quarter')], default='flow', help_text='It does not apply to a formula, which is worked out for each period.', max_length=10, verbose_name='kind'),
+            model_name="figure",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("stock", "stock: averaged over quarters"),
+                    ("flow", "flow: summed over quarters"),
+                    ("last", "as in the last quarter"),
+                ],
+                default="flow",
+                help_text="It does not apply to a formula, which is worked out for each period.",
+                max_length=10,
+                verbose_name="kind",
+            ),
         ),
         migrations.AlterField(
-            model_name='figure',
-            name='unit',
-            field=models.CharField(choices=[('money', 'money'), ('count', 'count'), ('ratio', 'ratio'), ('percent', 'per cent'), ('area', 'm²')], default='money', max_length=10, verbose_name='unit'),
+            model_name="figure",
+            name="unit",
+            field=models.CharField(
+                choices=[
+                    ("money", "money"),
+                    ("count", "count"),
+                    ("ratio", "ratio"),
+                    ("percent", "per cent"),
+                    ("area", "m²"),
+                ],
+                default="money",
+                max_length=10,
+                verbose_name="unit",
+            ),
         ),
         migrations.CreateModel(
-            name='FormulaVersion',
+            name="FormulaVersion",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('text', models.TextField(blank=True, help_text='Blank while the figure is uploaded.')),
-                ('effective_from', models.CharField(blank=True, help_text='Blank for all periods.', max_length=7)),
-                ('figure', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='versions', to='branches.figure')),
-                ('skipped', models.ManyToManyField(help_text='Those closed when it was saved.', related_name='+', to='branches.reportingperiod')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("text", models.TextField(blank=True, help_text="Blank while the figure is uploaded.")),
+                ("effective_from", models.CharField(blank=True, help_text="Blank for all periods.", max_length=7)),
+                (
+                    "figure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="versions", to="branches.figure"
+                    ),
+                ),
+                (
+                    "skipped",
+                    models.ManyToManyField(
+                        help_text="Those closed when it was saved.", related_name="+", to="branches.reportingperiod"
+                    ),
+                ),
             ],
             options={
-                'default_permissions': (),
+                "default_permissions": (),
             },
         ),
     ]

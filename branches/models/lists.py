@@ -9,6 +9,7 @@ class ListFile(models.Model):
     class Kind(models.TextChoices):
         USERS = "users"
         DIRECTORY = "directory"
+        TARGETS = "targets"
 
     kind = models.CharField(max_length=10, choices=Kind)
     name = models.CharField(max_length=255)

@@ -10,6 +10,7 @@ from scoring.admin import (
     review,
     runs,
     suspects,
+    targets,
     trials,
 )
 
@@ -35,6 +36,9 @@ urlpatterns = [
     path("trials/<int:pk>/", trials.compare, name="trial"),
     path("trials/<int:pk>/adopt/", trials.adopt, name="adopt-trial"),
     path("trials/<int:pk>/end/", trials.end, name="end-trial"),
+    path("targets/advice/", targets.advise, name="advise-targets"),
+    *targets.TargetsImport().patterns("targets/import/"),
+    path("targets/<slug:code>/<int:pk>/", targets.edit, name="edit-targets"),
     path("expert-weights/", experts.ask, name="ask-experts"),
     path("expert-weights/<int:pk>/", experts.adopt, name="adopt-weights"),
 ]

@@ -49,6 +49,18 @@ def values_read(run: Run, code: str) -> dict[str, Any]:
     return {str(name): value for name, value in own.iloc[0].dropna().items()} if len(own) else {}
 
 
+def figure_read(run: Run, figure: str) -> Mapping[str, float]:
+    """By code, the values of one figure in the rated period."""
+    return _column(run.snapshot_id, METHODS[run.method].rated, run.period_id, figure)
+
+
+@lru_cache(maxsize=32)
+def _column(digest: str, rated: str, period: str, figure: str) -> dict[str, float]:
+    rows = _facts(digest).rows
+    given = rows[rows["period"] == period].reindex(columns=[rated, figure]).dropna()
+    return dict(zip(given[rated].tolist(), given[figure].tolist(), strict=True))
+
+
 def what_if(*, user: Viewer, method: str, period: Period, code: str, figures: Mapping[str, float]) -> WhatIf:
     """Rate the input of the run that ``user`` sees again, with ``figures`` of one branch or bank replaced.
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from branches.catalogue import Traits
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
+from scoring.methods.aims import Aim
 from scoring.methods.rows import SINGLE, BaseRow, LeftOutRow, Shape, shape_of
 from scoring.methods.suspects import Suspect
 
@@ -270,6 +271,10 @@ class Method(Generic[S]):
 
     suspects: Callable[[Facts, S, Period | None], list[Suspect]] | None = None
     """Its own test for slips, beside that of each figure's history. It finds none in facts that cannot be rated."""
+    aims: Callable[[S, Row], list[Aim]] | None = None
+    """What a result advises a branch's figures to be. Targets are set part of the way there."""
+    spent: Callable[[S], Sequence[str]] = lambda settings: ()
+    """The figures of which it wants less, so that a target for one is an upper limit."""
     has_peers: bool = False
     """Whether it heeds `Facts.not_peers`."""
     reads_traits: bool = False

@@ -4,15 +4,16 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('scoring', '0007_switched_off'),
+        ("scoring", "0007_switched_off"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='run',
-            name='formulas',
-            field=models.JSONField(default=dict, help_text="A copy of its snapshot's, so that pages need not open that."),
+            model_name="run",
+            name="formulas",
+            field=models.JSONField(
+                default=dict, help_text="A copy of its snapshot's, so that pages need not open that."
+            ),
         ),
     ]

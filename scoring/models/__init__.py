@@ -5,6 +5,7 @@ from scoring.models.recalculations import Announcement, Recalculation
 from scoring.models.results import Result
 from scoring.models.rulings import Ruling
 from scoring.models.runs import Run, Snapshot
+from scoring.models.targets import Target, TargetNote
 from scoring.models.trials import Trial, TrialRun
 from scoring.models.tunings import Tuning
 from scoring.models.verifications import Verification
@@ -24,6 +25,8 @@ __all__ = [
     "Ruling",
     "Run",
     "Snapshot",
+    "Target",
+    "TargetNote",
     "Trial",
     "TrialRun",
     "Tuning",

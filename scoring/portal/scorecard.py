@@ -15,6 +15,7 @@ from scoring.portal.context import PageContext
 from scoring.portal.listing import score_column
 from scoring.portal.presentation import presentation
 from scoring.portal.ratings import Rated, rated
+from scoring.portal.targets import targets_section
 from scoring.portal.trends import trend
 
 
@@ -44,7 +45,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     return context.respond(
         "scorecard",
         subject.name,
-        [Section("", [Tiles(tiles)]), *sections],
+        [Section("", [Tiles(tiles)]), *([targets_section(context, subject)] if kind == "branch" else []), *sections],
         methods,
         about=about,
         figures=context.link(f"scoring:{kind}-figures", subject.pk),

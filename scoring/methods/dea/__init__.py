@@ -2,6 +2,7 @@
 
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Method, Needs
+from scoring.methods.dea.advice import aims
 from scoring.methods.dea.duration import seconds
 from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS
 from scoring.methods.dea.losses import range_efficiency
@@ -126,6 +127,8 @@ METHOD = Method(
     diagnostics=("proof", PROOF_NOTE.template),
     rows={RESULTS: DeaRow, "savings": SavingRow},
     suspects=suspects,
+    aims=aims,
+    spent=lambda settings: settings.spent,
     has_peers=True,
     reads_traits=True,
     seconds=seconds,

@@ -5,11 +5,13 @@ from collections import Counter
 import numpy as np
 
 from infrastructure.messages import Message
+from scoring.methods.aims import Aim
 from scoring.methods.contract import Row
 from scoring.methods.dea.cautions import unpriced
 from scoring.methods.dea.extensions import put
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.samples import Sample, figures_before
+from scoring.methods.dea.settings import DeaSettings
 
 
 def add_advice(rows: list[Row], sample: Sample) -> None:
@@ -35,6 +37,12 @@ def add_advice(rows: list[Row], sample: Sample) -> None:
     free = unpriced(settings)
     for row in rows:
         row["notes"] += _notes(row, sample, free)
+
+
+def aims(settings: DeaSettings, row: Row) -> list[Aim]:
+    barred = {*settings.uncontrollable, *row.get("beyond_reach", ())}
+    known = [code for code in settings.figures if code in row["targets"] and code not in barred]
+    return [Aim(code, row["actual"][code], row["targets"][code]) for code in known]
 
 
 def _add_peers(rows: list[Row], sample: Sample) -> None:

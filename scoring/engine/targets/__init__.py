@@ -1,0 +1,1 @@
+"""Targets: setting them, and saying which were met. See docs/targets.md."""
