@@ -106,7 +106,8 @@ def from_advice(rules: TargetRules, *, share: float = SHARE, largest: float = LA
     found: dict[tuple[int, str], Wanted] = {}
     for run in runs:
         aims = METHODS[run.method].aims
-        assert aims and run.methodology
+        assert aims
+        assert run.methodology
         settings, results = run.methodology.configured(), run.results.filter(table=Result.RESULTS).order_by("pk")
         results = results.filter(branch__in=rules.working) if len(rules.working) == 1 else results
         for branch, summary, details in results.values_list("branch", "summary", "details").iterator():

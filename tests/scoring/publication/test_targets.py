@@ -71,8 +71,9 @@ def test_advice_comes_from_the_publication_and_spares_closed_branches(bank, work
 
 
 def test_what_a_branch_does_not_control_gets_no_target(bank, work):
-    settings = {"inputs": ["staff"], "outputs": ["loans_issued"], "orientation": "output", "uncontrollable": ["staff"]}
-    revise_methodology(method="dea", settings=settings, by=None)
+    store({code: {"client_funds": 10_000 if code == "A" else 20_000} for code in LOANS}, period=Q2)
+    settings = {"inputs": ["staff", "client_funds"], "outputs": ["loans_issued"], "uncontrollable": ["client_funds"]}
+    revise_methodology(method="dea", settings=settings | {"orientation": "output"}, by=None)
     work()
     found = {(each.figure, each.value, each.at_most) for each in from_advice(TargetRules(Q3))}
     assert found == {("loans_issued", value, False) for value in (933, 867, 720, 600)}
