@@ -71,6 +71,7 @@ def test_advice_comes_from_the_publication_and_spares_closed_branches(bank, work
 
 
 def test_what_a_branch_does_not_control_gets_no_target(bank, work):
+    choose_mode(mode="at_once", by=None)
     store({code: {"client_funds": 10_000 if code == "A" else 20_000} for code in LOANS}, period=Q2)
     settings = {"inputs": ["staff", "client_funds"], "outputs": ["loans_issued"], "uncontrollable": ["client_funds"]}
     revise_methodology(method="dea", settings=settings | {"orientation": "output"}, by=None)
@@ -176,7 +177,7 @@ def test_a_file_is_previewed_and_applied(desk, content):
     address = desk.post(url("targets_import"), {"file": SimpleUploadedFile("targets.csv", content)}).url
     assert "at least 1,200.5" in words(desk.get(address))
     assert not Target.objects.exists()
-    submit(desk, address, {"apply": "1"})
+    submit(desk, address, {"apply": "1", "reason": ""})
     assert in_force() == {("A", "loans_issued"): 1200.5, ("B", "staff"): 9}
 
 
