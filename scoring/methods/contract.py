@@ -9,7 +9,7 @@ from typing import Any, Generic, Literal, Protocol, TypeVar
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from branches.catalogue import Traits
+from branches.catalogue import FigureSpec, Traits
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.aims import Aim
@@ -250,9 +250,15 @@ class Method(Generic[S]):
     """Turns the settings of any earlier release into today's, say by renaming a key, and leaves today's as they are."""
     check: Callable[[S], object] | None = None
     """Raises BadInput for valid settings that could rate nothing, so that they are not saved."""
+    check_revision: Callable[[S, S], object] | None = None
+    """Given the settings before and after an edit, raises BadInput if a part has silently changed its meaning."""
+    adapt: Callable[[S, Sequence[FigureSpec]], tuple[S, Message]] | None = None
+    """For a file that lacks what the settings need: settings that suit its figures, and a note. Raises BadInput."""
     lacking: Callable[[Facts, S, Period], Lacking] | None = None
     """Who cannot be rated, where that is not simply whoever lacks a required figure."""
     provides: Mapping[str, Provided] = field(default_factory=dict)
+    derives: Mapping[str, str] = field(default_factory=dict)
+    """The formula by which it works a figure out for itself, where that is not given."""
     expert_weights: ExpertWeights[S] | None = None
     has_segments: bool = False
     """Whether ranks are within a row's ``segment``."""

@@ -22,7 +22,9 @@ _TAKEN |= {"name", "code", "home", "reason", "change", "places_gained", "audienc
 
 
 class OwnIndicator(Settings):
-    name: Name = Field(default="", title=Message("Name"))
+    name: Name = Field(
+        default="", title=Message("Name"), description=Message("If the formula is just a figure, this can stay blank.")
+    )
     group: Name = Field(
         title=Message("Group"),
         description=Message("Any name, such as growth or risk. All groups count equally in the distance."),

@@ -32,7 +32,10 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
             "value_title": Message("Segment"),
             "help": Message("These regions go into the given segment, whatever their market figures say."),
         },
-        "scale_worst": {"heading": Message("Points")},
+        "scale_worst": {"heading": Message("Points"), "help": Message("What the worst value among the rivals earns.")},
+        "scale_best": {
+            "help": Message("What the best value among the rivals earns. The ideal branch has it in every group.")
+        },
         "first_place_points": _STANDARD,
         "place_step": _STANDARD,
         "band_spread": {"heading": Message("Bands of ranks")},
