@@ -83,7 +83,7 @@ class PublishedFigures:
         """By the branch's code. None if no published rating reads the figure."""
         if figure not in self._values:
             run = next((run for run in self.runs if figure in run.needs.figures or figure in run.formulas), None)
-            self._values[figure] = run and figure_read(run, figure)
+            self._values[figure] = figure_read(run, figure) if run else None
         return self._values[figure]
 
     def codes(self, keys: Collection[int]) -> dict[int, str]:
