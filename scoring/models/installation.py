@@ -1,8 +1,11 @@
+from datetime import datetime
 from typing import Any
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from infrastructure import clock
 from scoring.methods.contract import Method
 from scoring.methods.registry import METHODS
 
@@ -28,6 +31,12 @@ class Installation(models.Model):
 
     def __str__(self) -> str:
         return str(self._meta.verbose_name)
+
+    @property
+    def answers_wait(self) -> datetime | None:
+        """`answers_wait_until`, unless a wrong clock set it."""
+        until = self.answers_wait_until
+        return until if until and until < timezone.now() + clock.LONGEST_DELAY else None
 
     @classmethod
     def get(cls) -> "Installation":
