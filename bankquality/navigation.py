@@ -27,6 +27,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             ),
             _rating(_("Side by side"), "table_chart", "scoring:side-by-side"),
             _rating(_("Compare branches"), "compare_arrows", "scoring:compare"),
+            _rating(_("Targets"), "flag", "scoring:targets"),
         ],
         _("Figures"): [
             _list(_("Uploads"), "upload_file", "branches.upload"),
@@ -55,6 +56,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _list(_("Users"), "group", "auth.user"),
             _list(_("API tokens"), "key", "branches.token"),
             _list(_("Change log"), "history", "branches.change"),
+            (_("System"), "monitor_heart", "auth.change_user", reverse("system")),
         ],
     }
     # Experts are asked for the weights of other ratings too.

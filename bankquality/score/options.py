@@ -103,16 +103,14 @@ def _text_of(name: str) -> str:
 
 
 def settings_of(method: Method[Any], options: Namespace) -> tuple[Settings, Formulas]:
-    values: dict[str, Any] = {}
-    if options.settings:
-        try:
-            values = tomllib.loads(_text_of(options.settings))
-        except tomllib.TOMLDecodeError as error:
-            raise BadInput(
-                Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))
-            ) from None
     flags = {name: getattr(options, f"setting_{name}") for name in method.options.values()}
-    return with_formulas(method, values | {name: value for name, value in flags.items() if value is not None})
+    try:
+        values = tomllib.loads(_text_of(options.settings)) if options.settings else {}
+        return with_formulas(method, values | {name: value for name, value in flags.items() if value is not None})
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(Message("%(file)s is not TOML: %(cause)s.", file=options.settings, cause=str(error))) from None
+    except RecursionError:
+        raise BadInput(Message("%(file)s is nested too deeply.", file=options.settings)) from None
 
 
 def with_formulas(method: Method[Any], values: Mapping[str, Any]) -> tuple[Settings, Formulas]:
