@@ -99,3 +99,4 @@ def test_the_ranges_hold_the_pins_and_no_version_that_is_known_to_be_faulty():
     for pin in pins:
         assert pin.name not in ranges or str(pin.specifier).lstrip("=") in ranges[pin.name], pin
     assert "3.3.4" not in ranges["xlsxwriter"]  # it corrupts a workbook that holds the text <r>a & b</r>
+    assert "1.15.2" not in ranges["scipy"]  # its linprog takes time in the square of the number of variables
