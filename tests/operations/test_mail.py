@@ -127,6 +127,12 @@ def test_the_test_letter_tells_what_the_server_said(exchange, press, settings):
     assert "names no mail server" in press()
 
 
+@pytest.mark.parametrize("role", ["analyst", "manager"])
+def test_only_an_administrator_sends_a_test_letter(client, make_user, mailoutbox, role):
+    client.force_login(make_user(role))
+    assert (client.post("/admin/system/", {"to": "me@bank.example"}).status_code, mailoutbox) == (403, [])
+
+
 @pytest.mark.filterwarnings("ignore:Session.login_data")
 def test_a_server_is_trusted_by_the_banks_own_authority(press, settings, tmp_path):
     def sign_in(server, session, envelope, mechanism, given):
