@@ -10,6 +10,7 @@ from branches import units
 from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.plans import SUFFIX, full_header, linked_plans
+from branches.tables.columns import LABELS
 from branches.tables.grid import shortened
 from branches.tables.headers import bare, parse_header
 from branches.tables.names import header_key
@@ -132,7 +133,10 @@ class FigureFile:
         if not self.groups:
             return profile
         others = [rule for rule in profile.columns if rule.role != "region"]
-        return profile.changed(columns=(ColumnRule(header=self.groups, role="region", optional=True), *others))
+        # The real regions must not stand in for the groups on a sheet that lacks these.
+        first, *rest = [key for key, (role, _rank) in LABELS["branch"].items() if role == "region"]
+        regions = ColumnRule(header=first, aliases=tuple(rest), role="ignore")
+        return profile.changed(columns=(ColumnRule(header=self.groups, role="region", optional=True), *others, regions))
 
     def _lacking_groups(self, reading: Reading) -> list[str]:
         market = ["For market segments, give the market's figures too."] if self.groups == SEGMENT else []

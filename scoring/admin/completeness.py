@@ -20,7 +20,9 @@ from infrastructure.wording import say
 from scoring.admin.pages import admin_page
 from scoring.engine.completeness import Gaps, gaps_of
 from scoring.models import methods_in_use
+from scoring.portal.context import PageContext
 from scoring.portal.period_switch import chosen_period
+from scoring.portal.selection import Selection
 
 
 @portal_view("branches.view_upload")
@@ -30,7 +32,9 @@ def missing_figures(request: HttpRequest) -> HttpResponse:
     if stored is None or not methods:
         return admin_page(request, "completeness", title=title, trail=[])
     names = figure_names()
-    found = [gaps_of(method, stored.period) for method in methods]
+    selection = Selection(PageContext(request))
+    branches = set(selection.subjects().values_list("code", flat=True)) if selection.narrows else None
+    found = [gaps_of(method, stored.period, branches) for method in methods]
     header = [_("Code"), _("Name"), _("Region"), _("What is missing")]
     if "export" in request.GET:
         sheets = [
@@ -52,7 +56,10 @@ def missing_figures(request: HttpRequest) -> HttpResponse:
         trail=[],
         period=stored,
         periods=ReportingPeriod.objects.all(),
-        summary=_summary(found, chosen, stored.code),
+        selection=selection,
+        query={"period": stored.code, "method": chosen.method.key},
+        export=selection.context.here(export=1),
+        summary=_summary(found, chosen, selection.context),
         chosen=chosen,
         by_figure=[(names.get(code, code), count) for code, count in chosen.by_figure.items()],
         lines=lines,
@@ -61,10 +68,10 @@ def missing_figures(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _summary(found: list[Gaps], chosen: Gaps, period: str) -> Table:
+def _summary(found: list[Gaps], chosen: Gaps, context: PageContext) -> Table:
     rows = []
     for gaps in found:
-        title, link = say(gaps.method.title), f"?period={period}&method={gaps.method.key}"
+        title, link = say(gaps.method.title), context.here(method=gaps.method.key, page="")
         name = element("strong", title, aria_current="true") if gaps is chosen else Cell(title, link=link)
         rows.append([name, gaps.expected, gaps.ready, Cell(len(gaps.rows), tone="strong" if gaps.rows else "")])
     headings = [

@@ -1,5 +1,6 @@
 """Which branches and banks still lack which figures for a method."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -40,15 +41,17 @@ def _with_terms(missing: pd.DataFrame, own: pd.DataFrame, formulas: Formulas) ->
     return missing
 
 
-def gaps_of(method: Method[Any], period: Period) -> Gaps:
-    """By the figures and the methodology in force, whether or not a run has seen them yet."""
+def gaps_of(method: Method[Any], period: Period, branches: Container[str] | None = None) -> Gaps:
+    """By the figures and the methodology in force, whether or not a run has seen them yet. ``branches`` narrows it."""
     settings = Methodology.objects.in_force(method.key, period).configured()
     facts, _uploads = gather(method, settings, period)
     if method.subject == "bank":
         expected = {code: (name, "") for code, name in Bank.objects.filter(withdrawn=False).values_list("code", "name")}
     else:
         working = Branch.objects.working(period).values_list("code", "name", "region__name")
-        expected = {code: (name, region or "") for code, name, region in working}
+        expected = {
+            code: (name, region or "") for code, name, region in working if branches is None or code in branches
+        }
     own = facts.rows[facts.rows["period"] == str(period)].drop(columns="period").set_index(method.rated)
     rows = own.reindex(pd.Index(list(expected), dtype=str, name=method.rated)).reset_index().assign(period=str(period))
     rows = pd.concat([rows, facts.rows[facts.rows["period"] != str(period)]], ignore_index=True)

@@ -15,6 +15,7 @@ from scoring.models.results import AUDITS
 from scoring.portal.context import PageContext
 from scoring.portal.listing import label, score_column
 from scoring.portal.notices import moment
+from scoring.portal.selection import Selection
 
 SHOWN = 10
 """Older ones are reached through the results as they stood before."""
@@ -25,14 +26,17 @@ def restatements_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     found = Publication.objects.filter(period=context.code, method__in=context.runs, restates__isnull=False)
     found = found.filter(pk__lte=context.as_of) if context.as_of else found
-    sections = [_section(context, each) for each in found.select_related("run", "restates__run")[:SHOWN]]
-    return context.respond("restatements", _("Restatements"), sections, [])
+    selection = Selection(context)
+    sections = [_section(selection, each) for each in found.select_related("run", "restates__run")[:SHOWN]]
+    return context.respond("restatements", _("Restatements"), sections, [], selection=selection)
 
 
-def _section(context: PageContext, publication: Publication) -> Section:
+def _section(selection: Selection, publication: Publication) -> Section:
     assert publication.restates
+    context = selection.context
     method, key = METHODS[publication.method], f"changes_{publication.pk}"
-    theirs = dict(context.visible(method.rated).values_list("code", "key"))
+    visible = selection.subjects() if method.rated == selection.rated else context.visible(method.rated)
+    theirs = dict(visible.values_list("code", "key"))
     found = moves(publication.restates.run, publication.run, for_managers=not context.user.has_perm(AUDITS))
     changed = [move for move in found if move.code in theirs]
     pager = Pager(context.request, changed, f"{key}_page", period=context.code)

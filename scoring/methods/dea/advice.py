@@ -8,7 +8,6 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Row
 from scoring.methods.dea.cautions import unpriced
 from scoring.methods.dea.extensions import put
-from scoring.methods.dea.groups import Groups
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.samples import Sample, figures_before
 
@@ -86,14 +85,13 @@ def _notes(row: Row, sample: Sample, free: list[str]) -> list[Message]:
     return notes
 
 
-def add_movement(rows: list[Row], sample: Sample, previous: Groups | None, parts: Groups | None = None) -> None:
+def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts: Sample | None = None) -> None:
     """``change`` is a share of the previous value, and None for a rise from zero, which is listed first."""
-    codes = [row["branch"] for row in rows]
-    scores = {code: previous.score_of(code) if previous else np.nan for code in codes}
+    scores = {code: previous.score_of(code) if previous else np.nan for code in sample.branches}
     scores |= previous.scores_of(parts) if previous and parts else {}
-    put(rows, previous_score=np.array([scores[code] for code in codes]))
-    earlier = figures_before(previous.whole if previous else None, parts.whole if parts else None)
-    for row, figures in zip(rows, sample.figures[[sample.places[code] for code in codes]].tolist(), strict=True):
+    put(rows, previous_score=np.array([scores[code] for code in sample.branches]))
+    earlier = figures_before(previous, parts)
+    for row, figures in zip(rows, sample.figures.tolist(), strict=True):
         row["moved"] = []
         if row["branch"] in earlier:
             before = earlier[row["branch"]].tolist()
@@ -105,10 +103,11 @@ def add_movement(rows: list[Row], sample: Sample, previous: Groups | None, parts
             row["moved"].sort(key=lambda move: -abs(move["change"] or np.inf))
 
 
-def network_savings(groups: Groups) -> list[Row]:
+def network_savings(sample: Sample, *other_groups: Sample) -> list[Row]:
     """For each controllable input and undesirable output, what the rated branches have and could save."""
-    sample, each = groups.whole, np.vstack([_savings(members) for members in groups.samples.values()])
-    actual, savings = sample.sides[0].sum(axis=0).tolist(), np.nansum(each, axis=0).tolist()
+    groups = (sample, *other_groups)
+    actual = np.vstack([each.sides[0] for each in groups]).sum(axis=0).tolist()
+    savings = np.nansum(np.vstack([_savings(each) for each in groups]), axis=0).tolist()
     return [
         {"figure": code, "actual": used, "saving": saved, "share": saved / used if used > 0 else None}
         for code, used, saved in zip(sample.settings.spent, actual, savings, strict=True)

@@ -118,8 +118,7 @@ def _rate_period(
     if settings.peer_group:
         notes += add_network_scores(rows, current)
     if explain:
-        add_movement(rows, current.whole, previous, parts)
-        rating.tables["savings"] += [{**stamp, **row} for row in network_savings(current)]
+        rating.tables["savings"] += [{**stamp, **row} for row in network_savings(*current.samples.values())]
 
     for own in by_group.values():
         proved = [row for row in own if row["score"] is not None]
@@ -153,6 +152,7 @@ def _rate_group(
     if explain:
         add_advice(rows, current)
         mark_beyond_reach(rows, current, cautions.scaled_ratios(settings, traits))
+        add_movement(rows, current, previous, parts)
     if settings.has_scale:
         add_scale(rows, current)
     if settings.super_efficiency:

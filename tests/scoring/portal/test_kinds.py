@@ -10,11 +10,9 @@ from branches.history import record_merger
 from branches.models import Attribute, Branch, Region
 from branches.uploads import receive
 from scoring.engine.audit import verify
-from scoring.engine.completeness import gaps_of
 from scoring.engine.publishing import choose_mode
 from scoring.engine.runs import revise_methodology
 from scoring.engine.what_if import what_if
-from scoring.methods.registry import METHODS
 from scoring.models import Run
 from tests.scoring.admin.desk import current_run, fields, in_force, submit, url, words
 from tests.scoring.portal.network import Q1, Q2
@@ -69,7 +67,6 @@ def test_pages_rank_within_the_group(kinds, board):
         True,
         True,
     )
-    assert [row[0] for row in gaps_of(METHODS["dea"], Q2).rows] == ["N"]
     card = text(board, f"ratings/branches/{Branch.objects.get(code='V2').pk}/?period=2025-Q2")
     assert "Format: <b>village" in card
     assert "Rank 2 of 2 in “<b>village”" in card
@@ -86,7 +83,7 @@ def test_pages_rank_within_the_group(kinds, board):
 
 
 def test_an_attribute_filters_every_page_and_file(kinds, board):
-    for page in ("", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/"):
+    for page in ("", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/", "ratings/restatements/"):
         shown = text(board, f"{page}?period=2025-Q2&{VILLAGES}")
         assert [name for name, *_rest in BRANCHES.values() if name in shown] == ["Orchard", "Meadow"], page
         assert "Orchard" not in text(board, f"{page}?period=2025-Q2&is_format=unknown")
@@ -126,6 +123,14 @@ def test_a_score_in_another_group_is_no_change(kinds, desk, work):
 def desk(client, analyst):
     client.force_login(analyst)
     return client
+
+
+def test_missing_figures_name_a_branch_without_a_group(kinds, desk):
+    everyone, villages = (
+        words(desk.get(f"{url('completeness')}?period=2025-Q2&method=dea&{query}")) for query in ("", VILLAGES)
+    )
+    assert "N Nameless East It has no peer group" in everyone
+    assert ("Efficiency (DEA) 6 5 1" in everyone, "Efficiency (DEA) 2 2 0" in villages) == (True, True)
 
 
 def test_what_if_and_mergers_stay_within_the_group(kinds, analyst, work):

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from bankquality.demo.network import synthetic_network
+from branches.attributes import define_attribute, set_attributes
 from branches.closing import close_period, reopen_period
 from branches.editing import save_edit
 from branches.history import record_merger
@@ -48,6 +49,10 @@ def events(rng, reports):
         branch.region = rng.choice(list(Region.objects.order_by("pk")))
         save_edit(row=branch, changed=["region"], by=None, effective_from=rng.choice([None, *QUARTERS]))
 
+    def change_kind():
+        values = {any_branch().code: {define_attribute(name="Format", by=None).code: rng.choice("ab")} for _ in "123"}
+        set_attributes(values=values, by=None, effective_from=rng.choice([None, *QUARTERS]))
+
     def merge():
         record_merger(survivor=any_branch(), absorbed=[any_branch()], first=rng.choice(QUARTERS[1:]), by=None)
 
@@ -63,7 +68,7 @@ def events(rng, reports):
             close_period(period=period, by=None)
 
     chosen = [revise_figures, revise_figures, undo_one, move, merge, change_methodology, close_or_reopen]
-    return [revise_figures, *rng.sample(chosen, len(chosen))]
+    return [revise_figures, *rng.sample(chosen, len(chosen)), change_kind]
 
 
 def everything(client, branch, **query):

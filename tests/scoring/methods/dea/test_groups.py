@@ -100,7 +100,7 @@ def test_a_branch_that_changes_its_group_belongs_to_the_old_one_in_earlier_perio
     now.loc[0, "peer_group"] = "city"
     rows = pd.concat([before, now])
     moved, left, *_ = (by_branch(rate(rows, "2025-Q2", peer_group="x", malmquist=True))[code] for code in "AB")
-    assert (moved["score"], moved["previous_score"], moved["malmquist"]) == (pytest.approx(0.25), 1, None)
+    assert (moved["score"], moved["previous_score"], moved["malmquist"]) == (pytest.approx(0.25), None, None)
     assert "not rated in this peer group" in moved["notes"][0]
     assert (left["score"], left["efficiency_change"]) == (1, pytest.approx(1.25))
     assert by_branch(rate(rows, "2025-Q2", peer_group="x", window=2))["B"]["score"] == pytest.approx(0.8)
