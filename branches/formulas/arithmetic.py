@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from branches.formulas.syntax import Operation, Term, parse
-from branches.formulas.terms import Formulas
+from branches.formulas.terms import Formulas, readings
 
 Floats = NDArray[np.float64]
 
@@ -29,6 +29,7 @@ class Calculator:
         """``reported`` gives a figure as it was so many periods ago. The ``formulas`` must have passed `check`."""
         self.formulas, self.reported, self.size = formulas, reported, size
         self._known: dict[tuple[str, int], Floats] = {}
+        self._negative: dict[tuple[str, int], NDArray[np.bool_]] = {}
 
     def figure(self, code: str, back: int = 0) -> Floats:
         if (code, back) not in self._known:
@@ -36,12 +37,24 @@ class Calculator:
             self._known[code, back] = self.reported(code, back) if text is None else self.value(text, back)
         return self._known[code, back]
 
+    def divides_by_negative(self, text: str) -> NDArray[np.bool_]:
+        """Where a denominator is below zero, in it or in a formula that it reads. That can turn worse into better."""
+        self.value(text)
+        parts = [(text, 0)]
+        for term in parse(text).terms:
+            within = readings([term.code], self.formulas)
+            parts += [(self.formulas[code], term.back + back) for code, back in within if code in self.formulas]
+        return np.logical_or.reduce([self._negative[part] for part in parts])
+
     def value(self, text: str, back: int = 0) -> Floats:
         stack: list[Floats] = []
+        negative = self._negative[text, back] = np.zeros(self.size, dtype=bool)
         for step in parse(text).steps:
             if isinstance(step, Term):
                 stack.append(self.figure(step.code, back + step.back))
             elif isinstance(step, Operation):
+                if step.name == "/":
+                    negative |= stack[-1] < 0
                 stack[-step.count :] = [_result(step.name, stack[-step.count :])]
             else:
                 stack.append(np.full(self.size, step))

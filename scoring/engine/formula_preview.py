@@ -5,8 +5,9 @@ from typing import Literal
 
 import pandas as pd
 
+from branches.formula_history import newest_formulas
 from branches.formulas.terms import Formulas, Reading, check, check_known, reported_terms
-from branches.models import Figure, Upload
+from branches.models import Upload
 from branches.models.catalogue import terms_for
 from branches.periods import Period
 from infrastructure.messages import Message
@@ -14,6 +15,7 @@ from scoring.engine.facts import Database, facts_from
 from scoring.methods.contract import Method, Needs, Rating, Settings
 from scoring.methods.formulas import calculator
 from scoring.methods.mergers import as_merged
+from scoring.methods.registry import METHODS
 
 _UNNAMED = "_new_formula_"
 
@@ -38,8 +40,9 @@ class _WithFormulas(Database):
 def preview(text: str, subject: Literal["branch", "bank"], code: str = "") -> Preview | None:
     """``code`` is that of the figure whose formula it is. None if no figures are uploaded yet. Raises BadInput."""
     check_known(text, {code, *(figure.code for figure in terms_for(subject))})
+    derived = {} if code else _derived(subject)
     code = code or _UNNAMED
-    formulas = check(dict(Figure.objects.exclude(formula="").values_list("code", "formula")) | {code: text}, code)
+    formulas = check(derived | newest_formulas() | {code: text}, code)
     terms = reported_terms(text, formulas)
     period = _latest_period(subject, {term for term, _back in terms})
     if period is None:
@@ -60,6 +63,13 @@ def preview(text: str, subject: Literal["branch", "bank"], code: str = "") -> Pr
     return Preview(
         period, pd.Series(values.figure(code), codes), {t: pd.Series(values.figure(*t), codes) for t in terms}
     )
+
+
+def _derived(subject: str) -> dict[str, str]:
+    """For a formula within a methodology: the figures that nobody uploads, but that a method works out itself."""
+    uploaded = set().union(*Upload.objects.in_force().filter(subject=subject).values_list("figures", flat=True))
+    methods = [method for method in METHODS.values() if method.rated == subject]
+    return {code: text for method in methods for code, text in method.derives.items() if code not in uploaded}
 
 
 def _latest_period(subject: str, figures: set[str]) -> Period | None:

@@ -192,6 +192,8 @@ def _rows(standing: _Standing, period: Period | None, settings: KpiSettings) -> 
         )
     for branch, figures in indicators.negative.items():
         notes[branch].append(Message("Check the sign of these negative figures: %(figures)s.", figures=figures))
+    for branch in indicators.notes.keys() & notes.keys():
+        notes[branch].append(indicators.notes[branch])
     if not indicators.own_places.all(axis=None):
         for branch, figures in flagged(indicators.own_places).items():
             notes[branch].append(

@@ -79,6 +79,16 @@ def test_a_missing_figure_leaves_a_branch_out_and_a_zero_denominator_earns_neutr
     assert column(rating, "notes")["E"] == ["These indicators divide by zero and earn neutral points: Overdue share."]
 
 
+def test_a_negative_denominator_is_pointed_out():
+    notes = column(rated(TABLE.assign(loans=[100, -200, 100])), "notes")
+
+    assert notes == {
+        "A": [],
+        "B": ["A negative denominator may have turned worse into better in: Overdue share."],
+        "C": [],
+    }
+
+
 def test_rivals_are_the_peer_group():
     twins = TABLE.assign(branch=["X", "Y", "Z"], fees=TABLE["fees"] * 100, format="flagship")
     table = pd.concat([TABLE.assign(format="village"), twins, TABLE[:1].assign(branch="N")]).assign(period="2025-Q1")
