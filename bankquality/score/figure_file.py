@@ -158,7 +158,8 @@ class FigureFile:
 def _offered(reading: Reading) -> list[FigureSpec]:
     codes = [column.figure for column in reading.columns if column.figure]
     for column in reading.columns:
-        if column.role == "unknown" and column.numeric and column.header:
+        # Text too, so that a product with bad cells is reported and not dropped.
+        if column.role == "unknown" and column.samples and column.header:
             name = bare(column.header) if column.period else column.header
             codes.append(name if full_header(column) == column.header else name + SUFFIX)
     return [replace(_spec(code), code=code) for code in {header_key(code): code for code in codes}.values()]

@@ -37,6 +37,10 @@ def test_a_file_without_own_plans_is_told_the_setting(run, file, header):
     assert ("No column holds: deposits_attracted" in error, "“products” (--products)" in error) == (True, True)
 
 
+def test_a_product_with_a_bad_cell_is_not_dropped_in_silence(run, file):
+    assert "“about 800”" in run("sales", file(OWN.replace(";800;", ";about 800;")), status=1)
+
+
 def test_a_titles_unit_scales_the_plan_as_it_does_the_product(rate, file):
     rating = rate("sales", file("Звіт, тис. грн\nКод;Видані кредити;План виданих кредитів\nA;12;10\nB;8;10\n"))
     assert scores(rating) == pytest.approx({"A": 0.7, "B": 0.3})

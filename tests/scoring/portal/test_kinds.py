@@ -83,7 +83,7 @@ def test_pages_rank_within_the_group(kinds, board):
 
 
 def test_an_attribute_filters_every_page_and_file(kinds, board):
-    for page in ("", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/", "ratings/restatements/"):
+    for page in ("", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/"):
         shown = text(board, f"{page}?period=2025-Q2&{VILLAGES}")
         assert [name for name, *_rest in BRANCHES.values() if name in shown] == ["Orchard", "Meadow"], page
         assert "Orchard" not in text(board, f"{page}?period=2025-Q2&is_format=unknown")
@@ -117,6 +117,8 @@ def test_a_score_in_another_group_is_no_change(kinds, desk, work):
     changes = {row["Code"]: row["Change"] for row in exported(desk, "ratings/dea/?period=2025-Q2", "results")}
     assert (changes["V1"], float(changes["V2"])) == ("", pytest.approx(0.2))
     assert "Worsened most" not in text(desk, "?period=2025-Q2")
+    restated = text(desk, f"ratings/restatements/?period=2025-Q2&{VILLAGES}")
+    assert ("Meadow" in restated, "Orchard" in restated) == (True, False)
 
 
 @pytest.fixture
