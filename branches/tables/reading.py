@@ -77,6 +77,8 @@ class ColumnReading:
     period: str = ""
     samples: tuple[str, ...] = ()
     numeric: bool = False
+    among_plans: bool = False
+    """Whether the title or the sheet's name says that the table holds plans."""
 
 
 @dataclass

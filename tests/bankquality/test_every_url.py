@@ -27,7 +27,7 @@ from tests.scoring.portal import network
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
-ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
+ACCOUNTS = r"admin/(auth/|system/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
@@ -37,6 +37,7 @@ MODELS = {
     "admin/auth/user/import/": "branches.listfile",
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
+    "admin/targets/import/": "branches.listfile",
     "admin/trials/": "scoring.trial",
     "admin/runs/": "scoring.run",
     "admin/methodologies/versions/": "scoring.methodology",
@@ -99,6 +100,7 @@ def site(make_user, analyst, work):
             "<slug:name>": ["expected"],
             "<slug:method>": list(network.METHODS),
             "<slug:key>": ["dea"],
+            "targets/<slug:code>/<int:pk>": [f"targets/{network.Q2}/{own.pk}"],
             "<slug:code>": [network.Q2],
             "<path:content_type_id>/<path:object_id>": [f"{ContentType.objects.get_for_model(own).pk}/{other.pk}"],
             "(?P<url>.*)": ["nowhere/"],
