@@ -51,6 +51,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             *([_list(_("Banks"), "account_balance", "branches.bank")] if "bank" in subjects else []),
         ],
         _("Administration"): [
+            (_("Set-up guide"), "checklist", "scoring.add_methodology", reverse("scoring:guide")),
             _list(_("Users"), "group", "auth.user"),
             _list(_("API tokens"), "key", "branches.token"),
             _list(_("Change log"), "history", "branches.change"),

@@ -5,6 +5,7 @@ from django.http import HttpRequest
 from django.urls import URLPattern, path
 
 from scoring.admin import urls as analysts
+from scoring.admin.guide import views as guide
 from scoring.admin.pages import method_or_404
 from scoring.methods.registry import METHODS
 from scoring.portal import urls as managers
@@ -26,6 +27,7 @@ def _while_in_use(method: str, url: URLPattern) -> URLPattern:
 app_name = "scoring"
 urlpatterns = [
     path("ratings/workbook/", workbook_file, name="workbook"),
+    *guide.urlpatterns,
     *managers.urlpatterns,
     *analysts.urlpatterns,
     *(_while_in_use(method, url) for method in METHODS for url in presentation(method).urls),

@@ -25,7 +25,12 @@ class Grouping:
 
     code: str
     name: str
-    sizes: Counter[str]
+    members: dict[str, str]
+    """The group of each branch, by code."""
+
+    @cached_property
+    def sizes(self) -> Counter[str]:
+        return Counter(self.members.values())
 
 
 class Reported:
@@ -77,7 +82,7 @@ class AtHand:
         working = set(Branch.objects.working(period).values_list("code", flat=True)) & set(self.branches.values.index)
         given = [(each.code, each.name, values_in(each.code, [period])) for each in Attribute.objects.all()]
         found = [
-            Grouping(code, name, Counter(value for branch in sorted(working) if (value := values[str(period)].get(branch))))
+            Grouping(code, name, {branch: value for branch in sorted(working) if (value := values[str(period)].get(branch))})
             for code, name, values in [*given, (REGION, "", history.regions_in([period]))]
         ]
-        return [each for each in found if len(each.sizes) > 1 and each.sizes.total() >= NEARLY_ALL * len(working)]
+        return [each for each in found if len(each.sizes) > 1 and len(each.members) >= NEARLY_ALL * len(working)]

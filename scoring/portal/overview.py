@@ -44,13 +44,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
     work = Section(_("Data and calculation"), operations.tables(context), operations.links(context))
     anything = Result.objects.filter(table=Result.RESULTS, run__method__in=context.methods)
     if not (anything if context.reads_drafts else anything.filter(run__in=Publication.objects.values("run"))).exists():
-        steps = {
-            "upload": context.link_if("branches.add_upload", "admin:branches_upload_add"),
-            "campaign": context.link_if("surveys.add_campaign", "admin:surveys_campaign_add"),
-            "methodology": context.link_if("scoring.view_methodology", "admin:scoring_methodology_changelist"),
-            "runs": context.link_if("scoring.view_run", "admin:scoring_run_changelist"),
-        }
-        return context.respond("first_steps", _("Overview"), [work], context.methods, steps=steps)
+        return context.respond("no_ratings", _("Overview"), [work], context.methods)
 
     by_method = {key: _standings(context, key) for key in context.runs}
     tiles = Tiles([_tile(context, key, by_method.get(key)) for key in context.methods])

@@ -14,6 +14,8 @@ from infrastructure.messages import Message
 from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
+from scoring.engine.at_hand import AtHand
+from scoring.portal.proposals import Proposal
 from scoring.engine.rosters import Subject
 from scoring.methods.contract import S
 from scoring.methods.registry import METHODS
@@ -127,6 +129,8 @@ class Presentation(Generic[S, R]):
     """Pages of its own."""
     also_said: Sequence[str] = ()
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
+    propose: Callable[[AtHand, S | None], Proposal] | None = None
+    """For the set-up guide, given the settings that the analyst has saved. Without it the defaults are proposed."""
 
 
 def joined(*sentences: str) -> str:

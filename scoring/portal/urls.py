@@ -10,7 +10,6 @@ from scoring.portal.sources import sources_page
 from scoring.portal.what_if import what_if_page
 
 urlpatterns = [
-    path("", overview_page, name="overview"),
     path("ratings/side-by-side/", side_by_side_page, name="side-by-side"),
     path("ratings/compare/", comparison_page, name="compare"),
     path("ratings/branches/<int:pk>/", scorecard_page, {"kind": "branch"}, name="branch"),

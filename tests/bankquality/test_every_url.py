@@ -27,11 +27,15 @@ from tests.scoring.portal import network
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
-ACCOUNTS = r"admin/(auth/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
+ACCOUNTS = r"admin/(auth/|guide/(users|managers)/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
 MODELS = {
+    "admin/guide/directory/": "branches.listfile",
+    "admin/guide/users/": "branches.listfile",
+    "admin/guide/directory/from-upload/": "branches.upload",
+    "admin/guide/upload/": "branches.upload",
     "admin/branches/branch/import/": "branches.listfile",
     "admin/branches/branch/import/from-upload/": "branches.upload",
     "admin/auth/user/import/": "branches.listfile",

@@ -31,6 +31,8 @@ from infrastructure.ui.pages import PortalAdmin, View, portal_page, portal_view,
 from infrastructure.wording import number, say
 
 State = Upload.State
+RETURN_TO = "upload_page"
+"""In the session: an upload's key, and the address of a page that shows it in place of its own."""
 TONES = {
     State.CHECKING: "info",
     State.APPLYING: "info",
@@ -194,6 +196,9 @@ def upload_action(permission: str) -> Callable[[Callable[[HttpRequest, Upload], 
             except BadInput as refusal:
                 response = None
                 messages.error(request, say(refusal.message))
+            shown, address = request.session.get(RETURN_TO, (None, ""))
+            if shown == pk:
+                return redirect(address)
             return response or redirect("admin:branches_upload_change", pk)
 
         return portal_view(permission)(require_POST(view))

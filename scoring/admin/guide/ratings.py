@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from branches.accounts.roles import Role
 from branches.periods import Period
+from branches.wording import period_name
 from infrastructure.messages import BadInput, Message
 from scoring.engine.at_hand import AtHand
 from scoring.engine.methodologies import first_unpublished, save_over
@@ -76,8 +77,17 @@ class RatingCard:
         has_managers = User.objects.filter(groups__name=Role.MANAGER, is_superuser=False).exists()
         return first_unpublished(self.method.key) if has_managers else None
 
+    @property
+    def holds_from_name(self) -> str:
+        return period_name(self.holds_from) if self.holds_from else ""
+
+    @property
+    def seen(self) -> str:
+        """What the form was opened on."""
+        return f"{self.current.version}/{self.holds_from or ''}"
+
     def accept(self, by: User) -> None:
-        if self.proposal.lacks or (self.sent or {}).get("seen") != f"{self.current.version} {self.holds_from or ''}":
+        if self.proposal.lacks or self.sent is None or self.sent.get("seen") != self.seen:
             raise BadInput(Message("Not saved: something changed while you were looking. Check this again."))
         settings = self.current.configured().model_dump(mode="json") | self.proposal.settings(self.answers)
         comment = _("Chosen in the set-up guide.")

@@ -17,6 +17,8 @@ from branches.admin.list_kinds import DirectoryImport, UsersImport, managers_pag
 from branches.admin.uploads.pages import RETURN_TO
 from branches.lists.managers import plan_managers
 from branches.models import Attribute, Branch, Upload
+from django.utils import timezone
+from branches.periods import Period
 from branches.tables import limits
 from branches.wording import period_name
 from infrastructure import services
@@ -68,6 +70,7 @@ def _page(request: HttpRequest, refused: RatingCard | None = None) -> HttpRespon
     ]
     allowed = [card for card in cards if not card.proposal.lacks]
     branches, has_figures = Branch.objects.filter(withdrawn=False), Upload.objects.in_force().exists()
+    last = Period.containing(timezone.localdate()).previous
     return portal_page(
         request,
         "scoring/guide/guide.html",
@@ -82,6 +85,8 @@ def _page(request: HttpRequest, refused: RatingCard | None = None) -> HttpRespon
         pending=Upload.objects.filter(applied_at=None, uploaded_by=signed_in(request))[:UPLOADS_LISTED],
         cards=allowed + [card for card in cards if card.proposal.lacks] if has_figures or allowed else [],
         chosen=bool(allowed) and all(card.is_done for card in allowed),
+        back=_home("ratings")[1],
+        template_address=reverse("admin:branches_upload_template", query={"subject": "branch", "period": str(last)}),
         switched_off=switched_off(),
         **results.context(),
         **_managers(request),
@@ -111,8 +116,8 @@ def publish(request: HttpRequest) -> HttpResponse:
     with refusal_shown(request):
         for draft in results.latest_drafts():
             if str(draft.run.pk) in seen and results.can_publish(draft):
-                chosen = {"methods": [draft.run.method], "seen": [draft.run.pk]}
-                publishing.publish(period=draft.period, by=signed_in(request), **chosen)  # type: ignore[arg-type]
+                run = draft.run
+                publishing.publish(period=run.period, by=signed_in(request), methods=[run.method], seen=[run.pk])
     return redirect(_home("live")[1])
 
 

@@ -62,9 +62,9 @@ def propose(at_hand: AtHand, saved: DeaSettings | None) -> Proposal:
 
 
 def _likeliest(at_hand: AtHand) -> tuple[list[str], list[str]]:
-    """As many as the smallest peer group can bear. An input that is ever zero would put its branch first."""
+    """As many as a peer group of the mean size can bear. An input that is ever zero would put its branch first."""
     values, grouping = at_hand.branches.values, likeliest_grouping(at_hand)
-    size = min(size for size in grouping.sizes.values() if size >= FEWEST_PEERS) if grouping else len(values)
+    size = len(values) // (len(grouping.sizes) if grouping else 1)
     inputs = []
     for role in "staff", "cost", "premises":
         codes = [spec.code for spec in at_hand.amounts(role) if values[spec.code].min() > 0]
