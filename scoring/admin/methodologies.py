@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from branches import downloads
 from branches.downloads import csv_file
+from branches.models import Figure
 from branches.models.network import MODELS
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
@@ -21,10 +22,11 @@ from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, differences_table, values_of
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time, method_or_404
 from scoring.admin.saving import proposal_page, save, saving_context, trail_to, version_being_edited
-from scoring.engine.expert_weights import TARGETS
+from scoring.engine.expert_weights import targets
 from scoring.engine.methodologies import as_toml
 from scoring.engine.switching import switch_off, switch_on
 from scoring.methods.contract import Method, slow_warning
+from scoring.methods.formulas import formulas_of
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Trial, methods_in_use
 from scoring.portal.presentation import presentation
@@ -60,7 +62,7 @@ class MethodologyAdmin(RecordAdmin):
 def _tools(method: str) -> list[tuple[Message, str]]:
     """The words and address of each button beside a methodology."""
     tools = [(words, reverse(route)) for words, route in presentation(method).tools]
-    if target := next((key for key, each in TARGETS.items() if each.method == method), None):
+    if target := next((key for key, each in targets().items() if each.method == method), None):
         tools.append((Message("Weights from experts"), reverse("scoring:ask-experts", query={"target": target})))
     return tools
 
@@ -160,5 +162,9 @@ def restore(request: HttpRequest, pk: int) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Methodology, pk=pk)
     name = f"{version.method}-v{version.version}.toml"
-    text = as_toml(version.configured(), f"{version}\nbankquality score {version.method} FILE --settings {name}")
+    heading = f"{version}\nbankquality score {version.method} FILE --settings {name}"
+    newest = dict(Figure.objects.exclude(formula="").values_list("code", "formula"))
+    last = version != Methodology.objects.current(version.method) and version.runs.order_by("-pk").first()
+    formulas = last.formulas if last else formulas_of(METHODS[version.method], version.configured(), newest)
+    text = as_toml(version.configured(), heading, formulas)
     return downloads.download(name, text, "application/toml; charset=utf-8")

@@ -131,6 +131,8 @@ class Presentation(Generic[S, R]):
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
     propose: Callable[[AtHand, S | None], Proposal] | None = None
     """For the set-up guide, given the settings that the analyst has saved. Without it the defaults are proposed."""
+    further: Callable[[PeriodRatings, Subject], list[Block]] = lambda ratings, subject: []
+    """What a scorecard shows of its further tables, whether or not the branch or bank has a result."""
 
 
 def joined(*sentences: str) -> str:
