@@ -95,10 +95,12 @@ def _page(request: HttpRequest, refused: RatingCard | None = None) -> HttpRespon
 
 def _managers(request: HttpRequest) -> dict[str, Any]:
     managers = User.objects.filter(groups__name=Role.MANAGER, is_active=True)
+    uninvited = sum(entry.before is None for entry in plan_managers().entries)
     return {
+        "invited": managers.exists() and not uninvited,
         "manager_count": managers.count(),
         "signed_in_count": managers.exclude(last_login=None).count(),
-        "uninvited": sum(entry.before is None for entry in plan_managers().entries),
+        "uninvited": uninvited,
         "unreached": request.user.has_perm("auth.change_user") and not has_mail_server() and awaiting_password(),
     }
 
