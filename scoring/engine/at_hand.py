@@ -82,7 +82,9 @@ class AtHand:
         working = set(Branch.objects.working(period).values_list("code", flat=True)) & set(self.branches.values.index)
         given = [(each.code, each.name, values_in(each.code, [period])) for each in Attribute.objects.all()]
         found = [
-            Grouping(code, name, {branch: value for branch in sorted(working) if (value := values[str(period)].get(branch))})
+            Grouping(
+                code, name, {branch: value for branch in sorted(working) if (value := values[str(period)].get(branch))}
+            )
             for code, name, values in [*given, (REGION, "", history.regions_in([period]))]
         ]
         return [each for each in found if len(each.sizes) > 1 and len(each.members) >= NEARLY_ALL * len(working)]

@@ -15,7 +15,6 @@ from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
 from scoring.engine.at_hand import AtHand
-from scoring.portal.proposals import Proposal
 from scoring.engine.rosters import Subject
 from scoring.methods.contract import S
 from scoring.methods.registry import METHODS
@@ -25,6 +24,7 @@ from scoring.portal.charts import MOST_POINTS
 from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing, subject_cell
 from scoring.portal.period_ratings import PeriodRatings, R
+from scoring.portal.proposals import Proposal
 from scoring.portal.selection import Selection
 
 

@@ -2,7 +2,6 @@ from django.urls import path
 
 from scoring.portal.comparison import comparison_page
 from scoring.portal.method_page import method_page
-from scoring.portal.overview import overview_page
 from scoring.portal.restatements import restatements_page
 from scoring.portal.scorecard import scorecard_page
 from scoring.portal.side_by_side import side_by_side_page

@@ -27,7 +27,8 @@ from tests.scoring.portal import network
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
-ACCOUNTS = r"admin/(auth/|guide/(users|managers)/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
+# A history is the change log, which analysts read.
+ACCOUNTS = r"admin/(auth/|guide/(users|managers)/|branches/token/)(?!.*history).*"
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 

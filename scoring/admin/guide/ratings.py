@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.contrib.contenttypes.models import ContentType
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
@@ -12,6 +13,7 @@ from branches.accounts.roles import Role
 from branches.periods import Period
 from branches.wording import period_name
 from infrastructure.messages import BadInput, Message
+from infrastructure.models import Change
 from scoring.engine.at_hand import AtHand
 from scoring.engine.methodologies import first_unpublished, save_over
 from scoring.methods.contract import Method
@@ -32,10 +34,11 @@ class RatingCard:
     def current(self) -> Methodology:
         return Methodology.objects.current(self.method.key)
 
-    @property
+    @cached_property
     def is_saved(self) -> bool:
-        """The first version holds the defaults, which nobody has chosen."""
-        return self.current.version > 1
+        """The first version holds the defaults, which count as chosen only once `accept` has logged that."""
+        kind = ContentType.objects.get_for_model(Methodology)
+        return self.current.version > 1 or Change.objects.filter(target_type=kind, target_key=self.current.pk).exists()
 
     @cached_property
     def proposal(self) -> Proposal:
@@ -91,4 +94,6 @@ class RatingCard:
             raise BadInput(Message("Not saved: something changed while you were looking. Check this again."))
         settings = self.current.configured().model_dump(mode="json") | self.proposal.settings(self.answers)
         comment = _("Chosen in the set-up guide.")
-        save_over(seen=self.current, settings=settings, by=by, comment=comment, effective_from=self.holds_from)
+        saved = save_over(seen=self.current, settings=settings, by=by, comment=comment, effective_from=self.holds_from)
+        if saved == self.current and not self.is_saved:
+            Change.record(saved, Message("Kept the standard settings."), by=by)

@@ -49,7 +49,11 @@ def context() -> dict[str, Any]:
 def _row(draft: Draft, mode: str) -> Cells:
     ranking = reverse("scoring:method", args=[draft.run.method], query={"period": draft.period.code})
     rated, left_out = (
-        draft.run.results.filter(table=table).exclude(branch=None, bank=None).values("branch", "bank").distinct().count()
+        draft.run.results.filter(table=table)
+        .exclude(branch=None, bank=None)
+        .values("branch", "bank")
+        .distinct()
+        .count()
         for table in (Result.RESULTS, Result.LEFT_OUT)
     )
     state = _("Published") if draft.is_published else _("Draft")
@@ -67,7 +71,9 @@ def _unrated(drafts: list[Draft]) -> list[Cells]:
     """A rating that has been given a methodology and has rated nobody says why."""
     rows: list[Cells] = []
     for key, method in methods_in_use().items():
-        runs = Run.objects.filter(method=key, methodology__version__gt=1) | Run.objects.filter(method=key, status="failed")
+        runs = Run.objects.filter(method=key, methodology__version__gt=1) | Run.objects.filter(
+            method=key, status="failed"
+        )
         run = runs.order_by("-period__ends_on", "-period__starts_on", "-pk").first()
         if run and all(draft.run.method != key for draft in drafts):
             left_out = run.results.filter(table=Result.LEFT_OUT).first()

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -17,14 +18,12 @@ from branches.admin.list_kinds import DirectoryImport, UsersImport, managers_pag
 from branches.admin.uploads.pages import RETURN_TO
 from branches.lists.managers import plan_managers
 from branches.models import Attribute, Branch, Upload
-from django.utils import timezone
 from branches.periods import Period
 from branches.tables import limits
 from branches.wording import period_name
 from infrastructure import services
 from infrastructure.messages import BadInput
 from infrastructure.ui.pages import portal_page, portal_view, refusal_shown, signed_in
-from infrastructure.wording import say
 from scoring.admin.guide import results
 from scoring.admin.guide.ratings import RatingCard
 from scoring.admin.methodologies import switched_off

@@ -6,6 +6,7 @@ from branches.figures import catalogue
 from infrastructure.messages import Message
 from scoring.methods.dea import DeaSettings
 from scoring.methods.dea.cautions import of_figures
+from scoring.pages.dea.proposal import propose
 from scoring.pages.dea.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -89,5 +90,13 @@ def cautions(settings: DeaSettings) -> list[Message]:
 
 
 PRESENTATION = Presentation(
-    "speed", how_to_read, sections, explain, "class", form_hints=FORM_HINTS, cautions=cautions, also_said=["standing"]
+    "speed",
+    how_to_read,
+    sections,
+    explain,
+    "class",
+    form_hints=FORM_HINTS,
+    cautions=cautions,
+    also_said=["standing"],
+    propose=propose,
 )

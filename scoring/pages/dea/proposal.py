@@ -8,7 +8,6 @@ from branches.catalogue import RELATIVE, SIGNED
 from scoring.engine.at_hand import AtHand
 from scoring.methods.dea import DeaSettings
 from scoring.portal.proposals import (
-    FEWEST_PEERS,
     Answers,
     Choice,
     Proposal,

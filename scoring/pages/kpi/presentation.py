@@ -5,6 +5,7 @@ from infrastructure.wording import say
 from scoring.methods.kpi.own import OwnIndicator
 from scoring.methods.kpi.settings import GROUPS, KpiSettings
 from scoring.pages.kpi.explanation import annual_rating, explain
+from scoring.pages.kpi.proposal import propose
 from scoring.pages.kpi.results import how_to_read, instead, sections
 from scoring.portal.presentation import Presentation
 
@@ -41,5 +42,12 @@ FORM_HINTS: dict[type, dict[str, dict[str, Any]]] = {
 }
 
 PRESENTATION = Presentation(
-    "target", how_to_read, sections, explain, instead=instead, form_hints=FORM_HINTS, further=annual_rating
+    "target",
+    how_to_read,
+    sections,
+    explain,
+    instead=instead,
+    form_hints=FORM_HINTS,
+    further=annual_rating,
+    propose=propose,
 )

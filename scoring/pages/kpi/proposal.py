@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from branches.catalogue import MARKET, RELATIVE, FigureSpec
 from branches.formulas.syntax import is_code
 from branches.plans import linked_plans
+from infrastructure.messages import BadInput, Message
+from infrastructure.wording import say
 from scoring.engine.at_hand import AtHand
 from scoring.methods.kpi.indicators import figures_read
 from scoring.methods.kpi.own import GROUPS, OwnIndicator
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.portal.proposals import Answers, Choice, Proposal, peer_group_choice
-from infrastructure.messages import BadInput, Message
-from infrastructure.wording import say
 
 # The unit at the end of a name: "Картки, шт", "Дохід (тис. грн)"
 _UNIT = re.compile(r"[\s,_(]+(?:тис\.? ?|млн\.? ?)?(?:грн|шт|осіб|uah|pcs)\.?\)?$", re.I)
@@ -53,7 +53,9 @@ def propose(at_hand: AtHand, saved: KpiSettings | None) -> Proposal:
         return {"indicators": chosen, "peer_group": answers["peer_group"][0]} | ({} if has_market else {"segments": 1})
 
     remarks = [_("The groups count equally, and so do the indicators within each. No market figures are needed.")]
-    return Proposal(settings, [*groups, peer_group_choice(at_hand, saved.peer_group if saved else None, whole)], remarks)
+    return Proposal(
+        settings, [*groups, peer_group_choice(at_hand, saved.peer_group if saved else None, whole)], remarks
+    )
 
 
 def _allows_standard(at_hand: AtHand) -> bool:

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from scoring.pages.quality.groups import groups_page
+from scoring.pages.quality.proposal import propose
 from scoring.pages.quality.results import caveats, explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -12,4 +13,5 @@ PRESENTATION = Presentation(
     caveats=caveats,
     subject_parameter="of",
     urls=[path("quality-by-group/", groups_page, name="quality-groups")],
+    propose=propose,
 )

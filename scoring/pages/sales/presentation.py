@@ -6,6 +6,7 @@ from infrastructure.messages import Message
 from scoring.methods import sales
 from scoring.methods.sales.cautions import of_settings
 from scoring.pages.sales import classifiers, fitting
+from scoring.pages.sales.proposal import propose
 from scoring.pages.sales.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -62,4 +63,5 @@ PRESENTATION = Presentation(
     cautions=cautions,
     pictures=classifiers.pictures,
     tools=[(Message("Fit the classifiers"), "scoring:fit-sales")],
+    propose=propose,
 )

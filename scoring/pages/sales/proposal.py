@@ -33,7 +33,9 @@ def propose(at_hand: AtHand, saved: SalesSettings | None) -> Proposal:
         plans = at_hand.branches.values.get(products[code].plan)
         without = 0 if plans is None else int((~(plans > 0)).sum())
         name = at_hand.names.get(code, code)
-        return _("%(name)s (branches without a plan: %(count)s)") % {"name": name, "count": without} if without else name
+        return (
+            _("%(name)s (branches without a plan: %(count)s)") % {"name": name, "count": without} if without else name
+        )
 
     choices = [
         Choice("products", _("Products"), {code: words(code) for code in products}, own or planned),

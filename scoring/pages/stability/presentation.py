@@ -7,6 +7,7 @@ from infrastructure.wording import say
 from scoring.methods import stability
 from scoring.methods.stability.settings import InputTerms
 from scoring.pages.stability import failures, rule_views, tuning_views
+from scoring.pages.stability.proposal import propose
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 
@@ -62,4 +63,5 @@ PRESENTATION = Presentation(
         (Message("Tune the model"), "scoring:tune"),
         (Message("Failures"), "scoring:failures"),
     ],
+    propose=propose,
 )

@@ -46,7 +46,16 @@ def name(code):
 def directory():
     header = ["№ з/п", "Код ТВБВ", "Назва", "Область", "Дата відкриття", "Формат", "Телефон", "Ел. пошта керівника"]
     rows = [
-        [at, f"{at:03}", name(at), REGIONS[at % 4], date(2000 + at % 20, 1 + at % 12, 15), kind, f"044 200-00-{at:02}", f"branch{at}@bank.example"]
+        [
+            at,
+            f"{at:03}",
+            name(at),
+            REGIONS[at % 4],
+            date(2000 + at % 20, 1 + at % 12, 15),
+            kind,
+            f"044 200-00-{at:02}",
+            f"branch{at}@bank.example",
+        ]
         for at, kind in enumerate(FORMATS, 1)
     ]
     return to_xlsx([Sheet("Довідник", header, rows, title="Мережа відділень (синтетичні дані)")])

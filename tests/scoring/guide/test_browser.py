@@ -97,7 +97,9 @@ def test_from_an_empty_installation_to_a_managers_scorecard(open_page, mailbox, 
         assert analyst.clicks <= MOST_CLICKS
         assert [url for url in analyst.visited if not re.match(f"{site.url}/admin/(guide/|$)", url)] == []
         formats = dict(zip(bank.figures()["code"], bank.figures()["format"], strict=True))
-        assert site.query("SELECT method FROM scoring_publication WHERE period_id = '2025-Q2' GROUP BY 1 ORDER BY 1") == [
+        assert site.query(
+            "SELECT method FROM scoring_publication WHERE period_id = '2025-Q2' GROUP BY 1 ORDER BY 1"
+        ) == [
             ("dea",),
             ("kpi",),
             ("sales",),

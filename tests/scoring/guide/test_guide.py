@@ -137,7 +137,10 @@ def test_it_does_not_restate_what_managers_may_have_read(guide, make_user):
     assert "It will hold from Q3 2025" in guide.client.get(GUIDE).text
     guide.accept("dea", outputs=guide.card("dea").answers["outputs"][:1])
     guide.work()
-    assert (Methodology.objects.current("dea").effective_from, list(Publication.objects.all())) == ("2025-Q3", published)
+    assert (Methodology.objects.current("dea").effective_from, list(Publication.objects.all())) == (
+        "2025-Q3",
+        published,
+    )
 
 
 def test_an_installation_that_publishes_by_hand_does_so_in_the_guide(guide):
