@@ -11,6 +11,7 @@ UNFOLD = (
     gettext_noop("After you've created a user, you’ll be able to edit more user options."),
     gettext_noop("Apply Filters"),
     gettext_noop("Cancel"),
+    gettext_noop("Forgotten your password or username?"),
     gettext_noop("Choose file to upload"),
     gettext_noop("Click to cancel"),
     gettext_noop("Click to download"),

@@ -24,6 +24,7 @@ _MEAN = re.compile(r"\b(?:середн\w+|средн\w+|average|mean|per|на (?
 _STOCK = re.compile(
     r"\b(?:залиш[ок]\w*|остат[ок]\w*|портфел\w*|заборгованiсть|задолженность|простроч\w+|просроч\w+|на кiнець|на конец"
     r"|активн\w+|чисельнiсть|численность|працiвник(?:и|iв)|банкомат(?:и|iв|ы|ов)|робочi мiсця|робочих мiсць|населення"
+    r"|штат\w*|персонал|спiвробiтник(?:и|iв)|staff"
     r"|balances?|portfolio|outstanding|overdue|arrears|active|headcount|employees|atms|desks|workplaces|population)\b"
 )
 # A movement of a stock is a flow: "прирiст портфеля", "дохiд вiд банкоматiв"

@@ -114,7 +114,7 @@ class Vocabulary:
         self._by_key = {header_key(name): spec for name, spec in [*names, *((spec.code, spec) for spec in specs)]}
         self._by_key.pop("", None)
         self._rule_keys = [
-            {header_key(name) for name in (rule.header, *rule.aliases)} - {""} for rule in profile.columns
+            set().union(*(_keys([name])[0] for name in (rule.header, *rule.aliases))) for rule in profile.columns
         ]
 
     def knows(self, header: str) -> Literal["label", "figure", ""]:

@@ -11,7 +11,7 @@ from branches.attributes import values_in
 from branches.catalogue import RELATIVE, FigureSpec
 from branches.models import Attribute, Branch, Upload
 from branches.periods import Period
-from branches.roles_of_figures import Role, role_of
+from branches.roles_of_figures import Role, roles_of
 from branches.wording import figure_names
 from scoring.methods.peer_groups import REGION
 
@@ -66,7 +66,7 @@ class AtHand:
         self.names = figure_names()
         self.figures = [spec for spec in figures.catalogue() if spec.code in self.branches.values]
         """Those that branches have, in the catalogue's order."""
-        self.roles = {spec.code: role_of(spec) for spec in self.figures}
+        self.roles = roles_of(self.figures)
 
     def amounts(self, *roles: Role) -> list[FigureSpec]:
         """The figures in these roles, in their order, that nearly every branch has and that grow with its size."""

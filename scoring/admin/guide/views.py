@@ -80,7 +80,7 @@ def _page(request: HttpRequest, refused: RatingCard | None = None) -> HttpRespon
         attributes=", ".join(Attribute.objects.values_list("name", flat=True)),
         has_figures=has_figures,
         period=at_hand.branches.period and period_name(at_hand.branches.period),
-        figures=", ".join(at_hand.names[spec.code] for spec in at_hand.figures),
+        figures=" · ".join(at_hand.names[spec.code] for spec in at_hand.figures),
         pending=Upload.objects.filter(applied_at=None, uploaded_by=signed_in(request))[:UPLOADS_LISTED],
         cards=allowed + [card for card in cards if card.proposal.lacks] if has_figures or allowed else [],
         chosen=bool(allowed) and all(card.is_done for card in allowed),

@@ -38,17 +38,18 @@ def propose(at_hand: AtHand, saved: DeaSettings | None) -> Proposal:
     def settings(answers: Answers) -> dict[str, Any]:
         chosen = {"inputs": answers["inputs"], "outputs": answers["outputs"], "peer_group": answers["peer_group"][0]}
         figures = [*answers["inputs"], *answers["outputs"]]
-        if at_hand.branches.negative.union(SIGNED).intersection(figures):
+        if negative.intersection(figures):
             return chosen | {"model": "range", "returns": "vrs"} | dict.fromkeys(measures, False)
-        if saved and saved.model != "range":
+        if saved and not (saved.model == "range" and negative.intersection(saved.figures)):
             return chosen
         ratios = any(spec.unit in RELATIVE for spec in at_hand.figures if spec.code in figures)
         returns = "vrs" if ratios or _differ_in_size(at_hand, answers) else "crs"
         return chosen | {"model": "radial", "returns": returns} | measures
 
+    negative = at_hand.branches.negative | SIGNED
     measures = dict.fromkeys(("intervals", "chances", "malmquist"), True)
     remarks = [_("Each score gets an interval, and each branch its chance of being among the best or the weakest.")]
-    if signed := [code for code in offered if code in SIGNED or code in at_hand.branches.negative]:
+    if signed := [code for code in offered if code in negative]:
         words = _("If you tick a figure that can be negative (%(figures)s), the range model is used instead.")
         remarks.append(words % {"figures": listed(at_hand, signed)})
     remarks.append(_("Few figures are ticked, since with many nearly every branch looks efficient."))
@@ -71,7 +72,11 @@ def _likeliest(at_hand: AtHand) -> tuple[list[str], list[str]]:
     inputs = inputs[:2]
     standard = [code for code in DeaSettings().outputs if at_hand.branches.is_common(code)]
     income = sorted((spec.code for spec in at_hand.amounts("income")), key=lambda code: -values[code].sum())[:1]
-    others = [spec.code for spec in at_hand.amounts("loans", "balance", "other", "profit") if values[spec.code].all()]
+    others = [
+        spec.code
+        for spec in at_hand.amounts("loans", "balance", "product", "other", "profit")
+        if values[spec.code].all()
+    ]
     count = max(1, min(MOST_FIGURES, size // BRANCHES_A_FIGURE) - len(inputs))
     return inputs, list(dict.fromkeys([*standard, *income, *others]))[:count]
 

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from branches.catalogue import MARKET, RELATIVE, FigureSpec
 from branches.formulas.syntax import is_code
-from branches.plans import linked_plans
 from infrastructure.messages import BadInput, Message
 from infrastructure.wording import say
 from scoring.engine.at_hand import AtHand
@@ -17,8 +16,8 @@ from scoring.methods.kpi.own import GROUPS, OwnIndicator
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.portal.proposals import Answers, Choice, Proposal, peer_group_choice
 
-# The unit at the end of a name: "Картки, шт", "Дохід (тис. грн)"
-_UNIT = re.compile(r"[\s,_(]+(?:тис\.? ?|млн\.? ?)?(?:грн|шт|осіб|uah|pcs)\.?\)?$", re.I)
+# What follows the name itself: "Картки шт Факт", "Дохід (тис. грн)"
+_UNIT = re.compile(r"(?:[\s,(]+(?:тис|млн|грн|шт|осіб|факт|uah|pcs|actual)\b[.)]*)+$", re.I)
 
 
 def propose(at_hand: AtHand, saved: KpiSettings | None) -> Proposal:
@@ -39,8 +38,8 @@ def propose(at_hand: AtHand, saved: KpiSettings | None) -> Proposal:
     ticked = own or [each.code for each, wanted in found if wanted]
     by_group: dict[str, dict[str, str]] = {}
     for code, each in indicators.items():
-        lower = f" ({_('lower is better')})" if each.better == "lower" else ""
-        by_group.setdefault(each.group, {})[code] = say(each.title, at_hand.names) + lower
+        words = _("%(name)s (less is better)") if each.better == "lower" else "%(name)s"
+        by_group.setdefault(each.group, {})[code] = words % {"name": say(each.title, at_hand.names)}
     groups = [
         Choice(f"group-{at}", say(GROUPS.get(group, group)), options, ticked)
         for at, (group, options) in enumerate(by_group.items())
@@ -93,7 +92,7 @@ def _candidates(at_hand: AtHand) -> Iterator[tuple[OwnIndicator, bool]]:
         return indicator("share", spec, group, words, f"100 * {spec.code} / {base.code}")
 
     staff, cost, income, loans = largest("staff"), largest("cost"), largest("income"), largest("loans")
-    products = linked_plans(at_hand.figures)
+    products = at_hand.amounts("product")
     for spec in at_hand.figures:
         role = at_hand.roles[spec.code]
         if not at_hand.branches.is_common(spec.code) or not is_code(spec.code):
@@ -103,9 +102,9 @@ def _candidates(at_hand: AtHand) -> Iterator[tuple[OwnIndicator, bool]]:
             yield over(spec, loans, risk) if loans and of_loans else per_employee(spec, risk), True
         elif role in ("income", "profit", "loans", "balance"):
             yield per_employee(spec, "efficiency"), role != "income" or spec == income
-        elif role == "other":
+        elif role in ("product", "other"):
             # A product that some branches do not sell would count against them.
-            yield per_employee(spec, "sales"), (spec.code in products or not products) and bool(values[spec.code].all())
+            yield per_employee(spec, "sales"), (role == "product" or not products) and bool(values[spec.code].all())
         if role in ("loans", "balance") and spec.code in at_hand.branches.earlier:
             words = _("%(name)s: growth, per cent") % {"name": name(spec)}
             yield indicator("growth", spec, "sales", words, f"100 * ({spec.code} / previous({spec.code}) - 1)"), False

@@ -127,6 +127,6 @@ def test_from_an_empty_installation_to_a_managers_scorecard(open_page, mailbox, 
         look(manager, "overview")
         manager.get_by_role("link", name=bank.name(33)).first.click()
         expect(manager.locator(".tile h3")).to_have_text(["Продажі", "Ефективність (DEA)", "KPI"])
-        expect(manager.locator(".tile").filter(has_text=re.compile(r"Місце.* 16\b"))).to_have_count(3)
+        expect(manager.locator(".tile").filter(has_text=re.compile(r"Місце.*«Міні»"))).to_have_count(3)
         manager.wait_for_selector(".plot .main-svg")
         look(manager, "scorecard")

@@ -3,6 +3,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from scipy.optimize import linprog
 
+from branches import uploads
 from branches.lists.directory import plan_directory
 from branches.models import Figure, Upload
 from scoring.engine.publishing import choose_mode
@@ -91,6 +92,17 @@ def test_the_proposals_give_what_independent_calculations_give(guide, own_bank):
     ]
     distances = np.linalg.norm(5 - np.array(groups), axis=0)
     assert [kpi[code]["distance"] for code in small.index] == pytest.approx(distances)
+
+
+@pytest.mark.slow
+def test_the_banks_headers_are_understood_and_known_the_next_time(guide, own_bank, work):
+    assert [upload.findings["problems"] for upload in Upload.objects.all()] == [[], []]
+    assert Figure.objects.get(name__startswith="Штат в").kind == "stock"
+    for content in bank.reports(), bank.plans():
+        upload = uploads.receive(content=content, name="again.xlsx", by=None)
+        work()
+        counts = Upload.objects.get(pk=upload.pk).findings["counts"]
+        assert (counts["new"], counts["changed"], counts["same"]) in [(0, 0, 768), (0, 0, 288)]
 
 
 def test_it_says_what_each_rating_lacks(guide):
