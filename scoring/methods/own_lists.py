@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
+import pandas as pd
 from pydantic import AfterValidator, Field, StringConstraints
 
 from branches.catalogue import MARKET
+from branches.formulas.arithmetic import Calculator
 from branches.formulas.syntax import is_code, parse
 from branches.tables.names import tidy
 from infrastructure.messages import BadInput, Message
@@ -76,3 +78,17 @@ def figures_in(formulas: Iterable[str], *, of_market: bool = False) -> tuple[str
 
 def furthest_back(formulas: Iterable[str]) -> int:
     return max((term.back for text in formulas for term in parse(text).terms), default=0)
+
+
+def notes_on_denominators(
+    items: Iterable[tuple[Message, str]], figures: Calculator, codes: pd.Index
+) -> dict[str, Message]:
+    """For each branch or bank that divides by a negative number in any of ``items``, which are titles and formulas."""
+    names: dict[str, list[Message]] = {}
+    for title, formula in items:
+        for code in codes[figures.divides_by_negative(formula)]:
+            names.setdefault(code, []).append(title)
+    return {
+        code: Message("A negative denominator may have turned worse into better in: %(names)s.", names=titles)
+        for code, titles in names.items()
+    }
