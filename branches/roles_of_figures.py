@@ -20,7 +20,8 @@ _WORDS: dict[Role, str] = {
     "cost": r"витрат|видатк|расход|затрат|оренд|аренд|фонд оплати|\bфоп\b|\bcosts?\b|expense|\brent\b|opex",
     "profit": r"прибут|прибыл|фiнансовий результат|profit",
     "income": r"дох[iо]д|виручк|выручк|комiсi|комисси|income|revenue|\bfees?\b|commission",
-    "staff": r"працiвник|спiвробiтник|персонал\b|чисельн|\bштат|фахiвц|сотрудник|численн|\bstaff|employees|headcount|\bfte\b",
+    "staff": r"працiвник|спiвробiтник|персонал\b|чисельн|\bштат|фахiвц|сотрудник"
+    r"|численн|\bstaff|employees|headcount|\bfte\b",
     "premises": r"\bплощ|банкомат|робоч\w+ мiсц|floor|\batms?\b|\bdesks\b",
 }
 _LOANS = re.compile(r"кредит|позик|loan")  # "кредитний портфель"

@@ -29,7 +29,7 @@ def propose(at_hand: AtHand, saved: SalesSettings | None) -> Proposal:
         chosen = [products[code].model_dump(mode="json") for code in answers["products"]]
         return {"products": chosen, "peer_group": answers["peer_group"][0]} | ({} if saved else {"unplanned": "skip"})
 
-    def words(code: str) -> str:
+    def option(code: str) -> str:
         plans = at_hand.branches.values.get(products[code].plan)
         without = 0 if plans is None else int((~(plans > 0)).sum())
         name = at_hand.names.get(code, code)
@@ -38,7 +38,7 @@ def propose(at_hand: AtHand, saved: SalesSettings | None) -> Proposal:
         )
 
     choices = [
-        Choice("products", _("Products"), {code: words(code) for code in products}, own or planned),
+        Choice("products", _("Products"), {code: option(code) for code in products}, own or planned),
         peer_group_choice(at_hand, saved.peer_group if saved else None),
     ]
     remarks = [
