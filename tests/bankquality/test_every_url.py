@@ -28,7 +28,7 @@ PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
 # A history is the change log, which analysts read.
-ACCOUNTS = r"admin/(auth/|guide/(users|managers)/|branches/token/)(?!.*history).*"
+ACCOUNTS = r"admin/(auth/|system/|guide/(users|managers)/|branches/token/)(?!.*history).*"
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
 NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
 
@@ -42,6 +42,7 @@ MODELS = {
     "admin/auth/user/import/": "branches.listfile",
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
+    "admin/targets/import/": "branches.listfile",
     "admin/trials/": "scoring.trial",
     "admin/runs/": "scoring.run",
     "admin/methodologies/versions/": "scoring.methodology",
@@ -104,6 +105,7 @@ def site(make_user, analyst, work):
             "<slug:name>": ["expected"],
             "<slug:method>": list(network.METHODS),
             "<slug:key>": ["dea"],
+            "targets/<slug:code>/<int:pk>": [f"targets/{network.Q2}/{own.pk}"],
             "<slug:code>": [network.Q2],
             "<path:content_type_id>/<path:object_id>": [f"{ContentType.objects.get_for_model(own).pk}/{other.pk}"],
             "(?P<url>.*)": ["nowhere/"],
