@@ -28,7 +28,7 @@ def codes(client, query):
 
 def test_an_empty_installation_shows_analysts_the_steps(client, analyst, make_user):
     client.force_login(analyst)
-    assert "Import the branch directory" in text(client, "")
+    assert "Import the branch directory" in client.get("/admin/").text
     for address in ("ratings/kpi/", "ratings/side-by-side/"):
         assert "There are no results for this period" in text(client, address)
     assert client.get("/admin/ratings/workbook/").status_code == 404

@@ -35,7 +35,7 @@ def test_it_appears_nowhere_and_comes_back_whole(client, analyst, key, monkeypat
     results = client.get(f"/api/v1/results/{key}/").json()["results"]
     assert f">{title}<" in client.get("/admin/").text
 
-    client.post(address)
+    client.post(address, follow=True)
     marks = [f"/{key}/", f"={key}", title]
     shown = everything_shown(client, RATINGS + DESK)
     assert [(page, mark) for page, text in shown.items() for mark in marks if mark in text] == []
