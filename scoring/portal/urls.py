@@ -1,6 +1,7 @@
 from django.urls import path
 
 from scoring.portal.comparison import comparison_page
+from scoring.portal.leaders import leaders_page
 from scoring.portal.method_page import method_page
 from scoring.portal.restatements import restatements_page
 from scoring.portal.scorecard import scorecard_page
@@ -10,6 +11,7 @@ from scoring.portal.targets import branch_targets_page, targets_page
 from scoring.portal.what_if import what_if_page
 
 urlpatterns = [
+    path("ratings/leaders/", leaders_page, name="leaders"),
     path("ratings/side-by-side/", side_by_side_page, name="side-by-side"),
     path("ratings/compare/", comparison_page, name="compare"),
     path("ratings/branches/<int:pk>/", scorecard_page, {"kind": "branch"}, name="branch"),
