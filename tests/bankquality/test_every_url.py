@@ -15,7 +15,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from branches import uploads
-from branches.models import Branch, ListFile, Merger, Token
+from branches.models import Attribute, Branch, ListFile, Merger, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
 from scoring.engine.trials import start_trial
@@ -84,6 +84,7 @@ def site(make_user, analyst, work):
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
     ListFile.objects.create(kind="users", name="users.csv", content=b"email", uploaded_by=analyst)
+    Attribute.objects.create(code="format", name="Format")
     Merger.objects.create(survivor=other, first="2025-Q2")
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
 
