@@ -43,6 +43,9 @@ class Source:
         rows = rows[rows.select_dtypes("number").notna().any(axis=1)]
         return rows if subject == "region" else rows.assign(opened_on=[self.opened.get(b, "") for b in rows["branch"]])
 
+    def formulas(self):
+        return {}
+
     def mergers(self):
         return self.joined
 
