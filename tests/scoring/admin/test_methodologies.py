@@ -14,7 +14,7 @@ from branches.models import Region
 from infrastructure.messages import Message
 from infrastructure.ui.numbers import typed, written
 from scoring.engine.runs import revise_methodology
-from scoring.methods.contract import Settings
+from scoring.methods.contract import Needs, Settings
 from scoring.methods.registry import METHODS
 from scoring.methods.stability import rules_of
 from scoring.models import Methodology
@@ -216,7 +216,8 @@ def test_a_sixth_method_needs_no_form_code(desk, monkeypatch):
         steps: list[int] = Field([1, 2], title=Message("Steps"))
         tags: dict[str, float] = Field({"a": 1}, title=Message("Tags"))
 
-    monkeypatch.setitem(METHODS, "loyalty", replace(METHODS["sales"], key="loyalty", settings=Loyalty))
+    loyalty = replace(METHODS["sales"], key="loyalty", settings=Loyalty, needs=lambda settings: Needs())
+    monkeypatch.setitem(METHODS, "loyalty", loyalty)
     text = words(edit(desk, "loyalty", {"basis": "active", "cap": "2.5", "steps": ["1", "0"], "tags.0.value": "3"}))
 
     assert in_force("loyalty").settings == {"basis": "active", "cap": 2.5, "steps": [2, 1], "tags": {"a": 3}}
