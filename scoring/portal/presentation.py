@@ -15,6 +15,7 @@ from infrastructure.messages import Message
 from infrastructure.ui.blocks import Block, Section
 from infrastructure.ui.tables import Cell, Table
 from infrastructure.wording import number
+from scoring.engine.at_hand import AtHand
 from scoring.engine.rosters import Subject
 from scoring.methods.contract import Row, S
 from scoring.methods.registry import METHODS
@@ -26,6 +27,7 @@ from scoring.portal.concerns import Concern
 from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing, subject_cell
 from scoring.portal.period_ratings import PeriodRatings, R
+from scoring.portal.proposals import Proposal
 from scoring.portal.selection import Selection
 from scoring.portal.tracks import Track
 from scoring.portal.units import Unit
@@ -134,6 +136,8 @@ class Presentation(Generic[S, R]):
     """Pages of its own."""
     also_said: Sequence[str] = ()
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
+    propose: Callable[[AtHand, S | None], Proposal] | None = None
+    """For the set-up guide, given the settings that the analyst has saved. Without it the defaults are proposed."""
     further: Callable[[PeriodRatings, Subject], list[Block]] = lambda ratings, subject: []
     """What a scorecard shows of its further tables, whether or not the branch or bank has a result."""
 

@@ -7,6 +7,7 @@ from infrastructure.messages import Message
 from scoring.methods.dea import DeaSettings
 from scoring.methods.dea.cautions import of_figures
 from scoring.pages.dea import decisions
+from scoring.pages.dea.proposal import propose
 from scoring.pages.dea.results import explain, how_to_read, sections
 from scoring.portal.advice import stored_steps
 from scoring.portal.concerns import behind, falling
@@ -100,6 +101,7 @@ PRESENTATION = Presentation(
     form_hints=FORM_HINTS,
     cautions=cautions,
     also_said=["standing"],
+    propose=propose,
     unit=decisions.unit,
     concerns=[falling, behind, decisions.losing],
     candidates=stored_steps,
