@@ -216,7 +216,9 @@ def test_a_sixth_method_needs_no_form_code(desk, monkeypatch):
         steps: list[int] = Field([1, 2], title=Message("Steps"))
         tags: dict[str, float] = Field({"a": 1}, title=Message("Tags"))
 
-    loyalty = replace(METHODS["sales"], key="loyalty", settings=Loyalty, needs=lambda settings: Needs())
+    loyalty = replace(
+        METHODS["sales"], key="loyalty", settings=Loyalty, needs=lambda settings: Needs(), expert_weights=None
+    )
     monkeypatch.setitem(METHODS, "loyalty", loyalty)
     text = words(edit(desk, "loyalty", {"basis": "active", "cap": "2.5", "steps": ["1", "0"], "tags.0.value": "3"}))
 
