@@ -78,6 +78,7 @@ class UsersImport(ListImport):
 
 
 class DirectoryChoices(forms.Form):
+    changes_plan = True
     attributes = forms.MultipleChoiceField(
         label=gettext_lazy("Columns that are attributes"),
         help_text=gettext_lazy("Such as the format. Branches can be compared within an attribute, and filtered by it."),

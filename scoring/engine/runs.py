@@ -89,7 +89,7 @@ def revise_methodology(
 
 def _queue_those_in_segments(periods: list[ReportingPeriod], by: User | None) -> None:
     cause = Message("The methodology of the market segments was changed.")
-    for key, method in METHODS.items():
+    for key, method in methods_in_use().items():
         in_force = Methodology.objects.by_period(key, [stored.period for stored in periods])
         grouped = {each for each in set(in_force.values()) if method.needs(each.configured()).peer_group == SEGMENT}
         for stored in periods:
