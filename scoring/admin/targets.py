@@ -22,7 +22,7 @@ from branches.periods import Period
 from branches.wording import period_name
 from infrastructure.messages import BadInput
 from infrastructure.ui.fragments import element, number_input, options
-from infrastructure.ui.numbers import NumberField, typed, written
+from infrastructure.ui.numbers import NumberField, typeable, typed, written
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
 from infrastructure.ui.paging import Pager
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
@@ -142,7 +142,10 @@ class _Line:
 
     @classmethod
     def of(cls, figure: Figure, value: float | None, at_most: bool) -> "_Line":
-        return cls(figure, "" if value is None else written(_shifted(value, 2 * (figure.unit == "percent"))), at_most)
+        if value is None:
+            return cls(figure, "", at_most)
+        value = _shifted(value, 2 * (figure.unit == "percent"))
+        return cls(figure, typeable(number(value, 0)) if value > 0 and value.is_integer() else written(value), at_most)
 
     def value(self) -> float | None:
         return _shifted(typed(self.text), -2 * (self.figure.unit == "percent")) if self.text.strip() else None

@@ -174,30 +174,27 @@ def _summary(ratings: PeriodRatings, found: ByBranch) -> list[Block]:
 
 
 def _headings(period: Period, judged: bool) -> list[Heading]:
-    result = [numeric(_("Actual")), Heading(_("Result"))] if judged else []
+    """What matters most comes first, since a phone shows the rest only on scrolling."""
     return [
         Heading(_("Figure")),
-        numeric(period_name(period.previous)),
+        *([Heading(_("Result"))] if judged else []),
         Heading(_("Limit"), file_only=True),
         numeric(_("Target")),
-        *result,
+        *([numeric(_("Actual"))] if judged else []),
+        numeric(period_name(period.previous)),
         Heading(_("Remark"), file_only=True),
     ]
 
 
 def _cells(ratings: PeriodRatings, outcome: Outcome, judged: bool) -> list[Any]:
-    target, remark = outcome.target, wording.remark(outcome)
-    words = wording.statuses()[outcome.status]
-    result = [
-        Cell(outcome.actual, wording.actual_of(outcome)),
-        Cell(words, badge(wording.TONES.get(outcome.status, "plain"), words)),
-    ]
+    target, remark, words = outcome.target, wording.remark(outcome), wording.statuses()[outcome.status]
     return [
         Cell(ratings.figure(target.figure), aside=remark),
-        Cell(target.baseline, wording.quantity(target.baseline, target.unit)),
+        *([Cell(words, badge(wording.TONES.get(outcome.status, "plain"), words))] if judged else []),
         _("at most") if target.at_most else _("at least"),
         Cell(target.value, wording.limit_of(target)),
-        *(result if judged else []),
+        *([Cell(outcome.actual, wording.actual_of(outcome))] if judged else []),
+        Cell(target.baseline, wording.quantity(target.baseline, target.unit)),
         remark,
     ]
 

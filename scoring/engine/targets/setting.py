@@ -22,7 +22,7 @@ from scoring.methods.registry import METHODS
 from scoring.models import Methodology, Result, Target, TargetNote, methods_in_use
 from scoring.models.targets import LONGEST_NOTE
 
-SHARE, LARGEST_CHANGE = 1 / 3, 0.2
+SHARE, LARGEST_CHANGE = 0.33, 0.2
 LARGEST_VALUE = 1e15
 
 

@@ -77,7 +77,7 @@ def test_what_a_branch_does_not_control_gets_no_target(bank, work):
     revise_methodology(method="dea", settings=settings | {"orientation": "output"}, by=None)
     work()
     found = {(each.figure, each.value, each.at_most) for each in from_advice(TargetRules(Q3))}
-    assert found == {("loans_issued", value, False) for value in (933, 867, 720, 600)}
+    assert found == {("loans_issued", value, False) for value in (933, 866, 720, 600)}
 
 
 def test_a_preview_that_is_out_of_date_stores_nothing(desk):
@@ -112,7 +112,7 @@ def test_only_published_figures_judge(targets, desk, board, work):
     assert results(board) == judged
     assert results(board, "&status=missed") == {"D": "Missed"}
     assert "Targets met 3 of 4 75%" in text(board, "ratings/targets/")
-    assert "Staff 10 at most 9 10 Missed" in text(board, f"ratings/branches/{key('D')}/")
+    assert "Staff Missed at most 9 10 10" in text(board, f"ratings/branches/{key('D')}/")
 
     first = Publication.objects.first().pk
     third_quarter(D=9)
