@@ -15,6 +15,7 @@ usage: bankquality COMMAND [options]
   createsuperuser      add the first administrator
   score METHOD FILE    rate a file, with no database or server
   recalculate PERIOD   compute every rating of a period again
+  report PERIOD        write the board's report, or the scorecards, as PDF
   verify RUN           recompute a run from the input it had, and compare
   token USERNAME       print a new API token
   backup PATH          write everything to one file; restore PATH reads it back

@@ -28,6 +28,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _rating(_("Side by side"), "table_chart", "scoring:side-by-side"),
             _rating(_("Compare branches"), "compare_arrows", "scoring:compare"),
             _rating(_("Targets"), "flag", "scoring:targets"),
+            _rating(_("Documents"), "description", "scoring:documents"),
         ],
         _("Figures"): [
             _list(_("Uploads"), "upload_file", "branches.upload"),

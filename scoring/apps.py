@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 from django.utils.translation import gettext_lazy as _
@@ -26,15 +28,17 @@ class ScoringConfig(AppConfig):
             runs,
             trials,
         )
-        from scoring.models import Announcement, PublicationLetter, Run, TrialRun, Tuning, Verification
+        from scoring.models import Announcement, Document, PublicationLetter, Run, TrialRun, Tuning, Verification
         from scoring.pages.quality import groups
         from scoring.pages.stability import tuning
+        from scoring.reports import making
         from surveys.signals import answer_shown
 
         WORK[Run] = computation.compute
         WORK[Verification] = audit.perform_verification
         WORK[Announcement] = quarterly_mail.deliver
-        WORK[PublicationLetter] = publication_mail.deliver
+        WORK[PublicationLetter] = partial(publication_mail.deliver, attachment=making.attachment)
+        WORK[Document] = making.make
         WORK[TrialRun] = trials.compute
         WORK[Tuning] = tuning.perform_tuning
         post_migrate.connect(editions.add_missing, sender=self)
@@ -45,3 +49,4 @@ class ScoringConfig(AppConfig):
         upload_checked.connect(previews.warnings_of_upload)
         for due in (publishing.publish_due, quarterly.on_tick, publication_mail.queue_letters, growth.prune_drafts):
             tick.connect(due)
+        tick.connect(making.delete_old)

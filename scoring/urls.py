@@ -9,7 +9,7 @@ from scoring.admin.pages import method_or_404
 from scoring.methods.registry import METHODS
 from scoring.portal import urls as managers
 from scoring.portal.presentation import presentation
-from scoring.reports.workbook import workbook_file
+from scoring.reports import views as documents
 
 
 def _while_in_use(method: str, url: URLPattern) -> URLPattern:
@@ -25,7 +25,10 @@ def _while_in_use(method: str, url: URLPattern) -> URLPattern:
 
 app_name = "scoring"
 urlpatterns = [
-    path("ratings/workbook/", workbook_file, name="workbook"),
+    path("ratings/workbook/", documents.workbook_file, name="workbook"),
+    path("ratings/documents/", documents.documents_page, name="documents"),
+    path("ratings/branches/<int:pk>/scorecard.pdf", documents.scorecard_file, name="branch-pdf"),
+    path("documents/<int:pk>/", documents.document_file, name="document"),
     *managers.urlpatterns,
     *analysts.urlpatterns,
     *(_while_in_use(method, url) for method in METHODS for url in presentation(method).urls),

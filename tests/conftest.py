@@ -15,6 +15,11 @@ def _quick_passwords(settings):
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
 
+@pytest.fixture(autouse=True)
+def _no_wait_for_a_worker(monkeypatch):
+    monkeypatch.setattr("scoring.reports.making.CLAIMED_WITHIN_SECONDS", 0)
+
+
 @pytest.fixture
 def make_user(db):
     """make_user("manager", regions=[...]); the password is "secret"."""

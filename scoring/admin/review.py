@@ -132,6 +132,7 @@ def choose_mode(request: HttpRequest) -> HttpResponse:
     form = ModeForm(request.POST or None)
     if form.is_valid():
         publishing.choose_mode(mode=form.cleaned_data["mode"], by=signed_in(request))
+        publishing.attach_scorecards(attach="attach" in request.POST, by=signed_in(request))
         publishing.publish_due()
         return redirect("scoring:review")
     explained = {
@@ -148,4 +149,5 @@ def choose_mode(request: HttpRequest) -> HttpResponse:
         trail=[(_("Review and publish"), reverse("scoring:review"))],
         modes=[(mode.value, mode.label, words) for mode, words in explained.items()],
         chosen=Installation.get().publishing,
+        attaches=Installation.get().attaches_scorecards,
     )

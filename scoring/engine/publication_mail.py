@@ -1,5 +1,6 @@
 """Telling managers that their results are published."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from branches.accounts.roles import Role, role_of
+from branches.models import ReportingPeriod
 from branches.wording import period_name
 from infrastructure import jobs
 from infrastructure.wording import say
@@ -17,10 +19,12 @@ from scoring.engine import letters
 from scoring.engine.comparison import moves
 from scoring.engine.rosters import Subjects
 from scoring.methods.registry import METHODS
-from scoring.models import Publication, PublicationLetter, Result, Run, methods_in_use
+from scoring.models import Installation, Publication, PublicationLetter, Result, Run, methods_in_use
 
 LONGEST_WAIT = timedelta(minutes=10)
 """For runs under way, whose publications then go into the same letter."""
+Attachment = Callable[[User, ReportingPeriod], tuple[str, bytes, str] | None]
+"""Gives the name, content and type of a manager's scorecards."""
 
 
 @transaction.atomic
@@ -53,13 +57,13 @@ def _concerned(publication: Publication) -> set[str]:
     return set(publication.run.results.filter(table=Result.RESULTS).values_list("branch__code", flat=True))
 
 
-def deliver(letter: PublicationLetter) -> None:
+def deliver(letter: PublicationLetter, attachment: Attachment = lambda user, period: None) -> None:
     letter.publications.remove(*letter.publications.exclude(method__in=methods_in_use()))
     if letter.publications.exists():
-        letters.send(letter, lambda: _compose(letter))
+        letters.send(letter, lambda: _compose(letter, attachment))
 
 
-def _compose(letter: PublicationLetter) -> EmailMessage:
+def _compose(letter: PublicationLetter, attachment: Attachment) -> EmailMessage:
     by_period: dict[str, list[str]] = {}
     for each in letter.publications.order_by("-period__ends_on", "-period__starts_on", "pk"):
         title = say(METHODS[each.method].title)
@@ -71,4 +75,6 @@ def _compose(letter: PublicationLetter) -> EmailMessage:
     ]
     subject = _("%(period)s: branch ratings are published") % {"period": period_name(next(iter(by_period)))}
     body = "\n\n".join([_("The results of your branches are in the portal."), *parts])
-    return EmailMessage(subject, f"{body}\n", to=[letter.user.email])
+    attaches = Installation.get().attaches_scorecards
+    attached = attachment(letter.user, ReportingPeriod.objects.get(pk=next(iter(by_period)))) if attaches else None
+    return EmailMessage(subject, f"{body}\n", to=[letter.user.email], attachments=[attached] if attached else [])

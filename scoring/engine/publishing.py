@@ -147,3 +147,15 @@ def choose_mode(*, mode: str, by: User | None) -> None:
     with translation.override(None):
         label = Message(installation.get_publishing_display())
     Change.record(installation, Message("Results are now published: %(mode)s.", mode=label), by=by)
+
+
+@transaction.atomic
+def attach_scorecards(*, attach: bool, by: User | None) -> None:
+    installation = Installation.get()
+    if installation.attaches_scorecards != attach:
+        installation.attaches_scorecards = attach
+        installation.save()
+        words = (
+            Message("Scorecards are now attached to mail.") if attach else Message("Scorecards are no longer mailed.")
+        )
+        Change.record(installation, words, by=by)

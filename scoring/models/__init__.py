@@ -1,3 +1,4 @@
+from scoring.models.documents import Document, Recipient
 from scoring.models.installation import Installation, methods_in_use
 from scoring.models.methodologies import Methodology
 from scoring.models.publications import Cause, Publication, PublicationLetter, Roster, RosterEntry, RosterValue
@@ -13,11 +14,13 @@ from scoring.models.verifications import Verification
 __all__ = [
     "Announcement",
     "Cause",
+    "Document",
     "Installation",
     "Methodology",
     "Publication",
     "PublicationLetter",
     "Recalculation",
+    "Recipient",
     "Result",
     "Roster",
     "RosterEntry",

@@ -23,6 +23,7 @@ class Installation(models.Model):
     )
     offers_publishing = models.BooleanField(default=False, help_text="It was upgraded, and nobody has chosen since.")
     answers_wait_until = models.DateTimeField(null=True, help_text="No run that only follows answers starts earlier.")
+    attaches_scorecards = models.BooleanField(default=False, help_text="To the mail about a publication.")
     switched_off = models.JSONField(default=list, help_text="The keys of the ratings that the bank does not use.")
 
     class Meta:

@@ -2,32 +2,18 @@
 
 from collections.abc import Callable
 
-from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from branches.downloads import xlsx_file
 from branches.tables.export import Sheet, to_xlsx
 from infrastructure.ui.blocks import Cells, Heading, Table
-from infrastructure.ui.pages import portal_view
 from scoring.methods.registry import METHODS
 from scoring.models import Result
-from scoring.portal.context import PageContext
 from scoring.portal.listing import Listing
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.selection import Selection
 from scoring.portal.side_by_side import SideBySide
-
-
-@portal_view("scoring.view_result")
-def workbook_file(request: HttpRequest) -> HttpResponse:
-    context = PageContext(request)
-    if context.period is None:
-        raise Http404
-    return xlsx_file(
-        f"bankquality-{context.code}" + "-draft" * bool(context.drafts), workbook(context, Selection(context))
-    )
 
 
 def workbook(ratings: PeriodRatings, selection: Selection | None = None) -> bytes:

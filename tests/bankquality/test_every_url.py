@@ -19,7 +19,7 @@ from branches.models import Branch, ListFile, Merger, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
 from scoring.engine.trials import start_trial
-from scoring.models import Methodology, Result, Tuning
+from scoring.models import Document, Methodology, Result, Tuning
 from surveys.campaigns.setup import Invitee, create_links, invite
 from surveys.campaigns.weights import create_weights_campaign
 from tests.scoring.portal import network
@@ -29,7 +29,7 @@ EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
 ACCOUNTS = r"admin/(auth/|system/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
-NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
+NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/|documents/\d+/)"
 
 MODELS = {
     "admin/branches/branch/import/": "branches.listfile",
@@ -38,6 +38,7 @@ MODELS = {
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
     "admin/targets/import/": "branches.listfile",
+    "admin/documents/": "scoring.document",
     "admin/trials/": "scoring.trial",
     "admin/runs/": "scoring.run",
     "admin/methodologies/versions/": "scoring.methodology",
@@ -79,6 +80,7 @@ def site(make_user, analyst, work):
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
     ListFile.objects.create(kind="users", name="users.csv", content=b"email", uploaded_by=analyst)
+    Document.objects.create(kind="report", user=analyst, period_id=str(network.Q2), status="cancelled")
     Merger.objects.create(survivor=other, first="2025-Q2")
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
 

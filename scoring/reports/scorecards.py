@@ -1,0 +1,156 @@
+"""A page for each branch, with what the first screen of its scorecard says and its targets."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from branches.periods import Period
+from branches.wording import period_name
+from infrastructure.wording import number
+from scoring.engine.rosters import Subject
+from scoring.engine.targets import wording
+from scoring.engine.targets.outcomes import Outcome, outcomes, tally, upcoming
+from scoring.methods.contract import Progress, no_progress
+from scoring.methods.registry import METHODS
+from scoring.portal.attention import tracks_of
+from scoring.portal.cards import Card, Scale, cards
+from scoring.portal.period_ratings import PeriodRatings
+from scoring.reports.typesetting import clipped, footer, joined, toned, typeset
+
+PAGES_AT_ONCE = 100
+"""The typesetter holds all of its pages in memory."""
+MOST_TARGETS = 8
+
+
+def scorecards(ratings: PeriodRatings, subjects: Sequence[Subject], progress: Progress = no_progress) -> bytes:
+    title = f"{subjects[0].name if len(subjects) == 1 else _('Scorecards')}, {ratings.period}"
+    common = {"title": title, "period": str(ratings.period), "footer": footer(ratings), "words": _words(ratings)}
+    trends = _Trends(ratings)
+
+    def parts() -> Iterator[bytes]:
+        for start in range(0, len(subjects), PAGES_AT_ONCE):
+            progress(start / len(subjects))
+            yield typeset("scorecards", common | {"cards": _pages(ratings, subjects[start:][:PAGES_AT_ONCE], trends)})
+
+    return joined(parts(), title)
+
+
+def _words(ratings: PeriodRatings) -> dict[str, str]:
+    return {
+        "kind": _("Scorecard"),
+        "ratings": _("Ratings"),
+        "actions": _("What would gain most"),
+        "last": _("last"),
+        "first": _("first"),
+        "key": _(
+            "The dot is its place among its rivals. It is coloured only where the difference is more than noise. "
+            "Arrows show the change on %(period)s, and lines the last periods."
+        )
+        % {"period": ratings.previous_name},
+        "tested": _("Each gain was tested by rating the branch again with that one step."),
+    }
+
+
+class _Trends:
+    """Each branch's values over the last periods, from the track that speaks for it on its card."""
+
+    def __init__(self, ratings: PeriodRatings) -> None:
+        self._values = {
+            key: [
+                [
+                    track.then(back)["value"].to_dict() if back in track.runs else {}
+                    for back in range(max(track.runs) + 1)
+                ]
+                for track in tracks_of(ratings, key)
+            ]
+            for key in ratings.runs
+            if METHODS[key].rated == "branch"
+        }
+
+    def of(self, method: str, branch: int) -> list[float | None]:
+        periods: Sequence[Mapping[Any, float]] = next(
+            (each for each in self._values.get(method, ()) if branch in each[0]), []
+        )
+        values = [each.get(branch, math.nan) for each in reversed(periods)]
+        return [None if math.isnan(value) else value for value in values]
+
+
+def _pages(ratings: PeriodRatings, subjects: Sequence[Subject], trends: _Trends) -> list[dict[str, Any]]:
+    keys, period = [subject.pk for subject in subjects], ratings.subjects.period
+    now, later = outcomes(ratings, keys), upcoming(ratings, keys)
+    return [
+        {
+            "name": clipped(card.subject.name, 120),
+            "about": _about(card),
+            "verdict": " ".join(card.verdict),
+            "scales": [_scale(scale, trends.of(scale.method, card.subject.pk)) for scale in card.scales],
+            "actions": [
+                {
+                    "step": action.sentence,
+                    "gain": action.gain,
+                    "example": _("Learn from: %(branches)s.") % {"branches": clipped(action.learn_from.name, 80)}
+                    if action.learn_from
+                    else "",
+                }
+                for action in card.actions
+            ],
+            "no_actions": card.no_actions,
+            "targets": [
+                _targets(ratings, when, found[card.subject.pk])
+                for when, found in ((period, now), (period.shifted(1), later))
+                if card.subject.pk in found
+            ],
+        }
+        for card in cards(ratings, subjects)
+    ]
+
+
+def _about(card: Card) -> str:
+    subject = card.subject
+    parts = [subject.region, _("Code %(code)s") % {"code": subject.code}, _("First year") if card.first_year else ""]
+    return " · ".join(clipped(part, 60) for part in parts if part)
+
+
+def _scale(scale: Scale, trend: list[float | None]) -> dict[str, Any]:
+    return {
+        "title": scale.title,
+        "text": scale.text,
+        "words": scale.words,
+        "standing": scale.standing,
+        "tone": scale.tone,
+        "place": scale.place,
+        "verdict": scale.verdict,
+        "change": toned(scale.change),
+        "trend": trend if scale.value is not None else [],
+    }
+
+
+def _targets(ratings: PeriodRatings, period: Period, own: Sequence[Outcome]) -> dict[str, Any]:
+    judged, count = period == ratings.subjects.period, tally(own)
+    listed = sorted(own, key=lambda each: not each.target.late_reason)[:MOST_TARGETS]
+    rows = [
+        [
+            {"text": clipped(ratings.figure(each.target.figure), 60), "aside": clipped(wording.remark(each), 160)},
+            wording.quantity(each.target.baseline, each.target.unit),
+            wording.limit_of(each.target),
+            wording.actual_of(each) if judged else "",
+            {"text": wording.statuses()[each.status], "tone": wording.TONES.get(each.status, "quiet")}
+            if judged
+            else "",
+        ]
+        for each in listed
+    ]
+    last = [_("Actual"), _("Result")] if judged else ["", ""]
+    return {
+        "title": _("Targets for %(period)s") % {"period": period_name(period)},
+        "tally": _("Met: %(count)s.") % {"count": wording.met_of(count)} if count.judged else "",
+        "headings": [_("Figure"), period_name(period.previous), _("Target"), *last],
+        "rows": rows,
+        "more": more_in_portal(len(own) - len(listed)),
+    }
+
+
+def more_in_portal(count: int) -> str:
+    return _("The portal lists %(count)s more.") % {"count": number(count)} if count > 0 else ""
