@@ -280,7 +280,7 @@ def _provenance(ratings: PeriodRatings) -> Part:
             *restated,
             state,
             _(
-                "Calculated by bankquality %(version)s. Each run keeps its whole input under this hash, and can be repeated."
+                "Calculated by bankquality %(version)s. A run keeps its input under this hash, and can be repeated."
             )
             % {"version": versions},
         ],
