@@ -2,6 +2,7 @@
 
 It works in an installation of its own, on SQLite or in the empty PostgreSQL database that BENCHMARK_DATABASE_URL names.
 Only the last quarter is calculated. The eleven before it hold copies of its results, with the scores altered.
+Each branch has three targets for it, and three for the next.
 """
 
 import os
@@ -17,10 +18,10 @@ def build(branches):
     from django.db import connection
     from django.utils import timezone
 
-    from branches.models import ReportingPeriod
+    from branches.models import Branch, ReportingPeriod
     from branches.periods import Period
     from scoring.engine.publishing import publish
-    from scoring.models import Publication, Run
+    from scoring.models import Publication, Run, Target
     from tests.scoring.portal import network
 
     call_command("migrate", verbosity=0)
@@ -50,6 +51,12 @@ def build(branches):
     Publication.objects.all().delete()
     for period in ReportingPeriod.objects.filter(code__in=map(str, quarters)).order_by("ends_on"):
         publish(period=period, by=None)
+    for period in (quarters[-1], quarters[-1].shifted(1)):
+        Target.objects.bulk_create(
+            Target(period=str(period), branch_id=pk, figure=figure, unit="count", value=10, at_most=True, baseline=11)
+            for pk in Branch.objects.values_list("pk", flat=True)
+            for figure in ("staff", "complaints", "operating_expenses")
+        )
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")  # as the server would soon do by itself
@@ -83,6 +90,7 @@ def pages():
         "kpi, by a group's rating": "ratings/kpi/?results_sort=-market",
         "sales, searched": "ratings/sales/?q=central",
         "side by side": "ratings/side-by-side/",
+        "targets": "ratings/targets/",
         "branch scorecard": f"ratings/branches/{first}/",
         "what-if form": f"ratings/branches/{first}/what-if/",
         "bank scorecard": f"ratings/banks/{Bank.objects.earliest('pk').pk}/",

@@ -147,6 +147,8 @@ class Presentation(Generic[S, R]):
     """What the branches with these keys could save."""
     too_close: Callable[[Track], Iterable[int]] = lambda track: ()
     """The keys of those that the method itself would not call the best or the weakest."""
+    in_brief: str = ""
+    """A Message that tells a board what its `unit` measures. Without one, the report has `how_to_read`."""
 
 
 def joined(*sentences: str) -> str:

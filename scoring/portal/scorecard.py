@@ -58,6 +58,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         previous=context.previous_name if any(scale.change for scale in card.scales) else "",
         whole_network=context.whole_network,
         figures=context.link(f"scoring:{kind}-figures", subject.pk),
+        pdf=context.link("scoring:branch-pdf", subject.pk) if kind == "branch" and context.publications else "",
         what_if=context.link(f"scoring:{kind}-what-if", subject.pk),
         compare=f"{context.link('scoring:compare')}&branch={subject.pk}" if kind == "branch" else "",
     )

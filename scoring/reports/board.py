@@ -14,6 +14,7 @@ from infrastructure.wording import number
 from scoring.engine.targets import wording
 from scoring.engine.targets.outcomes import Tally, outcomes, tally, upcoming
 from scoring.methods.registry import METHODS
+from scoring.models import Result
 from scoring.portal import targets
 from scoring.portal.heat_map import HeatMap
 from scoring.portal.notices import moment
@@ -24,7 +25,7 @@ from scoring.portal.units import rounded
 from scoring.reports.scorecards import more_in_portal
 from scoring.reports.typesetting import clipped, footer, toned, typeset
 
-MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES = 30, 12, 10, 5, 3
+MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES = 30, 12, 14, 5, 3
 Part = dict[str, Any]
 
 
@@ -68,10 +69,7 @@ def _headline(rating: RatingSummary) -> Part:
 
 
 def _summary(summary: Summary, met: Tally) -> Part:
-    count = summary.attention_count
-    trouble = [_("Branches that need attention: %(count)s.") % {"count": number(count)}] if count else []
-    if names := [clipped(each.subject.name, 60) for each in summary.attention[:3]]:
-        trouble.append(_("The gravest: %(branches)s.") % {"branches": "; ".join(names)})
+    count, trouble = summary.attention_count, []
     weak = [row.name for row in summary.heat_map.rows if not row.subject and sum(each.shade for each in row.cells) < -1]
     if weak:
         trouble.append(_("Weakest regions: %(regions)s.") % {"regions": "; ".join(clipped(n, 60) for n in weak[:3])})
@@ -94,7 +92,13 @@ def _summary(summary: Summary, met: Tally) -> Part:
         "doing": _("How are we doing?"),
         "ratings": [_headline(each) for each in summary.ratings],
         "where": _("Where is the trouble?"),
-        "trouble": trouble if count else [_("No branch stands out as needing attention."), *trouble],
+        "trouble": [
+            *trouble,
+            _("Branches that need attention: %(count)s. The gravest:") % {"count": number(count)}
+            if count
+            else _("No branch keeps falling, or stays far behind its rivals."),
+        ],
+        "gravest": _attention(summary, 3),
         "worth": _("What is it worth?"),
         "savings": {
             "headings": [
@@ -102,12 +106,13 @@ def _summary(summary: Summary, met: Tally) -> Part:
                 _("Used"),
                 _("Saving within reach"),
                 _("Branches"),
-                _("At the level of the best"),
+                _("In the long run"),
             ],
             "rows": savings,
             "note": _(
-                "For one period. “Within reach” adds up steps that can be made in a quarter. The last column is an "
-                "upper bound, not a plan. The rows may overlap, so do not add them up."
+                "For one period, with money in the reports’ currency. “Within reach” adds up steps that can be made in "
+                "a quarter. “In the long run” has every branch as good as the best: it is an upper bound, not a plan. "
+                "The rows may overlap."
             ),
         },
     }
@@ -118,7 +123,7 @@ def _rating(ratings: PeriodRatings, rating: RatingSummary, keys: pd.Index) -> Pa
     track, of_banks = speaking_track(ratings, rating.method, keys), METHODS[rating.method].rated == "bank"
     values = track.now["value"].dropna() if track else pd.Series(dtype=float)
     values = values if of_banks else values[values.index.isin(keys)]
-    unit = rating.unit
+    unit, presented = rating.unit, presentation(rating.method)
     assert unit
     known = [point.value for point in rating.trend if point.value is not None]
     more_digits = int(unit.is_share and len(known) > 1 and max(known) - min(known) < 0.05)
@@ -131,7 +136,7 @@ def _rating(ratings: PeriodRatings, rating: RatingSummary, keys: pd.Index) -> Pa
         "points": points if len(known) > 1 else [],
         "spread_title": _("Number of banks by result") if of_banks else _("Number of branches by result"),
         "spread": _histogram(values.to_numpy(), unit.is_share) if len(values) > 1 else None,
-        "how": presentation(rating.method).how_to_read(),
+        "how": ratings.say(presented.in_brief) or presented.how_to_read(),
     }
 
 
@@ -176,7 +181,7 @@ def _attention(summary: Summary, most: int) -> Part:
             {
                 "text": clipped(each.subject.name, 60),
                 "aside": " · ".join(
-                    filter(None, [clipped(each.subject.region, 40), each.first_year * _("First year")])
+                    filter(None, [clipped(each.subject.region, 40), each.first_year * _("first year")])
                 ),
             },
             " ".join(each.reasons[:3]),
@@ -188,14 +193,14 @@ def _attention(summary: Summary, most: int) -> Part:
         "headings": [_("Branch"), _("Reason")],
         "rows": rows,
         "note": more_in_portal(summary.attention_count - len(rows)),
-        "nothing": _("No branch stands out as needing attention."),
+        "nothing": _("No branch keeps falling, or stays far behind its rivals."),
     }
 
 
 def _targets(ratings: PeriodRatings, judged: targets.ByBranch, coming: targets.ByBranch, met: Tally) -> Part:
     def bars(title: str, counts: dict[str, Tally]) -> Part:
         rows = [
-            {"label": clipped(name, 45), "share": count.share, "text": wording.met_of(count)}
+            {"label": clipped(name, 32), "share": count.share, "text": wording.met_of(count)}
             for name, count in list(counts.items())[:MOST_BARS]
         ]
         return {"title": title, "rows": rows, "note": more_in_portal(len(counts) - len(rows))}
@@ -226,7 +231,9 @@ def _targets(ratings: PeriodRatings, judged: targets.ByBranch, coming: targets.B
 def _method(ratings: PeriodRatings) -> Part:
     def limits(key: str) -> Sequence[str]:
         notes = [*presentation(key).caveats(ratings), *ratings.notes(key)]
-        return [*(clipped(note, 300) for note in notes[:MOST_NOTES]), more_in_portal(len(notes) - MOST_NOTES)]
+        figures = "; ".join(map(ratings.figure, METHODS[key].needs(ratings.settings(key)).required))
+        reads = figures and _("Figures that it reads: %(figures)s.") % {"figures": clipped(figures, 450)}
+        return [reads, *(clipped(note, 300) for note in notes[:MOST_NOTES]), more_in_portal(len(notes) - MOST_NOTES)]
 
     general = [
         _("Ratings compare branches with their plans and with each other. They do not show why one differs."),
@@ -253,7 +260,7 @@ def _provenance(ratings: PeriodRatings) -> Part:
     for key, run in ratings.runs.items():
         published, title = ratings.publications[key], ratings.say(METHODS[key].title)
         assert run.methodology
-        left_out = ratings.results(key, "left_out").exclude(**{METHODS[key].rated: None})
+        left_out = ratings.results(key, Result.LEFT_OUT).exclude(**{METHODS[key].rated: None})
         rows.append(
             [
                 title,
@@ -279,9 +286,7 @@ def _provenance(ratings: PeriodRatings) -> Part:
         "lines": [
             *restated,
             state,
-            _(
-                "Calculated by bankquality %(version)s. A run keeps its input under this hash, and can be repeated."
-            )
+            _("Calculated by bankquality %(version)s. A run keeps its input under this hash, and can be repeated.")
             % {"version": versions},
         ],
     }

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.periods import Period
 from branches.wording import period_name
@@ -17,7 +18,7 @@ from scoring.methods.registry import METHODS
 from scoring.portal.attention import tracks_of
 from scoring.portal.cards import Card, Scale, cards
 from scoring.portal.period_ratings import PeriodRatings
-from scoring.reports.typesetting import clipped, footer, joined, toned, typeset
+from scoring.reports.typesetting import clipped, footer, joined, typeset
 
 PAGES_AT_ONCE = 100
 """The typesetter holds all of its pages in memory."""
@@ -40,16 +41,16 @@ def scorecards(ratings: PeriodRatings, subjects: Sequence[Subject], progress: Pr
 def _words(ratings: PeriodRatings) -> dict[str, str]:
     return {
         "kind": _("Scorecard"),
-        "ratings": _("Ratings"),
-        "actions": _("What would gain most"),
-        "last": _("last"),
-        "first": _("first"),
+        "ratings": _("Its place among its rivals"),
+        "actions": _("What would gain most next quarter"),
+        "last": pgettext("end of a scale", "last"),
+        "first": pgettext("end of a scale", "first"),
         "key": _(
             "The dot is its place among its rivals. It is coloured only where the difference is more than noise. "
             "Arrows show the change on %(period)s, and lines the last periods."
         )
         % {"period": ratings.previous_name},
-        "tested": _("Each gain was tested by rating the branch again with that one step."),
+        "tested": _("Each gain was found by rating the branch again with that one change."),
     }
 
 
@@ -109,7 +110,7 @@ def _pages(ratings: PeriodRatings, subjects: Sequence[Subject], trends: _Trends)
 
 def _about(card: Card) -> str:
     subject = card.subject
-    parts = [subject.region, _("Code %(code)s") % {"code": subject.code}, _("First year") if card.first_year else ""]
+    parts = [subject.region, _("Code %(code)s") % {"code": subject.code}, _("first year") if card.first_year else ""]
     return " · ".join(clipped(part, 60) for part in parts if part)
 
 
@@ -122,7 +123,7 @@ def _scale(scale: Scale, trend: list[float | None]) -> dict[str, Any]:
         "tone": scale.tone,
         "place": scale.place,
         "verdict": scale.verdict,
-        "change": toned(scale.change),
+        "change": scale.change.text if scale.change else "",
         "trend": trend if scale.value is not None else [],
     }
 

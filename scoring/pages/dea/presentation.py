@@ -105,4 +105,8 @@ PRESENTATION = Presentation(
     candidates=stored_steps,
     savings=decisions.savings,
     too_close=decisions.too_close,
+    in_brief=Message(
+        "Each branch is compared with the best mix of others that get as much from as little. At 100% none does "
+        "better; at 80% they show room to improve by a fifth. It says nothing of how good the best ones are."
+    ),
 )

@@ -68,4 +68,8 @@ PRESENTATION = Presentation(
     unit=unit,
     concerns=[falling, behind],
     candidates=stored_steps,
+    in_brief=Message(
+        "Each branch is set against an imagined one that leads its rivals in every indicator. Results compare only "
+        "between rivals, and the mean shows how close together they are, not how well the network does."
+    ),
 )

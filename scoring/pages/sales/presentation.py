@@ -66,4 +66,8 @@ PRESENTATION = Presentation(
     unit=decisions.unit,
     concerns=[falling, behind],
     candidates=decisions.candidates,
+    in_brief=Message(
+        "Each product’s sales are set against its plan, and the products are weighed together. An easy plan "
+        "flatters a branch as much as good selling does."
+    ),
 )

@@ -79,4 +79,8 @@ PRESENTATION = Presentation(
         (Message("Tune the model"), "scoring:tune"),
         (Message("Failures"), "scoring:failures"),
     ],
+    in_brief=Message(
+        "The score, from 0 to 100, says how near a bank’s balance-sheet ratios are to their ideals, and no more. It "
+        "does not foretell failure."
+    ),
 )

@@ -46,7 +46,7 @@
     box(width: 100%, fill: faint, box(width: 100% * each.share, height: 7pt, fill: good)),
     align(right, each.text),
   )
-  grid(columns: (1fr, 22mm, auto), gutter: 6pt, align: horizon, ..chart.rows.map(row).flatten())
+  grid(columns: (auto, 1fr, auto), gutter: 6pt, align: horizon, ..chart.rows.map(row).flatten())
   note(chart.note)
 })
 
@@ -75,9 +75,10 @@
   )
   heading(level: 2, part.where)
   list(..part.trouble)
+  if part.gravest.rows.len() > 0 { listed(part.gravest, (52mm, 1fr), (left, left)) }
   if part.savings.rows.len() > 0 {
     heading(level: 2, part.worth)
-    listed(part.savings, (1fr, 28mm, 30mm, 24mm, 34mm), (left, right, right, right, right))
+    listed(part.savings, (1fr, 26mm, 38mm, 24mm, 30mm), (left, right, right, right, right))
     note(part.savings.note)
   }
 }
@@ -102,8 +103,7 @@
 
 // Regions
 
-#pagebreak()
-#{
+#block(breakable: false, above: 26pt, width: 100%, {
   let part = data.regions
   heading(level: 1, part.title)
   if part.rows.len() == 0 { part.nothing } else {
@@ -118,10 +118,11 @@
     }))
     note(part.note)
   }
-}
+})
 
 // The attention list
 
+#pagebreak()
 #{
   let part = data.attention
   heading(level: 1, part.title)
@@ -134,7 +135,10 @@
 #block(breakable: false, above: 26pt, width: 100%, {
   let part = data.targets
   heading(level: 1, part.title)
-  let tile(each) = text(9.5pt, weight: "semibold", each.title) + linebreak() + text(19pt, weight: "bold", each.text) + linebreak() + text(9.5pt, fill: quiet, each.words)
+  let tile(each) = stack(
+    spacing: 6pt,
+    text(19pt, weight: "bold", each.text), text(9.5pt, weight: "semibold", each.title), text(9.5pt, fill: quiet, each.words),
+  )
   if part.tiles.len() > 0 {
     grid(columns: part.tiles.map(_ => 1fr), column-gutter: 6pt, inset: 8pt, fill: wash, ..part.tiles.map(tile))
     block(above: 14pt, below: 14pt, grid(columns: (1fr, 1fr), column-gutter: 10mm, ..part.charts.map(bars)))

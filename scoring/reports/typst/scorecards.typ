@@ -3,12 +3,12 @@
 #show heading.where(level: 1): set text(21pt, weight: "bold", fill: accent)
 #show heading.where(level: 1): set block(above: 9pt, below: 9pt)
 #show heading.where(level: 2): set text(13pt, weight: "bold", fill: accent)
-#show heading.where(level: 2): set block(above: 17pt, below: 8pt)
+#show heading.where(level: 2): set block(above: 17pt, below: 10pt)
 
 #let words = data.words
 #let section(title) = heading(level: 2, bookmarked: false, title)
 
-#let ruler(scale, width: 48mm) = box(width: width, height: 17pt, {
+#let ruler(scale, width: 58mm) = box(width: width, height: 17pt, {
   set align(top + left)
   place(dy: 3pt, rect(width: width, height: 4pt, radius: 2pt, fill: faint))
   dot((5pt + (width - 10pt) * scale.standing, 5pt), 5pt, if scale.tone == "" { quiet } else { colour(scale.tone) })
@@ -21,7 +21,7 @@
     if scale.verdict != "" { linebreak() + text(9.5pt, fill: quiet, scale.verdict) }
   },
   {
-    text(17pt, weight: "bold", scale.text) + h(5pt) + text(9.5pt, toned(scale.change))
+    text(17pt, weight: "bold", scale.text) + h(5pt) + box(text(9.5pt, fill: quiet, scale.change))
     linebreak() + text(9.5pt, fill: quiet, scale.words)
   },
   sparkline(scale.trend, width: 17mm),
@@ -47,7 +47,7 @@
 
   section(words.ratings)
   grid(
-    columns: (1fr, 42mm, 22mm, 48mm), column-gutter: 0pt, align: horizon,
+    columns: (1fr, 42mm, 23mm, 58mm), align: horizon,
     inset: (x, y) => (y: 6pt, right: if x < 3 { 6pt } else { 0pt }), stroke: (y: 0.4pt + faint),
     ..card.scales.map(scale-row).flatten(),
   )
