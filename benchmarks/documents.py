@@ -1,4 +1,4 @@
-"""Time and memory of the PDFs: python -m benchmarks.documents [BRANCHES]. The network is that of `benchmarks.portal`."""
+"""Time and memory of the PDFs: python -m benchmarks.documents [BRANCHES]. On the network of `benchmarks.portal`."""
 
 import io
 import os

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from branches.wording import period_name
 from infrastructure.ui.blocks import percent
@@ -281,7 +282,14 @@ def _provenance(ratings: PeriodRatings) -> Part:
     )
     return {
         "title": _("Provenance"),
-        "headings": [_("Rating"), _("Published at"), _("Run"), _("Methodology version"), _("Left out"), "SHA-256"],
+        "headings": [
+            _("Rating"),
+            _("Published at"),
+            pgettext("a calculation", "Run"),
+            _("Methodology version"),
+            _("Left out"),
+            "SHA-256",
+        ],
         "rows": rows,
         "lines": [
             *restated,

@@ -67,7 +67,7 @@ def _row(context: PageContext, document: Document) -> Cells:
     status = Cell(job_status(document), aside="" if document.is_active else say(document.error))
     if document.status == Document.Status.SUCCEEDED:
         address = reverse("scoring:document", args=[document.pk])
-        status = Cell(element("a", _("Download"), href=address, class_="button primary"))
+        status = Cell(element("a", _("Download the file"), href=address, class_="button primary"))
     region = context.subjects.regions.get(document.region or 0, ("", ""))[1]
     language = dict(settings.LANGUAGES).get(document.language, "")
     return [

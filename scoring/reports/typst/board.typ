@@ -8,9 +8,9 @@
 #let captioned(title, body) = stack(spacing: 8pt, text(9.5pt, weight: "semibold", title), body)
 #let centred(x, y, width, body) = place(dx: x - width / 2, dy: y, box(width: width, align(center, body)))
 
-#let line-chart(points, width: 84mm, height: 25mm) = box(width: width, height: height + 22pt, {
+#let line-chart(points, width: 84mm, height: 28mm) = box(width: width, height: height + 22pt, {
   let step = width / points.len()
-  let at = plotted(points.map(point => point.value), width - step, height - 22pt)
+  let at = plotted(points.map(point => point.value), width - step, height - 30pt)
   let at = at.map(point => if point != none { (point.at(0) + step / 2, point.at(1) + 14pt) })
   place(dy: height, line(length: width, stroke: 0.5pt + quiet))
   joining(at, 1.4pt + accent)
@@ -19,12 +19,15 @@
     centred(x, height + 4pt, step - 2pt, text(8pt, fill: quiet, point.label))
     if point.value != none {
       dot(at.at(index), 2.4pt, accent)
-      centred(x, at.at(index).at(1) - 12pt, step, text(9pt, point.text))
+      // A label at the bottom of a dip would lie on the line.
+      let beside = at.slice(calc.max(index - 1, 0), calc.min(index + 2, at.len())).filter(each => each != none)
+      let dips = beside.filter(each => each.at(1) < at.at(index).at(1) - 8pt).len() == 2
+      centred(x, at.at(index).at(1) + if dips { 5pt } else { -12pt }, step, text(9pt, point.text))
     }
   }
 })
 
-#let histogram(spread, width: 84mm, height: 25mm) = box(width: width, height: height + 22pt, {
+#let histogram(spread, width: 84mm, height: 28mm) = box(width: width, height: height + 22pt, {
   let step = (width - 20pt) / spread.counts.len()
   for (index, count) in spread.counts.enumerate() {
     let tall = (height - 12pt) * count / calc.max(..spread.counts)
@@ -96,7 +99,7 @@
       if rating.points.len() > 0 { captioned(rating.trend_title, line-chart(rating.points)) },
       if rating.spread != none { captioned(rating.spread_title, histogram(rating.spread)) },
     )
-    block(above: 12pt, below: 4pt, grid(columns: (1fr, 1fr), column-gutter: 6mm, ..charts.filter(each => each != none)))
+    block(above: 12pt, below: 7pt, grid(columns: (1fr, 1fr), column-gutter: 6mm, ..charts.filter(each => each != none)))
     text(10pt, rating.how)
   })
 }

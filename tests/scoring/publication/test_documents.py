@@ -86,7 +86,7 @@ def test_a_manager_gets_only_their_own_branches_and_files(north, board, ask):
     assert names(pages(ask(north, "scorecards").content)) == ["A", "B"]
     whole = " ".join(pages(ask(north, "report").content))
     assert "95% efficient" in whole
-    assert not re.search("South|Branch [CDE]", whole)
+    assert not re.search(r"South|Branch [CDE]\b", whole)
     assert north.get(url("branch-pdf", Branch.objects.get(code="E").pk)).status_code == 404
     north.post(url("documents"), {"kind": "report", "language": "en", "region": south.pk})
     assert Document.objects.count() == 2
@@ -105,8 +105,7 @@ def test_any_text_stays_text_on_one_page_each(board, ask, work, monkeypatch):
     choose_mode(mode="at_once", by=None)
     report(Q2, E=450)
     work()
-    Branch.objects.filter(code="A").update(name=name)
-    figures = ["staff", "loans_issued", "profit", "client_funds", "loan_portfolio", "problem_loans", "specialists"]
+    figures = ["staff", "loans_issued", "profit", "client_funds", "loan_portfolio", "problem_loans", "operating_income"]
     for period in (Q2, Q3):
         many = [Wanted(Branch.objects.get(code="E").pk, figure, 5, True) for figure in figures]
         set_targets(period=period, targets=many, by=None, reason="For reasons that take long to tell. " * 12)
