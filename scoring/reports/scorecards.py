@@ -58,7 +58,7 @@ class _Trends:
     """Each branch's values over the last periods, from the track that speaks for it on its card."""
 
     def __init__(self, ratings: PeriodRatings) -> None:
-        self._values = {
+        self._values: dict[str, list[list[dict[int, float]]]] = {
             key: [
                 [
                     track.then(back)["value"].to_dict() if back in track.runs else {}
