@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from branches.catalogue import FigureSpec, built_in_code
 from branches.tables.dates import cut_period
-from branches.tables.headers import announces_plan, parse_header
+from branches.tables.headers import parse_header
 from branches.tables.reading import ColumnReading
 
 SUFFIX = "_plan"
@@ -56,8 +56,8 @@ def linked(new: FigureSpec, known: Sequence[FigureSpec]) -> FigureSpec:
 
 
 def full_header(column: ColumnReading) -> str:
-    """The header, with "plan" after it if only the sheet's name says so."""
-    if not announces_plan(column.sheet) or parse_header(column.header).plan:
+    """The header, with "plan" after it if only the title or the sheet's name says so."""
+    if not column.among_plans or parse_header(column.header).plan:
         return column.header
     return f"{column.header}, {'plan' if column.header.isascii() else 'план'}"
 

@@ -143,7 +143,7 @@ admin.site.unregister([User, Group])
 class UserAdmin(DjangoUserAdmin, PortalAdmin):
     form, add_form, change_password_form = UserForm, NewUserForm, AdminPasswordChangeForm
     add_form_template = None
-    list_display = ["username", "full_name", "email", "role_name", "sees", "is_active", "standing"]
+    list_display = ["username", "full_name", "role_name", "sees", "is_active", "standing"]
     actions = ["invite", "links"]
     change_list_template = "branches/accounts/users.html"
     list_filter = [RoleFilter, "is_active"]
@@ -221,7 +221,7 @@ class UserAdmin(DjangoUserAdmin, PortalAdmin):
 
     @admin.display(description=pgettext_lazy("of a person", "name"), ordering="last_name")
     def full_name(self, user: User) -> str:
-        return user.get_full_name()
+        return spaced(user.get_full_name(), aside(user.email if user.email != user.username else ""))
 
     @admin.display(description=_("Role"))
     def role_name(self, user: User) -> str:

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -18,6 +18,7 @@ from branches.formula_history import newest_formulas
 from branches.models.network import MODELS
 from infrastructure.messages import Message
 from infrastructure.ui.pages import portal_view, refusal_shown, signed_in
+from infrastructure.wording import say
 from scoring.admin.fields.derivation import shape_of
 from scoring.admin.fields.form import SettingsForm, description, differences, differences_table, values_of
 from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, local_time, method_or_404
@@ -74,6 +75,8 @@ def switch(request: HttpRequest, key: str) -> HttpResponse:
         raise Http404
     with refusal_shown(request):
         (switch_on if "on" in request.POST else switch_off)(method=key, by=signed_in(request))
+        done = _("“%(rating)s” is on again.") if "on" in request.POST else _("“%(rating)s” is off, for managers too.")
+        messages.success(request, done % {"rating": say(METHODS[key].title)})
     back = request.POST.get("next", "")
     return redirect(back if url_has_allowed_host_and_scheme(back, None) and back[0] == "/" else "admin:index")
 
