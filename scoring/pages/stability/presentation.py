@@ -80,5 +80,9 @@ PRESENTATION = Presentation(
         (Message("Tune the model"), "scoring:tune"),
         (Message("Failures"), "scoring:failures"),
     ],
+    in_brief=Message(
+        "The score, from 0 to 100, says how near a bank’s balance-sheet ratios are to their ideals, and no more. It "
+        "does not foretell failure."
+    ),
     propose=propose,
 )
