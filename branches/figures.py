@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from django.db.models import TextField
 from django.db.models.functions import Cast
@@ -11,8 +12,11 @@ from pydantic_core import from_json
 
 from branches.catalogue import CATALOGUE, FigureSpec
 from branches.models import Figure, Report, Upload
-from branches.periods import Period
+from branches.periods import Period, in_time
 from branches.tables.derive import for_periods
+from branches.tables.gaps import gaps_by_subject
+from branches.tables.running import figure_of, is_running, own_figures, running_code, year_so_far
+from infrastructure.messages import Message
 
 COMPUTED = ("expectations_met", "perceived_quality")
 """Figures of the catalogue that come from a rating, not from a file."""
@@ -52,7 +56,7 @@ def uploads_behind(
     of_period = sources.index.get_level_values("period")
     used = [sources[of_period.isin(wanted)]]
     for period in periods:
-        if period.kind != "quarter":
+        if period.months > 3:
             whole = rows[rows["period"] == str(period)].set_index(subject)[codes]
             own = values[of_period == str(period)].droplevel("period").reindex(whole.index)
             parts = sources[of_period.isin(list(map(str, period.quarters)))].droplevel("period")
@@ -62,24 +66,122 @@ def uploads_behind(
     return set(map(int, uploads))
 
 
-def uploaded(subject: str, periods: Iterable[str], codes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The latest value of each figure, and its upload: two frames, indexed by the subject's code and ``period``."""
-    in_force = Upload.objects.in_force().filter(subject=subject).values_list("pk", "figures")
-    order = {pk: at for at, (pk, figures) in enumerate(in_force) if not set(codes).isdisjoint(figures)}
+def uploaded(
+    subject: str, periods: Iterable[str], codes: list[str], pending: pd.DataFrame | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each period's own value of each figure, and its upload: two frames, indexed by the subject's code and ``period``.
+
+    Months are added up and running totals subtracted. Such a value has a row of uploads for each period behind it.
+    ``pending`` has the rows of a file that is not stored yet, which are read as if it were.
+    """
+    wanted = {Period.parse(code) for code in periods}
+    uploads = _in_force(subject, codes)
+    reported = [code for upload in uploads for code in upload.periods]
+    reported += [] if pending is None else [code for code in pending["period"].unique() if code]
+    running = any(upload.running for upload in uploads) or (pending is not None and any(map(is_running, pending)))
+    if not running and all(period.kind == "quarter" for period in (*wanted, *map(Period.parse, set(reported)))):
+        return as_reported(subject, wanted, codes, pending)
+    values, sources = as_reported(subject, {each for one in wanted for each in year_so_far(one)}, codes, pending)
+    own = own_figures(values.reset_index(), wanted, catalogue(), key=subject)
+    own = own[own["period"].isin(list(map(str, wanted)))].set_index([subject, "period"])[codes].sort_index()
+    return own, _sources_of(own, values, sources)
+
+
+def _sources_of(own: pd.DataFrame, values: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
+    """A value that was worked out names the uploads of its months, or of its year so far if those do not suffice."""
+    codes, subject = list(own), own.index.names[0]
+    found = [sources.reindex(own.index)[codes]]
+    derived = own.notna() & values.reindex(own.index)[codes].isna()
+    totals = sources.reindex(columns=list(map(running_code, codes))).set_axis(codes, axis=1)
+    either, of_period = sources[codes].fillna(totals), sources.index.get_level_values("period")
+    for code, mask in derived[derived.any(axis=1)].groupby("period"):
+        period, mask = Period.parse(code), mask.droplevel("period")
+        inside = of_period.isin([str(each) for each in period.parts if each != period])
+        by_months = sources.loc[inside, codes].notna().groupby(subject).any().reindex(mask.index, fill_value=False)
+        subtracted = totals[of_period == code].droplevel("period").reindex(mask.index).notna() | ~by_months
+        for rows, cells in (inside, mask), (of_period.isin(list(map(str, year_so_far(period)))), mask & subtracted):
+            part = either[rows].droplevel("period")
+            part = part.where(cells.reindex(part.index, fill_value=False).to_numpy(bool))
+            found.append(part.assign(period=code).set_index("period", append=True))
+    return pd.concat(found)
+
+
+def _in_force(subject: str, codes: Collection[str]) -> list[Any]:
+    uploads = Upload.objects.in_force().filter(subject=subject)
+    rows = uploads.values_list("pk", "figures", "periods", "running", named=True)
+    return [upload for upload in rows if not set(codes).isdisjoint(upload.figures)]
+
+
+def as_reported(
+    subject: str, periods: Collection[Period], codes: list[str], pending: pd.DataFrame | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Like `uploaded`, but the latest values as files gave them: running totals have columns of their own."""
+    uploads = _in_force(subject, codes)
+    order = {upload.pk: at for at, upload in enumerate(uploads)}
+    running = {code for upload in uploads for code in upload.running}
+    running |= set() if pending is None else {figure_of(name) for name in pending if is_running(name)}
+    columns = [*codes, *(running_code(code) for code in codes if code in running)]
     reports = (
-        Report.objects.filter(upload__in=order, period__in=list(periods))
+        Report.objects.filter(upload__in=order, period__in=list(map(str, periods)))
         .values_list(f"{subject}__code", "period", "upload", Cast("figures", TextField()))
         .iterator(10_000)
     )
-    keys, blocks = [], [pd.DataFrame(columns=codes, dtype=float)]
+    keys, blocks = [], [pd.DataFrame(columns=columns, dtype=float)]
     while batch := list(islice(reports, 10_000)):
         keys += [report[:3] for report in batch]
         # One call for the whole batch is several times quicker than one for each report.
         figures = from_json(f"[{','.join(report[3] for report in batch)}]")
-        blocks.append(pd.DataFrame(figures, columns=codes, dtype=float))
+        blocks.append(pd.DataFrame(figures, columns=columns, dtype=float))
     who = pd.DataFrame(keys, columns=[subject, "period", "upload"]).astype({subject: str, "period": str, "upload": int})
-    who = who.iloc[who["upload"].map(order).argsort(kind="stable")]
-    values = pd.concat(blocks, ignore_index=True).reindex(who.index)
-    sources = values.notna().mul(who["upload"], axis=0).where(values.notna())
-    groups = [who[subject], who["period"]]
-    return values.groupby(groups).last(), sources.groupby(groups).last()
+    who["turn"] = who["upload"].map(order).astype(int)
+    values = pd.concat(blocks, ignore_index=True)
+    if pending is not None:
+        who = pd.concat([who, pending[[subject, "period"]].assign(turn=len(order))], ignore_index=True)
+        values = pd.concat([values, pending.reindex(columns=columns).astype(float)], ignore_index=True)
+    who = who.sort_values("turn", kind="stable")
+    values, groups = values.reindex(who.index), [who[subject], who["period"]]
+
+    def of_latest(column: str) -> pd.DataFrame:
+        return values.notna().mul(who[column], axis=0).where(values.notna()).groupby(groups).last()
+
+    latest, sources = values.groupby(groups).last(), of_latest("upload")
+    if len(columns) > len(codes):
+        replaced = _replaced(of_latest("turn"))
+        latest, sources = latest.mask(replaced), sources.mask(replaced)
+    return latest, sources
+
+
+def _replaced(turns: pd.DataFrame) -> pd.DataFrame:
+    """Of a running total and another value for the same time, the one from the earlier upload.
+
+    The other is that of the total's own month or quarter, or of the half-year or year that the total spans.
+    """
+    subjects, codes = (turns.index.get_level_values(level) for level in (0, "period"))
+    spanned = {code: code.replace("-Q2", "-H1").removesuffix("-Q4") for code in codes.unique()}
+    replaced = np.zeros(turns.shape, bool)
+    for rivals in codes, codes.map(spanned):
+        rival = turns.index.get_indexer(pd.MultiIndex.from_arrays([subjects, rivals]))
+        rows = np.flatnonzero(rival >= 0)
+        for name in filter(is_running, turns):
+            total, own = turns[name].to_numpy()[rows], turns[figure_of(name)].to_numpy()[rival[rows]]
+            replaced[rows[total < own], turns.columns.get_loc(name)] = True
+            replaced[rival[rows][own < total], turns.columns.get_loc(figure_of(name))] = True
+    return pd.DataFrame(replaced, turns.index, turns.columns)
+
+
+def gaps(subject: str, period: Period, codes: list[str], pending: pd.DataFrame | None = None) -> dict[str, Message]:
+    """By code: the months that the period lacks, or the earlier total that is needed to work it out."""
+    values, _ = as_reported(subject, year_so_far(period), codes, pending)
+    return gaps_by_subject(values.reset_index(), period, catalogue(), key=subject)
+
+
+def affected_by(subject: str, periods: Collection[Period], codes: Collection[str]) -> list[Period]:
+    """``periods``, and the months and quarters whose flows are worked out by subtracting them or from them."""
+    flows = {spec.code for spec in catalogue() if spec.kind == "flow"}.intersection(codes)
+    uploads = _in_force(subject, flows)
+    reported = {*periods, *(Period.parse(code) for upload in uploads for code in upload.periods)}
+    totals = {Period.parse(code) for upload in uploads if upload.running for code in upload.periods}
+    totals |= {each for each in reported if each.months > 3 and each.start.month == 1 and each.quarters[-1] not in reported}
+    later = {each for each in totals for one in periods if each.year == one.year and each.end >= one.end and flows}
+    closing = {Period.containing(each.end) for each in later}
+    return sorted({*periods, *later, *closing}, key=in_time)

@@ -1,6 +1,7 @@
 """Periods and figures in the reader's language."""
 
 from django.apps import apps
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext, pgettext
 
 from branches.periods import Period
@@ -8,11 +9,13 @@ from infrastructure.messages import BadInput
 
 
 def period_name(period: Period | str) -> str:
-    """``Q1 2025``, or ``I квартал 2025``."""
+    """``March 2025``, ``Q1 2025``, or ``I квартал 2025``."""
     if isinstance(period, str):
         period = Period.parse(period)
     if period.kind == "year":
         return str(period.year)
+    if period.kind == "month":
+        return f"{MONTHS[period.number]} {period.year}"
     numerals = pgettext("numbers of quarters and half-years", "1 2 3 4").split()
     template = gettext("Q%(number)s %(year)s") if period.kind == "quarter" else gettext("H%(number)s %(year)s")
     return template % {"number": numerals[period.number - 1], "year": period.year}

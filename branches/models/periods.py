@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -10,12 +12,36 @@ from infrastructure.messages import Message
 
 class PeriodQuerySet(models.QuerySet["ReportingPeriod"]):
     def of(self, period: Period) -> "ReportingPeriod":
-        """The stored period, created on first use. A new half-year or year is rated from what its parts hold."""
-        dates = {"starts_on": period.start, "ends_on": period.end}
-        stored, is_new = self.get_or_create(code=str(period), defaults=dates)
+        """The stored period, created on first use. A new month, half-year or year is rated from what is stored."""
+        every = self.model.with_months
+        stored, is_new = every.get_or_create(code=str(period), defaults=_dates(period))
+        if not stored.rated:
+            is_new, stored.rated = bool(every.filter(pk=stored.pk, rated=False).update(rated=True)), True
         if is_new and period.kind != "quarter":
             stored.announce(by=None)
         return stored
+
+    def holding(self, period: Period) -> "ReportingPeriod":
+        """The period to store figures under. That alone does not make a month one that is rated."""
+        if period.kind != "month":
+            return self.of(period)
+        self.of(Period.containing(period.end))
+        return self.model.with_months.get_or_create(code=str(period), defaults=_dates(period) | {"rated": False})[0]
+
+
+def _dates(period: Period) -> dict[str, Any]:
+    return {"starts_on": period.start, "ends_on": period.end}
+
+
+class RatedPeriods(models.Manager["ReportingPeriod"]):
+    def get_queryset(self) -> PeriodQuerySet:
+        return PeriodQuerySet(self.model, using=self._db).filter(rated=True)
+
+    def of(self, period: Period) -> "ReportingPeriod":
+        return self.get_queryset().of(period)
+
+    def holding(self, period: Period) -> "ReportingPeriod":
+        return self.get_queryset().holding(period)
 
 
 class ReportingPeriod(models.Model):
@@ -29,7 +55,13 @@ class ReportingPeriod(models.Model):
         User, models.PROTECT, null=True, editable=False, related_name="+", verbose_name=_("closed by")
     )
 
-    objects = PeriodQuerySet.as_manager()
+    rated = models.BooleanField(
+        default=True, db_default=True, editable=False, help_text="False for a month that only holds figures."
+    )
+
+    objects = RatedPeriods()
+    with_months = models.Manager["ReportingPeriod"]()
+    """Also the months that nobody has asked to rate."""
 
     class Meta:
         ordering = ["-ends_on", "-starts_on"]

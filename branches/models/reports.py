@@ -14,7 +14,10 @@ class ReportQuerySet(ScopedQuerySet["Report"]):
 
 
 class Report(models.Model):
-    """What one upload says about one branch, region or bank in one period. It is never changed."""
+    """What one upload says about one branch, region or bank in one period. It is never changed.
+
+    A total from the start of the year has a key such as ``profit:ytd``: see `branches.tables.running`.
+    """
 
     upload = models.ForeignKey("branches.Upload", models.PROTECT, related_name="reports")
     period = models.ForeignKey("branches.ReportingPeriod", models.PROTECT, related_name="reports")

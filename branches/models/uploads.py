@@ -97,6 +97,7 @@ class Upload(Job):
     subject = models.CharField(_("contents"), max_length=10, choices=Subject, blank=True)
     periods = models.JSONField(_("periods"), default=list)
     figures = models.JSONField(default=list)
+    running = models.JSONField(default=list, db_default=[], help_text="The figures that it gives as running totals.")
     details = models.JSONField(default=list, help_text="Which of name, region and opened_on the file gives.")
     rows = models.PositiveIntegerField(_("rows"), default=0)
 

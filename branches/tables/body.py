@@ -3,12 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Literal
 
-from branches.periods import Period
 from branches.tables.columns import Column
-from branches.tables.dates import cut_period, period_of_titles, plain
+from branches.tables.dates import When, cut_period, ends_in_month, plain
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import parse_header, scales_of_titles
 from branches.tables.layout import SheetTable
@@ -16,10 +14,11 @@ from branches.tables.names import fold, one_alphabet, tidy
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
+from branches.tables.titles import period_of_titles
 from infrastructure.messages import Message
 
 # "grand total", "разом", "итого"
-_TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом)"
+_TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом|razem|toplam)"
 # "average", "середнє значення"
 _MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
 # The whole label: "total for the region", "у тому числi", "по банку", "питома вага"
@@ -34,7 +33,7 @@ _SURELY_TOTAL = re.compile(
 _MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b(?!-\d)|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
 # A quick first test, for a fragment of any of the above: "Total", "Разом", "Р а з о м"
 _TOTAL_HINT = re.compile(
-    r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
+    r"(?i)tot|razem|toplam|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
     r"|^\w \w \w|укра|ukra|^к.л"
 )
 # "Київська обл.", "West region"
@@ -67,7 +66,7 @@ class Body:
     numbers: list[int] = field(default_factory=list)
     codes: list[str] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
-    sections: list[Period | date | None] = field(default_factory=list)
+    sections: list[When | None] = field(default_factory=list)
     """The period named by the label above the row."""
     suspects: list[int] = field(default_factory=list)
     """Positions of rows that may be totals. Their figures decide."""
@@ -191,6 +190,8 @@ class _RowFilter:
             return False
         if AREA.search(label) or total_in(label) or cut_period(label[:100])[0] or scales_of_titles([label]):
             return False
+        if section_named(label, 2000):
+            return False
         return all(self._has_figures(self.rows[at]) for at in (number - 2, number))
 
     def _is_label(self, row: list[Cell], code: str, name: str) -> bool:
@@ -199,7 +200,7 @@ class _RowFilter:
         if len({cell for cell in row if cell != ""}) == 1:
             short = len(code) <= 2 and not (code[:1].isupper() and code[1:].islower())
             like_a_code = " " not in code and (short or any(letter.isdigit() for letter in code))
-            return not (code and like_a_code and (_section(code) is None or (self.numbered and code.isdecimal())))
+            return not (code and like_a_code and (section_named(code) is None or (self.numbered and code.isdecimal())))
         if not code and not name:
             return self.in_footer or all(map(is_missing, marks))
         if not marks and not code and self.numbered:
@@ -207,9 +208,9 @@ class _RowFilter:
         return self.in_footer and not (marks and all(map(is_missing, marks)))
 
 
-def _section(label: str) -> Period | date | None:
-    """The period, if the label holds nothing but a period."""
-    found, rest = cut_period(label[:100])
+def section_named(label: str, year: int | None = None) -> When | None:
+    """The period, if the label holds nothing but a period. ``year`` completes a month."""
+    found, rest = cut_period(f"{label} {year}" if year and ends_in_month(label) else label[:100])
     return None if rest.strip(" .:*") else found
 
 
@@ -223,7 +224,7 @@ def read_body(table: SheetTable, columns: list[Column], profile: Profile, findin
     grid, body, row_filter = table.grid, Body(), _RowFilter(table, columns, profile)
     fill_merged(table, [index for index in row_filter.used if index not in row_filter.figures])
     named = max(column.index for column in columns if column.header or column.index in row_filter.used) + 1
-    section: Period | date | None = None
+    section: When | None = None
     labels_above: list[str] = []
     shifted = []
     for number, row in enumerate(grid.rows[table.body : row_filter.end], table.body + 1):
@@ -232,13 +233,13 @@ def read_body(table: SheetTable, columns: list[Column], profile: Profile, findin
             findings.skipped.append(replace(skipped, sheet=grid.name, row=number))
             if skipped.kind == "header":
                 # Another report starts here, and the lines above it are its title.
-                section = period_of_titles(labels_above) or section
+                section = period_of_titles(labels_above, table.year) or section
                 if _in_other_units(labels_above, columns):
                     message = Message("The table that starts here has other units. Put it on a sheet of its own.")
                     findings.error(message, grid.name, number)
             elif skipped.kind in ("label", "note"):
                 labels_above.append(skipped.label)
-                section = _section(skipped.label) or section
+                section = section_named(skipped.label, table.year) or section
                 if scales_of_titles([skipped.label]) - {column.scale for column in columns}:
                     message = Message("This line names a unit that was not applied. Check the columns’ scales.")
                     findings.warn(message, grid.name, number)

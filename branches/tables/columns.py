@@ -4,14 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from difflib import SequenceMatcher
 from itertools import product
 from typing import Literal
 
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.dates import plain
+from branches.tables.dates import When, plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
 from branches.tables.headers import (
     FOREIGN_CURRENCY,
@@ -26,6 +25,7 @@ from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import ColumnRule, Profile, Role
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
+from branches.tables.time_columns import sense_of
 from infrastructure.messages import BadInput, Message
 
 # Each subject's names: in the nominative, and in the genitive as in "код відділення".
@@ -86,7 +86,7 @@ class Column:
     rules: list[ColumnRule] = field(default_factory=list)
     """All that fit; the first one counts."""
     scale: float = 1.0
-    period: Period | date | None = None
+    period: When | None = None
 
     @property
     def rule(self) -> ColumnRule | None:
@@ -124,7 +124,8 @@ class Vocabulary:
                 return "figure" if rule.figure else "label"
         if self.figure((header,)):
             return "figure"
-        return "label" if any(key in labels for labels in LABELS.values()) else ""
+        timed = sense_of(header) in ("month", "quarter", "year")
+        return "label" if timed or any(key in labels for labels in LABELS.values()) else ""
 
     def figure(self, parts: Sequence[str]) -> FigureSpec | None:
         """The figure that a header names. Unknown header lines may stand above the name, but not below it."""
@@ -136,7 +137,8 @@ class Vocabulary:
             spec = self.figures.get(text) or self._by_key.get(header_key(text))
             if spec and not start and ("%" not in text or "%" in spec.name + spec.name_uk):
                 return spec
-            keys = (parse_header(text).key, parse_header(text).bare, parse_header(text).key + "plan")
+            own = parse_header(text)
+            keys = (own.key, own.bare, own.key + "plan")
             spec = spec or next((self._by_key[key] for key in keys if key in self._by_key), None)
             if spec is None:
                 continue
@@ -144,6 +146,8 @@ class Vocabulary:
                 spec = self.figures.get(f"{spec.code}_plan")
             elif spec.code.endswith("_plan") and not whole.plan:
                 return None
+            if spec and spec.kind != "flow" and (own.running or own.monthly) and not (start or own.period):
+                return None  # a balance "since the start of the year" is its growth
             # "Problem loans, %" is not the amount of problem loans.
             return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
         return None
@@ -183,7 +187,9 @@ class Vocabulary:
 
 
 def applies(rule: ColumnRule, table: SheetTable) -> bool:
-    return not (rule.sheet and table.grid.name) or header_key(rule.sheet) == header_key(table.grid.name)
+    return not (rule.sheet and table.grid.tab) or header_key(rule.sheet) in map(
+        header_key, (table.grid.name, table.grid.tab)
+    )
 
 
 def heading_of(parts: Sequence[str]) -> Heading:
@@ -244,6 +250,8 @@ def assign_roles(
     for column in columns:
         if column.rule:
             column.role, column.figure = column.rule.role, vocabulary.figures.get(column.rule.figure)
+        elif column.index in table.roles:
+            column.role = table.roles[column.index]
         elif vocabulary.profile.only_listed:
             column.role = "ignore"
     free = [column for column in columns if column.role == "unknown"]
@@ -252,7 +260,7 @@ def assign_roles(
     by_row = any(column.role == "period" for column in columns)
     marks_plans = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
     announced = not marks_plans and any(map(announces_plan, table.titles))
-    plans = ("plan",) if announced or announces_plan(table.grid.name) else ()
+    plans = ("plan",) if announced or announces_plan(table.grid.tab or table.grid.stem) else ()
     for column in columns:
         parts = table.headers[column.index]
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
@@ -273,8 +281,22 @@ def assign_roles(
             column.role = "ignore"
         elif not ((by_row and column.period) or _is_currency_part(table, column)):
             column.role, column.figure = "figure", spec
+    _drop_repeats(columns)
     _find_scales(table, columns, findings)
     _report_second_table(table, columns, findings)
+
+
+def _drop_repeats(columns: list[Column]) -> None:
+    """Beside a figure's own columns, its running total, its last month and the total of its months add nothing."""
+    figures = [column for column in columns if column.figure]
+    own = [column for column in figures if not (column.heading.running or column.heading.monthly)]
+    plain_ones = {(column.figure, column.period) for column in own}
+    by_month = {each.figure for each in figures if isinstance(each.period, Period) and each.period.kind == "month"}
+    for column in figures:
+        marked = column.heading.running or column.heading.monthly
+        repeated = marked and (column.figure, column.period) in plain_ones
+        if not column.rule and (repeated or (column.period is None and column.figure in by_month)):
+            column.role, column.figure = "ignore", None
 
 
 def _report_second_table(table: SheetTable, columns: list[Column], findings: Findings) -> None:
@@ -314,7 +336,7 @@ def _find_labels(
     for _, index, role in sorted(found):
         column = columns[index]
         taken = [other for other in columns if other.role == role]
-        if not taken or (role == "period" and len(taken) == 1 and _holds_years(taken[0]) != _holds_years(column)):
+        if not taken or role == "period":
             column.role = role
     # Beside a column of codes, one headed just "Branch" holds the names.
     nouns = {header_key(noun) for noun in _NOUNS[subject][0].split("|")}
@@ -324,13 +346,8 @@ def _find_labels(
             column.role = "unknown" if vocabulary.figure(table.headers[column.index]) else "name"
 
 
-def _holds_years(column: Column) -> bool:
-    years = [cell for cell in column.samples if re.fullmatch(r"(?:19|2[01])\d\d", shortened(cell))]
-    return len(years) > len(column.samples) / 2
-
-
 def _find_scales(table: SheetTable, columns: list[Column], findings: Findings) -> None:
-    stated = scales_of_titles([*table.titles, table.grid.name])
+    stated = scales_of_titles([*table.titles, table.grid.tab])
     for column in columns:
         if column.rule and column.rule.scale:
             column.scale = column.rule.scale

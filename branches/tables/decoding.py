@@ -20,6 +20,16 @@ _DECLARED = re.compile(rb"""<[^>]*(?:charset|encoding)\s*=\s*["']?([\w-]+)""", r
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z0-9])[A-Za-z0-9]{0,40}[\x80-\xff][A-Za-z0-9\x80-\xff]{0,60}")
 _CYRILLIC_WORD = re.compile(r"[а-яёіїєґiI]+", re.I)
 _PUNCTUATION = "\xa0№–—«»“”„‘’…€£°"
+_ALPHABETS = {
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+    "cp1254": ("çğıİöşüâîû",),
+}
+"""The other Latin code pages, with the letters of each language that uses them."""
+# Text in which each letter that another Latin page reads otherwise stands as in a Western word: "España", "Genève"
+_WESTERN = re.compile(
+    r"(?i)(?:[\x00-\x7f\xa0áâäçéëíîóôöúüß–—«»“”„‘’…€°]|£(?![^\W\d])|ñ(?=[aeiouáéíóú])|ã(?=[oe])|õ(?=e)|[àèìòù]s?\b"
+    r"|è(?=[^\Waeiou]{1,2}es?\b|[^\Waeiou][^\Waeiou])|ê(?=[tnv]|s\b)|[øå](?![aeiouáéíý])|æ(?=[^\Waeiou])|ï)*+"
+)
 
 
 def decode(content: bytes, chosen: str, findings: Findings) -> str:
@@ -55,9 +65,17 @@ def decode(content: bytes, chosen: str, findings: Findings) -> str:
     scores = {page: _plausibility(text) for page, text in texts.items()}
     best = max(CODE_PAGES, key=scores.__getitem__)
     rivals = [page for page in CODE_PAGES if texts[page] != texts[best]]
-    if scores[best] <= 0 or any(scores[page] > 0.75 * scores[best] for page in rivals):
+    unclear = scores[best] <= 0 or any(scores[page] > 0.75 * scores[best] for page in rivals)
+    if (best == "cp1252" or unclear) and not _WESTERN.fullmatch(texts["cp1252"]):
+        texts |= {page: sample.decode(page, "replace") for page in _ALPHABETS}
+        fitting = [page for page in _ALPHABETS if _is_spelt_in(texts[page], _ALPHABETS[page])]
+        others = [page for page in fitting if texts[page] != texts["cp1252"]]
+        sure = len(others) == 1 == len(fitting) and _plausibility(texts[others[0]]) > 0
+        sure = sure and max(scores["cp1251"], scores["cp866"]) <= 0
+        best, unclear = (others[0], False) if sure else (best, unclear or bool(others))
+    if unclear:
         choices = tuple(
-            (page, Message("%(encoding)s: %(sample)s", encoding=page, sample=texts[page][:40])) for page in CODE_PAGES
+            (page, Message("%(encoding)s: %(sample)s", encoding=page, sample=text[:40])) for page, text in texts.items()
         )
         message = Message("The file is not in UTF-8, and its code page is unclear. Which reading is right?")
         findings.ask(Question("encoding", message, choices))
@@ -82,6 +100,11 @@ def _strictly(content: bytes, encoding: str) -> str:
                 encoding=encoding.removesuffix("-sig").upper(),
             )
         ) from None
+
+
+def _is_spelt_in(text: str, alphabets: tuple[str, ...]) -> bool:
+    letters = {letter for letter in text if not letter.isascii() and letter not in _PUNCTUATION}
+    return any(letters <= {*alphabet, *alphabet.upper()} for alphabet in alphabets)
 
 
 def _plausibility(text: str) -> float:

@@ -19,7 +19,7 @@ def with_derived(
     """
     kinds = {spec.code: spec.kind for spec in catalogue if spec.code in rows.columns}
     others = [name for name in rows.columns if name not in kinds and name not in (key, "period")]
-    for period in sorted({period for period in periods if period.kind != "quarter"}):
+    for period in sorted({period for period in periods if period.months > 3}):
         quarters = [str(quarter) for quarter in period.quarters]
         parts = rows[rows["period"].isin(quarters)].sort_values("period", kind="stable")
         if parts.empty:

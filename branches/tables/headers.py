@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from functools import lru_cache
 
 from branches.catalogue import Unit
-from branches.periods import Period
-from branches.tables.dates import MONTHLY, cut_period, plain
+from branches.tables.dates import MONTHLY, ToDate, When, cut_period, plain
 from branches.tables.names import header_key
 
 
@@ -37,16 +35,22 @@ _COUNT = _words(
     r"шт(?:ук)?|од(?:иниць)?|ед(?:иниц)?|(?<!их )осiб|чол(?:овiк)?|чел(?:овек)?|pcs|units|persons|people|fte"
 )
 _PERCENT = re.compile(r"(?:\b(?:in|у|в) )?(?:%|\bper ?cent\b|\bвiдсотк(?:и|ах|iв)\b)")  # "у %", "per cent"
-_PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget")  # "плановий", "budget"
+_PLAN = _words(r"план(?:ов\w{1,2})?|plan(?:ned)?|target|budget|бюджет")  # "плановий", "budget"
 # Words that add nothing to a figure's name: "факт", "за квартал", "end of period"
 _ACTUAL = _words(
     r"факт(?:ичн\w{1,2}|ически)?|actuals?|fact|за (?:звiтний )?(?:квартал|перiод|период)|for the (?:quarter|period)"
     r"|на кiнець (?:перiоду|кварталу)|на конец (?:периода|квартала)|(?:at )?end of (?:period|quarter)"
     r"|[еэ]кв(?:[iи]валент\w?)?|equivalent"
 )
-_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum(?= of)|amount")  # "усього", "total"
-# "з початку року", "ytd"
-CUMULATIVE = _words(r"нар[оа]стаю\w+|з початку року|с начала года|year[- ]to[- ]date|ytd|cumulative")
+_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum of|sum(?= ?\()|amount")  # "усього", "total"
+# "з початку року", "наростаючим пiдсумком", "ytd", but not "non-cumulative"
+CUMULATIVE = _words(
+    r"(?<!не )(?<!без )(?<!non-)(?<!not )(?:(?:нар[оа]ста(?:ю|льн)\w+|накопичувальним|накопительным|кумулятивн\w+)"
+    r"(?: (?:пiдсумк|итог)\w+)?|з поч(?:атку|\.) року|с начала года|year[- ]to[- ]date|ytd|cumulative|cumul|running total"
+    r"|(?:since|from) the (?:start|beginning) of the year)"
+)
+_ONE_MONTH = _words(r"за (?:звiтний |поточний )?мiсяць|за месяц|for the month|month[- ]to[- ]date|mtd")  # "за мiсяць"
+_CURRENCIES = {"UAH": r"грн|гривн|гривен|uah|hryvn|₴|^980$", "USD": r"usd|дол|dollar|\$|^840$", "EUR": r"eur|[єе]вро|€|^978$"}
 # "в iноземнiй валютi", "fx"
 FOREIGN_CURRENCY = _words(r"(?:iноземн\w+ |иностранн\w+ |iн\.? ?|ин\.? ?)?валют\w+|foreign currenc\w+|fx")
 # Words that make it another figure: "прирiст", "share of", "last year", "per employee"
@@ -67,8 +71,12 @@ class Heading:
     bare: str
     unit: Unit | None = None
     scale: float = 1.0
-    period: Period | date | None = None
+    period: When | None = None
     plan: bool = False
+    running: bool = False
+    """It runs from the start of the year."""
+    monthly: bool = False
+    """It is for the report's last month alone."""
 
     @property
     def has_unit(self) -> bool:
@@ -90,14 +98,24 @@ def parse_header(header: str) -> Heading:
     text, percent = _PERCENT.subn(" ", text)
     text, plan = _PLAN.subn(" ", text)
     unit: Unit | None = "ratio" if percent else "money" if money else "count" if count else None
-    text = _ACTUAL.sub(" ", text)
-    return Heading(header_key(text), header_key(_WHOLE.sub(" ", text)), unit, scale, period, bool(plan))
+    text, running = CUMULATIVE.subn(" ", _ACTUAL.sub(" ", text))
+    text, monthly = _ONE_MONTH.subn(" ", text)
+    keys = header_key(text), header_key(_WHOLE.sub(" ", text))
+    return Heading(*keys, unit, scale, period, bool(plan), bool(running) or isinstance(period, ToDate), bool(monthly))
+
+
+def currency_named(text: str) -> str:
+    """The code of the one currency that a header, a title or a unit names, or else ""."""
+    text = plain(text[:500])
+    words = [text] if text.isdecimal() else _MONEY.findall(text)
+    found = {code for code, pattern in _CURRENCIES.items() for word in words if re.search(pattern, word)}
+    return found.pop() if len(found) == 1 else ""
 
 
 def changes_sense(group: str) -> bool:
     """Whether a line above a figure's name makes it something else: its growth, its share, last year's, a month's."""
     rest = cut_period(group[:500])[1]
-    return bool(_DERIVED.search(rest) or MONTHLY.search(rest))
+    return bool(_DERIVED.search(rest) or MONTHLY.search(_ONE_MONTH.sub(" ", rest)))
 
 
 def announces_plan(title: str) -> bool:

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Literal
 
-from branches.periods import Period
-from branches.tables.dates import cut_period, named_period, period_of_titles, with_year
+from branches.tables.dates import When, cut_period, ends_in_month, named_span, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import parse_header
 from branches.tables.numerals import is_missing, is_number
+from branches.tables.profiles import Role, Shape
 from branches.tables.reading import Skipped
+from branches.tables.titles import period_of_titles, year_of_titles
 from infrastructure.messages import Message
 
 Knows = Callable[[str], Literal["label", "figure", ""]]
@@ -26,18 +26,27 @@ class SheetTable:
     grid: Grid
     headers: list[tuple[str, ...]]
     """For each column, the cells above it, from the top."""
-    titled: Period | date | None
+    titled: When | None
     """The period or date in the sheet's name or title."""
     header_rows: range
     titles: list[str]
     body: int
     skipped: list[Skipped]
+    year: int | None = None
+    """For months that are named without one."""
+    shape: Shape = "wide"
+    """How it was laid out in the file."""
+    roles: dict[int, Role] = field(default_factory=dict)
+    """Of the columns that were told by their cells, or made while shaping it."""
+    currency: str = ""
+    """That of a column of currencies, if it is the same in every row."""
 
     def header(self, column: int) -> str:
         return " / ".join(self.headers[column])
 
 
-def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> SheetTable | None:
+def find_table(grid: Grid, knows: Knows, header_row: int | None = None, year: int | None = None) -> SheetTable | None:
+    """``year`` is for months that neither the header nor the titles give one."""
     rows = grid.rows
     anchor = header_row - 1 if header_row else _likeliest_header(grid, knows)
     if anchor is None or anchor >= len(rows) or not rows[anchor]:
@@ -75,12 +84,27 @@ def find_table(grid: Grid, knows: Knows, header_row: int | None = None) -> Sheet
         body = first_filled + 1
         skipped.append(Skipped("header", Message("It numbers the columns."), grid.name, body))
     width = max(map(len, rows[top : body + 1000] if not grid.delimiter else rows[anchor : bottom + 1]))
-    titled = period_of_titles([grid.name]) or period_of_titles(titles)
-    headers = [
-        parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, titled) for part in parts)
-        for parts in _stack_headers(grid, levels, width)
-    ]
-    return SheetTable(grid, headers, titled, range(top, bottom + 1), titles, body, skipped)
+    table = SheetTable(grid, _stack_headers(grid, levels, width), None, range(top, bottom + 1), titles, body, skipped)
+    return dated(table, year)
+
+
+def dated(table: SheetTable, year: int | None) -> SheetTable:
+    """Give a table the period of its titles, and the months and quarters in its headers their year."""
+    grid = table.grid
+    table.titled = period_of_titles([grid.tab]) or period_of_titles(table.titles)
+    table.year = year_of_titles([grid.tab]) or year_of_titles(table.titles) or year_of_titles([grid.stem]) or year
+    table.headers = [_with_years(parts, table) for parts in table.headers]
+    return table
+
+
+def _with_years(parts: tuple[str, ...], table: SheetTable) -> tuple[str, ...]:
+    if any(map(ends_in_month, parts)):
+        own = [part for part in parts if re.fullmatch(r"20\d\d(?: ?р\w*\.?)?", part)]  # "2025", "2025 рік"
+        if year := own[0][:4] if own else table.year:
+            # A quarter above its months adds nothing to them.
+            kept = [part for part in parts if part not in own and not named_span(f"{part} {year}") or ends_in_month(part)]
+            return tuple(f"{part} {year}" if ends_in_month(part) else part for part in kept if not named_span(part))
+    return parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, table.titled) for part in parts)
 
 
 def _texts(row: list[Cell]) -> dict[int, str]:
@@ -92,7 +116,7 @@ def _line(row: list[Cell]) -> str:
 
 
 def _has_figures(row: list[Cell]) -> bool:
-    return any(is_number(cell) and not named_period(as_text(cell)) for cell in row)
+    return any(is_number(cell) and not named_span(as_text(cell)) for cell in row)
 
 
 def _likeliest_header(grid: Grid, knows: Knows) -> int | None:
@@ -116,9 +140,7 @@ def _likeliest_header(grid: Grid, knows: Knows) -> int | None:
 
 def _is_qualifier(text: str) -> bool:
     """A unit, a period, "plan" or "actual", and nothing else."""
-    return not parse_header(text).bare or bool(
-        re.fullmatch(r"(?i)(?:q[1-4]|h[12]|[1-4iіv]{1,3}[- ]?(?:кв|півр)\w*\.?)", text)  # "Q1", "II кв."
-    )
+    return not parse_header(text).bare or bool(named_span(f"{text} 2000"))
 
 
 def _continues_header(row: list[Cell], above: dict[int, str], labels: list[int], knows: Knows) -> bool:

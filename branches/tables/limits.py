@@ -8,6 +8,8 @@ MAX_UNPACKED_BYTES = 400 * MB
 MAX_MEMORY = 1024 * MB
 MAX_SECONDS = 120
 MAX_SHEETS = 200
+MAX_FILES = 2_000
+MAX_ARCHIVE_SECONDS = 600
 MAX_ROWS = 500_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 6_000_000
@@ -17,6 +19,9 @@ def exceeded(limit: str) -> BadInput:
     reasons = {
         "bytes": Message("The file is larger than %(limit)s MB.", limit=MAX_BYTES // MB),
         "unpacked": Message("The workbook unpacks to more than %(limit)s MB.", limit=MAX_UNPACKED_BYTES // MB),
+        "archive": Message("The archive unpacks to more than %(limit)s MB.", limit=MAX_BYTES // MB),
+        "files": Message("The archive has too many files: the limit is %(limit)s.", limit=MAX_FILES),
+        "slow": Message("The archive did not open in %(limit)s s.", limit=MAX_ARCHIVE_SECONDS),
         "memory": Message(
             "The workbook is damaged, or needs more than %(limit)s MB of memory; a stray cell far from the table can "
             "cause that.",

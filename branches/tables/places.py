@@ -1,5 +1,6 @@
 """The sheet and cells that each value was read from, in a few bytes for a whole row of values."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
@@ -20,19 +21,28 @@ class Place(NamedTuple):
     sheet: str
     row: int | None
     letters: list[str]
+    rows: tuple[int, ...] = ()
+    """One for each letter, if cells of several rows are added up."""
 
     def __str__(self) -> str:
         """``Sheet1!D7``; ``D7+E7`` for a sum in a text file; ``Sheet1!D:D`` if the row is unknown."""
-        cells = "+".join(f"{letter}{self.row}" if self.row else f"{letter}:{letter}" for letter in self.letters)
+        rows = self.rows or [self.row] * len(self.letters)
+        cells = "+".join(f"{letter}{row or ':' + letter}" for letter, row in zip(self.letters, rows, strict=True))
         return f"{self.sheet}!{cells}" if self.sheet else cells
 
 
 def locate(layouts: Sequence[Layout], sources: str, figure: str) -> Place | None:
     """``sources`` is one entry of `Places.sources`."""
     for source in sources.split():
-        index, row = map(int, source.split(":"))
-        if letters := layouts[index]["letters"].get(figure):
-            return Place(layouts[index]["sheet"], row, letters)
+        index, where = source.split(":")
+        layout = layouts[int(index)]
+        if figure not in layout["letters"]:
+            continue
+        if where.isdecimal():
+            return Place(layout["sheet"], int(where), layout["letters"][figure])
+        letters, numbers = zip(*re.findall(r"([A-Z]+)(\d+)", where), strict=True)
+        rows = tuple(map(int, numbers))
+        return Place(layout["sheet"], rows[0], list(letters), rows if len(set(rows)) > 1 else ())
     return None
 
 
@@ -41,7 +51,8 @@ class Places:
     layouts: list[Layout] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     """For each row of the reading, the rows of the file behind it: ``0:7 2:9`` is row 7 of layout 0 and row 9 of
-    layout 2. A value comes from the first whose layout has its figure."""
+    layout 2. A value comes from the first whose layout has its figure. In a rearranged table each value names its
+    own cell: ``3:D7``."""
 
     def find(self, at: int, figure: str) -> Place | None:
         return locate(self.layouts, self.sources[at], figure) if self.sources else None

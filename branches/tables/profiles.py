@@ -14,7 +14,9 @@ from branches.catalogue import Subject
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 
-Role = Literal["code", "name", "region", "period", "opened_on", "figure", "ignore"]
+Role = Literal["code", "name", "region", "period", "opened_on", "figure", "ignore", "scenario", "unit", "currency"]
+Shape = Literal["", "wide", "long", "across", "sheet_per_branch", "sheet_per_figure"]
+Dating = Literal["", "quarter_end", "month_end", "month_start", "quarter_start"]
 SHIPPED = ("nbu",)
 
 
@@ -22,7 +24,7 @@ SHIPPED = ("nbu",)
 class Question:
     """A question about an ambiguous file. `Profile.answered` records one of ``choices``: (value, label)."""
 
-    topic: Literal["encoding", "decimal", "date_order", "period", "percent"]
+    topic: Literal["encoding", "decimal", "date_order", "period", "percent", "dating", "cumulative"]
     message: Message
     choices: tuple[tuple[str, Message], ...]
     about: str = ""
@@ -99,6 +101,12 @@ class Profile(_Strict):
     date_order: Literal["", "dmy", "mdy"] = ""
     percent: Literal["", "points", "fraction"] = ""
     """Under a header with a percent sign, whether 1.5 is 1.5% or 150%."""
+    layout: Shape = ""
+    """How the table is laid out, if that is not to be recognised."""
+    dating: Dating = ""
+    """Whether a date closes or starts its period, and whether that is a month or a quarter."""
+    cumulative: bool | None = None
+    """Whether flows run from the start of the year."""
     dates: dict[str, PeriodCode] = {}
     """The period meant by each ISO date that closes no quarter."""
 

@@ -21,11 +21,19 @@ def column_letter(index: int) -> str:
     return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
+class Address(list[Message]):
+    """It remembers what it says, so that it can be put right if the table was rearranged."""
+
+    where: tuple[str, int | None, str]
+
+
 def place(sheet: str = "", row: int | None = None, column: str = "") -> list[Message]:
     """The parts of an address that are known, as a value for a Message."""
     parts = [Message("sheet “%(sheet)s”", sheet=sheet)] if sheet else []
     parts += [Message("row %(row)s", row=str(row))] if row else []
-    return parts + ([Message("column %(column)s", column=column)] if column else [])
+    address = Address(parts + ([Message("column %(column)s", column=column)] if column else []))
+    address.where = sheet, row, column
+    return address
 
 
 def _located(message: Message, where: list[Message]) -> Message:
@@ -77,6 +85,8 @@ class ColumnReading:
     period: str = ""
     samples: tuple[str, ...] = ()
     numeric: bool = False
+    cell: str = ""
+    """Where its first value stands, if the table was rearranged. ``letter`` is then only its turn."""
 
 
 @dataclass
@@ -127,7 +137,8 @@ class Reading(Findings):
 
     ``frame`` has a row per subject and period: `TEXT_COLUMNS` ("" where unknown), the ``sheet`` and ``row`` where it
     first appears, and a float column per figure, in whole units, NaN where missing. A row has a code, a name or both.
-    A region's own name is its ``code`` or ``name``, like any other subject's.
+    A region's own name is its ``code`` or ``name``, like any other subject's. A flow that runs from the start of
+    the year has a column such as ``profit:ytd``: see `branches.tables.running`.
     """
 
     subject: Subject = "branch"
@@ -137,6 +148,12 @@ class Reading(Findings):
     """Every sheet of the file, read or not. A text file has one, named ""."""
     profile: Profile = field(default_factory=Profile)
     places: Places = field(default_factory=Places)
+    understood: list[Message] = field(default_factory=list)
+    """How the table was understood: its layout, its periods, and whether its flows are running totals."""
+    by_dates: set[str] = field(default_factory=set)
+    """The periods that were known only by a date."""
+    long_codes: dict[str, str] = field(default_factory=dict)
+    """How the file spelt a code such as 101, if that was ``101.0``."""
 
     @property
     def figures(self) -> list[str]:

@@ -7,16 +7,21 @@ import datetime
 import io
 import marshal
 import re
+import runpy
 import sys
 import zipfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
-from xml.parsers import expat
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 # A formula without a saved result: <c r="A1"><f>B1+1</f><v/></c>
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+# Merged cells, a date, a divided number, or a number that is shown with more than digits
+_ODS_HINT = re.compile(rb'-spanned|office:date-value|display-factor|office:value="[^>]*><text:p>[^<]*[^-\d\s.,%<\xc2\xa0]')
+_ZEROS: list[str] = []
+"""The cells met so far that hold a zero byte."""
 
 
 class Refused(Exception):
@@ -25,6 +30,8 @@ class Refused(Exception):
 
 def _plain(cell: Any) -> str | float:
     if isinstance(cell, str):
+        if "\0" in cell:
+            _ZEROS.append(cell)
         return cell.strip()
     if isinstance(cell, bool):
         return str(cell).upper()
@@ -63,38 +70,32 @@ def _contains(archive: zipfile.ZipFile, name: str, hint: bytes, pattern: re.Patt
     return False
 
 
-def _ods_merges(archive: zipfile.ZipFile) -> dict[str, list[Any]]:
-    """Calamine gives no merged cells for ODS."""
-    merges: dict[str, list[Any]] = {}
-    name, row, next_row, column = "", 0, 0, 0
+def _formats(content: bytes) -> tuple[dict[str, Any], dict[str, Any]]:
+    """By sheet: the formats that change what cells mean, and for ODS the merged cells."""
+    read = runpy.run_path(str(Path(__file__).with_name("cell_formats.py")))
+    if not content.startswith(b"PK"):
+        return read["of_xls"](content), {}
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if "content.xml" not in archive.namelist():
+        return read["of_xlsx"](archive), {}
+    telling = _contains(archive, "content.xml", b"", _ODS_HINT)
+    return read["of_ods"](archive) if telling else ({}, {})
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal name, row, next_row, column
-        if tag == "table:table":
-            name, next_row = attributes.get("table:name", ""), 0
-        elif tag == "table:table-row":
-            row, next_row, column = next_row, next_row + int(attributes.get("table:number-rows-repeated", 1)), 0
-        elif tag in ("table:table-cell", "table:covered-table-cell"):
-            down, across = (int(attributes.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
-            if down > 1 or across > 1:
-                merges.setdefault(name, []).append(((row, column), (row + down - 1, column + across - 1)))
-            column += int(attributes.get("table:number-columns-repeated", 1))
 
-    if "content.xml" in archive.namelist() and _contains(archive, "content.xml", b"-spanned", re.compile(b"")):
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = start
-        parser.ParseFile(archive.open("content.xml"))
-    return merges
+def _zero_byte(name: str, rows: list[list[str | float]]) -> tuple[str, int, int] | None:
+    """The sheet, row and column of the first one. PostgreSQL cannot store it."""
+    cells = ((number, at, cell) for number, row in enumerate(rows, 1) for at, cell in enumerate(row))
+    return next(((name, number, at) for number, at, cell in cells if isinstance(cell, str) and "\0" in cell), None)
 
 
 def _open(content: bytes, max_sheets: int, max_rows: int, max_columns: int, max_cells: int) -> dict[str, Any]:
+    formats, merges = _formats(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     if len(book.sheet_names) > max_sheets:
         raise Refused("sheets")
-    merges, uncalculated = {}, False
+    uncalculated = False
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
-        merges = _ods_merges(archive)
         parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
         uncalculated = any(_contains(archive, name, b"</f>", _UNCALCULATED) for name in parts)
     sheets, cropped = [], []
@@ -104,6 +105,8 @@ def _open(content: bytes, max_sheets: int, max_rows: int, max_columns: int, max_
             continue
         sheet = book.get_sheet_by_name(about.name)
         rows, too_wide = _rows(sheet, max_columns)
+        if _ZEROS or "\0" in about.name:
+            return {"zero": _zero_byte(about.name, rows) or (about.name, 0, -1)}
         filled = sum(map(bool, rows))
         all_rows += filled
         all_cells += sum(map(len, rows))
@@ -114,7 +117,8 @@ def _open(content: bytes, max_sheets: int, max_rows: int, max_columns: int, max_
         cropped += [about.name] if too_wide else []
         merged = sheet.merged_cell_ranges or merges.get(about.name, [])
         hidden = about.visible != SheetVisibleEnum.Visible
-        sheets.append({"name": about.name, "rows": rows, "merges": merged, "hidden": hidden})
+        shown = formats.get(about.name, {})
+        sheets.append({"name": about.name, "rows": rows, "merges": merged, "hidden": hidden, "formats": shown})
         del sheet
     return {"sheets": sheets, "cropped": cropped, "uncalculated": uncalculated}
 
@@ -131,7 +135,7 @@ def main() -> None:
         answer = _open(sys.stdin.buffer.read(), *caps)
     except Refused as refusal:
         answer = str(refusal)
-    except PasswordError:
+    except (PasswordError, PermissionError):
         answer = "password"
     except MemoryError:
         answer = "memory"

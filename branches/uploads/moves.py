@@ -63,12 +63,14 @@ def _statements(
 ) -> tuple[dict[str, list[Statement]], dict[tuple[str, date | None], tuple[str, int]]]:
     """One for each run of quarters with one region, and the sheet and row where each starts.
 
-    A period has the region of its last day, so a row for a half-year or a year speaks of its last quarter.
+    A period has the region of its last day, so a row for a half-year or a year speaks of its last quarter, and of a
+    quarter's months the last one counts.
     """
     given = given[(given["region"] != "") & (given["period"] != "")]
     periods = {code: Period.parse(code) for code in given["period"].unique()}
-    days = {code: (period.quarters[-1].start, period.end) for code, period in periods.items()}
-    order = {code: at for at, code in enumerate(sorted(periods, key=lambda code: (days[code], periods[code].months)))}
+    days = {code: (Period.containing(period.end).start, Period.containing(period.end).end) for code, period in periods.items()}
+    turn = {code: (days[code], -period.end.month, period.months) for code, period in periods.items()}
+    order = {code: at for at, code in enumerate(sorted(periods, key=turn.__getitem__))}
     given = given.iloc[given["period"].map(order).argsort(kind="stable")]
     said: dict[str, list[Statement]] = defaultdict(list)
     rows: dict[tuple[str, date | None], tuple[str, int]] = {}
@@ -76,7 +78,7 @@ def _statements(
     for code, period, region, sheet, row in zip(*columns, strict=True):
         (first_day, last_day), runs = days[period], said[code]
         if runs and runs[-1].last_day == last_day:
-            continue  # a shorter period has spoken of this quarter
+            continue  # a later month or a shorter period has spoken of this quarter
         if runs and (runs[-1].region, runs[-1].last_day) == (region, first_day - DAY):
             runs[-1] = runs[-1]._replace(last_day=last_day)
         else:

@@ -10,6 +10,7 @@ from branches.models import Upload
 from branches.periods import Period
 from branches.signals import upload_checked
 from branches.tables.reading import Findings, Problem, Reading
+from branches.tables.running import figures_of
 from branches.uploads.comparing import Comparison, warning_at
 
 
@@ -25,7 +26,7 @@ def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], compa
         periods=periods,
         frame=frame,
         changed_periods=[period for period in periods if str(period) in changed],
-        figures=names,
+        figures=figures_of(names),
     )
     remarks = [remark for _, answer in answers for remark in answer or ()]
     if not remarks:

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
-from branches.figures import COMPUTED, uploaded
+from branches.figures import COMPUTED, affected_by, uploaded
 from branches.models import Figure, Original, Report, ReportingPeriod, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
@@ -34,8 +34,8 @@ def correct_value(
     about = MODELS[subject].objects.filter(code=code).first()
     if about is None:
         raise BadInput(Message("Nothing in the network has the code “%(code)s”.", code=code))
-    stored_period = ReportingPeriod.objects.of(period)
-    ensure_open([period])
+    stored_period = ReportingPeriod.objects.holding(period)
+    ensure_open(affected_by(subject, [period], [figure]))
     old = uploaded(subject, [str(period)], [figure])[0][figure].dropna().get((code, str(period)))
 
     content = to_csv([subject, "period", figure], [[code, str(period), value]])

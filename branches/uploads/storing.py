@@ -11,12 +11,14 @@ from django.db.models import Max
 from django.utils import timezone
 
 from branches.closing import ensure_open
+from branches.figures import affected_by
 from branches.models import Amendment, Figure, Region, Report, ReportingPeriod, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.placements import Moves, first_affected, forget_regions, place_branches
 from branches.signals import facts_changed
 from branches.tables.places import Layout
+from branches.tables.running import figures_of
 from branches.uploads.checking import Check
 from branches.uploads.matching import Network
 from infrastructure.messages import Message
@@ -34,8 +36,9 @@ def store(upload: Upload, found: Check) -> None:
     assert found.comparison
     reading, periods, by = found.reading, found.periods, upload.applied_by
     for period in periods:
-        ReportingPeriod.objects.of(period)
-    ensure_open(periods)
+        ReportingPeriod.objects.holding(period)
+    codes = figures_of(reading.figures)
+    ensure_open(affected_by(reading.subject, periods, codes))
     for spec in found.new_figures:
         figure = Figure.from_spec(spec)
         figure.save()
@@ -54,7 +57,7 @@ def store(upload: Upload, found: Check) -> None:
     Change.record(upload, message, by=by)
     cause = Message("The upload “%(name)s” was applied.", name=upload.name)
     amended = {each.field for each in amendments}
-    send_facts_changed(reading.subject, periods, reading.figures, amended, by, cause=cause, moves=moves)
+    send_facts_changed(reading.subject, periods, codes, amended, by, cause=cause, moves=moves)
 
 
 def put_in_force(upload: Upload, periods: list[Period], layouts: list[Layout]) -> None:
@@ -77,7 +80,7 @@ def send_facts_changed(
 ) -> None:
     """``amended`` has the fields of the network that changed, apart from the ``moves`` between regions."""
     send = partial(facts_changed.send, Upload, subject=subject, by=by, cause=cause or Message("Figures were changed."))
-    send(periods=periods, figures=codes)
+    send(periods=affected_by(subject, periods, codes), figures=codes)
     since = first_affected(moves) if moves else None
     if amended - {"name"} or (moves and not since):
         # A new branch or bank, a first region or an opening date affects every period.
@@ -138,8 +141,17 @@ def _add_reports(upload: Upload, found: Check, network: Network) -> None:
 
 
 def _list_longer_periods(periods: list[Period]) -> None:
-    """A half-year or a year is rated from the moment that all its quarters have figures."""
-    reported = {code for codes in Upload.objects.in_force().values_list("periods", flat=True) for code in codes}
-    for longer in sorted({longer for period in periods for longer in period.enclosing}):
-        if reported.issuperset(map(str, longer.quarters)):
+    """A half-year or a year is rated from the moment that all its quarters have figures, or the last of their months.
+
+    So is the quarter that is left of one when the quarters before it are subtracted.
+    """
+    codes = {code for codes in Upload.objects.in_force().values_list("periods", flat=True) for code in codes}
+    reported = set(map(Period.parse, codes))
+    reported |= {Period.containing(each.end) for each in reported if each.kind == "month" and each.number % 3 == 0}
+    for year in sorted({period.year for period in periods}):
+        for whole in Period(year, "half", 1), Period(year):
+            if whole in reported and whole.quarters[-2] in reported and whole.quarters[-1] not in reported:
+                reported.add(ReportingPeriod.objects.of(whole.quarters[-1]).period)
+    for longer in sorted({longer for period in periods for longer in period.enclosing if longer.months > 3}):
+        if reported.issuperset(longer.quarters):
             ReportingPeriod.objects.of(longer)

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from branches.closing import ensure_open
+from branches.figures import affected_by
 from branches.models import Amendment, FormerRegion, Region, Report, Upload
 from branches.models.network import MODELS
 from branches.periods import Period
@@ -29,7 +30,7 @@ def undo(*, upload: Upload, by: User | None) -> Upload:
     if not upload.applied_at:
         raise BadInput(Message("This upload has not been applied, so there is nothing to undo."))
     periods = [Period.parse(code) for code in upload.periods]
-    ensure_open(periods)
+    ensure_open(affected_by(upload.subject, periods, upload.figures))
     moves = take_back(upload)
     upload.undone_at, upload.undone_by = timezone.now(), by
     upload.save(update_fields=["undone_at", "undone_by"])

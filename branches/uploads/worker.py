@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import F, Max
 
 from branches.models import Figure, Placement, Preview, Upload
+from branches.tables.running import figures_of, is_running
 from branches.uploads import storing
 from branches.uploads.checking import Check, State, check
 from branches.uploads.limits import memory_cap
@@ -85,7 +86,8 @@ def _summary(found: Check) -> dict[str, Any]:
         "digest": found.digest(),
         "subject": reading.subject if reading.columns else "",
         "periods": list(map(str, found.periods)),
-        "figures": reading.figures,
+        "figures": figures_of(reading.figures),
+        "running": figures_of(filter(is_running, reading.figures)),
         "details": [name for name in DETAILS if (reading.frame[name] != "").any()],
         "rows": len(reading.frame),
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from branches import figures
 from branches.models import Bank, Branch
 from branches.periods import Period
 from infrastructure.messages import Message
@@ -48,6 +49,9 @@ def gaps_of(method: Method[Any], period: Period) -> Gaps:
         if flags.any():
             lacking = missing.columns[flags].tolist()
             reasons[code] = Message("Every figure") if flags.all() else Message("%(figures)s", figures=lacking)
+    for code, gap in figures.gaps(method.subject, period, list(method.needs(settings).figures)).items():
+        if code in reasons:
+            reasons[code] = Message("%(lacking)s. %(cause)s", lacking=reasons[code], cause=gap)
     counts = missing.sum()
     return Gaps(
         method,

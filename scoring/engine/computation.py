@@ -1,10 +1,12 @@
 """What a worker does for a run: gather, rate, store."""
 
 import hashlib
+from collections import Counter
 from typing import Any
 
 from pydantic_core import to_json
 
+from branches import figures
 from branches.closing import ensure_open
 from branches.periods import Period
 from branches.signals import facts_changed
@@ -49,6 +51,8 @@ def _compute(run: Run) -> None:
         return
 
     run.report(0.1)
+    if run.was_asked_for:
+        _refuse_incomplete(method, settings, period, facts)
     rating = rate(
         method, facts, settings, period, refuse=run.was_asked_for, progress=lambda share: run.report(0.1 + 0.8 * share)
     )
@@ -81,6 +85,16 @@ def _compute(run: Run) -> None:
                 cause=Message("New results of “%(rating)s”.", rating=method.title),
                 follows_answers=run.follows_answers,
             )
+
+
+def _refuse_incomplete(method: Method[Any], settings: Settings, period: Period, facts: Facts) -> None:
+    """If nobody has all that the rating needs, and months or earlier totals are why, say which."""
+    required = list(method.needs(settings).required)
+    own = facts.rows[facts.rows["period"] == str(period)].reindex(columns=required)
+    if method.subject == "respondent" or own.notna().all(axis=1).any():
+        return
+    if gaps := figures.gaps(method.subject, period, required):
+        raise BadInput(Counter(gaps.values()).most_common(1)[0][0])
 
 
 def rate(

@@ -49,11 +49,8 @@ class Database:
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         self.providers = providers(needs.figures)
         codes = sorted(set(needs.figures) - set(self.providers))
-        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes)
-        if subject not in self.pending:
-            return self.values.reset_index()
-        pending = self.pending[subject].set_index([subject, "period"]).reindex(columns=codes)
-        return pending.astype(float).combine_first(self.values).reset_index()
+        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes, self.pending.get(subject))
+        return self.values.reset_index()
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
@@ -74,8 +71,7 @@ class Database:
 
 def periods_within(period: Period) -> list[str]:
     """The codes of the period and of the shorter ones inside it."""
-    parts = {part for quarter in period.quarters for part in (quarter, *quarter.enclosing)}
-    return [str(part) for part in parts if part.months <= period.months]
+    return [str(part) for part in period.parts if part == period or part.kind != "month"]
 
 
 def has_facts(facts: Facts, period: Period) -> bool:

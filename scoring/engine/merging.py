@@ -48,8 +48,8 @@ def summed(
 
     sums = {}
     for period in set(earlier).union(*(each.quarters for each in earlier)):
-        parts = _parts(merger, mergers, period.quarters[0])
-        if parts == _parts(merger, mergers, period.quarters[-1]):
+        parts = _parts(merger, mergers, Period.containing(period.start))
+        if parts == _parts(merger, mergers, Period.containing(period.end)):
             source, counted = derived, [code for code in sorted(parts) if opened.get(code, "") <= str(period.end)]
         else:  # It spans a merger, so it follows from the summed quarters unless it was given itself.
             source, counted = given, [merger.survivor]

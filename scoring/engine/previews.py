@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 from django.db.models import Q
 
+from branches.figures import affected_by
 from branches.models import ReportingPeriod
-from branches.periods import Period
+from branches.periods import Period, in_time
 from infrastructure.messages import Message
 from scoring.engine.facts import Database, facts_from
 from scoring.engine.runs import affected_periods
@@ -45,8 +46,9 @@ def warnings_of_upload(
 def _suspects(
     subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]
 ) -> Iterator[Suspect]:
+    rated = {Period.containing(period.end) if period.kind == "month" else period for period in periods}
     for method in METHODS.values():
-        in_force = Methodology.objects.by_period(method.key, periods) if method.subject == subject else {}
+        in_force = Methodology.objects.by_period(method.key, sorted(rated, key=in_time)) if method.subject == subject else {}
         for period, version in in_force.items():
             settings, source = version.configured(), Database(period, {subject: frame})
             if not set(method.needs(settings).figures) & set(figures):
@@ -54,7 +56,7 @@ def _suspects(
             found = suspect_figures(method, settings, source)
             if method.suspects:
                 found += method.suspects(facts_from(source, method, settings), settings, period)
-            in_file = set(frame.loc[frame["period"] == str(period), subject])
+            in_file = set(frame.loc[frame["period"].isin(list(map(str, period.parts))), subject])
             own = [each for each in found if each.code in in_file and each.figure in (None, *figures)]
             yield from unsettled(method, period, own)
 
@@ -62,6 +64,7 @@ def _suspects(
 def _settled_periods(subject: str, periods: Collection[Period], figures: Collection[str]) -> Iterator[Message]:
     """Those that are published or closed, and whose ratings have read what the file changes."""
     touched: set[ReportingPeriod] = set()
+    periods = affected_by(subject, periods, figures)
     for key, method in METHODS.items() if periods else ():
         rated = Q(publications__method=key) | Q(closed_at__isnull=False, runs__method=key)
         settled = {each.period: each for each in ReportingPeriod.objects.filter(rated).distinct()}

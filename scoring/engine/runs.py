@@ -91,6 +91,8 @@ def queue_affected(
 ) -> None:
     """Receives `facts_changed`, and queues the open periods' runs that read what has changed."""
     cause = cause or Message("New data.")
+    if periods and figures and Installation.get().rates_months:
+        _list_months(periods)
     reached = ReportingPeriod.objects.filter(closed_at=None, ends_on__gte=since.start if since else date.min)
     # Oldest first, so that a period is published after those that it is compared with.
     open_periods = {stored.period: stored for stored in sorted(reached, key=_in_time)}
@@ -100,6 +102,28 @@ def queue_affected(
                 note_cause(key, stored, cause)
         for period in affected_periods(method, open_periods, subject, periods, figures):
             _queue(key, open_periods[period], Run.Trigger.DATA, by, cause, follows_answers)
+
+
+def _list_months(periods: Iterable[Period]) -> None:
+    """The months among these, and the last one of a quarter whose earlier months have figures."""
+    known = set(ReportingPeriod.with_months.values_list("code", flat=True))
+    for period in periods:
+        last = Period.containing(period.end, "month")
+        if period == last or (period.kind == "quarter" and str(last.previous) in known):
+            ReportingPeriod.objects.of(last)
+
+
+@transaction.atomic
+def choose_months(*, rated: bool, by: User | None) -> None:
+    """Whether every month with figures is rated. Those that already are stay so."""
+    installation = Installation.objects.select_for_update(no_key=True).get_or_create(pk=1)[0]
+    if installation.rates_months != rated:
+        installation.rates_months = rated
+        installation.save(update_fields=["rates_months"])
+        words = Message("Every month is rated.") if rated else Message("A month is rated only on request.")
+        Change.record(installation, words, by=by)
+    if rated:
+        _list_months([stored.period for stored in ReportingPeriod.with_months.exclude(reports=None).reverse()])
 
 
 def affected_periods(
@@ -116,7 +140,7 @@ def affected_periods(
     network = subject == method.rated and periods is None and figures is None
     if subject not in (method.subject, "region") and not network:
         return []
-    changed = None if periods is None else {each for period in periods for each in (period, *period.enclosing)}
+    changed = None if periods is None else {each for period in periods for each in _sharing_figures(period)}
     in_force = Methodology.objects.by_period(method.key, candidates)
     settings = {version: version.configured() for version in set(in_force.values())}
     steps = range(SUSPECT_HISTORY + 1 if for_suspects and subject == method.rated else 1)
@@ -130,6 +154,11 @@ def affected_periods(
         if (network or _reads(method, settings[version], subject, figures))
         and (changed is None or changed & read_by(period, settings[version]))
     ]
+
+
+def _sharing_figures(period: Period) -> list[Period]:
+    """The period, the longer ones around it, and its last month, which may take its closing balances and totals."""
+    return [period, *period.enclosing, Period.containing(period.end, "month")]
 
 
 def note_cause(method: str, period: ReportingPeriod, cause: Message) -> None:

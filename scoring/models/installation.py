@@ -14,6 +14,7 @@ class Installation(models.Model):
         _("results are published"), max_length=20, choices=Publishing, default=Publishing.UNLESS_SUSPECT
     )
     offers_publishing = models.BooleanField(default=False, help_text="It was upgraded, and nobody has chosen since.")
+    rates_months = models.BooleanField(default=False, db_default=False, help_text="Rate each month that has figures.")
     answers_wait_until = models.DateTimeField(null=True, help_text="No run that only follows answers starts earlier.")
 
     class Meta:

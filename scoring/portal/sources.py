@@ -63,9 +63,12 @@ def _read_until(context: PageContext, method: str) -> datetime:
 def _row(context: PageContext, figure: str, entry: Entry) -> Cells:
     state = {"in_force": _("In force"), "replaced": _("Replaced"), "undone": _("Undone")}[entry.state]
     file = context.link_if("branches.view_upload", "admin:branches_upload_change", entry.upload.pk)
+    period = period_name(entry.period) if entry.period != context.code else ""
+    if entry.running:
+        period = _("From the start of the year through %(period)s") % {"period": period_name(entry.period)}
     return [
         context.figure(figure),
-        period_name(entry.period) if entry.period != context.code else "",
+        period,
         Cell(entry.value, tone="" if entry.state == "in_force" else "quiet"),
         state,
         Cell(entry.upload.name, link=file),

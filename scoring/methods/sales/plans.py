@@ -34,7 +34,7 @@ def needs(settings: SalesSettings) -> Needs:
 
 def history(settings: SalesSettings, period: Period) -> list[Period]:
     """The previous period for what moved. With norms, also the quarters, whose plans may have to be added up."""
-    if period.kind == "quarter" or all(product.norm is None for product in settings.products):
+    if period.months <= 3 or all(product.norm is None for product in settings.products):
         return [period.previous]
     return [period.previous, *period.previous.quarters, *period.quarters]
 
@@ -43,7 +43,7 @@ def sales_of(rows: pd.DataFrame, settings: SalesSettings, period: Period | None)
     """Rows without a period count as one quarter."""
     plans = [product.plan for product in settings.products]
     table = figures_of(rows, "branch", period, [*settings.figures, *plans, "specialists"]).astype(float)
-    quarters = len(period.quarters) if period else 1
+    quarters = period.months / 3 if period else 1
     actual, plan = table[settings.figures], table[plans].set_axis(settings.figures, axis=1)
     from_norm = plan.isna()
     for product in settings.products:
