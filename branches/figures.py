@@ -181,7 +181,9 @@ def affected_by(subject: str, periods: Collection[Period], codes: Collection[str
     uploads = _in_force(subject, flows)
     reported = {*periods, *(Period.parse(code) for upload in uploads for code in upload.periods)}
     totals = {Period.parse(code) for upload in uploads if upload.running for code in upload.periods}
-    totals |= {each for each in reported if each.months > 3 and each.start.month == 1 and each.quarters[-1] not in reported}
+    totals |= {
+        each for each in reported if each.months > 3 and each.start.month == 1 and each.quarters[-1] not in reported
+    }
     later = {each for each in totals for one in periods if each.year == one.year and each.end >= one.end and flows}
     closing = {Period.containing(each.end) for each in later}
     return sorted({*periods, *later, *closing}, key=in_time)

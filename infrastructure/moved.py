@@ -83,6 +83,7 @@ NAMES = {
     "branches.models.Job": "infrastructure.models.Job",
     "branches.models.Pulse": "infrastructure.models.Pulse",
     "branches.models.Receipt": "infrastructure.models.Receipt",
+    "branches.tables.dates.period_of_titles": "branches.tables.titles.period_of_titles",
     "branches.models.figures.Report": "branches.models.reports.Report",
     "branches.models.figures.ReportQuerySet": "branches.models.reports.ReportQuerySet",
     "branches.models.figures.Subject": "branches.models.subjects.Subject",

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from branches.tables.body import Body
 from branches.tables.columns import Column
-from branches.tables.grid import Grid, as_text, shortened
+from branches.tables.grid import CellUnit, Grid, as_text, shortened
+from branches.tables.headers import currency_named
 from branches.tables.numerals import NumberColumn, not_a_number, read_numbers, scaled
 from branches.tables.profiles import Profile, Question
 from branches.tables.reading import Findings, Problem, place
@@ -27,6 +28,14 @@ class Amounts:
 
     def text(self, at: int) -> str:
         return as_text(self.body.rows[at][self.column.index])
+
+    def units(self) -> dict[CellUnit, list[int]]:
+        """The positions of the cells that have a unit of their own."""
+        found: dict[CellUnit, list[int]] = {}
+        for at, cell in enumerate(self.body.cells(self.column.index) if self.grid.has_units else ()):
+            if unit := getattr(cell, "unit", None):
+                found.setdefault(unit, []).append(at)
+        return found
 
     def report(self, positions: Sequence[int], problem: Problem, findings: Findings) -> None:
         where = (self.body.numbers[at] for at in positions)
@@ -55,9 +64,12 @@ def column_values(amounts: Amounts, file_mark: str, profile: Profile, findings: 
         rarer = min(numbers.marks.values(), key=len)
         message = Message("The rest of the column has another decimal mark.")
         amounts.report(rarer, Problem("error" if numbers.grouped else "warning", message), findings)
-    if len(numbers.currencies) > 1:
-        message = Message("The column mixes currencies: %(codes)s.", codes=sorted(numbers.currencies))
+    units = amounts.units()
+    currencies = {currency_named(code) or code for code in numbers.currencies} | {unit.currency for unit in units}
+    if len(currencies := currencies - {""}) > 1:
+        message = Message("The column mixes currencies: %(codes)s.", codes=sorted(currencies))
         findings.error(message, sheet, None, letter)
+    amounts.column.currency = currencies.pop() if len(currencies) == 1 else ""
     if numbers.doubtful:
         numbers.settle(_decimal_mark(amounts, file_mark, profile, findings))
     large = np.flatnonzero(np.abs(numbers.values) >= 1e11).tolist() if amounts.grid.delimiter else []
@@ -67,11 +79,26 @@ def column_values(amounts: Amounts, file_mark: str, profile: Profile, findings: 
 
     _find_percent_scale(amounts, profile, findings)
     values = scaled(numbers.values, amounts.column.scale)
+    _apply_units(amounts, units, values, findings)
     values[numbers.percent] = numbers.values[numbers.percent]
     if huge := np.flatnonzero(np.abs(values) > 1e100).tolist():
         amounts.report(huge, Problem("error", Message("The number is too large.")), findings)
         values[huge] = np.nan
     return values
+
+
+def _apply_units(
+    amounts: Amounts, units: dict[CellUnit, list[int]], values: NDArray[np.float64], findings: Findings
+) -> None:
+    """A cell's own unit replaces the title's, but must agree with its header's. The analyst's scale wins over all."""
+    column = amounts.column
+    for unit, positions in units.items() if not (column.rule and column.rule.scale) else ():
+        if unit.scale and column.heading.scale not in (1, unit.scale):
+            message = Message("The cell’s unit is not that of its header. Set this column's scale.")
+            amounts.report(positions[:1], Problem("error", message), findings)
+        # A format that shows 600,000 as 600 under "thousands" holds whole units already.
+        shown_in = unit.scale or (column.scale if column.scale != 1 else unit.divisor)
+        values[positions] = scaled(amounts.numbers.values[positions], shown_in / unit.divisor)
 
 
 def _decimal_mark(amounts: Amounts, file_mark: str, profile: Profile, findings: Findings) -> str:

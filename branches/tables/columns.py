@@ -87,6 +87,8 @@ class Column:
     """All that fit; the first one counts."""
     scale: float = 1.0
     period: When | None = None
+    currency: str = ""
+    """The one that its cells name."""
 
     @property
     def rule(self) -> ColumnRule | None:
@@ -126,6 +128,25 @@ class Vocabulary:
             return "figure"
         timed = sense_of(header) in ("month", "quarter", "year")
         return "label" if timed or any(key in labels for labels in LABELS.values()) else ""
+
+    def named(self, text: str) -> FigureSpec | None:
+        """The figure of that name, by the profile's rules too."""
+        keys = {header_key(text), parse_header(text).key}
+        rules = (rule for rule, names in zip(self.profile.columns, self._rule_keys, strict=True) if keys & names)
+        return next((self.figures[rule.figure] for rule in rules if rule.figure), None) or self.figure((text,))
+
+    @staticmethod
+    def role_of(header: str) -> Role | None:
+        """Of a header that `knows` calls a label."""
+        known = (labels[header_key(header)][0] for labels in LABELS.values() if header_key(header) in labels)
+        return next(known, "period" if sense_of(header) else None)
+
+    @staticmethod
+    def rank_of(header: str) -> int:
+        """Lower for the header that more surely has its role."""
+        return min(
+            (labels[header_key(header)][1] for labels in LABELS.values() if header_key(header) in labels), default=0
+        )
 
     def figure(self, parts: Sequence[str]) -> FigureSpec | None:
         """The figure that a header names. Unknown header lines may stand above the name, but not below it."""
@@ -235,12 +256,13 @@ def detect_subject(tables: Iterable[SheetTable], vocabulary: Vocabulary) -> Subj
     votes = votes or Counter(spec.subject for parts in headers if (spec := vocabulary.figure(parts)))
     if votes:
         return max(_NOUNS, key=lambda subject: votes[subject])
-    named = (
-        subject
-        for subject, (nouns, _) in _NOUNS.items()
-        if {header_key(noun) for noun in nouns.split("|")} & {header_key(parts[-1]) for parts in headers}
-    )
-    return next(named, "branch")
+    keys = {header_key(parts[-1]) for parts in headers}
+    named = (subject for subject, (nouns, _) in _NOUNS.items() if keys & set(map(header_key, nouns.split("|"))))
+    found: Subject = next(named, "branch")
+    # Beside a branch's code or its opening date, "Region" says where the branch is.
+    own = keys & LABELS["branch"].keys()
+    of_branches = own - LABELS["region"].keys() or any(LABELS["branch"][key][0] == "opened_on" for key in own)
+    return "branch" if found == "region" and of_branches else found
 
 
 def assign_roles(

@@ -38,7 +38,9 @@ _PARTS = [
 ]
 _COUNTS = {"тр[иь]\\w*|three": 3, "ш[iе]сть|six": 6, "дев\\W?ять|nine": 9, "дванадцять|двенадцать|twelve": 12}
 # "6 мiсяцiв", "nine months", "9m"
-MONTH_COUNT = rf"(?P<months>1[0-2]|[1-9]|{'|'.join(_COUNTS)})(?:[- ]?(?:мiсяц[iя]\w*|месяц[ае]\w*|мiс|мес|months|mo?|м))\.?"
+MONTH_COUNT = (
+    rf"(?P<months>1[0-2]|[1-9]|{'|'.join(_COUNTS)})(?:[- ]?(?:мiсяц[iя]\w*|месяц[ае]\w*|мiс|мес|months|mo?|м))\.?"
+)
 _MONTHS_OF = re.compile(rf"{START}{MONTH_COUNT}[-' ]?(?:of )?{YEAR}{END}")  # "6 мiсяцiв 2025"
 _MONTHS_AFTER = re.compile(rf"{START}{YEAR}[-, ]+{MONTH_COUNT}{END}")  # "2025 9m"
 _WHOLE_YEAR = re.compile(rf"{START}(?:fy ?|year )?{YEAR}(?: year)?{END}")  # "2025", "fy 2025"

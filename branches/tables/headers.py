@@ -42,7 +42,9 @@ _ACTUAL = _words(
     r"|на кiнець (?:перiоду|кварталу)|на конец (?:периода|квартала)|(?:at )?end of (?:period|quarter)"
     r"|[еэ]кв(?:[iи]валент\w?)?|equivalent"
 )
-_WHOLE = _words(r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum of|sum(?= ?\()|amount")  # "усього", "total"
+_WHOLE = _words(
+    r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum of|sum(?= ?\()|amount"
+)  # "усього", "total"
 # "з початку року", "наростаючим пiдсумком", "ytd", but not "non-cumulative"
 CUMULATIVE = _words(
     r"(?<!не )(?<!без )(?<!non-)(?<!not )(?:(?:нар[оа]ста(?:ю|льн)\w+|накопичувальним|накопительным|кумулятивн\w+)"
@@ -50,7 +52,11 @@ CUMULATIVE = _words(
     r"|(?:since|from) the (?:start|beginning) of the year)"
 )
 _ONE_MONTH = _words(r"за (?:звiтний |поточний )?мiсяць|за месяц|for the month|month[- ]to[- ]date|mtd")  # "за мiсяць"
-_CURRENCIES = {"UAH": r"грн|гривн|гривен|uah|hryvn|₴|^980$", "USD": r"usd|дол|dollar|\$|^840$", "EUR": r"eur|[єе]вро|€|^978$"}
+_CURRENCIES = {
+    "UAH": r"грн|гривн|гривен|uah|hryvn|₴|^980$",
+    "USD": r"usd|дол|dollar|\$|^840$",
+    "EUR": r"eur|[єе]вро|€|^978$",
+}
 # "в iноземнiй валютi", "fx"
 FOREIGN_CURRENCY = _words(r"(?:iноземн\w+ |иностранн\w+ |iн\.? ?|ин\.? ?)?валют\w+|foreign currenc\w+|fx")
 # Words that make it another figure: "прирiст", "share of", "last year", "per employee"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Literal
 
+from branches.periods import Period
 from branches.tables.dates import When, cut_period, ends_in_month, named_span, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import parse_header
@@ -32,6 +33,8 @@ class SheetTable:
     titles: list[str]
     body: int
     skipped: list[Skipped]
+    period: When | None = None
+    """That of its rows that name none: by its name and its titles together, or else by its file's name."""
     year: int | None = None
     """For months that are named without one."""
     shape: Shape = "wide"
@@ -93,6 +96,15 @@ def dated(table: SheetTable, year: int | None) -> SheetTable:
     grid = table.grid
     table.titled = period_of_titles([grid.tab]) or period_of_titles(table.titles)
     table.year = year_of_titles([grid.tab]) or year_of_titles(table.titles) or year_of_titles([grid.stem]) or year
+    table.period = (
+        period_of_titles([grid.tab])
+        or period_of_titles([*table.titles, grid.tab], table.year)
+        or period_of_titles([grid.stem.replace("_", " ")], table.year)
+    )
+    if (
+        isinstance(table.period, Period) and table.period.months > 1 and grid.stem
+    ):  # a month's file, titled for the year
+        table.period = period_of_titles([*table.titles, grid.stem]) or table.period
     table.headers = [_with_years(parts, table) for parts in table.headers]
     return table
 
@@ -102,7 +114,9 @@ def _with_years(parts: tuple[str, ...], table: SheetTable) -> tuple[str, ...]:
         own = [part for part in parts if re.fullmatch(r"20\d\d(?: ?р\w*\.?)?", part)]  # "2025", "2025 рік"
         if year := own[0][:4] if own else table.year:
             # A quarter above its months adds nothing to them.
-            kept = [part for part in parts if part not in own and not named_span(f"{part} {year}") or ends_in_month(part)]
+            kept = [
+                part for part in parts if (part not in own and not named_span(f"{part} {year}")) or ends_in_month(part)
+            ]
             return tuple(f"{part} {year}" if ends_in_month(part) else part for part in kept if not named_span(part))
     return parts if cut_period(" ".join(parts))[0] else tuple(with_year(part, table.titled) for part in parts)
 

@@ -53,7 +53,9 @@ def _open_archive(content: bytes, profile: Profile, findings: Findings) -> list[
         for grid in sheets:
             grid.file, grid.name = name, f"{name}: {grid.name}" if grid.name else name
             rows, cells = rows + sum(map(bool, grid.rows)), cells + sum(map(len, grid.rows))
-        findings.problems += [replace(each, sheet=f"{name}: {each.sheet}" if each.sheet else name) for each in own.problems]
+        findings.problems += [
+            replace(each, sheet=f"{name}: {each.sheet}" if each.sheet else name) for each in own.problems
+        ]
         for question in own.questions:
             findings.ask(question)
         grids += sheets

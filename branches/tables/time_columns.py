@@ -1,16 +1,28 @@
 """A row's period from all its columns of time: year, quarter, month, date, first and last day."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
 
 from branches.periods import Period
-from branches.tables.dates import YEAR, ToDate, When, between, month_number, named_span, plain
-from branches.tables.grid import shortened
+from branches.tables.dates import (
+    YEAR,
+    ToDate,
+    When,
+    between,
+    likeliest,
+    month_closed_by,
+    month_number,
+    named_span,
+    plain,
+    read_days,
+)
+from branches.tables.grid import Cell, as_text, shortened
 from branches.tables.names import header_key
-from branches.tables.numerals import is_missing
+from branches.tables.numerals import is_missing, is_number
 from infrastructure.messages import Message
 
 Sense = Literal["year", "half", "quarter", "month", "start", "end", "as_of", ""]
@@ -30,9 +42,36 @@ _SENSES: dict[Sense, str] = {
 }
 
 
+# What happened to the branch, not when it reported: "Квартал відкриття", "Last audit"
+_OF_THE_BRANCH = re.compile(
+    r"вiдкрит|откры|закрит|створ|останн|перевiр|ремонт|open|closed|creat|updat|last|next|audit|launch"
+)
+
+
 def sense_of(header: str) -> Sense:
     key = header_key(header.rpartition(" / ")[2])
     return next((sense for sense, pattern in _SENSES.items() if re.fullmatch(pattern, key)), "")
+
+
+def is_time_column(header: str, samples: Sequence[Cell], headers: Sequence[str]) -> bool:
+    """Whether a column that is not known by its header alone dates the figures. ``headers`` are all of its table's."""
+    sense, texts = sense_of(header), list(dict.fromkeys(map(as_text, samples)))
+    if not texts or _OF_THE_BRANCH.search(plain(header)):
+        return False
+    shared = len(texts) <= max(1, len(samples) / 2)
+    days = [read_days(text) for text in texts]
+    if sense in ("start", "end", "as_of"):
+        paired = {"start", "end"} <= set(map(sense_of, headers))
+        closing = all(any(map(month_closed_by, each.values())) for each in days)
+        said = sense == "as_of" or re.search("period|перiод|период|month|quarter", plain(header))
+        return all(days) and bool(said or (paired and closing) or (shared and closing and sense == "end"))
+    column = TimeColumn(sense, texts, {text: likeliest(each) for text, each in zip(texts, days, strict=True) if each})
+    read = [column.read(text, 2000) for text in texts]
+    if sense:
+        return sum(map(bool, read)) > len(read) / 2
+    # Under any other header, only names of months or quarters that many rows share.
+    named = all(isinstance(each, ToDate) or (isinstance(each, Period) and each.months <= 3) for each in read)
+    return named and all(not is_number(text) and len(text) > 3 for text in texts) and (shared or len(samples) <= 12)
 
 
 @dataclass
@@ -91,8 +130,6 @@ def combined(columns: list[TimeColumn], texts: tuple[str, ...], year: int | None
     day = next((when for *_, when in read if isinstance(when, date)), None)
     if periods and not (day and periods[0].kind == "year"):
         return periods[0]
-    if day and day.day == 1 and day.month == 1 and years and day.year == years[0] and "quarter" in days:
-        return Period.containing(day)
     return day or " ".join(texts)
 
 

@@ -80,7 +80,9 @@ class Calendar:
             return str(period)
         kind = "month" if self.has_flows and found.day == 1 else "quarter"
         near = [Period.containing(found, kind)] if 1901 <= found.year <= 2199 else []  # type: ignore[arg-type]
-        choices = tuple((str(each), Message("%(period)s", period=str(each))) for one in near for each in (one.previous, one))
+        choices = tuple(
+            (str(each), Message("%(period)s", period=str(each))) for one in near for each in (one.previous, one)
+        )
         message = Message("The date %(date)s closes no quarter. Which period is it for?", date=found.isoformat())
         if len(self.findings.questions) < 50:
             self.findings.ask(Question("period", message, choices, found.isoformat()))
@@ -127,7 +129,10 @@ class Calendar:
 
     def codes(self, found: Iterable[When | str | None]) -> list[str]:
         found = list(found)
-        codes = {each: each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "") for each in set(found)}
+        codes = {
+            each: each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "")
+            for each in set(found)
+        }
         return [codes[each] for each in found]
 
     def opening_dates(self, sheet: str, body: Body, column: Column) -> list[str]:

@@ -17,9 +17,13 @@ _DOCUMENT = re.compile(r"постанов|наказ|приказ|закон|п�
 _AS_OF = re.compile(r"\b(?:на|as (?:of|at|on)|at|ended|ending) [«“\"]?$")  # "станом на ", "as of "
 _YEAR_IN_TITLE = re.compile(rf"{dates.START}(?:за |for (?:the year )?|fy ?){dates.YEAR}(?![-–/.]?\w)")  # "за 2025 рiк"
 # "за мiсяць", "monthly", "month ended"
-_ONE_MONTH = re.compile(r"за (?:звiтний )?мiсяць|за месяц|(?:що)?\bмiсячн|щомiсячн|ежемесячн|\bmonthly|\bmonth end|the month\b")
+_ONE_MONTH = re.compile(
+    r"за (?:звiтний )?мiсяць|за месяц|(?:що)?\bмiсячн|щомiсячн|ежемесячн|\bmonthly|\bmonth end|the month\b"
+)
 # "за березень", "мiсяць: березень", or the month alone
-_MONTH_NAMED = re.compile(rf"(?:^|\b(?:за|for|мiсяць|месяц|month):? )({dates.MONTH_WORD})(?: мiсяць| месяц)?(?:$|,| ст| на | as )")
+_MONTH_NAMED = re.compile(
+    rf"(?:^|\b(?:за|for|мiсяць|месяц|month):? )({dates.MONTH_WORD})(?: мiсяць| месяц)?(?:$|,| ст| на | as )"
+)
 _MONTH_COUNT = re.compile(rf"{dates.START}{dates.MONTH_COUNT}{dates.END}")  # "9 мiсяцiв"
 
 

@@ -126,7 +126,9 @@ def _cell(value: Any) -> Cell:
         return float(value)
     text = str(value).strip().encode(errors="replace").decode()
     if "\0" in text:
-        raise BadInput(Message("The text “%(text)s” holds a zero byte. Type it again.", text=text[:60].replace("\0", "␀")))
+        raise BadInput(
+            Message("The text “%(text)s” holds a zero byte. Type it again.", text=text[:60].replace("\0", "␀"))
+        )
     return text
 
 

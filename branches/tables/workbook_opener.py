@@ -19,7 +19,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 # A formula without a saved result: <c r="A1"><f>B1+1</f><v/></c>
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 # Merged cells, a date, a divided number, or a number that is shown with more than digits
-_ODS_HINT = re.compile(rb'-spanned|office:date-value|display-factor|office:value="[^>]*><text:p>[^<]*[^-\d\s.,%<\xc2\xa0]')
+_ODS_HINT = re.compile(
+    rb'-spanned|office:date-value|display-factor|office:value="[^>]*><text:p>[^<]*[^-\d\s.,%<\xc2\xa0]'
+)
 _ZEROS: list[str] = []
 """The cells met so far that hold a zero byte."""
 

@@ -68,7 +68,10 @@ def _statements(
     """
     given = given[(given["region"] != "") & (given["period"] != "")]
     periods = {code: Period.parse(code) for code in given["period"].unique()}
-    days = {code: (Period.containing(period.end).start, Period.containing(period.end).end) for code, period in periods.items()}
+    days = {
+        code: (Period.containing(period.end).start, Period.containing(period.end).end)
+        for code, period in periods.items()
+    }
     turn = {code: (days[code], -period.end.month, period.months) for code, period in periods.items()}
     order = {code: at for at, code in enumerate(sorted(periods, key=turn.__getitem__))}
     given = given.iloc[given["period"].map(order).argsort(kind="stable")]
