@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -11,6 +11,7 @@ import pandas as pd
 from bankquality.score.files import File, rate_files
 from bankquality.score.options import content_of, named_profile
 from branches.periods import Period
+from branches.tables.archives import together
 from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
@@ -34,17 +35,19 @@ class Rated:
 
 def rate(
     method: str,
-    table: Given,
+    table: Given | Sequence[Given],
     period: Period | str | int | None = None,
     market: Given | None = None,
     *,
     profile: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    cumulative: bool | None = None,
     **settings: Any,
 ) -> Rated:
     """Rate ``table``, which has a row per branch (or bank, or respondent) and period. Raises ValueError for bad input.
 
     A DataFrame is read like a file, by the names of its columns and of its index. ``period`` picks one period, or
     names that of a table without any. ``profile`` is what ``score --profile`` takes, or its keys as a dict.
+    A list of tables is read together. ``cumulative`` says whether flows run from the start of the year.
     """
     if method not in METHODS:
         raise BadInput(Message("“%(text)s” is not one of: %(choices)s.", text=method, choices=list(METHODS)))
@@ -61,7 +64,7 @@ def rate(
     report = rate_files(
         chosen,
         configured,
-        _file("table", table, rules),
+        _files(table, rules if cumulative is None else rules.changed(cumulative=cumulative)),
         None if market is None else _file("market", market, rules),
         period=None if period is None else parse_period(str(period)),
         forewarn=lambda warning: print(warning, file=sys.stderr),
@@ -74,6 +77,16 @@ def rate(
         list(map(str, report.notes)),
         _frame(report.suspects, [*who, Column("figure", Message("Figure")), reason]),
     )
+
+
+def _files(given: Given | Sequence[Given], profile: Profile) -> File:
+    if isinstance(given, pd.DataFrame | str | os.PathLike):
+        return _file("table", given, profile)
+    files = [_file(f"table {at}", each, profile) for at, each in enumerate(given, 1)]
+    if not files:
+        raise BadInput(Message("The file is empty."))
+    content = together((file.name, file.content) for file in files)
+    return File(files[0].name if len(files) == 1 else "tables", content, files[0].profile)
 
 
 def _file(name: str, given: Given, profile: Profile) -> File:

@@ -68,7 +68,9 @@ def read_answers(
 
 def _period_of_answer(text: str, asked: Period | None, remarks: Remarks) -> str:
     try:
-        return str(parse_period(text))
+        if (period := parse_period(text)).kind == "month":
+            raise BadInput(Message("Answers are rated by quarter, half-year or year, not by month."))
+        return str(period)
     except BadInput:
         if not read_days(text):
             raise

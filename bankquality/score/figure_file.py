@@ -12,10 +12,17 @@ from branches.tables.grid import shortened
 from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reader import read_figures
-from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Reading
+from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Problem, Reading
+from branches.tables.running import figures_of, is_running, running_code
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
+
+
+class LackingColumns(BadInput):
+    def __init__(self, message: Message, headers: list[str]) -> None:
+        super().__init__(message)
+        self.headers = headers
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,9 @@ class FigureFile:
         present = {*held, *held.values()}
         absent = [code for code in self.required if code not in present] or ([] if present else [*self.optional])
         if absent and reading.columns and all(question.topic != "encoding" for question in reading.questions):
-            raise refusal(self.name, self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix))
+            causes = self._lacking(absent, reading, hint=remarks.with_flags and not self.prefix)
+            headers = [line for column in reading.columns for line in column.header.split(" / ")]
+            raise LackingColumns(refusal(self.name, causes).message, headers)
         remarks.accept(self.name, reading, self.prefix)
         for scale in sorted({column.scale for column in reading.columns if column.figure} - {1}):
             codes = dict.fromkeys(
@@ -72,14 +81,25 @@ class FigureFile:
             remarks.others.insert(0, f"{self.prefix}Multiplied by {scale:.12g}, for their unit: {', '.join(codes)}.")
 
         frame = reading.frame
+        converted = any(map(is_running, frame)) or frame["period"].str.fullmatch(r"\d{4}-\d\d").any()
+        if converted or any(column.cell for column in reading.columns):
+            remarks.others.insert(0, self.prefix + " ".join(reading.understood))
+        own = [code for code in figures_of(reading.figures) if not built_in_code(_spec(code))]
+        flows = [spec.code for spec in self.measured(profile) if spec.code in own and spec.kind == "flow"]
+        if converted and flows:
+            remarks.warnings.append(f"{self.prefix}Taken for flows, and so added up or subtracted: {', '.join(flows)}.")
         who = frame["code"].where(frame["code"] != "", frame["name"])
         if pd.concat([who, frame["period"]], axis=1).duplicated().any():
             dates = ", ".join(question.about for question in reading.questions[:6])
-            raise refusal(
-                self.name, [f"Several dates close no quarter: {dates}. Keep the rows of one, or of closing dates."]
-            )
+            advice = "Add the flows up by month, keep each month’s last balances, and name the months."
+            raise refusal(self.name, [f"Several dates fall within months: {dates}. {advice}"])
         labels = ["name", "period", *(["region", "opened_on"] if self.subject == "branch" else [])]
-        twins = {code: frame[given] for code, given in held.items() if code not in frame and code in self.optional}
+        twins = {
+            name(code): frame[name(given)]
+            for code, given in held.items()
+            for name in (str, running_code)
+            if name(given) in frame and name(code) not in frame and code in self.optional
+        }
         rows = frame[labels + reading.figures].assign(**twins, **{self.subject: who})
         if not self.groups:
             return rows
@@ -108,8 +128,13 @@ class FigureFile:
             f"No column holds: {', '.join(absent)}.",
             _listed_columns(reading),
             *(["Say what a column holds with --column HEADER=FIGURE."] if hint else []),
-            *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed),
+            *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed or _is_advice(problem, reading)),
         ]
+
+
+def _is_advice(problem: Problem, reading: Reading) -> bool:
+    """With no figure found, the last error only says so, and those before it say why."""
+    return not any(column.figure for column in reading.columns) and not problem.message.startswith("No column")
 
 
 def _header_of(reading: Reading, role: str) -> str | None:

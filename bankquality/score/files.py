@@ -8,12 +8,14 @@ import pandas as pd
 
 from bankquality.score.answers import read_answers
 from bankquality.score.figure_file import FigureFile
+from bankquality.score.periods import periods_to_rate
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
 from branches.catalogue import FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.tables.names import fold
 from branches.tables.profiles import Profile
+from branches.tables.running import own_figures
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
 from scoring.methods import market_segments
@@ -51,7 +53,8 @@ def rate_files(
         groups = "" if known else needs.peer_group
         file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional, groups=groups)
         source.read(file, id_column, period, progress("Reading"))
-    periods = _periods_to_rate(source.rows, period)
+    catalogue = [] if method.subject == "respondent" else source.catalogue(method.subject)
+    periods = periods_to_rate(source.rows, period, catalogue, method.rated, remarks)
     facts = assemble(method, settings, periods, source)
     sizes = facts.rows["period"].value_counts()
     seconds = sum(method.seconds(settings, sizes.get(str(each or ""), 0)) for each in periods)
@@ -88,17 +91,18 @@ class _Files:
 
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         if subject != "region":
-            return self.rows
+            return own_figures(self.rows, periods, self._catalogues[subject], key=subject)
         if self.market is None:
             raise BadInput(
                 Message("This rating needs the market’s figures too, with a row for each region and period.")
             )
         # Columns, sheets and rows are the main file's; the conventions are the analyst's.
-        conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates"})
+        conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates", "dating"})
         profile = Profile().changed(**conventions)
         file = FigureFile(self.market.name, self.market.content, subject, needs.required, (), "Market file: ")
         self._catalogues[subject] = file.catalogue(profile)
-        return file.read(profile, self.remarks).drop(columns="name")
+        rows = file.read(profile, self.remarks).drop(columns="name")
+        return own_figures(rows, periods, self._catalogues[subject], key=subject)
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return self._catalogues[subject]
@@ -119,19 +123,3 @@ class _Files:
             return rows
         spelling = {fold(region): region for region in self.rows["region"].unique()}
         return rows.assign(region=[spelling.get(fold(region), region) for region in rows["region"]])
-
-
-def _periods_to_rate(rows: pd.DataFrame, asked: Period | None) -> list[Period | None]:
-    codes = set(rows["period"].unique())
-    found = sorted((Period.parse(code) for code in codes - {""}), key=lambda period: (period.end, period.months))
-    if asked is None:
-        return [*found, *([None] if "" in codes else [])]
-    if not any(asked == period or asked in period.enclosing for period in found):
-        raise BadInput(
-            Message(
-                "The file has nothing for %(period)s. It has: %(codes)s.",
-                period=str(asked),
-                codes=list(map(str, found)),
-            )
-        )
-    return [asked]

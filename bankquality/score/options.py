@@ -1,14 +1,19 @@
 """The command's flags. Those of a method come from its entry in the registry."""
 
+import csv
 import sys
+from itertools import product
+from collections.abc import Sequence
 import tomllib
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
 from branches.tables import limits
+from branches.tables.archives import together
+from branches.tables.names import header_key
 from branches.tables.decoding import decode
-from branches.tables.profiles import SHIPPED, Profile, Role
+from branches.tables.profiles import SHIPPED, Dating, Profile, Role, Shape
 from branches.tables.reading import Findings
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Method, Settings
@@ -26,7 +31,8 @@ def parse(argv: list[str]) -> Namespace:
     for method in METHODS.values():
         command = methods.add_parser(method.key, help=method.title, description=method.title, allow_abbrev=False)
         command.set_defaults(market=None)
-        command.add_argument("file", metavar="FILE", help="a CSV, XLSX, XLS or ODS file, or - for standard input")
+        kinds = "CSV, XLSX, XLS, ODS, DBF, JSON or ZIP; several are read together; - is standard input"
+        command.add_argument("file", metavar="FILE", nargs="+", help=kinds)
         _add_method_options(command, method)
         _add_common_options(command)
     return parser.parse_args(argv)
@@ -75,6 +81,9 @@ def _add_common_options(command: ArgumentParser) -> None:
     add("--sheet", metavar="NAME", action="append", default=[], help="read only the sheets named")
     add("--skip", metavar="CODE", action="append", default=[], help="leave out the row with this code or name")
     add("--keep", metavar="CODE", action="append", default=[], help="read this row although it looks like a total")
+    add("--cumulative", action=BooleanOptionalAction, help="flows run from the start of the year")
+    add("--layout", choices=get_args(Shape)[1:], help="how the table is laid out, if that is not recognised")
+    add("--dating", choices=get_args(Dating)[1:], help="whether a date closes or starts a quarter or a month")
     add("--decimal", choices=(".", ","), metavar=".|,", help="the decimal mark, where 1,234 is ambiguous")
     add("--date-order", choices=("dmy", "mdy"), help="where 01/02/2024 is ambiguous")
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1251")
@@ -82,7 +91,25 @@ def _add_common_options(command: ArgumentParser) -> None:
 
 
 def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
+    """A name with a comma may be in double quotes."""
+    return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), []) if item.strip()]
+
+
+def rejoin_headers(options: Namespace, headers: list[str]) -> bool:
+    """Put together the items of lists that a comma has split out of one header. Returns whether there were any."""
+    whole, changed = {header_key(header): header for header in headers if "," in header}, False
+    for name, items in vars(options).items():
+        if name.startswith("setting_") and isinstance(items, list):
+            for start, length in product(range(len(items)), (4, 3, 2)):
+                pieces = items[start : start + length]
+                if len(pieces) == length and (header := whole.get(header_key("".join(pieces)))):
+                    items[start : start + length], changed = [header], True
+    return changed
+
+
+def contents_of(names: Sequence[str]) -> bytes:
+    """Several files as one archive."""
+    return together([(name, content_of(name)) for name in names])
 
 
 def content_of(name: str) -> bytes:
@@ -131,11 +158,12 @@ def profile_of(options: Namespace) -> Profile:
         if not header or not meaning:
             raise BadInput(Message("Write --column as HEADER=FIGURE, not “%(text)s”.", text=text))
         rules.append({"header": header, "role" if meaning in get_args(Role) else "figure": meaning})
-    answers = {name: getattr(options, name) for name in ("decimal", "date_order", "encoding", "percent")}
+    answers = {name: getattr(options, name) for name in ("decimal", "date_order", "encoding", "percent", "layout", "dating")}
     return profile.changed(
         columns=(*rules, *profile.columns),
         sheets=options.sheet or profile.sheets,
         skip=(*profile.skip, *options.skip),
         keep=(*profile.keep, *options.keep),
+        cumulative=profile.cumulative if options.cumulative is None else options.cumulative,
         **{name: value for name, value in answers.items() if value},
     )

@@ -42,6 +42,9 @@ class Remarks:
         )
 
     def _option(self, name: str, value: str | list[str]) -> str:
+        if name == "cumulative":
+            yes = value == "yes"
+            return ("--cumulative" if yes else "--no-cumulative") if self.with_flags else f"cumulative={yes}"
         if self.with_flags:
             return f"--{name.replace('_', '-')} {shlex.quote(value if isinstance(value, str) else value[0])}"
         return f"profile={ ({name: value})!r}"

@@ -1,5 +1,7 @@
 """Uploads in the REST API."""
 
+from typing import Any, get_args
+
 import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
@@ -11,16 +13,33 @@ from rest_framework.response import Response
 from branches import uploads
 from branches.api.fields import PeriodField
 from branches.models import Upload
+from branches.tables.profiles import Dating, Shape
 from infrastructure.api.base import JobSerializer, Resource, SentenceField, StrictSerializer
+from infrastructure.wording import say
 
 
 class NewUploadSerializer(StrictSerializer):
-    file = serializers.FileField()
+    file = serializers.FileField(help_text="Repeat it to send several files, which are read together.")
     period = PeriodField(required=False, help_text="For the rows that name none.")
     profile = serializers.CharField(required=False, help_text="The name of a saved profile, such as `nbu`.")
     apply = serializers.BooleanField(default=False, help_text="Store the figures if the check finds no error.")
     create_branches = serializers.BooleanField(default=False, help_text="Add unknown branches, regions and banks.")
     create_figures = serializers.BooleanField(default=False, help_text="Add unknown columns to the catalogue.")
+    cumulative = serializers.BooleanField(
+        default=None, allow_null=True, help_text="Whether flows run from the start of the year, if the file does not say."
+    )
+    layout = serializers.ChoiceField(get_args(Shape)[1:], required=False, help_text="If it is not recognised.")
+    dating = serializers.ChoiceField(get_args(Dating)[1:], required=False, help_text="What a date stands for.")
+    encoding = serializers.CharField(required=False, help_text="The code page of a file that is not Unicode.")
+
+
+class QuestionSerializer(serializers.Serializer):
+    topic = serializers.CharField(help_text="The field of a new upload, or the key of a profile, that answers it.")
+    message = SentenceField()
+    choices = serializers.SerializerMethodField()
+
+    def get_choices(self, question: dict[str, Any]) -> dict[str, str]:
+        return {value: say(words) for value, words in question["choices"]}
 
 
 class ProblemSerializer(serializers.Serializer):
@@ -45,6 +64,10 @@ class UploadSerializer(JobSerializer):
 
 class CheckedUploadSerializer(UploadSerializer):
     problems = ProblemSerializer(many=True, read_only=True)
+    understood = serializers.ListField(
+        source="findings.understood", child=SentenceField(), default=list, help_text="How the table was read."
+    )
+    questions = QuestionSerializer(source="findings.questions", many=True, default=list)
     counts = serializers.DictField(
         source="findings.counts",
         child=serializers.IntegerField(),
@@ -54,7 +77,7 @@ class CheckedUploadSerializer(UploadSerializer):
     )
 
     class Meta(UploadSerializer.Meta):
-        fields = [*UploadSerializer.Meta.fields, "problems", "counts"]
+        fields = [*UploadSerializer.Meta.fields, "problems", "counts", "understood", "questions"]
 
 
 class UploadFilter(django_filters.FilterSet):
@@ -77,8 +100,11 @@ class Uploads(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
     def create(self, request: Request) -> Response:
         """A worker checks the file. Poll the upload until its `status` is neither `queued` nor `running`."""
         options = self.sent(NewUploadSerializer)
-        file = options.pop("file")
-        return self.reply(uploads.receive(content=file.read(), name=file.name, by=self.user, **options), 202)
+        del options["file"]
+        said = {name: options.pop(name, None) for name in ("cumulative", "layout", "dating", "encoding")}
+        answers = {name: value for name, value in said.items() if value is not None}
+        files = request.FILES.getlist("file")
+        return self.reply(uploads.receive_files(files, by=self.user, answers=answers, **options), 202)
 
     @extend_schema(request=None, responses={202: CheckedUploadSerializer})
     @action(["POST"], detail=True)

@@ -1,6 +1,7 @@
 """Telling from their size that flows run from the start of the year, when nothing says so."""
 
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -43,7 +44,7 @@ def _verdict(rows: pd.DataFrame, periods: list[Period], new: Collection[str]) ->
         return ""
     values = {code: part.droplevel(1) for code, part in rows[~rows.index.duplicated()].groupby(level=1)}
     shares, falls, subjects, years = [], [], 0, []
-    for before, period in zip(periods, periods[1:], strict=False):
+    for before, period in pairwise(periods):
         if new and not {str(before), str(period)} & set(new):
             continue
         earlier, later = values[str(before)].align(values[str(period)], join="inner")

@@ -14,11 +14,13 @@ _UTF8_NAME = 0x800
 
 def together(files: Iterable[tuple[str, bytes]]) -> bytes:
     """One file as it is, or several (name, content) as an archive. The same files give the same bytes."""
-    files = list(files)
+    given, files, size = files, [], 0
+    for name, content in given:
+        files.append((name, content))
+        if (size := size + len(content)) > limits.MAX_BYTES and len(files) > 1:
+            raise limits.exceeded("bytes")
     if len(files) == 1:
         return files[0][1]
-    if sum(len(content) for _, content in files) > limits.MAX_BYTES:
-        raise limits.exceeded("bytes")
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in files:
@@ -39,6 +41,7 @@ def is_archive(content: bytes) -> bool:
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return False
     inside = any(name.endswith(("workbook.xml", "workbook.bin")) for name in names)
+    inside |= any(name.startswith(("word/", "ppt/", "xl/")) and name.endswith(".xml") for name in names)
     return not inside and names.isdisjoint(("[content_types].xml", "mimetype", "content.xml", "encrypted-package"))
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from branches.catalogue import FigureSpec
 from branches.periods import Period
-from branches.tables.running import lacking_parts
+from branches.tables.running import lacking_parts, own_figures
 from infrastructure.messages import Message
 
 NAMED = 10
@@ -17,7 +17,14 @@ def gaps_by_subject(
     rows: pd.DataFrame, period: Period, catalogue: Iterable[FigureSpec], *, key: str
 ) -> dict[str, Message]:
     """For each that reported a part of the period, or a running total with nothing to subtract from it."""
-    found = {}
+    found: dict[str, Message] = {}
+    if period.months > 3:
+        catalogue = list(catalogue)
+        own = own_figures(rows, [period], catalogue, key=key)
+        given = own[own["period"] == str(period)].dropna(axis=1, how="all").dropna()[key] if str(period) in set(own["period"]) else ()
+        for quarter in reversed(period.quarters):
+            found |= gaps_by_subject(rows[~rows[key].isin(given)], quarter, catalogue, key=key)
+        return found
     for code, months, earlier in lacking_parts(rows, period, catalogue, key=key).itertuples():
         found[code] = _lacks_earlier(period) if earlier else _lacks_months(period, months)
     return found

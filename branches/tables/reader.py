@@ -197,6 +197,8 @@ def _read(
         sheet.body.rows.clear()
     reading.places.layouts = [layout for sheet in read for layout in sheet.layouts]
     reading.frame = join(pieces, reading, reading.places)
+    marked = any(sheet.titled_running or any(each.heading.running for each in sheet.figures) for sheet in read)
+    reading.said_cumulative = marked if reading.profile.cumulative is None else reading.profile.cumulative
     reading.by_dates, reading.understood = calendar.by_dates, understanding(read, reading)
     _query_rising_flows(read, reading)
 

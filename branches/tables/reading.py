@@ -152,6 +152,8 @@ class Reading(Findings):
     """How the table was understood: its layout, its periods, and whether its flows are running totals."""
     by_dates: set[str] = field(default_factory=set)
     """The periods that were known only by a date."""
+    said_cumulative: bool = False
+    """Whether the file or the analyst says that any of its flows run from the start of the year."""
     long_codes: dict[str, str] = field(default_factory=dict)
     """How the file spelt a code such as 101, if that was ``101.0``."""
 

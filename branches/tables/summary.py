@@ -31,7 +31,7 @@ def understanding(sheets: list[SheetReading], reading: Reading) -> list[Message]
     elif periods:
         first, last = (Message("%(period)s", period=str(each)) for each in (periods[0], periods[-1]))
         said.append(Message("It covers %(first)s to %(last)s.", first=first, last=last))
-    if any(map(is_running, reading.figures)):
+    if reading.said_cumulative or any(map(is_running, reading.figures)):
         said.append(Message("Its flows run from the start of the year, so each period’s is found by subtracting."))
     elif any(period.kind == "month" for period in periods):
         said.append(Message("Its months add up to quarters."))

@@ -102,7 +102,7 @@ class Calendar:
         texts = [body.grouping(column, sheet, self.findings) for column in columns]
         for column, cells in zip(columns, texts, strict=True):
             part = TimeColumn(sense_of(column.header), list(dict.fromkeys(cells)))
-            aside = bool(parts) and not part.sense and not parts[-1].sense == "year"
+            aside = bool(parts) and not part.sense and parts[-1].sense != "year"
             part.days = self._days(part.distinct, cells, sheet, body, column, closing=True, quietly=aside)
             parts.append(part)
         rows = list(zip(*texts, strict=True))

@@ -1,6 +1,8 @@
 """What a request can do with an upload. Nothing here reads the file: that is the worker's job."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import IO, Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -9,6 +11,7 @@ from branches.models import Original, Preview, Upload
 from branches.originals import store_original
 from branches.periods import Period
 from branches.tables import limits
+from branches.tables.archives import together
 from branches.tables.profiles import Profile
 from branches.uploads.profiles import find_profile
 from infrastructure import jobs
@@ -28,23 +31,27 @@ def receive(
     apply: bool = False,
     create_branches: bool = False,
     create_figures: bool = False,
+    answers: Mapping[str, Any] | None = None,
 ) -> Upload:
     """Keep a file and queue its check. With ``apply`` it is stored at once if it has no error and raises no question.
 
     ``profile`` may be the name of a saved one. ``create_branches`` also covers regions and banks, and
     ``create_figures`` adds unknown columns of numbers to the catalogue. A repeated request that could change nothing
-    returns the earlier upload, marked ``repeated``.
+    returns the earlier upload, marked ``repeated``. ``answers`` are keys of a profile, such as ``cumulative``, that
+    overrule its own.
     """
     if not content:
         raise BadInput(Message("The file is empty."))
     if len(content) > limits.MAX_BYTES:
         raise limits.exceeded("bytes")
-    request = {
+    request: dict[str, Any] = {
         "period": str(period or ""),
         "create_branches": create_branches,
         "create_figures": create_figures,
         **_profile_fields(profile),
     }
+    if answers:
+        request["profile"] = Profile.from_dict(request["profile"]).changed(**answers).to_dict()
     with transaction.atomic():
         request["original_id"] = store_original(content)
         # Lock the file's row, so that concurrent identical requests run one at a time.
@@ -62,6 +69,13 @@ def receive(
         )
         jobs.send(upload)
     return upload
+
+
+def receive_files(files: Sequence[IO[bytes]], **options: Any) -> Upload:
+    """Several files are one upload: an archive of them. ``options`` are those of `receive`."""
+    content = together((file.name, file.read(limits.MAX_BYTES + 1)) for file in files)
+    name = files[0].name if len(files) == 1 else f"{PurePath(files[0].name).stem}+{len(files) - 1}.zip"
+    return receive(content=content, name=name, **options)
 
 
 def _profile_fields(profile: Profile | str | None) -> dict[str, Any]:

@@ -20,8 +20,10 @@ from branches.tables.directory import is_directory
 from branches.tables.profiles import SHIPPED, Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import Problem, Reading
+from branches.tables.running import figures_of
 from branches.uploads.columns import adopt, adoptable
 from branches.uploads.comparing import LISTED, Comparison, compare
+from branches.uploads.history import check_against_history
 from branches.uploads.matching import Network, match
 from branches.uploads.remarks import add_remarks
 from infrastructure.messages import BadInput, Message
@@ -87,6 +89,7 @@ class Check:
                 for problem in self.problems
             ],
             "questions": [vars(question) for question in reading.questions],
+            "understood": reading.understood,
             "lacks_period": self.lacks_period,
             "profile": reading.profile.to_dict(),
             "sheets": reading.sheets,
@@ -141,6 +144,7 @@ def check(upload: Upload) -> Check:
         unknown.report(map(_unknown, network.unknown), len(network.unknown))
         found.asked += unknown.problems
     upload.report(0.7)
+    check_against_history(reading, network.codes)
     found.comparison = compare(reading, network.codes)
     if not (network.added or network.amended or reading.frame[reading.figures].notna().any(axis=None)) and reading.ok:
         reading.error(Message("Every figure in the file is blank."))
@@ -190,7 +194,7 @@ def _check_periods(found: Check) -> None:
             reading.warn(Message("The period %(period)s has not begun yet.", period=str(period)))
     try:
         with transaction.atomic():
-            ensure_open(found.periods)
+            ensure_open(figures.affected_by(reading.subject, found.periods, figures_of(reading.figures)))
     except BadInput as closed:
         reading.error(closed.message)
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from branches import figures
 from branches.periods import Period
 from branches.tables.reading import Problem, Reading
+from branches.tables.running import figure_of, figures_of
 from infrastructure.messages import Message
 
 LISTED = 500
@@ -32,7 +33,8 @@ class Comparison:
 def compare(reading: Reading, codes: pd.Series) -> Comparison:
     frame, names = reading.frame, reading.figures
     previous = {code: str(Period.parse(code).previous) for code in frame["period"].unique() if code}
-    stored, _ = figures.uploaded(reading.subject, {*previous, *previous.values()}, names)
+    periods = set(map(Period.parse, {*previous, *previous.values()}))
+    stored = figures.as_reported(reading.subject, periods, figures_of(names))[0].reindex(columns=names)
     index = pd.MultiIndex.from_arrays([codes, frame["period"]])
     earlier = pd.MultiIndex.from_arrays([codes, frame["period"].map(previous).astype(str).fillna("")])
     new, old = frame[names].to_numpy(float), stored.reindex(index).to_numpy(float)
@@ -84,7 +86,7 @@ def _flag_jumps(
         block = pd.DataFrame(jumps[rows])
         typical = block.median().where(block.count() >= 3)
         for column in np.flatnonzero(typical.abs() >= np.log(COLUMN_JUMP)):
-            figure, times = reading.figures[column], float(f"{np.exp(min(abs(typical[column]), 700)):.2g}")
+            figure, times = figure_of(reading.figures[column]), float(f"{np.exp(min(abs(typical[column]), 700)):.2g}")
             values = {"figure": figure, "period": period, "times": times}
             message = (
                 Message(
@@ -106,7 +108,7 @@ def _flag_jumps(
         figure, period = reading.figures[column], frame["period"].iloc[row]
         message = Message(
             "%(figure)s of “%(code)s” jumps from %(old)s to %(new)s in %(period)s. Check the unit.",
-            figure=figure,
+            figure=figure_of(figure),
             code=codes.iloc[row],
             old=float(before[row, column]),
             new=float(new[row, column]),

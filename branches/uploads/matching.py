@@ -93,7 +93,8 @@ def _identify(
     for code, name, sheet, row in rows.drop_duplicates(["code", "name"])[["code", "name", "sheet", "row"]].to_numpy():
         label = code or name
         # A stored code wins over a saved match for the same label.
-        found = code if code in stored else matches.get(label) or directory.find(code, name) or new.get(fold(label))
+        spelt = next((each for each in (reading.long_codes.get(code), code) if each in stored), None)
+        found = spelt or matches.get(label) or directory.find(code, name) or new.get(fold(label))
         codes[code, name] = found or label
         if len(label) > LONGEST_CODE or len(name) > LONGEST_NAME:
             message = Message("“%(text)s” is too long for a code or a name.", text=shortened(max(code, name, key=len)))

@@ -29,9 +29,9 @@ from scoring.admin.period_tables import history_table, periods_table, ratings_ta
 from scoring.engine.closing import close_rated_period, rating_states, stale_ratings
 from scoring.engine.drafts import drafts_of
 from scoring.engine.runs import recalculate as recalculate_period
-from scoring.engine.runs import request_run
+from scoring.engine.runs import choose_months, request_run
 from scoring.methods.registry import METHODS
-from scoring.models import Run
+from scoring.models import Installation, Run
 
 PAGE = "admin:branches_reportingperiod_change"
 
@@ -41,7 +41,7 @@ class PeriodForm(forms.Form):
         label=_("Period"),
         max_length=60,
         widget=UnfoldAdminTextInputWidget,
-        help_text=_("A quarter, a half-year or a year: 2025-Q1, 2025-H2 or 2025."),
+        help_text=_("A month, a quarter, a half-year or a year: 2025-03, 2025-Q1, 2025-H2 or 2025."),
     )
 
     def clean_period(self) -> Period:
@@ -78,6 +78,8 @@ class PeriodAdmin(RecordAdmin):
             title=_("Periods"),
             trail=[],
             periods=table,
+            has_months=ReportingPeriod.with_months.filter(code__regex=r"-\d\d$").exists(),
+            rates_months=Installation.get().rates_months,
             live=any(state.is_pending for each in states.values() for state in each),
         )
 
@@ -127,6 +129,13 @@ def recalculate(request: HttpRequest, code: str) -> HttpResponse:
         else:
             recalculate_period(period=period, by=by)
     return redirect(PAGE, code)
+
+
+@portal_view("scoring.change_installation")
+@require_POST
+def months(request: HttpRequest) -> HttpResponse:
+    choose_months(rated=request.POST.get("rated") == "1", by=signed_in(request))
+    return redirect("admin:branches_reportingperiod_changelist")
 
 
 @portal_view("branches.change_reportingperiod")

@@ -13,6 +13,7 @@ urlpatterns = [
     path("runs/<int:pk>/verify/", runs.verify, name="verify-run"),
     path("runs/<int:pk>/compare/", comparison.compare, name="compare-runs"),
     path("periods/<slug:code>/recalculate/", periods.recalculate, name="recalculate-period"),
+    path("periods/months/", periods.months, name="rate-months"),
     path("periods/<slug:code>/close/", periods.close, name="close-period"),
     path("periods/<slug:code>/reopen/", periods.reopen, name="reopen-period"),
     path("methodologies/<slug:key>/", methodologies.in_force, name="methodology"),

@@ -43,7 +43,7 @@ class CampaignForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         now = Period.containing(timezone.localdate())
         near = {each for step in range(-8, 3) for each in [now.shifted(step), *now.shifted(step).enclosing]}
-        periods = near | {stored.period for stored in ReportingPeriod.objects.all()}
+        periods = near | {stored.period for stored in ReportingPeriod.objects.all() if stored.period.kind != "month"}
         field: Any = self.fields["rated_period"]
         field.choices = [
             (str(each), period_name(each)) for each in sorted(periods, key=lambda each: (-each.months, each.end))[::-1]

@@ -22,7 +22,7 @@ from branches.uploads.matching import directory_of, known
 from infrastructure.messages import BadInput, Message
 
 NEW_FIGURE = ":new"
-OPTIONS = ("subject", "header_row", "encoding", "decimal", "date_order", "percent")
+OPTIONS = ("subject", "header_row", "encoding", "decimal", "date_order", "percent", "layout", "dating", "cumulative")
 
 
 def meaning(column: ColumnReading) -> str:
@@ -34,10 +34,10 @@ def changes(upload: Upload, posted: QueryDict) -> dict[str, Any]:
     findings = upload.findings
     profile = Profile.from_dict(findings.get("profile", upload.profile))
     added = pending_figures(findings.get("new_figures", upload.new_figures))
-    for at, value in _numbered(posted, "answer", findings.get("questions", [])):
-        if value:
-            profile = profile.answered(Question(**findings["questions"][at]), value)
     profile = _with_rows(_with_options(profile, posted, findings), posted)
+    for at, value in _numbered(posted, "answer", findings.get("questions", [])):
+        if value:  # after the options, which still show what held before the question was answered
+            profile = profile.answered(Question(**findings["questions"][at]), value)
     added = [replace(spec, subject=profile.subject or spec.subject) for spec in added]
     for field, allowed in ("unit", Figure.Unit.values), ("kind", Figure.Kind.values):
         for at, value in _numbered(posted, field, added):
@@ -61,7 +61,7 @@ def _numbered(posted: QueryDict, name: str, items: list[Any]) -> Iterator[tuple[
 
 def _with_options(profile: Profile, posted: QueryDict, findings: dict[str, Any]) -> Profile:
     options: dict[str, Any] = {name: str(posted[name]).strip() for name in OPTIONS if name in posted}
-    options |= {name: None for name in ("subject", "header_row") if options.get(name) == ""}
+    options |= {name: None for name in ("subject", "header_row", "cumulative") if options.get(name) == ""}
     if "choose_sheets" in posted:
         sheets = [name for at, name in enumerate(findings.get("sheets", [])) if f"sheet-{at}" in posted]
         if set(sheets) != {column["sheet"] for column in findings.get("columns", [])}:

@@ -21,7 +21,8 @@ def recent_periods() -> list[str]:
     now = Period.containing(timezone.localdate())
     quarters = [now.shifted(-step) for step in range(9)]
     longer = dict.fromkeys(period for quarter in quarters for period in quarter.enclosing)
-    return [period_name(period) for period in (*quarters, *longer)]
+    months = [Period.containing(timezone.localdate(), "month").shifted(-step) for step in range(1, 7)]
+    return [period_name(period) for period in (*quarters, *longer, *months)]
 
 
 class PeriodField(forms.CharField):
@@ -49,10 +50,13 @@ class UploadForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         file = self.fields["file"]
-        file.help_text = _("Excel, OpenDocument or CSV, as you keep it, up to %(limit)s MB.") % {
+        file.help_text = _(
+            "Excel, OpenDocument, CSV, DBF, JSON or ZIP, as you keep it, up to %(limit)s MB. "
+            "Choose several files to have them read together."
+        ) % {
             "limit": limits.MAX_BYTES // limits.MB
         }
-        file.widget.attrs |= {"data-limit": limits.MAX_BYTES, "data-refusal": say(limits.exceeded("bytes").message)}
+        file.widget.attrs |= {"multiple": True, "data-limit": limits.MAX_BYTES, "data-refusal": say(limits.exceeded("bytes").message)}
 
 
 class TemplateForm(forms.Form):

@@ -91,14 +91,10 @@ class UploadAdmin(PortalAdmin):
             raise PermissionDenied
         form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
         if form.is_valid():
-            file, period, saved = (form.cleaned_data[name] for name in ("file", "period", "profile"))
+            period, saved = form.cleaned_data["period"], form.cleaned_data["profile"]
             try:
-                upload = uploads.receive(
-                    content=file.read(limits.MAX_BYTES + 1),
-                    name=file.name,
-                    by=signed_in(request),
-                    period=period,
-                    profile=saved and saved.name,
+                upload = uploads.receive_files(
+                    request.FILES.getlist("file"), by=signed_in(request), period=period, profile=saved and saved.name
                 )
             except BadInput as refusal:
                 form.add_error("file", say(refusal.message))
@@ -137,6 +133,7 @@ def _upload_page(request: HttpRequest, upload: Upload) -> HttpResponse:
         upload=upload,
         state=_state_badge(upload),
         span=period_span(upload),
+        rated=_rated_period(upload),
         found={} if upload.is_active else preview.describe(upload, editable=editable),
         correction=preview.correction(upload) if upload.reason else None,
         editable=editable,
@@ -144,6 +141,12 @@ def _upload_page(request: HttpRequest, upload: Upload) -> HttpResponse:
         periods=recent_periods(),
         profiles=SavedProfile.objects.all(),
     )
+
+
+def _rated_period(upload: Upload) -> str:
+    """Its last period, or for a month the quarter."""
+    last = Period.parse(upload.periods[-1]) if upload.periods else None
+    return str(Period.containing(last.end) if last and last.kind == "month" else last or "")
 
 
 def _preview_version(upload: Upload) -> str:

@@ -12,6 +12,11 @@ from branches.tables.reading import ColumnReading
 from branches.uploads.columns import adoptable
 from branches.wording import figure_names
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
+from infrastructure.wording import say
+from branches.tables.summary import layout_names
+
+Option = tuple[str, str, dict[Any, Any]]
+"""A key of the profile, its label, and its choices."""
 
 
 def describe(upload: Upload, *, editable: bool) -> dict[str, Any]:
@@ -33,6 +38,7 @@ def describe(upload: Upload, *, editable: bool) -> dict[str, Any]:
         "no_figures": bool(columns) and not is_directory(columns) and not any(column.figure for column in columns),
         "matches": [pair for of in upload.matches.values() for pair in of.items()],
         "options": _options(findings["profile"]),
+        "meanings": _meanings(findings["profile"]),
     }
 
 
@@ -59,9 +65,26 @@ def _sheet_choices(findings: dict[str, Any]) -> list[tuple[str, bool]]:
     return [(name, name in read) for name in findings["sheets"]]
 
 
+def _meanings(profile: dict[str, Any]) -> list[dict[str, Any]]:
+    """The choices that change how the table is understood."""
+    dating = {
+        "quarter_end": _("the close of a quarter"),
+        "month_end": _("the close of a month"),
+        "month_start": _("the start of a month"),
+        "quarter_start": _("the start of a quarter"),
+    }
+    options: list[Option] = [
+        ("layout", _("Layout"), {shape: say(words) for shape, words in layout_names().items()}),
+        ("cumulative", _("Flows are counted"), {"no": _("for each period alone"), "yes": _("from the start of the year")}),
+        ("dating", _("A date is"), dating),
+    ]
+    return _as_fields(options, profile | {"cumulative": {True: "yes", False: "no", None: ""}[profile.get("cumulative")]})
+
+
 def _options(profile: dict[str, Any]) -> list[dict[str, Any]]:
     encodings = {"cp1251": "Windows-1251", "cp866": "DOS-866", "cp1252": "Windows-1252", "utf-8": "UTF-8"}
-    options: list[tuple[str, str, dict[str, Any]]] = [
+    encodings |= {"cp1250": "Windows-1250", "cp1254": "Windows-1254"}
+    options: list[Option] = [
         ("subject", _("Contents"), dict(Subject.choices)),
         ("decimal", _("Decimal mark"), {",": _("comma: 1 234,56"), ".": _("point: 1,234.56")}),
         ("date_order", _("Dates"), {"dmy": _("day first"), "mdy": _("month first")}),
@@ -69,6 +92,10 @@ def _options(profile: dict[str, Any]) -> list[dict[str, Any]]:
         ("percent", _("Under a % header, 1.5 is"), {"points": _("1.5%"), "fraction": "150%"}),
         ("encoding", _("Encoding"), encodings),
     ]
+    return _as_fields(options, profile)
+
+
+def _as_fields(options: list[Option], profile: dict[str, Any]) -> list[dict[str, Any]]:
     return [
         {
             "name": name,

@@ -12,6 +12,7 @@ from branches.admin.uploads.corrections import NEW_FIGURE, meaning
 from branches.figures import COMPUTED
 from branches.models import Figure, Subject, Upload
 from branches.tables.reading import ColumnReading
+from branches.tables.running import figure_of, is_running
 from branches.uploads.matching import known
 from branches.wording import period_name, quarters_between
 from infrastructure.ui.blocks import signed
@@ -28,6 +29,10 @@ class PreviewTables:
     upload: Upload
     figure_names: dict[str, str]
     editable: bool
+
+    def _figure(self, code: str) -> str:
+        name = self.figure_names.get(figure_of(code), figure_of(code))
+        return _("%(figure)s, from the start of the year") % {"figure": name} if is_running(code) else name
 
     def problems(self) -> Table:
         rows = [
@@ -86,7 +91,7 @@ class PreviewTables:
                 change["code"],
                 subjects.get(change["code"], {}).get("name", ""),
                 period_name(change["period"]),
-                self.figure_names.get(change["figure"], change["figure"]),
+                self._figure(change["figure"]),
                 change["old"],
                 Cell(change["new"], tone="strong"),
                 signed((change["new"] - change["old"]) / abs(change["old"]) * 100, 1) if change["old"] else None,
@@ -123,7 +128,7 @@ class PreviewTables:
             for code, name, period, *values in sample["rows"]
         ]
         headings = [Heading(_("Code and name")), Heading(_("Period"))]
-        headings += [numeric(self.figure_names.get(code, code)) for code in sample["figures"][:SAMPLE_FIGURES]]
+        headings += [numeric(self._figure(code)) for code in sample["figures"][:SAMPLE_FIGURES]]
         return Table("sample", _("The first rows as they are read"), headings, rows, css_class="unbroken")
 
     def new_figures(self) -> Table:
@@ -195,7 +200,7 @@ class PreviewTables:
                 )
         header = Cell(column.header or "—", aside=" · ".join(column.samples))
         remark = _("One of several columns with this figure") if summed else ""
-        return [self._sheet(column.sheet), column.letter, header, Cell(read_as, aside=remark), written_in, period]
+        return [self._sheet(column.sheet), column.cell or column.letter, header, Cell(read_as, aside=remark), written_in, period]
 
     @cached_property
     def _meanings(self) -> str:

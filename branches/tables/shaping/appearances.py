@@ -2,7 +2,7 @@
 
 import re
 from calendar import monthrange
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from branches.periods import Period
 from branches.tables.cell_formats import MONTH
@@ -61,7 +61,7 @@ def name_months(grid: Grid, vocabulary: Vocabulary) -> None:
         others = [text for at, text in enumerate(texts) if text and at not in numbers]
         if all(vocabulary.knows(text) == "label" or is_total(text) for text in others):
             heads_each = bool(above) and all(at < len(above[-1]) and above[-1][at] for at in numbers)
-            if min(numbers) and not heads_each and _count_months(list(numbers.values()), [grid.tab, *sum(above, [])]):
+            if min(numbers) and not heads_each and _count_months(list(numbers.values()), [grid.tab, *chain(*above)]):
                 for at, text in numbers.items():
                     row[at] = _MONTHS[int(text) - 1]
         return
