@@ -3,10 +3,12 @@
 import os
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
+from bankquality.score.figure_file import LackingColumns
 from bankquality.score.files import File, rate_files
-from bankquality.score.options import content_of, parse, profile_of, settings_of
+from bankquality.score.options import content_of, contents_of, parse, profile_of, rejoin_headers, settings_of
 from branches.tables.dates import parse_period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress
@@ -37,18 +39,19 @@ def _score(options: Namespace) -> None:
     form = options.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
     if form == "xlsx" and not target and sys.stdout.isatty():
         raise BadInput(Message("A workbook cannot be shown in a terminal. Add --output FILE.xlsx."))
-    inputs = [name for name in (options.file, options.market, options.settings, options.profile) if name]
+    inputs = [name for name in (*options.file, options.market, options.settings, options.profile) if name]
     if target and target.exists() and any(Path(name).exists() and target.samefile(name) for name in inputs):
         raise BadInput(Message("--output would overwrite an input file. Choose another name."))
 
     profile, asked = profile_of(options), parse_period(options.period) if options.period else None
-    table = File(options.file, content_of(options.file), profile)
+    name = options.file[0] + (f" and {len(options.file) - 1} more" if len(options.file) > 1 else "")
+    table = File(name, contents_of(options.file), profile)
     market = File(options.market, content_of(options.market), profile) if options.market else None
-    report = rate_files(
+    rate = partial(
+        rate_files,
         method,
-        settings,
-        table,
-        market,
+        main=table,
+        market=market,
         period=asked,
         id_column=options.id,
         explain=not options.scores_only,
@@ -56,6 +59,13 @@ def _score(options: Namespace) -> None:
         progress=_progress,
         forewarn=_forewarn,
     )
+    try:
+        report = rate(settings)
+    except LackingColumns as lacking:
+        if not rejoin_headers(options, lacking.headers):
+            raise
+        settings = settings_of(method, options)
+        report = rate(settings)
     _clear_progress()
 
     if form == "csv":

@@ -11,7 +11,7 @@ from branches.tables.dates import parse_period, read_days
 from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
-from infrastructure.messages import BadInput
+from infrastructure.messages import BadInput, Message
 from surveys.chains.headers import ANSWER_HEADERS, parse_weight, read_answer_records
 
 ANSWER_COLUMNS = ANSWER_HEADERS | {

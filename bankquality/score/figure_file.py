@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from bankquality.score.remarks import ERRORS_SHOWN, Remarks, refusal
-from branches.catalogue import CATALOGUE, FigureSpec, Subject
+from branches.catalogue import CATALOGUE, FigureSpec, Subject, built_in_code
 from branches.periods import Period
 from branches.tables.grid import shortened
 from branches.tables.names import header_key
@@ -85,7 +85,7 @@ class FigureFile:
         if converted or any(column.cell for column in reading.columns):
             remarks.others.insert(0, self.prefix + " ".join(reading.understood))
         own = [code for code in figures_of(reading.figures) if not built_in_code(_spec(code))]
-        flows = [spec.code for spec in self.measured(profile) if spec.code in own and spec.kind == "flow"]
+        flows = [spec.code for spec in self.catalogue(profile) if spec.code in own and spec.kind == "flow"]
         if converted and flows:
             remarks.warnings.append(f"{self.prefix}Taken for flows, and so added up or subtracted: {', '.join(flows)}.")
         who = frame["code"].where(frame["code"] != "", frame["name"])
@@ -128,7 +128,11 @@ class FigureFile:
             f"No column holds: {', '.join(absent)}.",
             _listed_columns(reading),
             *(["Say what a column holds with --column HEADER=FIGURE."] if hint else []),
-            *(str(problem.located) for problem in reading.errors[:ERRORS_SHOWN] if reading.profile.only_listed or _is_advice(problem, reading)),
+            *(
+                str(problem.located)
+                for problem in reading.errors[:ERRORS_SHOWN]
+                if reading.profile.only_listed or _is_advice(problem, reading)
+            ),
         ]
 
 

@@ -2,17 +2,17 @@
 
 import csv
 import sys
-from itertools import product
-from collections.abc import Sequence
 import tomllib
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal, NoReturn, get_args, get_origin
 
 from branches.tables import limits
 from branches.tables.archives import together
-from branches.tables.names import header_key
 from branches.tables.decoding import decode
+from branches.tables.names import header_key
 from branches.tables.profiles import SHIPPED, Dating, Profile, Role, Shape
 from branches.tables.reading import Findings
 from infrastructure.messages import BadInput, Message
@@ -158,7 +158,9 @@ def profile_of(options: Namespace) -> Profile:
         if not header or not meaning:
             raise BadInput(Message("Write --column as HEADER=FIGURE, not “%(text)s”.", text=text))
         rules.append({"header": header, "role" if meaning in get_args(Role) else "figure": meaning})
-    answers = {name: getattr(options, name) for name in ("decimal", "date_order", "encoding", "percent", "layout", "dating")}
+    answers = {
+        name: getattr(options, name) for name in ("decimal", "date_order", "encoding", "percent", "layout", "dating")
+    }
     return profile.changed(
         columns=(*rules, *profile.columns),
         sheets=options.sheet or profile.sheets,

@@ -18,7 +18,13 @@ def periods_to_rate(
     named = sorted((Period.parse(code) for code in codes - {""}), key=in_time)
     months, running = [each for each in named if each.kind == "month"], any(map(is_running, rows))
     if asked and not any(each in asked.parts for each in named) and not _is_left_over(rows, asked, catalogue, key):
-        raise BadInput(Message("The file has nothing for %(period)s. It has: %(codes)s.", period=str(asked), codes=list(map(str, named))))
+        raise BadInput(
+            Message(
+                "The file has nothing for %(period)s. It has: %(codes)s.",
+                period=str(asked),
+                codes=list(map(str, named)),
+            )
+        )
     undated = [None] if "" in codes and not asked else []
     if not months and not running:
         return [asked] if asked else [*named, *undated]
@@ -48,7 +54,9 @@ def _is_left_over(rows: pd.DataFrame, period: Period, catalogue: list[FigureSpec
     return bool(own.loc[own["period"] == str(period), flows].notna().any(axis=None))
 
 
-def _whole(rows: pd.DataFrame, periods: list[Period], catalogue: list[FigureSpec], key: str) -> tuple[list[Period], list[str]]:
+def _whole(
+    rows: pd.DataFrame, periods: list[Period], catalogue: list[FigureSpec], key: str
+) -> tuple[list[Period], list[str]]:
     """Those that somebody has all the parts of, and what the others lack."""
     whole, notes = [], list[str]()
     for period in periods:

@@ -26,7 +26,9 @@ class NewUploadSerializer(StrictSerializer):
     create_branches = serializers.BooleanField(default=False, help_text="Add unknown branches, regions and banks.")
     create_figures = serializers.BooleanField(default=False, help_text="Add unknown columns to the catalogue.")
     cumulative = serializers.BooleanField(
-        default=None, allow_null=True, help_text="Whether flows run from the start of the year, if the file does not say."
+        default=None,
+        allow_null=True,
+        help_text="Whether flows run from the start of the year, if the file does not say.",
     )
     layout = serializers.ChoiceField(get_args(Shape)[1:], required=False, help_text="If it is not recognised.")
     dating = serializers.ChoiceField(get_args(Dating)[1:], required=False, help_text="What a date stands for.")

@@ -21,7 +21,11 @@ def gaps_by_subject(
     if period.months > 3:
         catalogue = list(catalogue)
         own = own_figures(rows, [period], catalogue, key=key)
-        given = own[own["period"] == str(period)].dropna(axis=1, how="all").dropna()[key] if str(period) in set(own["period"]) else ()
+        given = (
+            own[own["period"] == str(period)].dropna(axis=1, how="all").dropna()[key]
+            if str(period) in set(own["period"])
+            else ()
+        )
         for quarter in reversed(period.quarters):
             found |= gaps_by_subject(rows[~rows[key].isin(given)], quarter, catalogue, key=key)
         return found

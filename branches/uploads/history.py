@@ -30,7 +30,9 @@ def check_against_history(reading: Reading, codes: pd.Series) -> None:
         _query_dates(reading, periods, stored[flows])
         if reading.profile.cumulative is None and reading.ok and not any(map(is_running, reading.figures)):
             _query_flows(reading, periods, new[flows], stored)
-    if not any(map(is_running, (*new, *stored))) and not any(_is_month(each) for each in (*periods, *stored.index.unique(1))):
+    if not any(map(is_running, (*new, *stored))) and not any(
+        _is_month(each) for each in (*periods, *stored.index.unique(1))
+    ):
         return
     _warn_of_whole_quarters(reading, periods, new, stored)
     rows = new.combine_first(stored).reset_index()
@@ -50,13 +52,19 @@ def _reported(stored: pd.DataFrame, period: Period) -> pd.DataFrame:
 
 def _query_dates(reading: Reading, periods: list[Period], stored: pd.DataFrame) -> None:
     """31 March closes a quarter, but not in the file that follows January's and February's."""
-    if len(periods) > 1 or reading.profile.dating or periods[0].kind != "quarter" or str(periods[0]) not in reading.by_dates:
+    if (
+        len(periods) > 1
+        or reading.profile.dating
+        or periods[0].kind != "quarter"
+        or str(periods[0]) not in reading.by_dates
+    ):
         return
     last = Period.containing(periods[0].end, "month")
     if reading.said_cumulative or not any(len(_reported(stored, last.shifted(-step))) for step in (1, 2, 3)):
         return
     choices = tuple(
-        (way, Message("%(period)s", period=str(period))) for way, period in (("month_end", last), ("quarter_end", periods[0]))
+        (way, Message("%(period)s", period=str(period)))
+        for way, period in (("month_end", last), ("quarter_end", periods[0]))
     )
     message = Message("The file gives only a date, and earlier figures came by month. Which period is it for?")
     reading.ask(Question("dating", message, choices))

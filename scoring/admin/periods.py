@@ -28,8 +28,8 @@ from scoring.admin.pages import RecordAdmin, admin_page, list_crumb, method_or_4
 from scoring.admin.period_tables import history_table, periods_table, ratings_table
 from scoring.engine.closing import close_rated_period, rating_states, stale_ratings
 from scoring.engine.drafts import drafts_of
-from scoring.engine.runs import recalculate as recalculate_period
 from scoring.engine.runs import choose_months, request_run
+from scoring.engine.runs import recalculate as recalculate_period
 from scoring.methods.registry import METHODS
 from scoring.models import Installation, Run
 

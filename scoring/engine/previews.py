@@ -47,7 +47,9 @@ def _suspects(
 ) -> Iterator[Suspect]:
     rated = {Period.containing(period.end) if period.kind == "month" else period for period in periods}
     for method in methods_in_use().values():
-        in_force = Methodology.objects.by_period(method.key, sorted(rated, key=in_time)) if method.subject == subject else {}
+        in_force = (
+            Methodology.objects.by_period(method.key, sorted(rated, key=in_time)) if method.subject == subject else {}
+        )
         for period, version in in_force.items():
             settings, source = version.configured(), Database(period, {subject: frame})
             if not set(method.needs(settings).figures) & set(figures):

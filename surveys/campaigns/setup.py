@@ -88,7 +88,7 @@ def create_campaign(
     """``terms`` are further fields of `Campaign`. The questionnaire defaults to the one that suits the audience."""
     campaign = Campaign(
         name=name,
-        period=ReportingPeriod.objects.of(period),
+        period=_campaign_period(period),
         audience=audience,
         questionnaire=questionnaire or shipped_questionnaire("branch" if audience == Audience.CLIENTS else "software"),
         **terms,
@@ -97,6 +97,12 @@ def create_campaign(
     campaign.save()
     Change.record(campaign, Message("Created the campaign."), by=by)
     return campaign
+
+
+def _campaign_period(period: Period) -> ReportingPeriod:
+    if period.kind == "month":
+        raise BadInput(Message("Answers are rated by quarter, half-year or year, not by month."))
+    return ReportingPeriod.objects.of(period)
 
 
 def fixed_terms(campaign: Campaign) -> list[str]:
@@ -115,7 +121,7 @@ def change_campaign(*, campaign: Campaign, by: User | None = None, **terms: Any)
     """``terms`` are fields of `Campaign`, ``period`` as a Period. Answers follow a new period or audience."""
     before, after = lock_campaign(campaign), Campaign.objects.get(pk=campaign.pk)
     if "period" in terms:
-        terms["period"] = ReportingPeriod.objects.of(terms["period"])
+        terms["period"] = _campaign_period(terms["period"])
     changed = {name for name, value in terms.items() if getattr(before, name) != value}
     if changed.intersection(fixed_terms(before)):
         raise BadInput(

@@ -53,10 +53,12 @@ class UploadForm(forms.Form):
         file.help_text = _(
             "Excel, OpenDocument, CSV, DBF, JSON or ZIP, as you keep it, up to %(limit)s MB. "
             "Choose several files to have them read together."
-        ) % {
-            "limit": limits.MAX_BYTES // limits.MB
+        ) % {"limit": limits.MAX_BYTES // limits.MB}
+        file.widget.attrs |= {
+            "multiple": True,
+            "data-limit": limits.MAX_BYTES,
+            "data-refusal": say(limits.exceeded("bytes").message),
         }
-        file.widget.attrs |= {"multiple": True, "data-limit": limits.MAX_BYTES, "data-refusal": say(limits.exceeded("bytes").message)}
 
 
 class TemplateForm(forms.Form):

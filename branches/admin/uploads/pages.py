@@ -21,7 +21,6 @@ from branches.downloads import xlsx_file
 from branches.models import SavedProfile, Upload
 from branches.originals import read_original
 from branches.periods import Period
-from branches.tables import limits
 from branches.uploads.template import template
 from branches.wording import period_name
 from infrastructure import jobs

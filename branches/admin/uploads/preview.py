@@ -9,11 +9,11 @@ from branches.models import Subject, Upload
 from branches.provenance import history_of
 from branches.tables.directory import is_directory, may_be_directory
 from branches.tables.reading import ColumnReading
+from branches.tables.summary import layout_names
 from branches.uploads.columns import adoptable
 from branches.wording import figure_names
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import say
-from branches.tables.summary import layout_names
 
 Option = tuple[str, str, dict[Any, Any]]
 """A key of the profile, its label, and its choices."""
@@ -75,10 +75,16 @@ def _meanings(profile: dict[str, Any]) -> list[dict[str, Any]]:
     }
     options: list[Option] = [
         ("layout", _("Layout"), {shape: say(words) for shape, words in layout_names().items()}),
-        ("cumulative", _("Flows are counted"), {"no": _("for each period alone"), "yes": _("from the start of the year")}),
+        (
+            "cumulative",
+            _("Flows are counted"),
+            {"no": _("for each period alone"), "yes": _("from the start of the year")},
+        ),
         ("dating", _("A date is"), dating),
     ]
-    return _as_fields(options, profile | {"cumulative": {True: "yes", False: "no", None: ""}[profile.get("cumulative")]})
+    return _as_fields(
+        options, profile | {"cumulative": {True: "yes", False: "no", None: ""}[profile.get("cumulative")]}
+    )
 
 
 def _options(profile: dict[str, Any]) -> list[dict[str, Any]]:

@@ -200,7 +200,14 @@ class PreviewTables:
                 )
         header = Cell(column.header or "—", aside=" · ".join(column.samples))
         remark = _("One of several columns with this figure") if summed else ""
-        return [self._sheet(column.sheet), column.cell or column.letter, header, Cell(read_as, aside=remark), written_in, period]
+        return [
+            self._sheet(column.sheet),
+            column.cell or column.letter,
+            header,
+            Cell(read_as, aside=remark),
+            written_in,
+            period,
+        ]
 
     @cached_property
     def _meanings(self) -> str:
@@ -211,7 +218,7 @@ class PreviewTables:
         roles = [role for role in _roles() if upload.subject == Subject.BRANCH or role not in ("region", "opened_on")]
         groups = [
             (_("Other"), [(":ignore", _("Ignore")), (NEW_FIGURE, _("Add as a new figure"))]),
-            (_("Who and when"), [(f":{role}", _roles()[role]) for role in roles]),
+            (_("Who, when and how"), [(f":{role}", _roles()[role]) for role in roles]),
             (_("Figures"), sorted(named.items(), key=lambda choice: choice[1].casefold())),
         ]
         return spaced(*(element("optgroup", options(choices), label=title) for title, choices in groups))
@@ -242,4 +249,7 @@ def _roles() -> dict[str, str]:
         "region": _("Region"),
         "period": _("Period"),
         "opened_on": _("Opening date"),
+        "scenario": _("Plan or actual"),
+        "unit": _("Unit"),
+        "currency": _("Currency"),
     }

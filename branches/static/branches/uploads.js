@@ -6,7 +6,8 @@ const edited = (field) =>
 
 document.addEventListener("change", ({ target }) => {
   if (target.dataset.limit) {
-    target.setCustomValidity(target.files[0]?.size > target.dataset.limit ? target.dataset.refusal : "");
+    const size = [...target.files].reduce((sum, file) => sum + file.size, 0);
+    target.setCustomValidity(size > target.dataset.limit ? target.dataset.refusal : "");
     target.reportValidity();
   }
   target.closest("#corrections")?.setAttribute("data-edited", "");
