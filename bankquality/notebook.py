@@ -9,14 +9,13 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from bankquality.score.files import File, rate_files
-from bankquality.score.options import content_of, named_profile
+from bankquality.score.options import content_of, named_profile, with_formulas
 from branches.periods import Period
 from branches.tables.archives import together
 from branches.tables.dates import parse_period
 from branches.tables.profiles import Profile
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import LEFT_OUT, Column, Row
-from scoring.methods.peer_groups import SEGMENT
 from scoring.methods.registry import METHODS
 
 Given: TypeAlias = pd.DataFrame | str | os.PathLike[str]
@@ -48,15 +47,13 @@ def rate(
     A DataFrame is read like a file, by the names of its columns and of its index. ``period`` picks one period, or
     names that of a table without any. ``profile`` is what ``score --profile`` takes, or its keys as a dict.
     A list of tables is read together. ``cumulative`` says whether flows run from the start of the year.
+    The ``settings`` may include ``formulas``, a dict of code: formula.
     """
     if method not in METHODS:
         raise BadInput(Message("“%(text)s” is not one of: %(choices)s.", text=method, choices=list(METHODS)))
     chosen = METHODS[method]
     flags = {flag.removeprefix("--").replace("-", "_"): name for flag, name in chosen.options.items()}
-    configured = chosen.configure({flags.get(name, name): value for name, value in settings.items()})
-    needs = chosen.needs(configured)
-    if market is not None and not needs.market and needs.peer_group != SEGMENT:
-        raise BadInput(Message("This rating does not use the market’s figures."))
+    configured, formulas = with_formulas(chosen, {flags.get(name, name): value for name, value in settings.items()})
     rules = (
         Profile.from_dict(dict(profile)) if isinstance(profile, Mapping) else named_profile(os.fspath(profile or ""))
     )
@@ -66,6 +63,7 @@ def rate(
         configured,
         _files(table, rules if cumulative is None else rules.changed(cumulative=cumulative)),
         None if market is None else _file("market", market, rules),
+        formulas=formulas,
         period=None if period is None else parse_period(str(period)),
         forewarn=lambda warning: print(warning, file=sys.stderr),
     )

@@ -11,15 +11,13 @@ from django.db.models.functions import Cast
 from pydantic_core import from_json
 
 from branches.catalogue import CATALOGUE, FigureSpec
+from branches.catalogue import COMPUTED as COMPUTED
 from branches.models import Figure, Report, Upload
 from branches.periods import Period, in_time
 from branches.tables.derive import for_periods
 from branches.tables.gaps import gaps_by_subject
 from branches.tables.running import figure_of, is_running, own_figures, running_code, year_so_far
 from infrastructure.messages import Message
-
-COMPUTED = ("expectations_met", "perceived_quality")
-"""Figures of the catalogue that come from a rating, not from a file."""
 
 
 def add_catalogue(**kwargs: Any) -> None:

@@ -33,7 +33,7 @@ def main(argv: list[str]) -> int:
 
 def _score(options: Namespace) -> None:
     method = METHODS[options.method]
-    settings = settings_of(method, options)
+    settings, formulas = settings_of(method, options)
     target = Path(options.output) if options.output else None
     suffix = target.suffix.lower().lstrip(".") if target else ""
     form = options.format or (suffix if suffix in ("json", "csv", "xlsx") else "table")
@@ -52,6 +52,7 @@ def _score(options: Namespace) -> None:
         method,
         main=table,
         market=market,
+        formulas=formulas,
         period=asked,
         id_column=options.id,
         explain=not options.scores_only,
@@ -64,8 +65,7 @@ def _score(options: Namespace) -> None:
     except LackingColumns as lacking:
         if not rejoin_headers(options, lacking.headers):
             raise
-        settings = settings_of(method, options)
-        report = rate(settings)
+        report = rate(settings_of(method, options)[0])
     _clear_progress()
 
     if form == "csv":

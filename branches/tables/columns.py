@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from itertools import product
 from typing import Literal
 
-from branches.catalogue import FigureSpec, Subject
+from branches.catalogue import RELATIVE, FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.dates import When, plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
@@ -170,7 +170,7 @@ class Vocabulary:
             if spec and spec.kind != "flow" and (own.running or own.monthly) and not (start or own.period):
                 return None  # a balance "since the start of the year" is its growth
             # "Problem loans, %" is not the amount of problem loans.
-            return spec if spec and (whole.unit in (None, spec.unit) or spec.unit == "ratio") else None
+            return spec if spec and (whole.unit in (None, spec.unit) or spec.unit in RELATIVE) else None
         return None
 
     def apply_rules(self, table: SheetTable, columns: list[Column], findings: Findings) -> None:

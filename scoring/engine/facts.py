@@ -8,6 +8,7 @@ import pandas as pd
 
 from branches import attributes, figures, history
 from branches.catalogue import FigureSpec, Subject, built_in_code
+from branches.formula_history import formulas_in
 from branches.models import Branch
 from branches.models.network import MODELS
 from branches.periods import Period
@@ -61,6 +62,9 @@ class Database:
     def described(self) -> list[FigureSpec]:
         return [spec for spec in figures.catalogue() if built_in_code(spec) != spec.code]
 
+    def formulas(self) -> dict[str, str]:
+        return formulas_in(self.period)
+
     def segmentation(self) -> Settings:
         return Methodology.objects.in_force(market_segments.DEFINED_BY.key, self.period).configured()
 
@@ -83,7 +87,7 @@ def periods_within(period: Period) -> list[str]:
 def has_facts(facts: Facts, period: Period) -> bool:
     """Whether anything at all was reported or answered within the period."""
     within = facts.rows["period"].isin(periods_within(period))
-    return bool(facts.rows[within].select_dtypes("number").notna().any(axis=None))
+    return bool(facts.rows[within].drop(columns=list(facts.formulas)).select_dtypes("number").notna().any(axis=None))
 
 
 def _with_network(rows: pd.DataFrame, period: Period, attribute: str) -> pd.DataFrame:

@@ -91,6 +91,8 @@ class Facts:
     """Branches that have no row for the rated period because they are "withdrawn" or "closed"."""
     traits: Traits = field(default_factory=dict)
     """What the catalogue says of the figures that are read and are not built in."""
+    formulas: Mapping[str, str] = field(default_factory=dict)
+    """The text of each figure that is a formula. ``rows`` has its values, and the figures that it is made of."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,10 @@ class Needs:
     market: tuple[str, ...] = ()
     only_if_given: tuple[str, ...] = ()
     """Optional ones that are no part of the facts unless somebody has them, so that other facts keep their hash."""
+    optional_market: tuple[str, ...] = ()
+    """Those of ``market`` that it can do without."""
+    combined: bool = False
+    """Whether the settings have formulas of their own over these figures."""
     peer_group: str = ""
     """What groups the branches, if anything: an attribute or a file's column, "region" or "segment"."""
 
@@ -128,6 +134,10 @@ class Needs:
     def figures(self) -> tuple[str, ...]:
         """Those of the branch or bank itself."""
         return (*self.required, *self.optional)
+
+    @property
+    def required_market(self) -> tuple[str, ...]:
+        return tuple(code for code in self.market if code not in self.optional_market)
 
 
 @dataclass(frozen=True)
@@ -150,12 +160,12 @@ class Provided:
 class ExpertWeights(Generic[S]):
     """Weights that experts can set by ranking their items. A method with one set of them calls its group ""."""
 
-    groups: Mapping[str, Message]
+    groups: Callable[[S], Mapping[str, Message]]
     current: Callable[[S, str], dict[str, float]]
     """A group's weights by item, summing to 1."""
     adopt: Callable[[S, str, Mapping[str, float]], dict[str, Any]]
     """The settings as JSON data, with these weights for the group."""
-    names: Mapping[str, Message] = field(default_factory=dict)
+    names: Callable[[S], Mapping[str, Message]] = lambda settings: {}
     """Of the items that are not figures."""
 
 
@@ -245,6 +255,8 @@ class Method(Generic[S]):
     expert_weights: ExpertWeights[S] | None = None
     has_segments: bool = False
     """Whether ranks are within a row's ``segment``."""
+    varying_tables: Mapping[str, Callable[[S], list[Column]]] = field(default_factory=dict)
+    """Those of ``tables`` whose columns depend on the settings."""
     table_titles: Mapping[str, Message] = field(default_factory=dict)
     diagnostics: Collection[str] = ()
     """Tables, and templates of notes, about the computation itself. Pages of ratings and the workbook omit them."""
@@ -297,6 +309,8 @@ class Method(Generic[S]):
 
     def columns_of(self, table: str, settings: S) -> list[Column]:
         """The layout of a table, wherever it is shown. Results and those left out begin with whom they are about."""
+        if table in self.varying_tables:
+            return self.varying_tables[table](settings)
         if table not in (RESULTS, LEFT_OUT):
             return list(self.tables.get(table, ()))
         who = Column(self.rated, Message("Bank") if self.rated == "bank" else Message("Branch"))
