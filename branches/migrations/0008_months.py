@@ -4,20 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('branches', '0007_formulas'),
+        ("branches", "0007_formulas"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='reportingperiod',
-            name='rated',
-            field=models.BooleanField(db_default=True, default=True, editable=False, help_text='False for a month that only holds figures.'),
+            model_name="reportingperiod",
+            name="rated",
+            field=models.BooleanField(
+                db_default=True, default=True, editable=False, help_text="False for a month that only holds figures."
+            ),
         ),
         migrations.AddField(
-            model_name='upload',
-            name='running',
-            field=models.JSONField(db_default=[], default=list, help_text='The figures that it gives as running totals.'),
+            model_name="upload",
+            name="running",
+            field=models.JSONField(
+                db_default=[], default=list, help_text="The figures that it gives as running totals."
+            ),
         ),
     ]

@@ -70,8 +70,8 @@ def decode(content: bytes, chosen: str, findings: Findings) -> str:
         texts |= {page: sample.decode(page, "replace") for page in _ALPHABETS}
         fitting = [page for page in _ALPHABETS if _is_spelt_in(texts[page], _ALPHABETS[page])]
         others = [page for page in fitting if texts[page] != texts["cp1252"]]
-        sure = len(others) == 1 == len(fitting) and _plausibility(texts[others[0]]) > 0
-        sure = sure and max(scores["cp1251"], scores["cp866"]) <= 0
+        latin = all(re.search(rb"[A-Za-z]", word) for word in words if not word.translate(None, b"\xa0").isascii())
+        sure = latin and len(others) == 1 == len(fitting) and max(scores["cp1251"], scores["cp866"]) <= 0
         best, unclear = (others[0], False) if sure else (best, unclear or bool(others))
     if unclear:
         choices = tuple(

@@ -123,8 +123,9 @@ class _Year:
         """The flows from January through this month."""
         if month not in self._through:
             last = closing_part(self.year, month)
-            summed = self.through(last.start.month - 1) + self._reported(last)
-            self._through[month] = _first(self._stated(month), summed)
+            alone = Period(self.year, "month", month)
+            sums = (self.through(each.start.month - 1) + self.given(each) for each in (last, alone))
+            self._through[month] = _first(self._stated(month), *sums)
         return self._through[month]
 
     def _reported(self, period: Period) -> Values:
@@ -141,7 +142,7 @@ class _Year:
         by_running = self._since(period, self.running(last))
         if period.months > 3:  # the rest follows from its quarters: see `with_derived`
             return _first(given, np.where(self.flows, by_running, np.nan))
-        flows = _first(given, by_running, self._reported(period), self._since(period, self._stated(last)))
+        flows = _first(given, by_running, self._reported(period), self._since(period, self.through(last)))
         closing = [each for each in Period(self.year).parts if each.end == period.end]
         # A report for a half-year or a year gives its closing balances only to the quarter that it gives flows to.
         remainder = (np.isnan(_first(by_running, self._reported(period))) & ~np.isnan(flows) & self.flows).any(axis=1)

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('scoring', '0008_formulas'),
+        ("scoring", "0008_formulas"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='installation',
-            name='rates_months',
-            field=models.BooleanField(db_default=False, default=False, help_text='Rate each month that has figures.'),
+            model_name="installation",
+            name="rates_months",
+            field=models.BooleanField(db_default=False, default=False, help_text="Rate each month that has figures."),
         ),
     ]

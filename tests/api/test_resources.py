@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from bankquality import score
 from branches.models import Report
@@ -130,3 +131,24 @@ def test_an_invitation_gives_a_link_that_works_until_the_campaign_stops(api, cli
     invited = api.post("invitations/", {"campaign": campaign.json()["id"], "email": "expert@bank.example"}).json()
     assert "Panel" in client.get(invited["url"], follow=True).text
     assert api.patch(campaign["Location"], {"stopped": True}).json()["state"] == "closed"
+
+
+def test_several_files_and_the_answer_to_a_question(api, work):
+    def send(**options):
+        lines = [f"branch,period,profit\nA,2024-Q3,{3 * n}\nA,2024-Q4,{4 * n}\nA,2025-Q1,{n}\n" for n in (100, 70)]
+        files = [
+            SimpleUploadedFile(f"{at}.csv", text.replace("A", at).encode())
+            for at, text in zip("AB", lines, strict=True)
+        ]
+        sent = api.post(
+            "uploads/", {"file": files, "apply": True, "create_branches": True, **options}, format="multipart"
+        )
+        work()
+        return api.get(f"uploads/{sent.json()['id']}/").json()
+
+    asked = send()
+    assert (asked["state"], asked["rows"]) == ("needs_answers", 6)
+    assert [(each["topic"], list(each["choices"])) for each in asked["questions"]] == [("cumulative", ["yes", "no"])]
+    answered = send(cumulative="yes")
+    assert (answered["state"], answered["figures"]) == ("applied", ["profit"])
+    assert "run from the start of the year" in answered["understood"][-1]

@@ -42,7 +42,7 @@ def name_owners(surveys: list[Survey], forced: bool, findings: Findings) -> list
                 continue
             each.in_blocks = _has_blocks(each)
             each.owner = _captioned(each) or (owner_of(named) if named and (len(ownerless) > 1 or forced) else {})
-            if named.isdecimal():  # and so no year
+            if named.isdecimal() and named in names:  # a code such as 2001 is no year
                 each.table.period = period_of_titles(each.table.titles, each.table.year)
             if not each.owner and not each.in_blocks:
                 if each.names_at is None:
