@@ -56,7 +56,7 @@ def uploads_behind(
     for period in periods:
         if period.months > 3:
             whole = rows[rows["period"] == str(period)].set_index(subject)[codes]
-            own = values[of_period == str(period)].droplevel("period").reindex(whole.index)
+            own = values[values.index.get_level_values("period") == str(period)].droplevel("period").reindex(whole.index)
             parts = sources[of_period.isin(list(map(str, period.quarters)))].droplevel("period")
             derived = (whole.notna() & own.isna()).reindex(parts.index, fill_value=False)
             used.append(parts.where(derived.to_numpy(bool)))

@@ -49,7 +49,7 @@ def advise(sheets: list[SheetReading], reading: Reading) -> None:
     """Name the layout of a table in which no figure was found, and say what would make it readable."""
     for sheet in sheets[:1]:
         table = sheet.table
-        headers = [table.headers[column.index] for column in sheet.columns if column.numeric and column.header]
+        headers = [table.headers[column.index] for column in sheet.having("unknown") if column.numeric]
         if any(map(ends_in_month, chain(*headers))):
             message = Message("The months across the top have no year. Put it in the title, or give it as the period.")
         elif table.shape != "wide":

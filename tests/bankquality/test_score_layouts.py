@@ -85,7 +85,7 @@ def test_shared_layouts_with_figures_of_their_own(dea, score, tmp_path):
     assert [(row["period"], row["k1"]) for row in banks] == [("2025-Q1", 0.5), ("2025-Q1", 0.25)]
     (tmp_path / "sales.toml").write_text('[[products]]\nfigure = "deposits_attracted"\ncut_points = [1,2,3,4,5,6,7,8]')
     sales = score("sales", case("layouts/plan-fact-rows.csv"), "--settings", tmp_path / "sales.toml")["results"]
-    assert [row["products"]["deposits_attracted"]["fulfilment"] for row in sales] == [1.2, 1, 0.8]
+    assert [row["products"][0]["fulfilment"] for row in sales] == [1.2, 1, 0.8]
 
 
 def test_several_files_are_read_together(score, tmp_path):
@@ -124,4 +124,4 @@ def test_a_months_plan_is_a_third_of_the_quarters_norm():
     table = pd.DataFrame({"branch": ["A"], "month": "2025-02", "specialists": 2, "loans_count": 30})
     product = {"figure": "loans_count", "cut_points": list(range(1, 9)), "norm": 30}
     [row] = bankquality.rate("sales", table, products=[product]).results["products"]
-    assert row["loans_count"]["plan"] == pytest.approx(20)
+    assert row[0]["plan"] == pytest.approx(20)

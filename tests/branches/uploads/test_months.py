@@ -1,6 +1,5 @@
 """Months and running totals in the database: across uploads, corrections, undoing and ratings."""
 
-import itertools
 import random
 
 import pytest
@@ -67,7 +66,7 @@ def test_months_add_up_across_uploads_and_the_preview_says_what_is_lacking(uploa
     ]
 
 
-@pytest.mark.parametrize("order", list(itertools.permutations(range(3)))[::2] + [(2, 1, 0)])
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 2, 0), (2, 0, 1), (2, 1, 0)])
 def test_running_totals_in_any_order(upload, order):
     files = [to_date("01.04.2025", 10), "Звіт за I півріччя 2025;\nbranch;profit\nA;25\n", to_date("01.10.2025", 30)]
     assert [upload(files[at]).state for at in order] == ["applied"] * 3
