@@ -6,7 +6,7 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from bankquality.score.figure_file import LackingColumns
+from bankquality.score.figure_file import FiguresAbsent
 from bankquality.score.files import File, rate_files
 from bankquality.score.options import content_of, contents_of, parse, profile_of, rejoin_headers, settings_of
 from branches.tables.dates import parse_period
@@ -62,7 +62,7 @@ def _score(options: Namespace) -> None:
     )
     try:
         report = rate(settings)
-    except LackingColumns as lacking:
+    except FiguresAbsent as lacking:
         if not rejoin_headers(options, lacking.headers):
             raise
         report = rate(settings_of(method, options)[0])

@@ -11,7 +11,8 @@ from branches.catalogue import RELATIVE
 from branches.tables.body import Body
 from branches.tables.columns import Column
 from branches.tables.grid import CellUnit, Grid, as_text, shortened
-from branches.tables.headers import currency_named
+from branches.tables.headers import currency_named, parse_header
+from branches.tables.layout import SheetTable
 from branches.tables.numerals import NumberColumn, not_a_number, read_numbers, scaled
 from branches.tables.profiles import Profile, Question
 from branches.tables.reading import Findings, Problem, place
@@ -156,3 +157,15 @@ def _find_percent_scale(amounts: Amounts, profile: Profile, findings: Findings) 
             ("fraction", Message("%(value)s per cent", value=value * 100)),
         )
         findings.ask(Question("percent", message, choices))
+
+
+def warn_of_units(table: SheetTable, columns: list[Column], titles: list[str], findings: Findings) -> None:
+    """Point out each hint of a unit that did not become a scale. ``titles`` are those of all sheets."""
+    amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
+    unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
+    lines = [*titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
+    if any(parse_header(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
+        for column in unscaled:
+            if not column.heading.has_unit:
+                message = Message("The file mentions thousands or millions, but this column is read in whole units.")
+                findings.warn(message, table.grid.name, None, column.letter)

@@ -18,7 +18,10 @@ from branches.tables.titles import period_of_titles
 from infrastructure.messages import Message
 
 # "grand total", "разом", "итого"
-_TOTAL = r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом|razem|toplam)"
+_TOTAL = (
+    r"(?:(?:grand |sub-? ?)?totals?|разом|[ув]сього|итого?|всего|(?:загальний )?пiдсумок|общий итог|загалом"
+    r"|razem|toplam)"
+)
 # "average", "середнє значення"
 _MEAN = r"(?:average|mean|sum|сум+а|середнє|в середньому|среднее|в среднем)(?: значен\w+)?"
 # The whole label: "total for the region", "у тому числi", "по банку", "питома вага"
@@ -33,8 +36,8 @@ _SURELY_TOTAL = re.compile(
 _MAYBE_TOTAL = re.compile(rf"\b{_TOTAL}\b(?!-\d)|^(?:по )?(?:укра[їи]н[аiе]|ukraine)$")
 # A quick first test, for a fragment of any of the above: "Total", "Разом", "Р а з о м"
 _TOTAL_HINT = re.compile(
-    r"(?i)tot|razem|toplam|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
-    r"|^\w \w \w|укра|ukra|^к.л"
+    r"(?i)tot|[рp][аa]з|ьог|итог|[сc][еe]г|сум|загал|aver|mean|sum|с[е]?ред|числ|т\. ?ч|which|них|^по |в ц|ваг|вес|рост"
+    r"|^\w \w \w|укра|ukra|^к.л|razem|toplam"
 )
 # "Київська обл.", "West region"
 AREA = re.compile(r"(?i)\bобл(?:\b|аст|асн)|рег[іiи]он|дирекц|\b(?:region|oblast|[ОР]У|РД)\b")

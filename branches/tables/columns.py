@@ -380,36 +380,3 @@ def _find_scales(table: SheetTable, columns: list[Column], findings: Findings) -
             if len(stated) > 1:
                 message = Message("The lines above the table give several units. Set this column's scale.")
                 findings.error(message, table.grid.name, None, column.letter)
-
-
-def warn_of_units(table: SheetTable, columns: list[Column], titles: list[str], findings: Findings) -> None:
-    """Point out each hint of a unit that did not become a scale. ``titles`` are those of all sheets."""
-    amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
-    unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
-    lines = [*titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
-    if any(parse_header(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
-        for column in unscaled:
-            if not column.heading.has_unit:
-                message = Message("The file mentions thousands or millions, but this column is read in whole units.")
-                findings.warn(message, table.grid.name, None, column.letter)
-
-
-def ensure_id_column(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
-    """Make sure that a column holds codes or names. Without a known header, take the first of varying text."""
-    if any(column.role in ("code", "name") for column in columns):
-        return True
-    for column in columns:
-        noun = any(header_key(column.header) in labels for labels in LABELS.values())
-        if column.role == "unknown" and column.samples and (noun or not column.numeric):
-            if len(set(column.samples)) == 1 < len(column.samples):
-                continue
-            column.role = "code"
-            message = Message("Rows are told apart by the column “%(header)s”.", header=shortened(column.header))
-            findings.warn(message, table.grid.name, None, column.letter)
-            return True
-    headers = [shortened(column.header) for column in columns if column.header][:30]
-    findings.error(
-        Message("No column holds a code or a name. Say which of these does: %(headers)s.", headers=headers),
-        table.grid.name,
-    )
-    return False

@@ -48,8 +48,8 @@ _WHOLE = _words(
 # "з початку року", "наростаючим пiдсумком", "ytd", but not "non-cumulative"
 CUMULATIVE = _words(
     r"(?<!не )(?<!без )(?<!non-)(?<!not )(?:(?:нар[оа]ста(?:ю|льн)\w+|накопичувальним|накопительным|кумулятивн\w+)"
-    r"(?: (?:пiдсумк|итог)\w+)?|з поч(?:атку|\.) року|с начала года|year[- ]to[- ]date|ytd|cumulative|cumul|running total"
-    r"|(?:since|from) the (?:start|beginning) of the year)"
+    r"(?: (?:пiдсумк|итог)\w+)?|з поч(?:атку|\.) року|с начала года|year[- ]to[- ]date|ytd|cumulative|cumul"
+    r"|running total|(?:since|from) the (?:start|beginning) of the year)"
 )
 _ONE_MONTH = _words(r"за (?:звiтний |поточний )?мiсяць|за месяц|for the month|month[- ]to[- ]date|mtd")  # "за мiсяць"
 _CURRENCIES = {
@@ -116,6 +116,20 @@ def currency_named(text: str) -> str:
     words = [text] if text.isdecimal() else _MONEY.findall(text)
     found = {code for code, pattern in _CURRENCIES.items() for word in words if re.search(pattern, word)}
     return found.pop() if len(found) == 1 else ""
+
+
+def bare(header: str) -> str:
+    """A header without its period and unit: "Deposits" of "2010 Deposits, UAH"."""
+    whole, words = parse_header(header), header.split()[:30]
+    if not whole.key or not (whole.period or whole.has_unit):
+        return header
+    for length in range(1, len(words)):
+        for start in range(len(words) - length + 1):
+            text = " ".join(words[start : start + length]).strip(",;:")
+            part = parse_header(text)
+            if (part.key, part.plan) == (whole.key, whole.plan) and not (part.period or part.has_unit):
+                return text
+    return header
 
 
 def changes_sense(group: str) -> bool:

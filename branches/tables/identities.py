@@ -1,19 +1,41 @@
-"""Making sure that a code means the same branch throughout a file."""
+"""Making sure that a code means the same branch, and a figure the same currency, throughout a file."""
 
 import re
 from collections import defaultdict
 
 import pandas as pd
 
-from branches.tables.columns import Column
+from branches.tables.columns import LABELS, Column
 from branches.tables.grid import as_text, cell_at, shortened
 from branches.tables.headers import currency_named
-from branches.tables.names import fold, tidy
+from branches.tables.layout import SheetTable
+from branches.tables.names import fold, header_key, tidy
 from branches.tables.reading import Findings, Problem, Reading, place
 from branches.tables.sheet import SheetReading
 from infrastructure.messages import Message
 
 _DECIMAL = re.compile(r"(\d+)[.,](\d+)")  # "101.0"
+
+
+def ensure_id_column(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
+    """Make sure that a column holds codes or names. Without a known header, take the first of varying text."""
+    if any(column.role in ("code", "name") for column in columns):
+        return True
+    for column in columns:
+        noun = any(header_key(column.header) in labels for labels in LABELS.values())
+        if column.role == "unknown" and column.samples and (noun or not column.numeric):
+            if len(set(column.samples)) == 1 < len(column.samples):
+                continue
+            column.role = "code"
+            message = Message("Rows are told apart by the column “%(header)s”.", header=shortened(column.header))
+            findings.warn(message, table.grid.name, None, column.letter)
+            return True
+    headers = [shortened(column.header) for column in columns if column.header][:30]
+    findings.error(
+        Message("No column holds a code or a name. Say which of these does: %(headers)s.", headers=headers),
+        table.grid.name,
+    )
+    return False
 
 
 def drop_point_zero(sheets: list[SheetReading], reading: Reading) -> None:

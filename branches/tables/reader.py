@@ -8,20 +8,18 @@ import numpy as np
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
 from branches.tables.accumulation import query_rising_flows
-from branches.tables.amounts import Amounts, column_values, file_decimal_mark
+from branches.tables.amounts import Amounts, column_values, file_decimal_mark, warn_of_units
 from branches.tables.body import read_body
 from branches.tables.columns import (
     Vocabulary,
     assign_roles,
     detect_subject,
-    ensure_id_column,
     list_columns,
-    warn_of_units,
 )
 from branches.tables.dates import When
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.groups import group_values
-from branches.tables.identities import choose_among_repeats, drop_point_zero, report_currencies
+from branches.tables.identities import choose_among_repeats, drop_point_zero, ensure_id_column, report_currencies
 from branches.tables.joining import join
 from branches.tables.layout import SheetTable
 from branches.tables.names import header_key

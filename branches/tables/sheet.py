@@ -83,7 +83,7 @@ class SheetReading:
         self.kept = self._without_totals({fold(label) for label in calendar.profile.keep}, calendar.findings)
         columns = sorted(self.having("period"), key=lambda column: Vocabulary.rank_of(column.header))
         if columns:
-            self.whens = [*calendar.periods(self.name, self.body, columns, self.table.year, self.kept)]
+            self.whens = [*calendar.whens(self.name, self.body, columns, self.table.year, self.kept)]
         else:
             self.whens = [*self.body.sections]
 

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 
 from branches.periods import Period
-from branches.tables.dates import ToDate, When, ends_in_month, plain
+from branches.tables.dates import ToDate, When, ends_in_month, month_closed_by, plain
 from branches.tables.sheet import SheetReading
 from branches.tables.time_columns import sense_of
 from branches.tables.timing import Calendar
@@ -18,6 +19,7 @@ def date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
     """Give each sheet the period of its name or title, or the one that the analyst or the rest of the file names."""
     for sheet in sheets:
         sheet.read_rows(calendar)
+        _stretch_to_title(sheet, calendar)
     own = [_own_period(sheet) for sheet in sheets]
     _settle_dates(sheets, own, calendar)
     for sheet, found in zip(sheets, own, strict=True):
@@ -30,6 +32,27 @@ def date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
         files.setdefault(sheet.table.grid.file if apart else "", []).append(at)
     for group in files.values():
         _share([sheets[at] for at in group], [own[at] for at in group], calendar, alone=len(files) == 1)
+
+
+def _stretch_to_title(sheet: SheetReading, calendar: Calendar) -> None:
+    """Under "for nine months" or "for March", rows that are all dated at the close of that span are for the span."""
+    titled = sheet.table.period
+    flows = any(column.figure and column.figure.kind == "flow" for column in sheet.figures)
+    if not flows or calendar.profile.dating or not isinstance(titled, Period | ToDate):
+        return
+    last = titled.months if isinstance(titled, ToDate) else titled.end.month
+    said = {when for when in (*set(sheet.whens), *(each.period for each in sheet.figures)) if isinstance(when, When)}
+    spans: dict[When, When] = {}
+    for when in said:
+        closed = month_closed_by(when) if isinstance(when, date) else None
+        if isinstance(when, Period) and isinstance(titled, ToDate) and when.kind == "quarter":
+            closed = Period.containing(when.end, "month")
+        if not closed or closed.number != last:
+            return
+        spans[when] = replace(titled, year=closed.year)
+    sheet.whens = [spans.get(when, when) if isinstance(when, When) else when for when in sheet.whens]
+    for column in sheet.figures:
+        column.period = spans[column.period] if column.period else None
 
 
 def _own_period(sheet: SheetReading) -> When | None:
@@ -50,6 +73,14 @@ def _settle_dates(sheets: list[SheetReading], own: list[When | None], calendar: 
     titled = next((sheet.table.period for sheet in sheets if isinstance(sheet.table.period, Period)), None)
     header = next((sense for sense in ("start", "quarter") if sense in senses), "")
     calendar.settle(days, closing=closing, titled=titled, header=header)
+    named = {*own, *(when for sheet in sheets for when in set(sheet.whens))}
+    closed = (month for day in days if (month := month_closed_by(day)))
+    if (
+        calendar.dating == "quarter_end"
+        and not calendar.profile.dating
+        and any(each.previous in named for each in closed)
+    ):
+        calendar.dating = "month_end"  # 31 March beside "February"
 
 
 def _share(sheets: list[SheetReading], own: list[When | None], calendar: Calendar, *, alone: bool) -> None:

@@ -38,7 +38,8 @@ _SENSES: dict[Sense, str] = {
     "month": rf"{_OF_REPORT}(?:year|рiк)?(?:month|mth|мiсяц[ья]|мiс|месяца?|мес)(?:year|рiк)?{_SUFFIX}|yyyymm",
     "start": rf"{_TIME}*(?:start|begin|from|початок|початку|начал[оа]|з|с|вiд){_TIME}*",
     "end": rf"{_TIME}*(?:end|ending|ended|to|till|кiнець|кiнця|закiнчення|конец|окончания|по|до){_TIME}*",
-    "as_of": r"asof(?:date)?|asat|(?:дата)?станомна(?:дату)?|надату|(?:balance|snapshot|closing)date|дата(?:балансу|зрiзу)",
+    "as_of": r"asof(?:date)?|asat|(?:дата)?станомна(?:дату)?|надату"
+    r"|(?:balance|snapshot|closing)date|дата(?:балансу|зрiзу)",
 }
 
 

@@ -92,6 +92,12 @@ class Calendar:
         return _period_on(day, self.dating)
 
     def periods(
+        self, sheet: str, body: Body, columns: list[Column], titled: When | None, kept: NDArray[np.bool_]
+    ) -> list[str]:
+        """The codes of `whens`, for a sheet that is read by itself."""
+        return self.codes(self.whens(sheet, body, columns, titled.year if titled else None, kept))
+
+    def whens(
         self, sheet: str, body: Body, columns: list[Column], year: int | None, kept: NDArray[np.bool_]
     ) -> list[When | str]:
         """What the columns of periods say of each row together. ``year`` completes a lone month or quarter.

@@ -111,7 +111,7 @@ def _narrowed(periods: set[Period | ToDate | None], yearless: set[str], days: li
 
 
 def _ending(words: str, last: Period) -> When | None:
-    """ "Nine months" or "March", in a report that is dated at the close of the month ``last``."""
+    """What "nine months" or "March" means in a report that is dated at the close of the month ``last``."""
     if match := _MONTH_COUNT.fullmatch(words):
         first = last.number - dates.month_count(match) + 1
         return dates.of_months(last.year, first, last.number) if first > 0 else None

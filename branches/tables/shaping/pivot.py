@@ -242,7 +242,8 @@ class _Pivot:
     def _unexplained(self, said: list[str]) -> Message:
         if odd := [text for text in said if not scenario_of(text, short=True)]:
             return Message(
-                "“%(text)s” does not say whether the row is an actual or a plan. Write one of those, or ignore the column.",
+                "“%(text)s” does not say whether the row is an actual or a plan. "
+                "Write one of those, or ignore the column.",
                 text=shortened(odd[0]) or "—",
             )
         return Message("The row has values, but names no figure.")

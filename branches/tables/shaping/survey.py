@@ -19,7 +19,8 @@ from branches.tables.time_columns import is_time_column
 # What a title adds to a figure's name: "Звіт про", "по відділеннях", "by branch"
 _AROUND_A_NAME = re.compile(
     r"(?i)^(?:звіт|отчет|report|таблиця \d+|table \d+|показник|indicator)(?: про| on)?[ .:]+"
-    r"|\b(?:(?:по|за|[ув] розрізі|by|per) )?(?:відділен\w+|філі\w+|отделени\w+|branch(?:es)?|місяц(?:ях|ями|ів)|month)\b"
+    r"|\b(?:(?:по|за|[ув] розрізі|by|per) )?"
+    r"(?:відділен\w+|філі\w+|отделени\w+|branch(?:es)?|місяц(?:ях|ями|ів)|month)\b"
 )
 _POWER_BI = re.compile(r"'?[\w ]+'?\[(.+)]")  # "Branches[Code]"
 _AVERAGE = re.compile(r"(?i)(?:average of|середнє (?:з|для|значення з)|среднее по полю) (.+)")

@@ -16,6 +16,11 @@ _FIGURE_NAMES = re.compile(
     r"(?:назва|найменування|наименование|название)?(?:показник[аиi]?в?|показател[ьяи]|статт[яi]|стать[яи]|метрика|атрибут"
     r"|(?:indicator|metric|measure|figure|kpi|lineitem|item|variable|attribute)s?)(?:names?|звiту)?"
 )
+# Of a header's key: "noзп", "кодрядка"
+_LINE_NUMBERS = re.compile(
+    r"(?:no|n)?(?:зп|пп)?|(?:код|номер|no)(?:рядка|строки|показ\w+|статтi)"
+    r"|(?:line|row|indicator|metric|kpi)(?:no|code|id)"
+)
 # "Значення", "Value"
 VALUE = re.compile(
     r"(?i)\b(?:значен\w+(?: показ\w+)?|(?:measure |metric )?values?|val|amount|сумм?а|обсяг|дані)\b[,:]?"
@@ -66,6 +71,5 @@ def figure_text(text: str) -> str:
 
 
 def numbers_lines(header: str) -> bool:
-    """ "№ з/п", "Код рядка"."""
-    pattern = r"(?:no|n)?(?:зп|пп)?|(?:код|номер|no)(?:рядка|строки|показ\w+|статтi)|(?:line|row|indicator|metric|kpi)(?:no|code|id)?"
-    return bool(header) and bool(re.fullmatch(pattern, header_key(header)))
+    """Whether a column holds the numbers or codes of a form’s lines."""
+    return bool(header) and bool(_LINE_NUMBERS.fullmatch(header_key(header)))

@@ -80,7 +80,8 @@ def test_any_mix_of_own_and_running_reports_gives_the_same_months_and_quarters()
         "branch;period;profit;profit YTD\nA;Q1 2025;10;10\nA;Q2 2025;15;25\nA;Q3 2025;5;30\n",
         "Не наростаючим підсумком;;\nbranch;period;profit\nA;Q1 2025;10\nA;Q2 2025;15\nA;Q3 2025;5\n",
         "branch;period;profit\nA;Q1 2025;10\nA;Q2 2025;15\nA;H1 2025;25\nA;Q3 2025;5\nA;9 місяців 2025;30\n",
-        "Наростаючим підсумком;;;\nПоказник;Відділення;на 01.04.2025;на 01.07.2025;на 01.10.2025\nПрибуток;A;10;25;30\n",
+        "Наростаючим підсумком;;;\nПоказник;Відділення;на 01.04.2025;на 01.07.2025;на 01.10.2025\n"
+        "Прибуток;A;10;25;30\n",
         workbook(
             {
                 "1": [["Звіт за три місяці 2025 року"], ["branch", "profit"], ["A", 10]],
@@ -92,6 +93,25 @@ def test_any_mix_of_own_and_running_reports_gives_the_same_months_and_quarters()
 )
 def test_running_totals_are_recognised(content):
     assert figures(read(content), "profit") == QUARTERS
+
+
+@pytest.mark.parametrize(
+    ("title", "when", "period", "column"),
+    [
+        ("Звіт за 9 місяців 2025 року", "01.10.2025", "2025-Q3", "profit:ytd"),
+        ("Звіт за 9 місяців 2025 року", "Q3 2025", "2025-Q3", "profit:ytd"),
+        ("Звіт за I півріччя 2025 року", "30.06.2025", "2025-H1", "profit"),
+        ("Звіт за березень 2025 року", "31.03.2025", "2025-03", "profit"),
+        ("Звіт за 2025 рік", "30.06.2025", "2025-Q2", "profit"),
+    ],
+)
+def test_a_column_of_dates_does_not_cancel_the_span_in_the_title(title, when, period, column):
+    assert cells(read(f"{title};;\nbranch;Дата;profit\nA;{when};5\n"), "period", column) == [[period, 5]]
+
+
+def test_a_quarters_last_day_beside_months_is_a_month():
+    content = "branch;period;profit\nA;2025-01;1\nA;2025-02;2\nA;31.03.2025;3\n"
+    assert figures(read(content), "profit") == {("A", "2025-Q1"): [6]}
 
 
 def test_balances_beside_running_totals_are_not_subtracted():

@@ -158,7 +158,8 @@ CODED = {
         {COSTS: [["Квартал", 101, 102], ["Q1 2025", 300, 310]], LOANS: [["Квартал", 101, 102], ["Q1 2025", 600, 450]]}
     ),
     "a block per figure": f"Код;1 кв. 2025\n{COSTS};\n101;300\n102;310\n{LOANS};\n101;600\n102;450\n",
-    "a block per branch": f"Показник;1 кв. 2025\nВідділення: 101;\n{COSTS};300\n{LOANS};600\nВідділення: 102;\n{COSTS};310\n{LOANS};450\n",
+    "a block per branch": f"Показник;1 кв. 2025\nВідділення: 101;\n{COSTS};300\n{LOANS};600\n"
+    f"Відділення: 102;\n{COSTS};310\n{LOANS};450\n",
     "months by number across": workbook(
         [
             [TITLE],
@@ -185,7 +186,8 @@ CODED = {
         f"{name};;\n101;100;200\n102;{costs};150\n"
         for name, costs in (("Січень", 100), ("Лютий", 100), ("Березень", 110))
     ),
-    "Power BI's hierarchy of dates": "Branches[Branch],Year,Quarter,Month,Sum of Operating expenses,Sum of loans_issued\n"
+    "Power BI's hierarchy of dates": "Branches[Branch],Year,Quarter,Month,"
+    "Sum of Operating expenses,Sum of loans_issued\n"
     + "".join(
         f"101,2025,Qtr 1,{name},100,200\n102,2025,Qtr 1,{name},{costs},150\n"
         for name, costs in (("January", 100), ("February", 100), ("March", 110))
@@ -197,7 +199,8 @@ CODED = {
     + "".join(f"101,2025-0{n}-01,100,200\n102,2025-0{n}-01,{100 + 10 * (n == 3)},150\n" for n in (1, 2, 3)),
     "months by the days after them": f"Код;Дата;{COSTS};{LOANS}\n"
     + "".join(f"101;01.0{n}.2025;100;200\n102;01.0{n}.2025;{100 + 10 * (n == 4)};150\n" for n in (2, 3, 4)),
-    "first and last days": f"Дата з;Дата по;Код;{COSTS};{LOANS}\n01.01.2025;31.03.2025;101;300;600\n01.01.2025;31.03.2025;102;310;450\n",
+    "first and last days": f"Дата з;Дата по;Код;{COSTS};{LOANS}\n"
+    "01.01.2025;31.03.2025;101;300;600\n01.01.2025;31.03.2025;102;310;450\n",
     "plans, facts and their difference as rows": f"""Код;Період;;{COSTS};{LOANS}
 101;2025Q1;план;1;1
 ;;факт;300;600
@@ -223,11 +226,15 @@ CODED = {
     ),
 }
 NAMED = {
-    "across, plan and fact": f"{TITLE};;;;;;\nПоказник;Північне;;;Південне;;\n;план;факт;відхилення;план;факт;відхилення\n"
+    "across, plan and fact": f"{TITLE};;;;;;\nПоказник;Північне;;;Південне;;\n"
+    ";план;факт;відхилення;план;факт;відхилення\n"
     f"{COSTS};1;300;9;1;310;9\n{LOANS};1;600;9;1;450;9\n",
-    "across, under their region": f"{TITLE};;\n;Київська обл.;\nПоказник;Північне;Південне\n{COSTS};300;310\n{LOANS};600;450\n",
-    "across, each over its figures": f"Період;Північне;;Південне;\n;{COSTS};{LOANS};{COSTS};{LOANS}\n2025Q1;300;600;310;450\n",
-    "across, under each figure": f"Період;{COSTS};;{LOANS};\n;Північне;Південне;Північне;Південне\n2025Q1;300;310;600;450\n",
+    "across, under their region": f"{TITLE};;\n;Київська обл.;\nПоказник;Північне;Південне\n"
+    f"{COSTS};300;310\n{LOANS};600;450\n",
+    "across, each over its figures": f"Період;Північне;;Південне;\n;{COSTS};{LOANS};{COSTS};{LOANS}\n"
+    "2025Q1;300;600;310;450\n",
+    "across, under each figure": f"Період;{COSTS};;{LOANS};\n;Північне;Південне;Північне;Південне\n"
+    "2025Q1;300;310;600;450\n",
     "a workbook per branch": files(
         **{"Північне.xlsx": workbook(card(300, 600)), "Звіт Південне 1 кв 2025.xlsx": workbook(card(310, 450))}
     ),
