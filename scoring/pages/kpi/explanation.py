@@ -37,7 +37,8 @@ def explain(ratings: PeriodRatings, row: KpiRow) -> Explanation:
         rivals = _("It is in segment %(segment)s. Branches rated there: %(count)s.")
     else:
         rivals = _("All rated branches are its rivals: %(count)s.")
-    why = [rivals % {"group": row.get("peer_group"), "segment": row["segment"], "count": number(row["segment_size"])}]
+    kind = ratings.group_name("kpi", row.get("peer_group", ""))
+    why = [rivals % {"group": kind, "segment": row["segment"], "count": number(row["segment_size"])}]
     why += [
         _("%(group)s: %(points)s out of %(best)s, rank %(rank)s.")
         % {

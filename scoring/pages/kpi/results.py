@@ -1,5 +1,6 @@
 """KPI: the regions' segments, the space around the ideal branch, and the annual rating."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 from infrastructure.ui.blocks import Block, Chart, Section, amount_cell
 from infrastructure.ui.tables import Cell, Heading, Table, numeric
 from infrastructure.wording import number
-from scoring.methods.kpi import KpiSettings
+from scoring.methods.kpi import METHOD, KpiSettings
 from scoring.methods.kpi.rows import KpiRow, SegmentRow
 from scoring.pages.kpi import pictures
 from scoring.portal import charts
@@ -33,6 +34,11 @@ def sections(page: Page) -> list[Section]:
     blocks = [*_segments(page), *_space(page), page.table]
     note = _("From the year’s quarters up to this period. With fewer than four, it is provisional.")
     annual = page.listed("annual", note)
+    # The groups' ranks fit on the page only without the mean places behind them.
+    columns = METHOD.columns_of("annual", page.settings)
+    means = {page.context.say(column.title) for column in columns if column.key.endswith("_place")}
+    headings = [replace(each, file_only=True) if each.title in means else each for each in annual.headings]
+    annual = replace(annual, headings=headings)
     return [Section("", [*blocks, annual] if annual.rows else blocks)]
 
 
@@ -88,6 +94,9 @@ def _space(page: Page) -> list[Block]:
         return []
     titles = {group: page.context.say(words) for group, words in page.settings.scheme.groups.items()}
     rivals = "peer_group" if page.settings.peer_group else "segment"
+    names = {
+        row[rivals]: page.context.group_name("kpi", row.get("peer_group", ""), row["segment"]) for _name, row in points
+    }
     notes = {
         2: _("The axes are the two ratings, in points."),
         3: _("The axes are the three ratings, in points. Drag to turn the picture."),
@@ -100,15 +109,15 @@ def _space(page: Page) -> list[Block]:
             Heading(_("Peer group")) if page.settings.peer_group else numeric(_("Segment"), 0),
             *(numeric(title, 2) for title in titles.values()),
         ],
-        [[name, row[rivals], *(row[group] for group in titles)] for name, row in points],
+        [[name, row["segment"] or names[row[rivals]], *(row[group] for group in titles)] for name, row in points],
         joined(notes.get(len(titles), _("Each dot is a branch’s points in a group.")), page.sample_note),
     )
     series = []
-    for at, label in enumerate(sorted({row[rivals] for _name, row in points})):
+    for at, label in enumerate(sorted(names)):
         within = [(name, row) for name, row in points if row[rivals] == label]
         series.append(
             pictures.Rivals(
-                label if page.settings.peer_group else segment_name(label),
+                names[label],
                 at if page.settings.peer_group else label - 1,
                 [charts.hover(name.value, number(row["distance"], 3)) for name, row in within],
                 [[row[group] for _name, row in within] for group in titles],
