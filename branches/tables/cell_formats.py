@@ -127,8 +127,8 @@ def of_ods(archive: zipfile.ZipFile) -> tuple[dict[str, Cells], dict[str, list[o
 
 def _format_shown(cell: dict[str, str], text: str) -> str:
     if day := cell.get("office:date-value"):
-        words = re.findall(r"\d+|[^\W\d]{3,}", text)
-        return MONTH if len(words) == 2 and {day[:4], day[2:4]} & set(words) else ""
+        parts = re.findall(r"\d+|[^\W\d]{3,}", text)
+        return MONTH if len(parts) == 2 and {day[:4], day[2:4]} & set(parts) else ""
     if cell.get("office:value-type") not in ("float", "currency") or "E" in text.replace("EUR", ""):
         return ""
     whole = re.sub(r"\D", "", re.sub(r"[.,]\d{1,2}(?!\d)", "", text)).lstrip("0")

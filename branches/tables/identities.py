@@ -74,7 +74,7 @@ def choose_among_repeats(sheets: list[SheetReading]) -> None:
                 if sorted(fits.values())[-2] == fits[best.index] or fits[best.index] < len(_pairs(sheet, best)) / 2:
                     continue
             for column in columns:
-                column.role = role if column is best else "ignore"  # type: ignore[assignment]
+                column.role = role if column is best else "ignore"
 
 
 def _texts(sheet: SheetReading, column: Column) -> list[str]:

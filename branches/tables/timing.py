@@ -48,7 +48,8 @@ class Calendar:
         if quarterly and self.given and self.given.kind == "month":
             choices = ["month_end", "month_start"] if firsts and len(days) == 1 else ["month_end"]
         elif firsts and header == "start":
-            choices = ["quarter_start"] * quarterly + ["month_start"] * (not quarterly or len(days) == 1)
+            choices = ["quarter_start"] if quarterly else []
+            choices += ["month_start"] if not quarterly or len(days) == 1 else []
         elif firsts and quarterly and header == "quarter":
             choices = ["quarter_start"] if min(days).month == 1 and max(days).year == min(days).year else []
             choices = choices or ["quarter_end", "quarter_start"]
@@ -104,7 +105,7 @@ class Calendar:
 
         A row that has no period gets its text instead. One that is not ``kept`` is a total, and needs none.
         """
-        parts = []
+        parts: list[TimeColumn] = []
         texts = [body.grouping(column, sheet, self.findings) for column in columns]
         for column, cells in zip(columns, texts, strict=True):
             part = TimeColumn(sense_of(column.header), list(dict.fromkeys(cells)))

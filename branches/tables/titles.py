@@ -94,7 +94,7 @@ def _between(days: list[date]) -> When | None:
 def _narrowed(periods: set[Period | ToDate | None], yearless: set[str], days: list[date]) -> When | None:
     """A year beside one of its months is that month's year. "September" beside "nine months" is their last."""
     parts = {each for each in periods if not (isinstance(each, Period) and each.kind == "year")}
-    if len(parts) == 1 and all(each and each.year == next(iter(periods - parts), each).year for each in periods):
+    if len(parts) == 1 and len({each and each.year for each in periods}) == 1:
         [part] = parts
         if isinstance(part, ToDate) or (part and part.kind == "month"):
             return part

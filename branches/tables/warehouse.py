@@ -110,7 +110,7 @@ def _records(value: Any) -> list[dict[str, Any]]:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Cell]:
     """``{"branch": {"code": 7}}`` has the column "branch code"."""
-    cells = {}
+    cells: dict[str, Cell] = {}
     for name, value in record.items():
         if isinstance(value, dict):
             cells |= _flat(value, prefix if name in _CONTAINERS else f"{prefix}{name} ")

@@ -104,7 +104,7 @@ def _has_blocks(found: Survey) -> bool:
     """Whether the same figures follow again under one heading after another, and those are no periods or plans."""
     if found.names_at is None:
         return False
-    seen, heading = set(), ""
+    seen, heading = set[tuple[str, str]](), ""
     for row in found.body:
         name, filled = as_text(cell_at(row, found.names_at)), [as_text(cell) for cell in row if cell != ""]
         if len(filled) == 1 and filled[0] not in found.specs:
