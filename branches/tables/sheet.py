@@ -65,6 +65,10 @@ class SheetReading:
         return applies(rule, self.table) and bool((needed & {own} if own else needed) - matched)
 
     @property
+    def distinct_whens(self) -> set[When | str | None]:
+        return set(dict(zip(map(id, self.whens), self.whens, strict=True)).values())
+
+    @property
     def dates_its_rows(self) -> bool:
         """Whether its columns, or the lines between its rows, give every value a period."""
         in_column = any(column.samples for column in self.having("period"))

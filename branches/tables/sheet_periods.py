@@ -41,7 +41,9 @@ def _stretch_to_title(sheet: SheetReading, calendar: Calendar) -> None:
     if not flows or calendar.profile.dating or not isinstance(titled, Period | ToDate):
         return
     last = titled.months if isinstance(titled, ToDate) else titled.end.month
-    said = {when for when in (*set(sheet.whens), *(each.period for each in sheet.figures)) if isinstance(when, When)}
+    said = {
+        when for when in (*sheet.distinct_whens, *(each.period for each in sheet.figures)) if isinstance(when, When)
+    }
     spans: dict[When, When] = {}
     for when in said:
         closed = month_closed_by(when) if isinstance(when, date) else None
@@ -62,7 +64,7 @@ def _own_period(sheet: SheetReading) -> When | None:
 
 def _settle_dates(sheets: list[SheetReading], own: list[When | None], calendar: Calendar) -> None:
     figures = [column for sheet in sheets for column in sheet.figures]
-    in_rows = {when for sheet in sheets for when in set(sheet.whens) if isinstance(when, date)}
+    in_rows = {when for sheet in sheets for when in sheet.distinct_whens if isinstance(when, date)}
     in_headers = [column for column in figures if isinstance(column.period, date)]
     days = {when for when in (*own, *in_rows, *(column.period for column in in_headers)) if isinstance(when, date)}
     senses = {sense_of(column.header) for sheet in sheets for column in sheet.having("period")} if in_rows else set()
@@ -73,7 +75,7 @@ def _settle_dates(sheets: list[SheetReading], own: list[When | None], calendar: 
     titled = next((sheet.table.period for sheet in sheets if isinstance(sheet.table.period, Period)), None)
     header = next((sense for sense in ("start", "quarter") if sense in senses), "")
     calendar.settle(days, closing=closing, titled=titled, header=header)
-    named = {*own, *(when for sheet in sheets for when in set(sheet.whens))}
+    named = {*own, *(when for sheet in sheets for when in sheet.distinct_whens)}
     closed = (month for day in days if (month := month_closed_by(day)))
     if (
         calendar.dating == "quarter_end"

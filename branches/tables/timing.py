@@ -1,7 +1,7 @@
 """Which period a file's dates stand for, and the opening date of each row."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -134,13 +134,13 @@ class Calendar:
         # Rows whose period is in doubt must not pass for duplicates of one another.
         return [f"?{row}" if isinstance(when := found[row], str) else when for row in rows]
 
-    def codes(self, found: Iterable[When | str | None]) -> list[str]:
-        found = list(found)
+    def codes(self, found: Sequence[When | str | None]) -> list[str]:
+        """Rows that name one period share one object, so each is worked out once."""
         codes = {
-            each: each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "")
-            for each in set(found)
+            key: each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "")
+            for key, each in dict(zip(map(id, found), found, strict=True)).items()
         }
-        return [codes[each] for each in found]
+        return [codes[id(each)] for each in found]
 
     def opening_dates(self, sheet: str, body: Body, column: Column) -> list[str]:
         cells = body.cells(column.index)

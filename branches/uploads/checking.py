@@ -22,7 +22,7 @@ from branches.tables.profiles import SHIPPED, Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import Problem, Reading
 from branches.tables.running import figures_of
-from branches.uploads.columns import adopt, adoptable
+from branches.uploads.columns import adopt, adoptable, once_for_alike_sheets
 from branches.uploads.comparing import LISTED, Comparison, compare
 from branches.uploads.history import check_against_history
 from branches.uploads.matching import Network, match
@@ -42,6 +42,7 @@ class Check:
     asked: list[Problem] = field(default_factory=list)
     """Errors that the analyst can resolve by answering a question, without editing the file."""
     lacks_period: bool = False
+    read_sheets: list[str] = field(default_factory=list)
 
     @property
     def periods(self) -> list[Period]:
@@ -94,6 +95,7 @@ class Check:
             "lacks_period": self.lacks_period,
             "profile": reading.profile.to_dict(),
             "sheets": reading.sheets,
+            "read_sheets": self.read_sheets,
             "columns": [vars(column) for column in reading.columns],
             "new_figures": [vars(spec) for spec in self.new_figures],
             "skipped": [
@@ -122,7 +124,8 @@ class Check:
 
 def check(upload: Upload) -> Check:
     reading, new_figures = _read(upload)
-    found = Check(reading, new_figures)
+    found = Check(reading, new_figures, read_sheets=list(dict.fromkeys(column.sheet for column in reading.columns)))
+    reading.columns = once_for_alike_sheets(reading.columns)
     _note_repeats(upload, found)
     if reading.frame.empty:
         if is_directory(reading.columns):

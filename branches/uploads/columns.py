@@ -16,6 +16,8 @@ from branches.tables.names import header_key
 from branches.tables.profiles import ColumnRule, Profile
 from branches.tables.reading import ColumnReading
 
+MOST_SHEETS_LISTED = 12
+
 
 def with_rule(profile: Profile, column: ColumnReading, columns: Sequence[ColumnReading], **said: Any) -> Profile:
     """``profile`` with the column's ``role``, ``figure``, ``scale`` or ``period`` as ``said``, and the rest as it was.
@@ -61,6 +63,26 @@ def _sole_rule(profile: Profile, column: ColumnReading, columns: Sequence[Column
     if rule and (rule.role, rule.figure) == (column.role, column.figure):
         return rule if sum(covers(rule, other) for other in columns) == 1 else None
     return None
+
+
+def once_for_alike_sheets(columns: Sequence[ColumnReading]) -> list[ColumnReading]:
+    """Of a sheet or a file per branch, only the first one's columns, and as those of any sheet."""
+    sheets: dict[str, list[ColumnReading]] = {}
+    for column in columns:
+        sheets.setdefault(column.sheet, []).append(column)
+    forms = Counter(_form(own) for own in sheets.values())
+    kept, seen = [], set()
+    for own in sheets.values():
+        if forms[form := _form(own)] <= (1 if own[0].cell else MOST_SHEETS_LISTED):
+            kept += own
+        elif form not in seen:
+            kept += [replace(column, sheet="") for column in own]
+        seen.add(form)
+    return kept
+
+
+def _form(columns: list[ColumnReading]) -> tuple[object, ...]:
+    return tuple((each.letter, each.header, each.role, each.figure, each.scale, each.period) for each in columns)
 
 
 def adoptable(columns: Sequence[ColumnReading], *, dated: bool) -> list[ColumnReading]:

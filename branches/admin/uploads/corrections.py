@@ -59,12 +59,16 @@ def _numbered(posted: QueryDict, name: str, items: list[Any]) -> Iterator[tuple[
     return ((at, str(posted[f"{name}-{at}"]).strip()) for at in range(len(items)) if f"{name}-{at}" in posted)
 
 
+def sheets_read(findings: dict[str, Any]) -> set[str]:
+    return set(findings.get("read_sheets") or (column["sheet"] for column in findings.get("columns", [])))
+
+
 def _with_options(profile: Profile, posted: QueryDict, findings: dict[str, Any]) -> Profile:
     options: dict[str, Any] = {name: str(posted[name]).strip() for name in OPTIONS if name in posted}
     options |= {name: None for name in ("subject", "header_row", "cumulative") if options.get(name) == ""}
     if "choose_sheets" in posted:
         sheets = [name for at, name in enumerate(findings.get("sheets", [])) if f"sheet-{at}" in posted]
-        if set(sheets) != {column["sheet"] for column in findings.get("columns", [])}:
+        if set(sheets) != sheets_read(findings):
             if not sheets:
                 raise BadInput(Message("Choose at least one sheet."))
             options["sheets"] = sheets

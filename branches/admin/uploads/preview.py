@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from branches.admin.uploads.corrections import sheets_read
 from branches.admin.uploads.tables import PreviewTables
 from branches.models import Subject, Upload
 from branches.provenance import history_of
@@ -61,7 +62,7 @@ def correction(upload: Upload) -> Table:
 
 
 def _sheet_choices(findings: dict[str, Any]) -> list[tuple[str, bool]]:
-    read = {column["sheet"] for column in findings["columns"]}
+    read = sheets_read(findings)
     return [(name, name in read) for name in findings["sheets"]]
 
 

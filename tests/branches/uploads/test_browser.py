@@ -108,3 +108,20 @@ def test_unknown_columns_and_branches_go_in_with_two_answers(portal):
     portal.press("Apply")
     assert (values("in_PH")["K1"], values("in_SQM")["K1"], len(values("out_A"))) == (34515, 591000, 17)
     assert "K-17" in values("out_A")
+
+
+def test_several_files_of_running_totals(portal, tmp_path):
+    for size, code in enumerate(("101", "102", "103"), 2):
+        profit = ";".join(str(size * total) for total in (100, 190, 310))
+        lines = f"Показник;1 кв. 2025;2 кв. 2025;3 кв. 2025\nПрибуток;{profit}\nПерсонал;5;6;6\n"
+        (tmp_path / f"{code}.csv").write_text(lines, "cp1251")
+    portal.upload(sorted(tmp_path.glob("*.csv")))
+    portal.shows("The table has a sheet, a file or a block per branch. It covers Q1 2025 to Q3 2025.")
+    portal.page.get_by_role("radio", name="from the start of the year").check()
+    portal.page.get_by_label("Add the rest to the network").check()
+    portal.press("Continue")
+    portal.shows("Its flows run from the start of the year")
+    portal.page.get_by_text("Read it another way").click()
+    expect(portal.page.get_by_label("Flows are counted")).to_have_value("yes")
+    portal.press("Apply")
+    assert values("profit", Period.parse("2025-Q3")) == {"101": 240, "102": 360, "103": 480}

@@ -201,9 +201,11 @@ def test_the_preview_says_how_it_understood_several_files_and_takes_another_read
     sent = settle(Upload.objects.get())
     page = client.get(address)
     assert "The table has a sheet, a file or a block per branch. It covers Q1 2025 to Q2 2025." in page.text
+    assert [each["header"] for each in sent.findings["columns"]] == ["branch", "profit / Q1 2025", "profit / Q2 2025"]
     fields = {"seen": page.context["seen"], "cumulative": "yes", "create_branches": "1"}
+    fields |= {"choose_sheets": "", "sheet-0": "on", "sheet-1": "on", "scale-1": "1000", "scale-2": "1000"}
     client.post(reverse("admin:branches_upload_correct", args=[sent.pk]), fields)
     settle(sent)
     assert "Profit, from the start of the year" in client.get(address).text
     settle(uploads.apply(upload=sent, by=analyst))
-    assert (sent.name, values("profit", Q2)) == ("101+1.zip", {"101": 15, "102": 15})
+    assert (sent.name, values("profit", Q2)) == ("101+1.zip", {"101": 15_000, "102": 15_000})
