@@ -62,7 +62,17 @@ def _labels(subject: Subject) -> dict[str, tuple[Role, int]]:
         ("code", [*named(_CODE), *(["NKB", "НКБ"] if subject == "bank" else [])]),
         ("code", [*named(_NUMBER), "code", "код"]),
         ("code", _NOUNS[subject][0].split("|")),
-        ("code", ["id", "dmu", *(["МФО", "MFO"] if subject == "bank" else [])]),
+        (
+            "code",
+            [
+                "id",
+                "dmu",
+                "row labels",
+                "позначки рядків",
+                "названия строк",
+                *(["МФО", "MFO"] if subject == "bank" else []),
+            ],
+        ),
         ("name", named(_NAME)),
         ("name", _NAME.split("|")),
         *(("period", [word]) for word in _PERIOD.split("|")),
@@ -167,7 +177,7 @@ class Vocabulary:
                 spec = self.figures.get(f"{spec.code}_plan")
             elif spec.code.endswith("_plan") and not whole.plan:
                 return None
-            if spec and spec.kind != "flow" and (own.running or own.monthly) and not (start or own.period):
+            if spec and spec.kind != "flow" and own.running and not (start or own.period):
                 return None  # a balance "since the start of the year" is its growth
             # "Problem loans, %" is not the amount of problem loans.
             return spec if spec and (whole.unit in (None, spec.unit) or spec.unit in RELATIVE) else None

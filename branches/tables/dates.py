@@ -48,6 +48,7 @@ _MONTHS = (
     "jan|сiч|янв", "feb|лют|фев", "mar|бер|мар", "apr|квiт?|апр", "may|трав?|ма[йя]", "jun|черв?|июн",
     "jul|лип|июл", "aug|серп?|авг", "sep|вер|сен", "oct|жовт?|окт", "nov|лист?|ноя", "dec|груд?|дек",
 )  # fmt: skip
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTH = rf"(?P<name>(?:{'|'.join(_MONTHS)})[^\W\d]{{0,6}})\.?"  # "mar.", "березня"
 # Stricter than _MONTH, for use outside a date: "березень", "бер", "march"
 MONTH_WORD = (
@@ -212,6 +213,8 @@ def read_days(text: str) -> Days:
     text = plain(text[:100])
     if re.fullmatch(r"[1-7][0-9]{4}(?:[.,][0-9]+)?", text):  # "45747", "45747.5"
         return dict.fromkeys(("dmy", "mdy"), _EXCEL_EPOCH + timedelta(int(text[:5])))
+    if re.fullmatch(r"1\d{7}00000", text):  # midnight in milliseconds since 1970, as JSON often has it
+        return dict.fromkeys(("dmy", "mdy"), date(1970, 1, 1) + timedelta(round(int(text) / 86_400_000)))
     return next((days_of(match) for pattern in DATES if (match := pattern.fullmatch(text))), {})
 
 

@@ -43,7 +43,7 @@ _ACTUAL = _words(
     r"|[еэ]кв(?:[iи]валент\w?)?|equivalent"
 )
 _WHOLE = _words(
-    r"усього|всього|разом|всего|итого|total|сум+а(?: з| по полю)?|sum of|sum(?= ?\()|amount"
+    r"усього|всього|разом|всего|итого|total|сум+а(?: з| для| по полю)?|sum of|sum(?= ?\()|amount"
 )  # "усього", "total"
 # "з початку року", "наростаючим пiдсумком", "ytd", but not "non-cumulative"
 CUMULATIVE = _words(
@@ -91,7 +91,8 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def parse_header(header: str) -> Heading:
-    period, text = cut_period(re.sub("[¹²³⁰⁴-⁹]", "", header[:500]).replace("_", " "))
+    header = re.sub(r"(?<=20\d\d)_(?=\d\d$)", "-", re.sub("[¹²³⁰⁴-⁹]", "", header[:500]))  # "profit_2025_03"
+    period, text = cut_period(header.replace("_", " "))
     text, money = _MONEY.subn(" ¤ ", text)
     text, scale = " ".join(text.split()), 1.0
     for size, pattern in _SCALES.items():

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from typing import Literal
 
 from branches.periods import Period
-from branches.tables.dates import When, cut_period, ends_in_month, named_span, with_year
+from branches.tables.dates import When, cut_period, ends_in_month, month_number, named_span, plain, with_year
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import parse_header
 from branches.tables.numerals import is_missing, is_number
@@ -105,6 +105,9 @@ def dated(table: SheetTable, year: int | None) -> SheetTable:
         isinstance(table.period, Period) and table.period.months > 1 and grid.stem
     ):  # a month's file, titled for the year
         table.period = period_of_titles([*table.titles, grid.stem]) or table.period
+    months = [month for parts in table.headers for part in parts if (month := month_number(plain(part)))]
+    if months and months[0] > 1 and (12, 1) in pairwise(months):
+        table.year = None  # they run over a new year, so one year does not fit them all
     table.headers = [_with_years(parts, table) for parts in table.headers]
     return table
 

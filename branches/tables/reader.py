@@ -7,7 +7,7 @@ import numpy as np
 
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.accumulation import query_rising_flows
+from branches.tables.accumulation import cumulative_question, query_rising_flows
 from branches.tables.amounts import Amounts, column_values, file_decimal_mark, warn_of_units
 from branches.tables.body import read_body
 from branches.tables.columns import (
@@ -16,9 +16,10 @@ from branches.tables.columns import (
     detect_subject,
     list_columns,
 )
-from branches.tables.dates import When
+from branches.tables.dates import When, plain
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.groups import group_values
+from branches.tables.headers import CUMULATIVE
 from branches.tables.identities import choose_among_repeats, drop_point_zero, ensure_id_column, report_currencies
 from branches.tables.joining import join
 from branches.tables.layout import SheetTable
@@ -222,6 +223,10 @@ def _query_rising_flows(sheets: list[SheetReading], reading: Reading) -> None:
     }
     flows = {code for code in flows if code in frame and running_code(code) not in frame}
     if flows and reading.profile.cumulative is None and not reading.errors:
+        noted = any(line.kind in ("note", "label") and CUMULATIVE.search(plain(line.label)) for line in reading.skipped)
+        later = any(Period.parse(code).start.month > 1 for code in frame["period"].unique() if code)
+        if noted and later and not reading.said_cumulative:
+            reading.ask(cumulative_question(Message("A note speaks of totals from the start of the year.")))
         who = frame["code"].where(frame["code"] != "", frame["name"])
         query_rising_flows(frame.set_index([who, "period"]), sorted(flows), reading)
 

@@ -101,6 +101,7 @@ class _Year:
         self.subjects = pd.Index(rows[key].unique(), name=key)
         self._rows = {code: part.set_index(key) for code, part in rows.groupby("period")}
         self._blank = np.full((len(self.subjects), len(kinds)), np.nan)
+        self._given: dict[Period, Values] = {}
         self._through = {0: np.zeros_like(self._blank)}
 
     def _read(self, period: Period, columns: list[str]) -> Values:
@@ -109,7 +110,9 @@ class _Year:
         return np.asarray(self._rows[str(period)].reindex(index=self.subjects, columns=columns).to_numpy(float))
 
     def given(self, period: Period) -> Values:
-        return self._read(period, self.codes)
+        if period not in self._given:
+            self._given[period] = self._read(period, self.codes)
+        return self._given[period]
 
     def running(self, month: int) -> Values:
         return self._read(closing_part(self.year, month), list(map(running_code, self.codes)))

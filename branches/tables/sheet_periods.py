@@ -10,6 +10,7 @@ from branches.tables.dates import ToDate, When, ends_in_month, month_closed_by, 
 from branches.tables.sheet import SheetReading
 from branches.tables.time_columns import sense_of
 from branches.tables.timing import Calendar
+from branches.tables.titles import period_of_titles
 from infrastructure.messages import Message
 
 _AS_OF = re.compile(r"\b(?:на|as (?:of|at|on)) \S*\d")  # "станом на 01.02.2025"
@@ -36,14 +37,16 @@ def date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
 
 def _stretch_to_title(sheet: SheetReading, calendar: Calendar) -> None:
     """Under "for nine months" or "for March", rows that are all dated at the close of that span are for the span."""
-    titled = sheet.table.period
-    flows = any(column.figure and column.figure.kind == "flow" for column in sheet.figures)
-    if not flows or calendar.profile.dating or not isinstance(titled, Period | ToDate):
+    if calendar.profile.dating or not any(column.figure and column.figure.kind == "flow" for column in sheet.figures):
+        return
+    named = (*sheet.distinct_whens, *(column.period for column in sheet.figures))
+    said, table = {when for when in named if isinstance(when, When)}, sheet.table
+    titled = table.period
+    if not titled and len(said) == 1 and isinstance(day := next(iter(said)), date):  # the date completes the title
+        titled = period_of_titles([*table.titles, table.grid.tab, day.isoformat()])
+    if not isinstance(titled, Period | ToDate):
         return
     last = titled.months if isinstance(titled, ToDate) else titled.end.month
-    said = {
-        when for when in (*sheet.distinct_whens, *(each.period for each in sheet.figures)) if isinstance(when, When)
-    }
     spans: dict[When, When] = {}
     for when in said:
         closed = month_closed_by(when) if isinstance(when, date) else None

@@ -51,7 +51,10 @@ def advise(sheets: list[SheetReading], reading: Reading) -> None:
         table = sheet.table
         headers = [table.headers[column.index] for column in sheet.having("unknown") if column.numeric]
         if any(map(ends_in_month, chain(*headers))):
-            message = Message("The months across the top have no year. Put it in the title, or give it as the period.")
+            message = Message(
+                "The months across the top have no year. Write it beside each or, if it is the same for all, "
+                "in the title."
+            )
         elif table.shape != "wide":
             message = Message(
                 "The table has %(layout)s, but none of its figures is known by its name.",

@@ -25,17 +25,18 @@ from branches.tables.names import header_key
 from branches.tables.numerals import is_missing, is_number
 from infrastructure.messages import Message
 
-Sense = Literal["year", "half", "quarter", "month", "start", "end", "as_of", ""]
+Sense = Literal["year", "half", "quarter", "month", "week", "start", "end", "as_of", ""]
 
 _OF_REPORT = r"(?:report(?:ing)?|calendar|fiscal|period|date|звiтн\w{2}|отчетн\w{2}|номер|назва|no)?"
 _SUFFIX = r"(?:name|number|num|no|id|key|року|звiту)?"
 _TIME = r"(?:period|date|dt|дата|перiод[у]?|периода?|month|мiсяця|quarter|кварталу)"
 # Of a header's key: "reportingmonth", "кв", "periodend", "датапочатку"
 _SENSES: dict[Sense, str] = {
-    "year": rf"{_OF_REPORT}(?:year|yr|fy|рiк|год)",
+    "year": rf"{_OF_REPORT}(?:year|yr|fy|yyyy|рiк|год){_SUFFIX}",
     "half": rf"{_OF_REPORT}(?:halfyear|half|пiврiччя|полугодие){_SUFFIX}",
-    "quarter": rf"{_OF_REPORT}(?:year|рiк)?(?:quarter|qtr|квартал|кварт|кв){_SUFFIX}",
-    "month": rf"{_OF_REPORT}(?:year|рiк)?(?:month|mth|мiсяц[ья]|мiс|месяца?|мес)(?:year|рiк)?{_SUFFIX}|yyyymm",
+    "quarter": rf"{_OF_REPORT}(?:year|рiк)?(?:quarter|qtr|квартал[уа]?|кварт|кв){_SUFFIX}",
+    "month": rf"{_OF_REPORT}(?:year|рiк)?(?:month|mth|мiсяц[ья]|мiс|месяца?|мес)(?:year|рiк)?{_SUFFIX}|(?:yyyy)?mm",
+    "week": rf"{_OF_REPORT}(?:week|тиждень|тижня|неделя|декада){_SUFFIX}",
     "start": rf"{_TIME}*(?:start|begin|from|початок|початку|начал[оа]|з|с|вiд){_TIME}*",
     "end": rf"{_TIME}*(?:end|ending|ended|to|till|кiнець|кiнця|закiнчення|конец|окончания|по|до){_TIME}*",
     "as_of": r"asof(?:date)?|asat|(?:дата)?станомна(?:дату)?|надату"
@@ -66,6 +67,8 @@ def is_time_column(header: str, samples: Sequence[Cell], headers: Sequence[str])
         closing = all(any(map(month_closed_by, each.values())) for each in days)
         said = sense == "as_of" or re.search("period|перiод|период|month|quarter", plain(header))
         return all(days) and bool(said or (paired and closing) or (shared and closing and sense == "end"))
+    if sense == "week":
+        return True
     column = TimeColumn(sense, texts, {text: likeliest(each) for text, each in zip(texts, days, strict=True) if each})
     read = [column.read(text, 2000) for text in texts]
     if sense:
@@ -105,6 +108,8 @@ class TimeColumn:
 def combined(columns: list[TimeColumn], texts: tuple[str, ...], year: int | None) -> When | str:
     """The shortest period that the cells name, or else their first date. Failing that, their text or a Message."""
     cells = [(column, text) for column, text in zip(columns, texts, strict=True) if not is_missing(text)]
+    if any(column.sense == "week" for column, _ in cells):
+        return Message("Weeks are not periods. Add the flows up by month, and keep each month’s last balances.")
     years = [int(match["year"]) for _, text in cells if (match := re.fullmatch(f"(?:fy ?)?{YEAR}", plain(text)))]
     days = {column.sense: column.days[text] for column, text in reversed(cells) if text in column.days}
     first, last = days.get("start") or days.get("") or days.get("quarter"), days.get("end")

@@ -24,6 +24,7 @@ _ONE_MONTH = re.compile(
 _MONTH_NAMED = re.compile(
     rf"(?:^|\b(?:за|for|мiсяць|месяц|month):? )({dates.MONTH_WORD})(?: мiсяць| месяц)?(?:$|,| ст| на | as )"
 )
+_MONTH_NUMBERED = re.compile(r"(?:мiсяць|месяц|month):? (0?[1-9]|1[0-2])")  # "мiсяць: 3"
 _MONTH_COUNT = re.compile(rf"{dates.START}{dates.MONTH_COUNT}{dates.END}")  # "9 мiсяцiв"
 
 
@@ -38,7 +39,9 @@ def period_of_titles(titles: Iterable[str], year: int | None = None) -> When | N
         text = plain(title[:500])
         if re.fullmatch(rf"{dates.KIND}:? {dates.NUMBER}", f"{before} {text}".strip()):
             yearless.add(f"{text.split()[-1]} {(before or text).split()[0].rstrip(':')}")
-        before = text if re.fullmatch(f"{dates.KIND}:?", text) else ""
+        if numbered := _MONTH_NUMBERED.fullmatch(f"{before} {text}".strip()):
+            months.add(dates.MONTH_NAMES[int(numbered[1]) - 1].lower())
+        before = text if re.fullmatch(f"(?:{dates.KIND}|мiсяць|месяц|month):?", text) else ""
         stamp = _NOT_THE_PERIOD.search(text)
         if period := named_span(title):
             periods |= set() if after_stamp and isinstance(period, Period) and period.kind == "month" else {period}

@@ -14,6 +14,7 @@ from infrastructure.messages import BadInput, Message
 
 _DBASE_VERSIONS = b"\x03\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5\xfb"
 _CODE_PAGES = {0x26: "cp866", 0x65: "cp866", 0xC9: "cp1251", 0xC8: "cp1250", 0xCA: "cp1254", 0x64: "cp852"}
+_LISTS = {"data", "results", "rows", "items", "records", "value"}
 _CONTAINERS = {"figures", "values", "metrics", "measures", "data", "fields", "attributes"}
 
 
@@ -102,10 +103,23 @@ def _records(value: Any) -> list[dict[str, Any]]:
             raise _no_records()
         return [dict(zip(names, row, strict=True)) for row in rows]
     lists = [name for name, item in value.items() if isinstance(item, list) and item and isinstance(item[0], dict)]
+    if not lists and (columns := _as_columns(value)):
+        return [dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True)]
+    if len(main := [name for name in lists if name in _LISTS]) == 1:
+        value, lists = {name: item for name, item in value.items() if name in main or name not in lists}, main
     if len(lists) > 1:
         raise _no_records()
     shared = {name: item for name, item in value.items() if name not in lists}
     return [shared | record for record in _records(value[lists[0]])] if lists else [value]
+
+
+def _as_columns(value: dict[str, Any]) -> list[list[Any]]:
+    """Of ``{"branch": ["A", "B"], "staff": [5, 6]}``, also with ``{"0": "A", "1": "B"}`` for each list."""
+    numbered = [item for item in value.values() if isinstance(item, dict) and all(map(str.isdecimal, item))]
+    if len(numbered) == len(value) and all(list(item) == list(numbered[0]) for item in numbered):
+        return [list(item.values()) for item in numbered]
+    lists = [item for item in value.values() if isinstance(item, list)]
+    return lists if len(lists) == len(value) and len(set(map(len, lists))) == 1 else []
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Cell]:

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from branches.periods import Period
 from branches.tables.cell_formats import MONTH
 from branches.tables.columns import Vocabulary
-from branches.tables.dates import MONTHLY, plain
+from branches.tables.dates import MONTH_NAMES, MONTHLY, plain
 from branches.tables.grid import CellUnit, Grid, as_text, cell_at, marked
 from branches.tables.headers import currency_named, parse_header
 from branches.tables.layout import SheetTable
@@ -15,7 +15,6 @@ from branches.tables.numerals import is_number
 from branches.tables.shaping.words import is_total
 from branches.tables.titles import period_of_titles
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: .*)?")  # "2025-04-01"
 
 
@@ -63,7 +62,7 @@ def name_months(grid: Grid, vocabulary: Vocabulary) -> None:
             heads_each = bool(above) and all(at < len(above[-1]) and above[-1][at] for at in numbers)
             if min(numbers) and not heads_each and _count_months(list(numbers.values()), [grid.tab, *chain(*above)]):
                 for at, text in numbers.items():
-                    row[at] = _MONTHS[int(text) - 1]
+                    row[at] = MONTH_NAMES[int(text) - 1]
         return
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from branches.tables.body import fill_merged, misaligned, total_in
 from branches.tables.columns import Column, Vocabulary
+from branches.tables.dates import plain
 from branches.tables.grid import Cell, CellUnit, Grid, as_text, cell_at, marked, shortened
-from branches.tables.headers import changes_sense, parse_header, scales_of_titles
+from branches.tables.headers import CUMULATIVE, changes_sense, parse_header, scales_of_titles
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
@@ -179,8 +180,9 @@ class _Pivot:
         return [cell_at(above, at) if at in blank else cell for at, cell in enumerate(row)]
 
     def _heading(self, block: _Block, text: str, number: int) -> None:
+        noted = text if CUMULATIVE.search(plain(text)) and not scenario_of(text) else ""  # the reader asks about it
         reason = Message("A label or a note: “%(text)s”.", text=shortened(text))
-        self.findings.skipped.append(Skipped("label", reason, self.grid.name, number + 1))
+        self.findings.skipped.append(Skipped("label", reason, self.grid.name, number + 1, noted))
         if scales_of_titles([text]) and not self.rows:
             self.titles.append(text)
         elif scales_of_titles([text]) - scales_of_titles(self.titles):

@@ -19,10 +19,12 @@ from infrastructure.messages import Message
 
 # Of a header's key: "сценарiй", "одиницявимiру", "кодвалюти"
 _HEADERS: dict[Role, str] = {
-    "scenario": r"сценар[iи]й|scenario(?:name)?|(?:план|plan|budget)(?:факт|fact|actuals?)|фактплан|actualplan",
+    "scenario": r"сценар[iи]й|scenario(?:name)?|(?:план|plan|budget)(?:факт|fact|actuals?)|фактплан|actualplan"
+    r"|is(?:plan|budget|actual)|planflag|ознакаплану",
     "unit": r"(?:одиниц[яi]|од|единиц[аы]|ед)(?:вим|изм)\w*|units?ofmeasure\w*|uom|розмiрнiсть|множник|multiplier",
-    "currency": r"(?:код)?валют[аиы]|currency(?:code)?|ccy|curr?",
+    "currency": r"(?:код)?валют[аиы](?:звiту|операцiї)?|(?:report(?:ing)?)?(?:currency|ccy|curr?)(?:code|id)?",
 }
+_CURRENCY_CODES = {"UAH", "USD", "EUR", "GBP", "CHF", "PLN", "CZK", "HUF", "RON", "MDL", "TRY", "CAD", "JPY", "CNY"}
 _FORECAST = re.compile(r"прогноз|forecast")
 _MULTIPLIERS = {"1": 1.0, "1000": 1e3, "1000000": 1e6}
 
@@ -67,6 +69,8 @@ def _texts(found: Survey, column: Column) -> set[str]:
 def _role_of(found: Survey, column: Column) -> Role | None:
     key = header_key(column.header)
     if headed := next((role for role, pattern in _HEADERS.items() if re.fullmatch(pattern, key)), None):
+        if headed == "scenario":
+            return headed if len(set(column.samples)) <= 6 else None
         # "Валюта" over amounts is the part of a figure in foreign currency.
         amounts = column.numeric and not all(re.fullmatch(r"\d{3}|10*", as_text(cell)) for cell in column.samples)
         return None if amounts or (column.numeric and len(set(column.samples)) > 6) else headed
@@ -77,6 +81,8 @@ def _role_of(found: Survey, column: Column) -> Role | None:
         return None
     if all(_is_unit(text) for text in texts):
         return "unit"
+    if texts <= _CURRENCY_CODES:
+        return "currency"
     kinds = {scenario_of(text) for text in texts}
     if {"plan", "actual"} <= kinds or {"п", "ф"} == set(map(plain, texts)):
         return "scenario"

@@ -9,6 +9,7 @@ from branches.tables.columns import Column, Vocabulary, assign_roles, detect_sub
 from branches.tables.grid import Cell, Grid, as_text, cell_at
 from branches.tables.headers import parse_header
 from branches.tables.layout import SheetTable, find_table
+from branches.tables.names import header_key
 from branches.tables.numerals import is_missing
 from branches.tables.profiles import Shape
 from branches.tables.reading import Findings
@@ -22,6 +23,7 @@ _AROUND_A_NAME = re.compile(
     r"|\b(?:(?:по|за|[ув] розрізі|by|per) )?"
     r"(?:відділен\w+|філі\w+|отделени\w+|branch(?:es)?|місяц(?:ях|ями|ів)|month)\b"
 )
+_OF_ANYTHING = {"code", "код", "id", "name", "назва", "найменування", "название", "наименование"}
 _POWER_BI = re.compile(r"'?[\w ]+'?\[(.+)]")  # "Branches[Code]"
 _AVERAGE = re.compile(r"(?i)(?:average of|середнє (?:з|для|значення з)|среднее по полю) (.+)")
 
@@ -149,7 +151,7 @@ def _holds_values(column: Column) -> bool:
 
 def _follows_names(found: Survey, column: Column) -> bool:
     """Whether a column such as "Code" tells the figures apart, not the subjects."""
-    if column.role not in ("code", "name") or column.rule:
+    if column.role not in ("code", "name") or column.rule or header_key(column.header) not in _OF_ANYTHING:
         return False
     pairs = {(cell_at(row, column.index), cell_at(row, found.names_at)) for row in found.body[:2000]}
     pairs = {pair for pair in pairs if "" not in pair}

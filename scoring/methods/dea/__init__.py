@@ -3,6 +3,7 @@
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Facts, Lacking, Method, Needs
+from scoring.methods.dea.advice import aims
 from scoring.methods.dea.duration import seconds
 from scoring.methods.dea.labels import CLASSES, QUADRANT_ADVICE, QUADRANTS, SCALE_DIRECTIONS, STANDINGS
 from scoring.methods.dea.losses import range_efficiency
@@ -142,6 +143,8 @@ METHOD = Method(
     rows={RESULTS: DeaRow, "savings": SavingRow},
     lacking=_lacking,
     suspects=suspects,
+    aims=aims,
+    spent=lambda settings: settings.spent,
     has_peers=True,
     reads_traits=True,
     seconds=seconds,

@@ -3,6 +3,7 @@
 from typing import TypedDict
 
 from scoring.methods.rows import Moved, SurvivorRow
+from scoring.methods.steps import Step
 
 
 class Sold(TypedDict):
@@ -43,4 +44,6 @@ class SalesRow(SurvivorRow, total=False):
     products: list[Sold]
     skipped: list[str]
     advice: Advice | None
+    of_plan: float
+    steps: list[Step]
     moved: list[MovedProduct]

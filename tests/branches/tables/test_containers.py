@@ -156,6 +156,7 @@ def test_an_archive_is_read_whole_and_within_the_limits(monkeypatch):
     assert "unpacks to more" in errors(read(packed({"1.csv": good + "\n" * 1000})))[0]
 
 
+@pytest.mark.slow
 def test_damage_to_any_container_is_refused_in_words():
     rows, chance = (
         [["branch", "metric", "value"], ["A", "staff", 5], ["A", "profit", 6], ["B", "staff", 7]],

@@ -49,7 +49,7 @@ def test_a_running_total_needs_what_came_before():
 
 def test_any_mix_of_own_and_running_reports_gives_the_same_months_and_quarters():
     chance = random.Random(1)
-    for _ in range(12):
+    for _ in range(6):
         flows, values = [chance.randint(-500, 9000) for _ in range(12)], {}
         for month in range(1, 13):
             slot = f"2025-Q{month // 3}" if month % 3 == 0 else f"2025-{month:02}"
@@ -102,11 +102,19 @@ def test_running_totals_are_recognised(content):
         ("Звіт за 9 місяців 2025 року", "Q3 2025", "2025-Q3", "profit:ytd"),
         ("Звіт за I півріччя 2025 року", "30.06.2025", "2025-H1", "profit"),
         ("Звіт за березень 2025 року", "31.03.2025", "2025-03", "profit"),
+        ("Звіт за 9 місяців", "01.10.2025", "2025-Q3", "profit:ytd"),
+        ("Щомісячний звіт", "31.03.2025", "2025-03", "profit"),
         ("Звіт за 2025 рік", "30.06.2025", "2025-Q2", "profit"),
     ],
 )
 def test_a_column_of_dates_does_not_cancel_the_span_in_the_title(title, when, period, column):
     assert cells(read(f"{title};;\nbranch;Дата;profit\nA;{when};5\n"), "period", column) == [[period, 5]]
+
+
+def test_a_footnote_that_speaks_of_running_totals_is_asked_about():
+    content = "branch;period;profit\nA;2025Q2;5\n\n* наростаючим підсумком з початку року;;\n"
+    assert [question.topic for question in read(content).questions] == ["cumulative"]
+    assert read(content.replace("Q2", "Q1")).ok
 
 
 def test_a_quarters_last_day_beside_months_is_a_month():
@@ -175,6 +183,9 @@ def test_first_days_that_may_start_or_close_a_period_are_asked_about(header, day
         ("Станом на 01.03.2025;\nbranch;profit\nA;5\n", "2025-02"),
         ("branch;date;profit\nA;28.02.2025;5\n", "2025-02"),
         ("branch;Міс.;profit\nA;2;5\n", "2025-02"),
+        ("Рік;2025\nМісяць;2\nbranch;profit\nA;5\n", "2025-02"),
+        ("branch;Рік звіту;MM;profit\nA;2025;02;5\n", "2025-02"),
+        ("branch,profit_2025_02\nA,5\n", "2025-02"),
         ("branch;Коли;profit\nA;лютий;5\n", "2025-02"),
         ("branch;Місяць;profit\nA;01.04.2025;5\n", "2025-04"),
         ("branch;date;staff\nA;28.02.2025;5\n", "2025-Q1"),

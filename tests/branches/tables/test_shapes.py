@@ -220,6 +220,21 @@ CODED = {
             ],
         }
     ),
+    "JSON as pandas writes it": json.dumps(
+        {
+            name: {"0": first, "1": second}
+            for name, first, second in (
+                ("branch", 101, 102),
+                ("date", 1743379200000, 1743379200000),
+                ("opex", 300, 310),
+                ("loans_issued", 600, 450),
+            )
+        }
+    ),
+    "Excel's pivot table": f"{TITLE},,\nRow Labels,Sum of Opex,Sum of Loans issued\n101,300,600\n102,310,450\n"
+    "Grand Total,610,1050\n",
+    "a revised plan among the facts": f"Код;Рік;№ кварталу;Тип;{COSTS};{LOANS}\n101;2025;1;Факт;300;600\n"
+    "102;2025;1;Факт;310;450\n101;2025;2;План (уточнений);1;1\n",
     "JSON, a record on each line": "\n".join(
         json.dumps({"branch": code, "period": "2025Q1", "metric": name, "value": value})
         for code, name, value in ((101, "opex", 300), (102, "opex", 310), (101, LOANS, 600), (102, LOANS, 450))
@@ -308,6 +323,10 @@ def test_rows_that_a_profile_adds_up_name_both_cells():
         ),
         (f"Код;period_start;period_end;{LOANS}\n1;2025-01-15;2025-03-31;5\n", "is no month, quarter"),
         (f"Код;Рік;Квартал;Місяць;{LOANS}\n1;2025;1;5;5\n", "columns of periods disagree"),
+        (f"Код;Рік;Тиждень;{LOANS}\n1;2025;2;5\n", "Weeks are not periods"),
+        (f"Код;is_plan;{LOANS}\n1;1;5\n2;0;6\n", "does not say whether the row is an actual"),
+        (f"Код;ISO;{LOANS}\n1;GBP;5\n2;CHF;6\n", "mixes currencies: CHF, GBP"),
+        (f"За 2025 рік;;\nКод;{LOANS};\n;Грудень;Січень\n1;1;2\n", "months across the top have no year"),
         (f"Код;Місяць;{LOANS}\n1;Березень;5\n", "“Березень” has no year"),
         (f"Код;{LOANS};;\n;Січень;Лютий;Березень\n1;1;2;3\n", "months across the top have no year"),
         (workbook({name: [["Код", LOANS], [1, 5]] for name in ("Січень", "Лютий")}), "no year is given"),
