@@ -38,6 +38,7 @@ _NOUNS: dict[Subject, tuple[str, str]] = {
     "region": ("region|oblast|регіон|область|регион", "region|регіону|області|региона|области"),
 }
 _CODE, _NAME = "code|id|код", "name|назва|найменування|название|наименование"
+_PIVOT_CORNERS = ("row labels", "позначки рядків", "названия строк")
 _NUMBER = "number|no|номер"
 _PERIOD = (
     "period|reporting period|quarter|half-year|year|reporting date|report date|період|звітний період|квартал|півріччя|"

@@ -25,9 +25,11 @@ _LINE_NUMBERS = re.compile(
 VALUE = re.compile(
     r"(?i)\b(?:значен\w+(?: показ\w+)?|(?:measure |metric )?values?|val|amount|сумм?а|обсяг|дані)\b[,:]?"
 )
+# "план 2025", "уточнений план", "budget (revised)"
 _PLAN = re.compile(
+    r"(?:(?:уточнен|скоригован|затверджен|revised|approved)\w* )?"
     r"(?:план|бюджет|plan|budget|target)\w*(?: (?:данi|значення|показник\w*|v?\d+|\(.*\)))?"
-)  # "план 2025"
+)
 _ACTUAL = re.compile(r"(?:факт|actual|fact)\w*(?: (?:данi|значення|показник\w*|\d+))?|act|за квартал|за перiод|qtd")
 _COMPARED = re.compile(
     r"%|викон|выполн|fulfil|achiev|рiзниц|разниц|diff|delta|\bvs\b|\bvar\b|очiкуван|ожидаем|\b(?:ly|py|fc)\b"
@@ -45,7 +47,7 @@ def scenario_of(text: str, *, short: bool = False) -> Scenario:
     words, heading = plain(text[:200]).strip(" .:*"), parse_header(text)
     if _COMPARED.search(words) or (heading.key and changes_sense(text) and not is_time(text)):
         return "other"
-    if _PLAN.fullmatch(re.sub(r"^(?:уточнен|скоригован|затверджен|revised|approved)\w* ", "", words)) or (
+    if _PLAN.fullmatch(words) or (
         heading.plan and not heading.key
     ):
         return "plan"
