@@ -47,9 +47,7 @@ def scenario_of(text: str, *, short: bool = False) -> Scenario:
     words, heading = plain(text[:200]).strip(" .:*"), parse_header(text)
     if _COMPARED.search(words) or (heading.key and changes_sense(text) and not is_time(text)):
         return "other"
-    if _PLAN.fullmatch(words) or (
-        heading.plan and not heading.key
-    ):
+    if _PLAN.fullmatch(words) or (heading.plan and not heading.key):
         return "plan"
     if not heading.key and (CUMULATIVE.search(words) or heading.monthly):
         return "running" if heading.running else "monthly"
