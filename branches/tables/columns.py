@@ -100,6 +100,7 @@ class Column:
     period: When | None = None
     currency: str = ""
     """The one that its cells name."""
+    among_plans: bool = False
 
     @property
     def rule(self) -> ColumnRule | None:
@@ -127,7 +128,7 @@ class Vocabulary:
         self._by_key = {header_key(name): spec for name, spec in [*names, *((spec.code, spec) for spec in specs)]}
         self._by_key.pop("", None)
         self._rule_keys = [
-            {header_key(name) for name in (rule.header, *rule.aliases)} - {""} for rule in profile.columns
+            set().union(*(_keys([name])[0] for name in (rule.header, *rule.aliases))) for rule in profile.columns
         ]
 
     def knows(self, header: str) -> Literal["label", "figure", ""]:
@@ -295,7 +296,7 @@ def assign_roles(
     announced = not marks_plans and any(map(announces_plan, table.titles))
     plans = ("plan",) if announced or announces_plan(table.grid.tab or table.grid.stem) else ()
     for column in columns:
-        parts = table.headers[column.index]
+        parts, column.among_plans = table.headers[column.index], bool(plans)
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
         # A year that is part of a figure's name is not a period.
         named = spec is not None and header_key(column.header) in map(header_key, (spec.code, spec.name, spec.name_uk))

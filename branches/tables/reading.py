@@ -85,6 +85,8 @@ class ColumnReading:
     period: str = ""
     samples: tuple[str, ...] = ()
     numeric: bool = False
+    among_plans: bool = False
+    """Whether the title or the sheet's name says that the table holds plans."""
     cell: str = ""
     """Where its first value stands, if the table was rearranged. ``letter`` is then only its turn."""
 

@@ -15,11 +15,11 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from branches import uploads
-from branches.models import Branch, ListFile, Merger, Token
+from branches.models import Attribute, Branch, ListFile, Merger, Token
 from infrastructure.messages import Message
 from infrastructure.models import Change
 from scoring.engine.trials import start_trial
-from scoring.models import Methodology, Result, Tuning
+from scoring.models import Document, Methodology, Result, Tuning
 from surveys.campaigns.setup import Invitee, create_links, invite
 from surveys.campaigns.weights import create_weights_campaign
 from tests.scoring.portal import network
@@ -27,17 +27,23 @@ from tests.scoring.portal import network
 PUBLIC = r"(|i18n/setlang/|s/.*|admin/login/|account/.*)"
 EVERYONES = r"admin/(|logout/|password_change/.*|jsi18n/|search/)"
 MANAGERS = r"admin/(ratings/.*|branches/|branches/(branch|region|bank)/(\d+/(change/)?)?)"
-ACCOUNTS = r"admin/(auth/|system/|branches/token/)(?!.*history).*"  # a history is the change log, which analysts read
+# A history is the change log, which analysts read.
+ACCOUNTS = r"admin/(auth/|system/|guide/(users|managers)/|branches/token/)(?!.*history).*"
 # What no role may do through the admin's standard forms, and addresses that mean nothing without a query.
-NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/)"
+NOBODYS = r"admin/(.*/(add|delete)/|autocomplete/|r/.*|nowhere/|documents/\d+/)"
 
 MODELS = {
+    "admin/guide/directory/": "branches.listfile",
+    "admin/guide/users/": "branches.listfile",
+    "admin/guide/directory/from-upload/": "branches.upload",
+    "admin/guide/upload/": "branches.upload",
     "admin/branches/branch/import/": "branches.listfile",
     "admin/branches/branch/import/from-upload/": "branches.upload",
     "admin/auth/user/import/": "branches.listfile",
     "admin/ratings/branches/": "branches.branch",
     "admin/ratings/banks/": "branches.bank",
     "admin/targets/import/": "branches.listfile",
+    "admin/documents/": "scoring.document",
     "admin/trials/": "scoring.trial",
     "admin/runs/": "scoring.run",
     "admin/methodologies/versions/": "scoring.methodology",
@@ -79,6 +85,8 @@ def site(make_user, analyst, work):
     Token.objects.create(user=analyst, prefix="bq", digest="0", created_at=timezone.now())
     Change.record(other, Message("Changed."), by=analyst)
     ListFile.objects.create(kind="users", name="users.csv", content=b"email", uploaded_by=analyst)
+    Document.objects.create(kind="report", user=analyst, period_id=str(network.Q2), status="cancelled")
+    Attribute.objects.create(code="format", name="Format")
     Merger.objects.create(survivor=other, first="2025-Q2")
     chosen = {"branches.branch": own, "branches.region": own.region, "branches.upload": upload, "auth.user": analyst}
 

@@ -8,6 +8,7 @@ from infrastructure.wording import say
 from scoring.methods.kpi.own import OwnIndicator
 from scoring.methods.kpi.settings import GROUPS, KpiSettings
 from scoring.pages.kpi.explanation import annual_rating, explain
+from scoring.pages.kpi.proposal import propose
 from scoring.pages.kpi.results import how_to_read, instead, sections
 from scoring.portal.advice import stored_steps
 from scoring.portal.concerns import behind, falling
@@ -65,7 +66,12 @@ PRESENTATION = Presentation(
     instead=instead,
     form_hints=FORM_HINTS,
     further=annual_rating,
+    propose=propose,
     unit=unit,
     concerns=[falling, behind],
     candidates=stored_steps,
+    in_brief=Message(
+        "Each branch is set against an imagined one that leads its rivals in every indicator. Results compare only "
+        "between rivals, and the mean shows how close together they are, not how well the network does."
+    ),
 )

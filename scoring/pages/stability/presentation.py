@@ -9,6 +9,7 @@ from scoring.methods import stability
 from scoring.methods.stability.settings import InputTerms
 from scoring.models import Methodology
 from scoring.pages.stability import failures, rule_views, tuning_views
+from scoring.pages.stability.proposal import propose
 from scoring.pages.stability.results import explain, how_to_read, sections
 from scoring.portal.presentation import Presentation
 from scoring.portal.units import Unit
@@ -79,4 +80,9 @@ PRESENTATION = Presentation(
         (Message("Tune the model"), "scoring:tune"),
         (Message("Failures"), "scoring:failures"),
     ],
+    in_brief=Message(
+        "The score, from 0 to 100, says how near a bank’s balance-sheet ratios are to their ideals, and no more. It "
+        "does not foretell failure."
+    ),
+    propose=propose,
 )

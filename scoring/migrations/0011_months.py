@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("scoring", "0009_targets"),
+        ("scoring", "0010_documents"),
     ]
 
     operations = [
