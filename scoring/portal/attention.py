@@ -6,7 +6,7 @@ import pandas as pd
 
 from scoring.methods.registry import METHODS
 from scoring.models import Run
-from scoring.portal.concerns import Concern
+from scoring.portal.concerns import NEEDS_ATTENTION, Concern
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import presentation
 from scoring.portal.tracks import PERIODS, Track
@@ -44,12 +44,12 @@ def concerns_of(track: Track) -> list[Concern]:
 
 
 def gravest(concerns: Sequence[Concern], among: pd.Index) -> list[int]:
-    """The keys of those that have any, the gravest first."""
+    """The keys of those that need attention, the gravest first. One mild reason is not enough."""
     if not (parts := [concern.weights for concern in concerns if len(concern.weights)]):
         return []
     weights = pd.concat(parts)
     totals = weights[weights.index.isin(among)].groupby(level=0).sum()
-    return totals.sort_values(ascending=False, kind="stable").index.tolist()
+    return totals[totals >= NEEDS_ATTENTION].sort_values(ascending=False, kind="stable").index.tolist()
 
 
 def reasons(concerns: Sequence[Concern], key: int) -> list[str]:

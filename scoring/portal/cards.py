@@ -13,7 +13,6 @@ from scoring.engine.rosters import Subject
 from scoring.methods.registry import METHODS
 from scoring.portal.advice import Candidate
 from scoring.portal.attention import concerns_of, reasons, tells_apart, tracks_of
-from scoring.portal.concerns import spread
 from scoring.portal.listing import score_column
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import presentation
@@ -68,6 +67,8 @@ class Card:
     actions: list[Action]
     no_actions: str
     """Why there are none, if there are none."""
+    results: dict[str, list[Rated]] = field(default_factory=dict)
+    """By method, its results in the method's own terms, one for each audience."""
 
 
 @dataclass
@@ -75,6 +76,7 @@ class _Draft:
     """What the ratings have found of one subject."""
 
     scales: list[Scale] = field(default_factory=list)
+    results: dict[str, list[Rated]] = field(default_factory=dict)
     tracks: list[Track] = field(default_factory=list)
     candidates: list[tuple[float, Track, Candidate]] = field(default_factory=list)
     """Each with its gain, in standard deviations between the rivals' scores."""
@@ -104,7 +106,9 @@ def cards(ratings: PeriodRatings, subjects: Sequence[Subject]) -> list[Card]:
         troubles = reasons([each for track in draft.tracks for each in concerns[id(track)]], subject.pk)
         verdict = [_place(draft), *(troubles[:1] or _course(ratings, subject.pk, draft.tracks))]
         why_none = "" if actions else _why_no_actions(draft)
-        found.append(Card(subject, ratings.in_first_year(subject), verdict, draft.scales, actions, why_none))
+        found.append(
+            Card(subject, ratings.in_first_year(subject), verdict, draft.scales, actions, why_none, draft.results)
+        )
     return found
 
 
@@ -114,12 +118,14 @@ def _add_rating(
     """Give each draft its scale and candidates. Returns the tracks that speak for any of them."""
     title, waiting, used = ratings.say(METHODS[key].title), set(drafts), []
     results = rated(ratings, key, subjects)
+    for each in results:
+        drafts[each.subject].results.setdefault(key, []).append(each)
     for track in tracks_of(ratings, key) if results else ():
         own = [each for each in results if each.subject in waiting and each.audience_code == track.audience]
         if not (own := [each for each in own if each.subject in track.now.index]):
             continue
         used.append(track)
-        spreads = spread(track, "score")
+        spreads = track.spread_of("score")
         offer = presentation(key).candidates
         for each, candidates in zip_longest(own, offer(track, [each.row for each in own]) if offer else []):
             draft, score = drafts[each.subject], track.now["score"][each.subject]
@@ -167,7 +173,7 @@ def _action(track: Track, key: int, step: Candidate, example: Subject | None, ma
         "target": rounded(step.goal),
     }
     finer = next((more for more in (0, 1) if abs(step.value - value) >= 2 * 10.0 ** (-2 - more)), 1)
-    gain = f"{capfirst(unit.topic)}: {unit.text(value, finer)} → {unit.text(step.value, finer)} {unit.words}"
+    gain = f"{capfirst(unit.topic)}: {unit.text(value, finer)} → {unit.phrase(step.value, finer)}"
     if unit.key:
         digits = score_column(track.ratings, track.method).digits
         gain += " " + _("(score %(before)s → %(after)s)") % {
@@ -206,7 +212,7 @@ def _course(ratings: PeriodRatings, key: int, tracks: list[Track]) -> list[str]:
     ]
     if not moved:
         return [_("No rating has moved since %(period)s by more than is usual.") % {"period": ratings.previous_name}]
-    track = max(moved, key=lambda each: abs(each.changes[key]) / spread(each)[key])
+    track = max(moved, key=lambda each: abs(each.changes[key]) / each.spread[key])
     unit, now = track.unit, track.now["value"][key]
     values = {"topic": unit.topic, "before": unit.text(now - track.changes[key]), "now": unit.phrase(now)}
     if track.changes[key] > 0:

@@ -8,12 +8,14 @@ import pandas as pd
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from scoring.engine.targets.outcomes import in_force
 from scoring.methods.ranks import TOLERANCE
+from scoring.models import Target
 from scoring.portal.tracks import Track
 
 RUNNING = 3
-LEAST_FALL = 0.02
-"""Of a share. A smaller fall is no reason, however steady the others are."""
+NEEDS_ATTENTION, AFTER_TARGETS = 2, 20
+"""The total weight from which a branch is listed, and that which puts it before all others."""
 LAST_SHARE, FEWEST_RIVALS = 0.1, 5
 FAR = 2
 """In standard deviations between rivals."""
@@ -21,45 +23,55 @@ FAR = 2
 
 @dataclass(frozen=True)
 class Concern:
-    """``weights`` has those whom it concerns, by key: 1 for a mild case, and about 4 for a grave one."""
+    """``weights`` has those whom it concerns, by key: from 1 for a mild case to about 4 for a grave one."""
 
     weights: pd.Series
     sentence: Callable[[int], str]
-    is_fall: bool = False
-
-
-def spread(track: Track, column: str = "value") -> pd.Series:
-    """The standard deviation between each one's rivals, or 1 if they do not differ."""
-    found = track.now[column].groupby(track.now["rivals"]).transform("std")
-    return found.where(found > TOLERANCE, 1)
 
 
 def falling(track: Track) -> Concern:
-    """Worse in each of the last three periods, and in all by more than the noise."""
+    """Worse in each of the last three periods, and in all by more than the noise. Gravest if it had targets."""
     values = [track.now["value"], *(track.earlier(back) for back in range(1, RUNNING + 1))]
     fall = track.sign * (values[-1] - values[0])
-    found = (fall >= max(track.noise or 0, LEAST_FALL * track.unit.is_share)) & track.is_comparable(RUNNING)
+    steady = (fall >= track.unit.least) & track.is_comparable(RUNNING)
     for later, earlier in pairwise(values):
-        found &= track.sign * (earlier - later) > TOLERANCE
+        steady &= track.sign * (earlier - later) > TOLERANCE
+    had_targets = _with_targets(track, steady.index[steady].tolist())
+    warned = steady.index.isin(had_targets)
 
     def sentence(key: int) -> str:
-        words = _("%(topic)s: down three periods running, from %(before)s to %(now)s.")
+        if key in had_targets:
+            words = _("%(topic)s: down three periods running, from %(before)s to %(now)s, although targets were set.")
+        else:
+            words = _("%(topic)s: down three periods running, from %(before)s to %(now)s.")
         before, now = track.unit.text(values[-1][key]), track.unit.phrase(values[0][key])
         return capfirst(words % {"topic": track.unit.topic, "before": before, "now": now})
 
-    return Concern((2 + (fall / spread(track)).clip(upper=2))[found], sentence, is_fall=True)
+    weights = NEEDS_ATTENTION + (fall / track.spread).clip(upper=2) + AFTER_TARGETS * warned
+    return Concern(weights[steady & (warned | (fall >= (track.noise or 0)))], sentence)
+
+
+def _with_targets(track: Track, branches: list[int]) -> set[int]:
+    """Those that had one for a period of their fall. What is set after a publication does not change its pages."""
+    ratings, found = track.ratings, set[int]()
+    versions = Target.objects.filter(branch__in=branches, late_reason="")
+    if track.method not in ratings.drafts:
+        versions = versions.filter(at__lte=ratings.publications[track.method].at)
+    for period in ratings.past[-RUNNING:] if branches else ():
+        found |= {branch for branch, _figure in in_force(versions.filter(period=period))}
+    return found
 
 
 def behind(track: Track) -> Concern:
-    """Among the last tenth of its rivals: for the second period running, or by far."""
+    """In the bottom tenth of its rivals: for the second period running, or by far."""
     now = track.now
-    lag = track.sign * (track.middle(now["value"]) - now["value"]) / spread(track)
+    lag = -track.sign * track.above_middle / track.spread
     last = (now["standing"] <= LAST_SHARE) & (now["rated"] >= FEWEST_RIVALS) & (lag > 0)
     again = track.earlier(1, "standing") <= LAST_SHARE
 
     def sentence(key: int) -> str:
         if again[key]:
-            words = _("%(topic)s: among the last tenth again, at %(now)s.")
+            words = _("%(topic)s: in the bottom tenth again, at %(now)s.")
         else:
             words = _("%(topic)s: far behind its rivals, at %(now)s.")
         return capfirst(words % {"topic": track.unit.topic, "now": track.unit.phrase(now["value"][key])})

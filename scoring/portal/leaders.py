@@ -59,7 +59,8 @@ def _lists(track: Track, keys: pd.Index) -> list[Block]:
         ordered = clear.sort_values(["rivals", "rank"], ascending=[True, way > 0], kind="stable")
         listed = ordered.groupby("rivals").head(count)
         cells = {
-            key: Cell(value, track.unit.text(value, track.unit.is_share)) for key, value in listed["value"].items()
+            key: Cell(value, track.unit.text(value, track.unit.is_share), track.unit.words)
+            for key, value in listed["value"].items()
         }
         tables.append(_table(track, name, title, cells, track.unit.words, joined(_cut_tie(ordered, listed), more)))
     moves = track.sign * track.moves[track.moves.index.isin(keys)]

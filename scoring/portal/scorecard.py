@@ -15,7 +15,7 @@ from scoring.portal.cards import cards
 from scoring.portal.context import PageContext
 from scoring.portal.listing import score_column
 from scoring.portal.presentation import presentation
-from scoring.portal.ratings import Rated, rated
+from scoring.portal.ratings import Rated
 from scoring.portal.targets import targets_section
 from scoring.portal.trends import trend
 
@@ -36,7 +36,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     methods = [key for key, method in context.methods.items() if method.rated == kind]
     (card,), sections = cards(context, [subject]), []
     for key in methods:
-        title, found = context.say(METHODS[key].title), rated(context, key, [subject])
+        title, found = context.say(METHODS[key].title), card.results.get(key, [])
         parameter = presentation(key).subject_parameter
         link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
         tiles = [Tiles([_tile(context, key, each) for each in found])] if found else []

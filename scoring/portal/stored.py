@@ -31,7 +31,7 @@ def scores_of(run: Run, table: str, audience: str) -> pd.DataFrame:
     """``score``, ``rank``, ``peer_group`` and ``segment`` (0 for none), and what these say of a result's rivals.
 
     ``rivals`` numbers their group, ``rated`` is its size, and ``ahead`` counts those with a better rank. ``standing``
-    is the share of the others that it beats, a tie counting as half.
+    is the share of the others that it beats, a tie counting as half. ``group`` names it alike in every period.
     """
     return _scores(run, _stamp(run), table, audience)
 
@@ -46,7 +46,10 @@ def _scores(run: Run, stamp: tuple[Any, ...], table: str, audience: str) -> pd.D
     groups = frame.groupby(["peer_group", "segment"])
     ranks, rated = groups["rank"], groups["rank"].transform("size")
     standing = ((ranks.rank(ascending=False) - 1) / (rated - 1)).fillna(0.5)
-    return frame.assign(rivals=groups.ngroup(), rated=rated, ahead=ranks.rank(method="min") - 1, standing=standing)
+    group = pd.util.hash_pandas_object(frame[["peer_group", "segment"]], index=False).astype("int64")
+    return frame.assign(
+        rivals=groups.ngroup(), group=group, rated=rated, ahead=ranks.rank(method="min") - 1, standing=standing
+    )
 
 
 def numbers_of(

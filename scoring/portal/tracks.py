@@ -80,12 +80,14 @@ class Track:
 
     def earlier(self, back: int, column: str = "value") -> pd.Series:
         """For those rated now. NaN for one that has merged since, or had another peer group or segment."""
-        if back not in self.runs:
+        if back not in self.runs or self.then(back).empty:
             return pd.Series(np.nan, self.now.index)
-        then = self.then(back)[[column, "peer_group", "segment"]].reindex(self.now.index)
+        then = self.then(back)
+        places = then.index.get_indexer(self.now.index)
         merged = [int(pk) for steps, run in self.runs.items() if steps < back for pk in run.merged]
-        same = (then["peer_group"] == self.now["peer_group"]) & (then["segment"] == self.now["segment"])
-        return then[column].where(same & ~self.now.index.isin(merged))
+        same = (places >= 0) & (then["group"].to_numpy()[places] == self.now["group"].to_numpy())
+        same &= ~self.now.index.isin(merged)
+        return pd.Series(np.where(same, then[column].to_numpy()[places], np.nan), self.now.index)
 
     def is_comparable(self, back: int) -> bool:
         """Whether all periods since were rated, and in the same way."""
@@ -130,7 +132,7 @@ class Track:
         changes = self.changes.dropna()
         if self.noise is None:
             return changes[:0]
-        least = max(self.noise * stdtrit(len(changes) - 1, 1 - FALSE_ALARMS / len(changes)), TOLERANCE)
+        least = max(self.noise * stdtrit(len(changes) - 1, 1 - FALSE_ALARMS / len(changes)), self.unit.least)
         beyond = (changes.abs() > least) & ((changes - changes.median()).abs() > least)
         if beyond.any() and (now := self.interval()) and (then := self.interval(1)):
             beyond &= ((now[0] > then[1]) | (now[1] < then[0]))[changes.index]
@@ -144,11 +146,24 @@ class Track:
         return values.groupby(self.now["rivals"]).transform("median")
 
     @cached_property
+    def above_middle(self) -> pd.Series:
+        return self.now["value"] - self.middle(self.now["value"])
+
+    @cached_property
+    def spread(self) -> pd.Series:
+        return self.spread_of("value")
+
+    def spread_of(self, column: str) -> pd.Series:
+        """The standard deviation between each one's rivals, or 1 if they do not differ."""
+        found = self.now[column].groupby(self.now["rivals"]).transform("std")
+        return found.where(found > TOLERANCE, 1)
+
+    @cached_property
     def leads(self) -> pd.Series:
         """How far each is ahead of the middle one of its rivals, or 0 if that is within the noise."""
-        above = self.now["value"] - self.middle(self.now["value"])
+        above = self.above_middle
         # A change holds the noise of two periods, so this is about 1.4 times that of one.
-        beyond = above.abs() > max(self.noise or 0, TOLERANCE)
+        beyond = above.abs() > max(self.noise or 0, self.unit.least)
         if interval := self.interval():
             low, high = interval
             middle = self.middle((low + high) / 2)  # not that of the values, beside which all intervals may lie

@@ -10,8 +10,10 @@ from infrastructure.ui.blocks import change_cell, percent
 from infrastructure.ui.tables import Cell
 from infrastructure.wording import number
 from scoring.methods.contract import Row
+from scoring.methods.ranks import TOLERANCE
 
 MILLION, BILLION = 1e6, 1e9
+LEAST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,19 @@ class Unit:
     """The key of a row that holds the value, if it does not follow from the score."""
     from_row: Callable[[Row], float] | None = None
     """For the rows of older runs, which lack the ``key``."""
+    words_repeat_topic: bool = False
 
     def text(self, value: float | None, more_digits: int = 0) -> str:
         return (percent if self.is_share else number)(value, self.digits + more_digits)
 
-    def phrase(self, value: float) -> str:
-        return f"{self.text(value)} {self.words}"
+    def phrase(self, value: float, more_digits: int = 0) -> str:
+        """For a sentence that has named the topic."""
+        return self.text(value, more_digits) + ("" if self.words_repeat_topic else f" {self.words}")
+
+    @property
+    def least(self) -> float:
+        """A smaller difference says nothing, however steady the results are."""
+        return LEAST_SHARE if self.is_share else TOLERANCE
 
     def change(self, difference: float) -> Cell:
         """That of a share is in percentage points."""

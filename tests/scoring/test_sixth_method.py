@@ -68,7 +68,7 @@ def pages(branch):
 def test_it_is_on_every_page_of_ratings(as_analyst, rated):
     overview, ranking, side_by_side, compared, card, what_if = (text(as_analyst, each) for each in pages(rated["B"]))
 
-    assert "Cost to income Cost ratio, mean 51.7" in overview
+    assert "Cost to income 51.7 (Cost ratio)" in overview
     assert 'href="/admin/ratings/cost_income/"' in source(as_analyst, "")
     assert "Branch A 1 25.0 Branch B 2 50.0 Branch C 3 80.0" in ranking
     assert "Network income 900" in ranking
@@ -77,7 +77,7 @@ def test_it_is_on_every_page_of_ratings(as_analyst, rated):
     assert "Solved by division." not in ranking
     assert "Cost to income" in side_by_side
     assert "Cost to income Cost ratio 50.0" in compared
-    assert "Cost to income Cost ratio 50.0 Rank 2 of 3" in card
+    assert "Cost to income 50.0 (Cost ratio) last first Rank 2 of 3 rated" in card
     assert "Cost to income Cost ratio 50.0 20.0 ▼ 30.0 2 1" in what_if
 
 

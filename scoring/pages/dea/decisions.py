@@ -10,7 +10,7 @@ from scoring.methods.dea import METHOD, DeaSettings
 from scoring.methods.dea.rows import DeaRow
 from scoring.methods.steps import cut, is_counted
 from scoring.portal.advice import Saving
-from scoring.portal.concerns import Concern
+from scoring.portal.concerns import NEEDS_ATTENTION, Concern
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.stored import mappings_of
 from scoring.portal.tracks import Track
@@ -21,18 +21,25 @@ _UNITS = {spec.code: spec.unit for spec in CATALOGUE}
 
 
 def unit(settings: DeaSettings, score: str) -> Unit:
-    return Unit(pgettext("within a sentence", "efficiency"), pgettext("after a percentage", "efficient"))
+    return Unit(
+        pgettext("within a sentence", "efficiency"),
+        pgettext("after a percentage", "efficient"),
+        words_repeat_topic=True,
+    )
 
 
 def losing(track: Track) -> Concern:
+    """Inefficient, and at a loss for the second period running."""
     settings, profits = track.ratings.settings_of(METHOD), track.numbers("profit").reindex(track.now.index)
     found = (profits < 0) & (track.now["score"] < settings.efficiency_threshold)
+    if found.any():
+        found &= 1 in track.runs and track.numbers("profit", 1).reindex(track.now.index) < 0
 
     def sentence(key: int) -> str:
         values = {"loss": rounded(-profits[key]), "now": track.unit.phrase(track.now["value"][key])}
-        return _("It made a loss of %(loss)s, and is %(now)s.") % values
+        return _("A loss again, of %(loss)s, at an efficiency of %(now)s.") % values
 
-    return Concern((2 - track.now["score"])[found], sentence)
+    return Concern((NEEDS_ATTENTION + 1 - track.now["score"])[found], sentence)
 
 
 def too_close(track: Track) -> list[int]:

@@ -39,6 +39,7 @@ def addresses(*branches):
     return [
         "",
         *(f"ratings/{key}/" for key in METHODS),
+        "ratings/leaders/",
         "ratings/side-by-side/",
         "ratings/compare/?" + "&".join(f"branch={branch.pk}" for branch in branches),
         f"ratings/branches/{branches[0].pk}/",

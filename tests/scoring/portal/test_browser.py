@@ -61,15 +61,25 @@ def test_a_manager_goes_from_the_overview_to_a_scorecard(live_server, open_page,
     page.wait_for_url(re.compile(r"/ratings/branches/\d+/\?period=2025-Q1"))
 
     open_from_sidebar(page, "Overview")
-    page.locator("#dea_laggards").get_by_role("link", name=name).click()
+    page.locator("#heat_map").get_by_role("link", name=laggard.branch.region.name).click()
+    page.locator("#heat_map").get_by_role("link", name=name).click()
     expect(page.locator("h1")).to_have_text(name)
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.evaluate("document.querySelectorAll('.notice').forEach(notice => notice.remove())")
+    expect(page.locator("#actions li").nth(2)).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 1400, "height": 900})
+    expect(page.locator("#dea_trend")).to_be_hidden()
+    for link in page.locator("#scales a").all():
+        link.click()
     charts_are_drawn(page)
+    page.get_by_role("link", name="What if").first.click()
     page.get_by_label("Loans issued").fill("+900%")
     page.get_by_role("button", name="Calculate").click()
     expect(page.locator("#outcome tbody")).to_contain_text(re.compile(rf"{laggard.score:.3f}.*1\.000", re.S))
 
     sheets = len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
-    assert 1 <= sheets <= 4
+    assert 1 <= sheets <= 5
     page.set_viewport_size({"width": 700, "height": 900})
     page.emulate_media(media="print")
     expect(page.get_by_role("button", name="Print")).to_be_hidden()

@@ -72,10 +72,12 @@ def test_pages_rank_within_the_group(kinds, board):
     assert [row[0] for row in gaps_of(METHODS["dea"], Q2).rows] == ["N"]
     card = text(board, f"ratings/branches/{Branch.objects.get(code='V2').pk}/?period=2025-Q2")
     assert "Format: <b>village" in card
-    assert "Rank 2 of 2 in “<b>village”" in card
+    assert "Rank 2 of 2 rated in “<b>village”" in card
     assert "Against the whole network it would score 20.0%" in card
-    leaders, laggards = (exported(board, "?period=2025-Q2", f"dea_{end}") for end in ("leaders", "laggards"))
-    assert [row["Branch"] for row in leaders] == ["Orchard", "Capital One", "Harbour"]
+    leaders, laggards = (
+        exported(board, "ratings/leaders/?period=2025-Q2", f"dea_{end}") for end in ("leaders", "laggards")
+    )
+    assert [row["Branch"] for row in leaders] == ["Orchard", "Capital One"]
     assert [row["Branch"] for row in laggards] == ["Meadow", "Airport"]
     ahead = {
         row["Code"]: row["Efficiency (DEA): ahead of, %"]
@@ -86,7 +88,7 @@ def test_pages_rank_within_the_group(kinds, board):
 
 
 def test_an_attribute_filters_every_page_and_file(kinds, board):
-    for page in ("", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/"):
+    for page in ("ratings/leaders/", "ratings/dea/", "ratings/side-by-side/", "ratings/compare/"):
         shown = text(board, f"{page}?period=2025-Q2&{VILLAGES}")
         assert [name for name, *_rest in BRANCHES.values() if name in shown] == ["Orchard", "Meadow"], page
         assert "Orchard" not in text(board, f"{page}?period=2025-Q2&is_format=unknown")

@@ -19,7 +19,7 @@ from tests.scoring.portal import network
 from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import addresses, exported, source, text
 
-DEA = "ratings/dea/"
+DEA, LEADERS = "ratings/dea/", "ratings/leaders/"
 
 
 def codes(client, query):
@@ -51,7 +51,7 @@ def test_pages_open_with_a_single_branch(board):
     network.fill(1)
     for address in [*addresses(Branch.objects.get())]:
         source(board, address)
-    assert "Rank 1 of 1 in its segment" in text(board, f"ratings/branches/{Branch.objects.get().pk}/")
+    assert "Rank 1 of 1 rated in its segment" in text(board, f"ratings/branches/{Branch.objects.get().pk}/")
 
 
 def test_the_ranking_shows_scores_and_their_change(three, board):
@@ -64,12 +64,10 @@ def test_the_ranking_shows_scores_and_their_change(three, board):
 
 def test_the_overview_shows_means_leaders_and_movers(three, board):
     page = text(board, "")
-    assert "0.833 ▲ 0.067 Branches rated: 3" in page
-    assert [row["Branch"] for row in exported(board, "", "dea_leaders")] == ["Слов’янськ", "'=1+1"]
-    assert [row["Branch"] for row in exported(board, "", "dea_laggards")] == ["<b>x</b>"]
-    assert [(row["Branch"], float(row["Change"])) for row in exported(board, "", "dea_fallers")] == [
-        ("<b>x</b>", pytest.approx(-0.2))
-    ]
+    assert re.search("83% efficient .* Q1 2025: 77% ▲ 6.7 pp Branches rated: 3", page)
+    assert [row["Branch"] for row in exported(board, LEADERS, "dea_leaders")] == ["Слов’янськ"]
+    assert [row["Branch"] for row in exported(board, LEADERS, "dea_laggards")] == ["<b>x</b>"]
+    assert "Worsened most Too few are rated to tell." in text(board, LEADERS)
     assert exported(board, "", "missing") == [{"Rating": "Efficiency (DEA)", "Left out": "1"}]
 
 
@@ -123,7 +121,8 @@ def test_the_region_filter_narrows_the_table_and_the_picture(three, board):
 def test_the_scorecard_says_what_to_change(three, board):
     page = text(board, f"ratings/branches/{three['C'].pk}/")
     assert "Rank 3 of 3" in page
-    assert "Cut “Staff” from 20 to 12." in page
+    assert "Cut “Staff” from 20 to 19. Efficiency: 60% → 63% Learn from: Слов’янськ" in page
+    assert "Staff: its peers show that 12 is possible in the long run, against 20 now." in page
     assert "Learn from: Слов’янськ." in page
     assert "Loans issued: from 160 to 120." in page
     trend = exported(board, f"ratings/branches/{three['C'].pk}/", "dea_trend")
@@ -220,12 +219,10 @@ def test_why_nobody_was_rated_names_no_branch_to_another_manager(three, board, m
         assert "007" not in text(board, f"{address}?period={Q2}")
 
 
-def test_those_who_tie_with_a_leader_are_no_laggards(three, board):
+def test_among_equals_there_are_no_leaders_and_no_laggards(three, board):
     Report.objects.update(figures={"staff": 1, "loans_issued": 1})
     network.rate(Q2, ["dea"])
-    page = text(board, "")
-    assert "Others with the same score: 1." in page
-    assert "Laggards" not in page
+    assert "Leaders Nobody stands out from the noise. Laggards Nobody stands out" in text(board, LEADERS)
 
 
 def test_files_carry_the_notes_and_reasons_that_pages_show(three, board):

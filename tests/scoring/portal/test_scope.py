@@ -61,7 +61,7 @@ def test_the_workbook_holds_only_their_own(local, own):
 
 
 def test_means_are_of_their_own_branches(local, own):
-    assert f"Efficiency, mean {results('dea').get(branch=own).score:.3f}" in text(local, "")
+    assert f"Efficiency (DEA) {results('dea').get(branch=own).score:.0%} efficient" in text(local, "")
 
 
 def test_another_branchs_pages_do_not_exist(local, own):

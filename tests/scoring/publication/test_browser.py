@@ -77,7 +77,7 @@ def test_a_slip_is_held_corrected_and_published(installation, open_page, tmp_pat
     publish()
 
     overview = managers_pages()[0]
-    assert "0.770" in overview
+    assert "77% efficient" in overview
     assert "Branch E sent late loans." in overview
     manager.get_by_role("link", name="What changed").click()
     expect(manager.get_by_role("row", name="Branch E")).to_contain_text("0.5000.550")

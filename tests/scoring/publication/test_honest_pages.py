@@ -106,7 +106,7 @@ def test_an_impossible_target_is_no_advice(desk, work):
 
     assert "is no advice: Share served" in card(desk, "A")
     assert "1.8" not in card(desk, "A")
-    assert "Raise “Share served”" not in card(desk, "A")
+    assert not re.search("Raise “Share served”|Share served: its peers", card(desk, "A"))
 
 
 def test_the_form_leads_with_questions_and_stores_only_the_new_settings_in_use(desk):
@@ -146,8 +146,12 @@ def test_our_bank_and_the_insolvent_reach_managers_only_by_publication(board, de
     assert "Listed as insolvent" in words(desk.get(url("admin:branches_bank_changelist")))
 
     publishing.publish(period=current_run(period=Q2).period, by=None, reason="News.")
-    assert re.search(r"Bank N7 \d\d\.\d\d Rank 3 of 10", page(board, "admin:index"))
-    for address in ["admin:index"], ["scoring:method", "stability"], ["scoring:bank", Bank.objects.get(code="N9").pk]:
+    assert re.search(r"\d\d\.\d points out of 100 .* Bank N7 Rank 3 of 10", page(board, "admin:index"))
+    for address in (
+        ["scoring:leaders"],
+        ["scoring:method", "stability"],
+        ["scoring:bank", Bank.objects.get(code="N9").pk],
+    ):
         text = page(board, *address)
         assert text.count("Bank N9") == text.count("Bank N9 (insolvent)") > 0
 
@@ -161,7 +165,7 @@ def test_marking_our_bank_is_published_by_itself_and_only_one_can_be(board, desk
 
     assert (mark("N9"), mark("N1")) == (200, 400)
     publishing.publish_due()
-    assert re.search(r"Bank N9 \d\d\.\d\d Rank 1 of 10", page(board, "admin:index"))
+    assert re.search(r"\d\d\.\d points out of 100 .* Bank N9 Rank 1 of 10", page(board, "admin:index"))
 
 
 def test_a_recorded_failure_measures_the_signals(desk, board, work):

@@ -192,7 +192,9 @@ def test_met_is_the_headline_and_is_never_compared_with_a_gap(board, answer, pub
     assert ("Rank by gap" in new, "Importance against shortfall" in new, "Places gained" in new) == (True, True, False)
     page = words(board.get(card, {"period": str(Q2)}))
     assert re.search(rf"{rows(board)['E']['met']:.3f}.*Rank 2 of 2.*Priority 3", page)
-    assert "Clients · Expectations met, mean" in words(board.get(url("admin:index"), {"period": str(Q2)}))
+    assert "of expectations met Clients · Branches rated: 2" in words(
+        board.get(url("admin:index"), {"period": str(Q2)})
+    )
 
 
 def test_analysts_see_groups_and_comments_and_managers_only_released_ones(desk, north, answer, publish):
