@@ -78,6 +78,7 @@ def pages():
     first, *others = Branch.objects.order_by("pk").values_list("pk", flat=True)[:4]
     return {
         "overview": "",
+        "leaders and movers": "ratings/leaders/",
         **{key: f"ratings/{key}/" for key in METHODS},
         "dea, by change, page 200": "ratings/dea/?results_sort=change&results_page=200",
         "kpi, by a group's rating": "ratings/kpi/?results_sort=-market",
@@ -107,6 +108,8 @@ def report():
     manager, regional = clients()
     print(f"{Branch.objects.count():,} branches, {QUARTERS} quarters. Target: about {TARGET_MS} ms a page.")
     print(f"{'':28}{'whole network':>30}{'one region':>30}")
+    first = "{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*served(manager, "", 1))
+    print(f"{'overview, first in a process':28}{first:>30}")
     for name, address in pages().items():
         costs = ["{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*served(each, address)) for each in (manager, regional)]
         print(f"{name:28}{costs[0]:>30}{costs[1]:>30}")

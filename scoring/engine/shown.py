@@ -91,7 +91,11 @@ class Shown:
             results = results.exclude(table=table, run__in=[run for run in runs if METHODS[run.method].for_managers])
         if self.whole_network:
             return results
-        return results.filter(Q(branch__in=self.visible("branch").values("key")) | results.open_to_all())
+        return results.filter(self._theirs)
+
+    @cached_property
+    def _theirs(self) -> Q:
+        return Q(branch__in=self.visible("branch").values("key")) | Result.objects.all().open_to_all()
 
     def results(self, method: str, table: str = Result.RESULTS) -> ResultQuerySet:
         return self.results_of([self.runs[method]], table)

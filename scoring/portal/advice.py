@@ -50,7 +50,7 @@ def stored_steps(track: Track, rows: Sequence[Row]) -> list[list[Candidate]]:
     return [
         [
             Candidate(name=track.ratings.figure(step["figure"]), value=track.unit.from_score(step["score"]), **step)
-            for step in row.get("steps", [])
+            for step in row.get("steps") or []
         ]
         for row in rows
     ]

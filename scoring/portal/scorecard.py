@@ -78,13 +78,13 @@ def _blocks(context: PageContext, method: str, subject: Subject, found: list[Rat
         told, prefix = presentation(method).explain(context, each.row), f"{each.audience}. " if each.audience else ""
         parts = [
             (prefix + _("Why"), told.why),
-            (_("What to change"), told.to_change),
+            (_("What to change over time"), told.to_change),
             (_("What moved most"), told.moved),
             (_("Notes"), [context.say(note) for note in each.row.get("notes", [])]),
         ]
         if each is found[-1]:
             parts.append((_("Notes on this rating"), context.notes(method)))
-        pairs.append([Prose(parts), *told.blocks])
+        pairs.append([Prose(parts, "wide"), *told.blocks])
     if len(pairs) == 1:
         return [pairs[0][0], *history, *pairs[0][1:]]
     return [*(block for pair in pairs for block in pair), *(replace(chart, width="wide") for chart in history)]

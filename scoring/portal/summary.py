@@ -140,6 +140,8 @@ def _mean(track: Track, title: str, keys: pd.Index) -> RatingSummary:
         noise = float(changes.std()) if len(changes) >= FEWEST_CHANGES else track.noise
         if change.tone == "quiet" or abs(changes.mean()) <= STANDARD_ERRORS * noise / sqrt(len(changes)):
             change, verdict = replace(change, tone="quiet"), _("No clear change")
+        elif unit.is_relative:
+            verdict = _("Closer to the best") if change.tone == "good" else _("Further from the best")
         else:
             verdict = _("Better than before") if change.tone == "good" else _("Worse than before")
     return replace(summary, change=change, verdict=verdict)

@@ -32,6 +32,8 @@ class Unit:
     from_row: Callable[[Row], float] | None = None
     """For the rows of older runs, which lack the ``key``."""
     words_repeat_topic: bool = False
+    is_relative: bool = False
+    """Whether it measures against the best branches, so that all the others fall when those improve."""
 
     def text(self, value: float | None, more_digits: int = 0) -> str:
         return (percent if self.is_share else number)(value, self.digits + more_digits)

@@ -57,7 +57,7 @@ class KpiRow(SurvivorRow, total=False):
     rank_high: int
     indicators: list[Indicator]
     advice: list[Advice]
-    steps: list[Step]
+    steps: Annotated[list[Step] | None, Private.RIVALS]
     moved: list[MovedIndicator]
 
 

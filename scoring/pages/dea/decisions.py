@@ -10,7 +10,7 @@ from scoring.methods.dea import METHOD, DeaSettings
 from scoring.methods.dea.rows import DeaRow
 from scoring.methods.steps import cut, is_counted
 from scoring.portal.advice import Saving
-from scoring.portal.concerns import NEEDS_ATTENTION, Concern
+from scoring.portal.concerns import Concern
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.stored import mappings_of
 from scoring.portal.tracks import Track
@@ -25,6 +25,7 @@ def unit(settings: DeaSettings, score: str) -> Unit:
         pgettext("within a sentence", "efficiency"),
         pgettext("after a percentage", "efficient"),
         words_repeat_topic=True,
+        is_relative=True,
     )
 
 
@@ -37,9 +38,9 @@ def losing(track: Track) -> Concern:
 
     def sentence(key: int) -> str:
         values = {"loss": rounded(-profits[key]), "now": track.unit.phrase(track.now["value"][key])}
-        return _("A loss again, of %(loss)s, at an efficiency of %(now)s.") % values
+        return _("It made a loss again (%(loss)s), at an efficiency of %(now)s.") % values
 
-    return Concern((NEEDS_ATTENTION + 1 - track.now["score"])[found], sentence)
+    return Concern((2 - track.now["score"])[found], sentence)
 
 
 def too_close(track: Track) -> list[int]:

@@ -233,7 +233,7 @@ def explain(ratings: PeriodRatings, row: DeaRow) -> Explanation:
     to_change += closing_advice(ratings, row)
     moved = [
         _("%(figure)s: from %(previous)s to %(current)s.")
-        % {"figure": ratings.figure(move["figure"]), **{key: amount(move[key]) for key in ("previous", "current")}}
+        % {"figure": ratings.figure(move["figure"]), **{key: rounded(move[key]) for key in ("previous", "current")}}
         for move in row["moved"][:3]
     ]
     if malmquist := row.get("malmquist"):

@@ -15,6 +15,7 @@ from scoring.methods.kpi.standard import READS
 from scoring.methods.rows import under
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import Explanation, joined
+from scoring.portal.units import rounded
 
 
 def _settled(settings: KpiSettings, ratings: PeriodRatings) -> set[str]:
@@ -81,7 +82,7 @@ def _advice(name: str, advice: Advice, in_segment: bool) -> str:
         words = _(
             "%(indicator)s: from %(value)s to the best rival’s %(target)s would cut the distance to %(distance)s."
         )
-    values = {"value": amount(advice["value"]), "target": amount(advice["best"])}
+    values = {"value": rounded(advice["value"]), "target": rounded(advice["best"] or 0)}
     return words % {"indicator": name, **values, "distance": number(advice["distance"], 3)}
 
 

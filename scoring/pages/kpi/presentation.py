@@ -54,7 +54,7 @@ def unit(settings: KpiSettings, score: str) -> Unit:
     """0% is the worst of its rivals in every indicator, and 100% the best in every one."""
     furthest = (settings.scale_best - settings.scale_worst) * sqrt(len(settings.scheme.groups))
     topic, words = pgettext("within a sentence", "KPI"), pgettext("after a percentage", "of the way to the ideal")
-    return Unit(topic, words, from_score=lambda distances: 1 - distances / furthest)
+    return Unit(topic, words, from_score=lambda distances: 1 - distances / furthest, is_relative=True)
 
 
 PRESENTATION = Presentation(

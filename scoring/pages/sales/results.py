@@ -1,6 +1,7 @@
 """Sales: the heat map of plan fulfilment, and the five-level scale."""
 
 from itertools import pairwise
+from math import ceil
 
 from django.utils.translation import gettext as _
 
@@ -167,10 +168,20 @@ def _of_plan(ratings: PeriodRatings, product: Sold) -> dict[str, str]:
     return {"figure": ratings.figure(product["figure"]), "share": percent(product["fulfilment"])}
 
 
+def _rounded_up(extra: float) -> float:
+    """To three digits from 1,000 on. Less would not reach the level."""
+    if extra < 1000:
+        return extra
+    grain: int = 10 ** (len(str(int(extra))) - 3)
+    return ceil(extra / grain) * grain
+
+
 def _advice(ratings: PeriodRatings, row: SalesRow) -> str:
     if not (advice := row["advice"]):
         return _("There is no higher level within reach. Keep sales as they are.")
-    extra = "; ".join(f"{ratings.figure(each['figure'])} +{number(each['extra'])}" for each in advice["sales"])
+    extra = "; ".join(
+        f"{ratings.figure(each['figure'])} +{number(_rounded_up(each['extra']))}" for each in advice["sales"]
+    )
     return _("To reach the level “%(level)s”, sell more: %(extra)s.") % {
         "level": ratings.say(LEVELS[advice["level"]]),
         "extra": extra,
