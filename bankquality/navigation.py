@@ -28,6 +28,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             _rating(_("Side by side"), "table_chart", "scoring:side-by-side"),
             _rating(_("Compare branches"), "compare_arrows", "scoring:compare"),
             _rating(_("Targets"), "flag", "scoring:targets"),
+            _rating(_("Documents"), "description", "scoring:documents"),
         ],
         _("Figures"): [
             _list(_("Uploads"), "upload_file", "branches.upload"),
@@ -53,6 +54,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             *([_list(_("Banks"), "account_balance", "branches.bank")] if "bank" in subjects else []),
         ],
         _("Administration"): [
+            (_("Set-up guide"), "checklist", "scoring.add_methodology", reverse("scoring:guide")),
             _list(_("Users"), "group", "auth.user"),
             _list(_("API tokens"), "key", "branches.token"),
             _list(_("Change log"), "history", "branches.change"),

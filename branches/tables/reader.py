@@ -245,6 +245,7 @@ def _describe(sheets: list[SheetReading], profile: Profile) -> list[ColumnReadin
             code(column.period),
             tuple(shortened(cell, 40) for cell in column.samples[:3]),
             column.numeric,
+            among_plans=column.among_plans,
         )
         for sheet in sheets
         for column in sheet.columns

@@ -84,6 +84,12 @@ def test_a_sheet_of_plans_is_linked_to_the_sheet_of_sales(send):
     assert own_pairs() == [(3, 4)]
 
 
+def test_a_file_whose_title_announces_plans(send):
+    send(table(Q2, {"Картки": 3}), period=Q2, create_figures=True)
+    send("План продажів\nКод;Картки\nA;4\n", period=Q2, create_figures=True)
+    assert own_pairs() == [(3, 4)]
+
+
 def test_a_standard_figure_gets_a_plan_in_its_own_unit(send):
     send(table(Q2, {"Скарги": 3, "Скарги, план": 4}), period=Q2, create_figures=True)
     assert Figure.objects.get(code="complaints_plan").unit == "count"

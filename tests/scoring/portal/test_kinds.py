@@ -10,11 +10,9 @@ from branches.history import record_merger
 from branches.models import Attribute, Branch, Region
 from branches.uploads import receive
 from scoring.engine.audit import verify
-from scoring.engine.completeness import gaps_of
 from scoring.engine.publishing import choose_mode
 from scoring.engine.runs import revise_methodology
 from scoring.engine.what_if import what_if
-from scoring.methods.registry import METHODS
 from scoring.models import Run
 from tests.scoring.admin.desk import current_run, fields, in_force, submit, url, words
 from tests.scoring.portal.network import Q1, Q2
@@ -69,7 +67,6 @@ def test_pages_rank_within_the_group(kinds, board):
         True,
         True,
     )
-    assert [row[0] for row in gaps_of(METHODS["dea"], Q2).rows] == ["N"]
     card = text(board, f"ratings/branches/{Branch.objects.get(code='V2').pk}/?period=2025-Q2")
     assert "Format: <b>village" in card
     assert "Rank 2 of 2 rated in “<b>village”" in card
@@ -122,12 +119,22 @@ def test_a_score_in_another_group_is_no_change(kinds, desk, work):
     changes = {row["Code"]: row["Change"] for row in exported(desk, "ratings/dea/?period=2025-Q2", "results")}
     assert (changes["V1"], float(changes["V2"])) == ("", pytest.approx(0.2))
     assert "Worsened most" not in text(desk, "?period=2025-Q2")
+    restated = text(desk, f"ratings/restatements/?period=2025-Q2&{VILLAGES}")
+    assert ("Meadow" in restated, "Orchard" in restated) == (True, False)
 
 
 @pytest.fixture
 def desk(client, analyst):
     client.force_login(analyst)
     return client
+
+
+def test_missing_figures_name_a_branch_without_a_group(kinds, desk):
+    everyone, villages = (
+        words(desk.get(f"{url('completeness')}?period=2025-Q2&method=dea&{query}")) for query in ("", VILLAGES)
+    )
+    assert "N Nameless East It has no peer group" in everyone
+    assert ("Efficiency (DEA) 6 5 1" in everyone, "Efficiency (DEA) 2 2 0" in villages) == (True, True)
 
 
 def test_what_if_and_mergers_stay_within_the_group(kinds, analyst, work):
