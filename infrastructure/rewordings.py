@@ -15,6 +15,10 @@ REWORDED: dict[str, str] = {}
 RETIRED: tuple[str, ...] = (
     gettext_noop("At least one indicator of the group needs a weight above zero."),
     gettext_noop("Segments"),
+    gettext_noop("The figures are said to run from the start of the year, but are read as one period’s."),
+    gettext_noop(
+        "“%(text)s” is not a period. Write a quarter, half-year or year, such as 2025-Q1, or its closing date."
+    ),
     gettext_noop("Complete: all 729 rules"),
     gettext_noop("Six letters for k1 to k6: L for low, M for medium, H for high."),
     gettext_noop("“%(text)s” is not a rule. Write six Latin letters L, M or H."),

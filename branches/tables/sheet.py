@@ -1,6 +1,7 @@
 """One sheet's rows and columns as frames of figures."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,9 +11,9 @@ from numpy.typing import NDArray
 from branches.periods import Period
 from branches.tables import totals
 from branches.tables.body import AREA, Body, total_in, total_row
-from branches.tables.columns import Column, applies
-from branches.tables.dates import plain
-from branches.tables.grid import as_text, shortened
+from branches.tables.columns import Column, Vocabulary, applies
+from branches.tables.dates import When, plain
+from branches.tables.grid import shortened
 from branches.tables.headers import CUMULATIVE, parse_header
 from branches.tables.layout import SheetTable
 from branches.tables.names import fold, tidy
@@ -20,6 +21,7 @@ from branches.tables.numerals import is_missing
 from branches.tables.places import Layout
 from branches.tables.profiles import ColumnRule
 from branches.tables.reading import Findings, Problem
+from branches.tables.running import closing_part, figure_of, is_running, running_code
 from branches.tables.timing import Calendar
 from infrastructure.messages import Message
 
@@ -37,6 +39,11 @@ class SheetReading:
     """The columns behind each of the `frames`."""
     groups: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     """The figure, if any, that comes from the labels above the rows."""
+    kept: NDArray[np.bool_] = field(default_factory=lambda: np.ones(0, bool))
+    """False for the rows that are totals."""
+    whens: list[When | str | None] = field(default_factory=list)
+    """What each row says of its period."""
+    _doubts: dict[int, Problem] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -57,12 +64,36 @@ class SheetReading:
         needed = {column.period or column.heading.period for column in terms}
         return applies(rule, self.table) and bool((needed & {own} if own else needed) - matched)
 
+    @property
+    def distinct_whens(self) -> set[When | str | None]:
+        return set(dict(zip(map(id, self.whens), self.whens, strict=True)).values())
+
+    @property
+    def dates_its_rows(self) -> bool:
+        """Whether its columns, or the lines between its rows, give every value a period."""
+        in_column = any(column.samples for column in self.having("period"))
+        return in_column or all(column.period for column in self.figures) or all(self.body.sections)
+
+    @property
+    def titled_running(self) -> bool:
+        """Whether its titles say that flows run from the start of the year, and no header says which ones do."""
+        grid = self.table.grid
+        said = any(CUMULATIVE.search(plain(text)) for text in (*self.table.titles, grid.tab, grid.stem))
+        return said and not any(CUMULATIVE.search(plain(column.header)) for column in self.figures)
+
+    def read_rows(self, calendar: Calendar) -> None:
+        """Find the rows that are no totals, and what each says of its period."""
+        self._report_repeated_roles(calendar.findings)
+        self.kept = self._without_totals({fold(label) for label in calendar.profile.keep}, calendar.findings)
+        columns = sorted(self.having("period"), key=lambda column: Vocabulary.rank_of(column.header))
+        if columns:
+            self.whens = [*calendar.whens(self.name, self.body, columns, self.table.year, self.kept)]
+        else:
+            self.whens = [*self.body.sections]
+
     def frames(self, calendar: Calendar) -> list[pd.DataFrame]:
-        """A frame for each period that columns name, and one for the other columns."""
+        """A frame for each period that columns name, and one for the other columns; running totals apart."""
         body, findings = self.body, calendar.findings
-        keep = {fold(label) for label in calendar.profile.keep}
-        self._report_repeated_roles(findings)
-        kept = self._without_totals(keep, findings)
         labels = pd.DataFrame({"code": body.codes, "name": body.names}, dtype=str)
         labels["region"] = labels["opened_on"] = ""
         for column in self.having("region")[:1]:
@@ -70,48 +101,43 @@ class SheetReading:
             labels["region"] = ["" if is_missing(text) and not text.isalpha() else text for text in regions]
         for column in self.having("opened_on")[:1]:
             labels["opened_on"] = calendar.opening_dates(self.name, body, column)
-        if self.having("period"):
-            periods = calendar.periods(self.name, body, self.having("period"), self.table.titled, kept)
-        else:
-            periods = [calendar.code(section) for section in body.sections]
-        labels["period"] = [period or self.period for period in periods]
+        labels["period"] = [period or self.period for period in calendar.codes(self.whens)]
         labels["sheet"], labels["row"] = self.name, body.numbers
 
-        by_period: dict[str, dict[str, list[Column]]] = defaultdict(lambda: defaultdict(list))
+        said = calendar.profile.cumulative
+        running = self.titled_running if said is None else said
+        by_period: dict[tuple[str, str], dict[str, list[Column]]] = defaultdict(lambda: defaultdict(list))
         for column in self.figures:
+            assert column.figure
             period = calendar.code(column.period) or (f"?{column.period}" if column.period else "")
-            by_period[period][column.figure.code if column.figure else ""].append(column)
-        if len(by_period) > 1 and "" in by_period and not (self.period or self.having("period")):
-            for [column, *_] in by_period[""].values():
+            counted = "running" if running or (column.heading.running and said is None) else ""
+            counted = "monthly" if column.heading.monthly else counted
+            by_period[period, counted][column.figure.code].append(column)
+        undated = [figures for (period, _), figures in by_period.items() if not period]
+        if len(undated) < len(by_period) and not (self.period or self.having("period")):
+            for [column, *_] in (columns for figures in undated for columns in figures.values()):
                 findings.warn(
                     Message("Other columns name their period, and this one does not."), self.name, None, column.letter
                 )
         frames, self.layouts = [], []
-        for period, figures in by_period.items():
+        flows = {column.figure.code for column in self.figures if column.figure and column.figure.kind == "flow"}
+        for (period, counted), figures in by_period.items():
             sums = pd.DataFrame({code: self._sum(code, columns, findings) for code, columns in figures.items()})
-            frames.append(pd.concat([labels.assign(period=period) if period else labels, sums], axis=1)[kept])
-            letters = {code: [column.letter for column in columns] for code, columns in figures.items()}
-            self.layouts.append(Layout(sheet=self.name, letters=letters))
-        self._warn_of_totals(frames, keep, findings)
-        self._warn_if_cumulative(frames, findings)
-        return [frame.assign(**{code: values[kept] for code, values in self.groups.items()}) for frame in frames]
-
-    def _warn_if_cumulative(self, frames: list[pd.DataFrame], findings: Findings) -> None:
-        flows = [column.header for column in self.figures if column.figure and column.figure.kind == "flow"]
-        if not flows or not any(CUMULATIVE.search(plain(text)) for text in [*self.table.titles, *flows]):
-            return
-        if any(frame["period"].str.contains("Q[2-4]|H2").any() for frame in frames):
-            message = Message("The figures are said to run from the start of the year, but are read as one period’s.")
-            findings.warn(message, self.name)
+            frame = pd.concat([labels.assign(period=period) if period else labels, sums], axis=1)
+            frame = frame.assign(**self.groups)[self.kept]
+            self._warn_of_totals(frame, {fold(label) for label in calendar.profile.keep})
+            for piece, names in _as_stored(frame, counted, flows & set(figures)):
+                frames.append(piece)
+                letters = {
+                    names.get(code, code): [each.letter for each in columns] for code, columns in figures.items()
+                }
+                self.layouts.append(Layout(sheet=self.name, letters=letters))
+        findings.report(self._doubts.values(), len(self._doubts))
+        return frames
 
     def _report_repeated_roles(self, findings: Findings) -> None:
-        for role in "code", "name", "region", "opened_on", "period":
-            columns = self.having(role)
-            if role == "code" and len(columns) > 1:  # A wide table may repeat its codes.
-                first, *others = ([tidy(as_text(cell)) for cell in self.body.cells(each.index)] for each in columns)
-                if all(cell in ("", code) for cells in others for cell, code in zip(cells, first, strict=True)):
-                    continue
-            if len(columns) > (2 if role == "period" else 1):
+        for role in "code", "name", "region", "opened_on":
+            if len(columns := self.having(role)) > 1:
                 letters = [column.letter for column in columns]
                 findings.error(
                     Message("Columns %(letters)s have the same role. Choose one.", letters=letters), self.name
@@ -193,26 +219,49 @@ class SheetReading:
         findings.report(doubtful, len(doubtful))
         return kept
 
-    def _warn_of_totals(self, frames: list[pd.DataFrame], keep: set[str], findings: Findings) -> None:
-        found: dict[int, Problem] = {}
-        for frame in frames:
-            values = frame.select_dtypes(float).to_numpy()
-            whole = np.zeros(len(frame), bool)
-            for positions in frame.groupby("period").indices.values():
-                whole[positions] = totals.sums_the_others(values[positions])
-            partial = totals.sums_its_neighbours(values, 1e-5) & totals.has_many_digits(values) if len(frame) else whole
-            for at in np.flatnonzero(whole | partial):
-                code, name, number = (frame[key].iloc[at] for key in ("code", "name", "row"))
-                text = shortened(f"{code} {name}")
-                message = (
-                    Message("“%(text)s” about equals the sum of the other rows. If it is a total, skip it.", text=text)
-                    if whole[at]
-                    else Message(
-                        "“%(text)s” equals the sum of the rows next to it. If it is a total, skip it.", text=text
-                    )
+    def _warn_of_totals(self, frame: pd.DataFrame, keep: set[str]) -> None:
+        values = frame.drop(columns=list(self.groups)).select_dtypes(float).to_numpy()
+        whole = np.zeros(len(frame), bool)
+        for positions in frame.groupby("period").indices.values():
+            whole[positions] = totals.sums_the_others(values[positions])
+        partial = totals.sums_its_neighbours(values, 1e-5) & totals.has_many_digits(values) if len(frame) else whole
+        for at in np.flatnonzero(whole | partial):
+            code, name, number = (frame[key].iloc[at] for key in ("code", "name", "row"))
+            text = shortened(f"{code} {name}")
+            message = (
+                Message("“%(text)s” about equals the sum of the other rows. If it is a total, skip it.", text=text)
+                if whole[at]
+                else Message("“%(text)s” equals the sum of the rows next to it. If it is a total, skip it.", text=text)
+            )
+            if not {fold(code), fold(name)} & keep:
+                self._doubts.setdefault(
+                    int(number), Problem("warning", message, self.name, int(number), label=code or name)
                 )
-                if not {fold(code), fold(name)} & keep:
-                    found.setdefault(
-                        int(number), Problem("warning", message, self.name, int(number), label=code or name)
-                    )
-        findings.report(found.values(), len(found))
+
+
+def _as_stored(frame: pd.DataFrame, counted: str, flows: set[str]) -> Iterator[tuple[pd.DataFrame, dict[str, str]]]:
+    """The rows of each period's own flows, and apart those of running totals, with their columns' new names."""
+    stored = {code: _stored_under(code, counted, bool(flows)) for code in frame["period"].unique()}
+    if all(found == (code, False) for code, found in stored.items()):
+        yield frame, {}
+        return
+    running = frame["period"].isin([code for code, (_, total) in stored.items() if total])
+    frame = frame.assign(period=frame["period"].map({code: period for code, (period, _) in stored.items()}).astype(str))
+    names = {code: running_code(code) for code in flows}
+    if not running.all():
+        yield frame[~running], {}
+    if running.any():
+        yield frame[running].rename(columns=names), names
+
+
+def _stored_under(code: str, counted: str, has_flows: bool) -> tuple[str, bool]:
+    """The period for a row's values, and whether its flows are running totals that remain to be converted."""
+    if not code or code.startswith("?"):
+        return code, False
+    period = Period.parse(figure_of(code))
+    if counted == "monthly":
+        return str(Period.containing(period.end, "month")), False
+    if not has_flows or not (counted or is_running(code)) or period.start.month == 1:
+        return str(period), False
+    closing = closing_part(period.year, period.end.month)
+    return str(closing), closing.start.month > 1

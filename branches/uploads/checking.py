@@ -21,8 +21,10 @@ from branches.tables.directory import is_directory
 from branches.tables.profiles import SHIPPED, Profile
 from branches.tables.reader import read_figures
 from branches.tables.reading import Problem, Reading
-from branches.uploads.columns import adopt, adoptable
+from branches.tables.running import figures_of
+from branches.uploads.columns import adopt, adoptable, once_for_alike_sheets
 from branches.uploads.comparing import LISTED, Comparison, compare
+from branches.uploads.history import check_against_history
 from branches.uploads.matching import Network, match
 from branches.uploads.remarks import add_remarks
 from infrastructure.messages import BadInput, Message
@@ -40,6 +42,7 @@ class Check:
     asked: list[Problem] = field(default_factory=list)
     """Errors that the analyst can resolve by answering a question, without editing the file."""
     lacks_period: bool = False
+    read_sheets: list[str] = field(default_factory=list)
 
     @property
     def periods(self) -> list[Period]:
@@ -88,9 +91,11 @@ class Check:
                 for problem in self.problems
             ],
             "questions": [vars(question) for question in reading.questions],
+            "understood": reading.understood,
             "lacks_period": self.lacks_period,
             "profile": reading.profile.to_dict(),
             "sheets": reading.sheets,
+            "read_sheets": self.read_sheets,
             "columns": [vars(column) for column in reading.columns],
             "new_figures": [vars(spec) for spec in self.new_figures],
             "skipped": [
@@ -119,7 +124,8 @@ class Check:
 
 def check(upload: Upload) -> Check:
     reading, new_figures = _read(upload)
-    found = Check(reading, new_figures)
+    found = Check(reading, new_figures, read_sheets=list(dict.fromkeys(column.sheet for column in reading.columns)))
+    reading.columns = once_for_alike_sheets(reading.columns)
     _note_repeats(upload, found)
     if reading.frame.empty:
         if is_directory(reading.columns):
@@ -146,6 +152,7 @@ def check(upload: Upload) -> Check:
         unknown.report(map(_unknown, network.unknown), len(network.unknown))
         found.asked += unknown.problems
     upload.report(0.7)
+    check_against_history(reading, network.codes)
     found.comparison = compare(reading, network.codes)
     if not (network.added or network.amended or reading.frame[reading.figures].notna().any(axis=None)) and reading.ok:
         reading.error(Message("Every figure in the file is blank."))
@@ -195,7 +202,7 @@ def _check_periods(found: Check) -> None:
             reading.warn(Message("The period %(period)s has not begun yet.", period=str(period)))
     try:
         with transaction.atomic():
-            ensure_open(found.periods)
+            ensure_open(figures.affected_by(reading.subject, found.periods, figures_of(reading.figures)))
     except BadInput as closed:
         reading.error(closed.message)
 

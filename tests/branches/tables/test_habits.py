@@ -19,10 +19,8 @@ def warnings(reading):
         ("у гривнях з копійками", "", 100),
         ("Звіт за січень–березень 2025 року", "2025-Q1", 100),
         ("Report, July - December 2025", "2025-H2", 100),
-        ("Звіт за січень-вересень 2025 року", "", 100),
         ("Звіт за 2025 рік (ІІ квартал)", "2025-Q2", 100),
         ("Звіт за I-II квартали 2025 року", "2025-H1", 100),
-        ("Звіт за 1-3 квартали 2025 року", "", 100),
         ("Таблиця 1 - 2 квартал 2025", "2025-Q2", 100),
         ("станом на «01» квітня 2025 року", "2025-Q1", 100),
         ("Звіт за 2025 рік станом на 01.07.2025", "", 100),
@@ -48,12 +46,6 @@ def test_a_quarter_takes_its_year_from_the_title(content):
     assert cells(read(content), "period", "profit") == [["2024-Q1", 5], ["2024-Q2", 6]]
 
 
-def test_cumulative_flows_are_pointed_out_after_the_first_quarter():
-    first, second = (read(f"За {n} кв. 2025, наростаючим підсумком;;\n{TABLE}") for n in (1, 2))
-    assert not warnings(first)
-    assert "start of the year" in warnings(second)[0]
-
-
 @pytest.mark.parametrize(
     ("header", "figure", "value"),
     [
@@ -72,7 +64,7 @@ def test_headers_as_clerks_type_them(header, figure, value):
     assert reading.columns[0].role == "ignore"
 
 
-@pytest.mark.parametrize("group", ["Приріст за квартал", "Минулий рік", "Березень 2025", "За 9 місяців 2025", "Growth"])
+@pytest.mark.parametrize("group", ["Приріст за квартал", "Минулий рік", "Березень", "Growth"])
 def test_a_line_above_a_figure_can_make_it_another(group):
     reading = read(f"Відділення;Звітний період;;{group};\n;Персонал;Прибуток;Прибуток;Скарги\nКиїв;10;6;40;5\n")
     assert reading.figures == ["staff", "profit"]
@@ -144,7 +136,7 @@ def test_a_short_label_and_a_footnote_mark_make_no_new_branch():
     [
         ("Рік;2025;\nКвартал;2;", "2025-Q2"),
         ("Рік:;2025;\nПівріччя: І;;", "2025-H1"),
-        ("За березень 2025 року;01.04.2025;", ""),
+        ("За березень 2025 року;01.04.2025;", "2025-03"),
     ],
 )
 def test_a_form_names_its_period_in_several_cells(top, period):
