@@ -5,18 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from django.contrib.auth.models import User
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group, User
 from django.core.exceptions import ValidationError
 
 from branches.accounts.roles import Role, give_role, give_scope, role_of
 from branches.lists.plans import Entry, Plan
 from branches.lists.rows import EMAIL_HEADERS, ListedRows, checked_address, checked_text
-from branches.models import Branch, Region
+from branches.models import Branch, Region, Scope
 from branches.tables.names import Directory, header_key
 from branches.tables.reading import Record
 from branches.tables.records import read_records
 from infrastructure.messages import BadInput, Message
 from infrastructure.models import Change
+from infrastructure.models.bulk import insert
 
 COLUMNS = {
     "username": ("login", "user name", "логін", "ім’я користувача", "обліковий запис", "логин", "имя пользователя"),
@@ -88,6 +90,16 @@ class Account:
         return replace(account, whole_network=scope.whole_network, **parts)  # type: ignore[arg-type]
 
     @property
+    def details(self) -> dict[str, Any]:
+        """As fields of a user."""
+        return {
+            "first_name": self.first_name,
+            "last_name": self.last_name,
+            "email": self.email,
+            "is_active": self.active,
+        }
+
+    @property
     def has_scope(self) -> bool:
         return self.whole_network or bool(self.regions or self.branches)
 
@@ -120,21 +132,38 @@ class UsersPlan(Plan):
         return more.get(key) or super().meaning(key)
 
     def store(self, by: User | None) -> None:
+        self.added = _add([wanted for user, wanted in self.accounts if user is None])
+        added = iter(self.added)
         for (user, wanted), entry in zip(self.accounts, self.entries, strict=True):
-            if not entry.changes:
-                continue
-            if user is None:
-                user = User.objects.create_user(wanted.username)
-                self.added.append(user)
-            user.first_name, user.last_name = wanted.first_name, wanted.last_name
-            user.email, user.is_active = wanted.email, wanted.active
-            user.save(update_fields=["first_name", "last_name", "email", "is_active"])
-            if wanted.role and {"role", "sees"}.intersection(entry.changes):
-                give_role(user=user, role=wanted.role)
-                give_scope(
-                    user=user, whole_network=wanted.whole_network, regions=wanted.regions, branches=wanted.branches
-                )
-            Change.record(user, entry.logged(self.titles), by=by)
+            if user and entry.changes:
+                _change(user, wanted, rights=bool({"role", "sees"}.intersection(entry.changes)))
+            if entry.changes:
+                Change.record(user or next(added), entry.logged(self.titles), by=by)
+
+
+def _add(accounts: list[Account]) -> list[User]:
+    """A few queries for all, since a large network brings thousands of managers at once."""
+    users = User.objects.bulk_create(
+        User(username=each.username, password=make_password(None), is_staff=True, **each.details) for each in accounts
+    )
+    pairs, groups = list(zip(users, accounts, strict=True)), dict(Group.objects.values_list("name", "pk"))
+    insert(User.groups.through, ["user", "group"], ((user.pk, groups[str(each.role)]) for user, each in pairs))
+    scopes = Scope.objects.bulk_create(Scope(user=user, whole_network=each.whole_network) for user, each in pairs)
+    seen = list(zip(scopes, accounts, strict=True))
+    regions = ((scope.pk, region.pk) for scope, each in seen for region in each.regions)
+    insert(Scope.regions.through, ["scope", "region"], regions)
+    branches = ((scope.pk, branch.pk) for scope, each in seen for branch in each.branches)
+    insert(Scope.branches.through, ["scope", "branch"], branches)
+    return users
+
+
+def _change(user: User, wanted: Account, *, rights: bool) -> None:
+    for name, value in wanted.details.items():
+        setattr(user, name, value)
+    user.save(update_fields=wanted.details)
+    if wanted.role and rights:
+        give_role(user=user, role=wanted.role)
+        give_scope(user=user, whole_network=wanted.whole_network, regions=wanted.regions, branches=wanted.branches)
 
 
 class StoredUsers:

@@ -12,6 +12,7 @@ from scoring.methods.registry import METHODS
 from tests.scoring.portal.network import Q2
 
 RATINGS = ["", "ratings/side-by-side/", "ratings/compare/?branch={0}", "ratings/branches/{0}/"]
+RATINGS += ["ratings/leaders/", "ratings/targets/", "ratings/branches/{0}/targets/"]
 RATINGS += ["ratings/branches/{0}/what-if/", "ratings/branches/{0}/figures/", "ratings/restatements/"]
 DESK = ["missing-figures/", "review/", "scoring/run/", "scoring/run/?export", "expert-weights/"]
 DESK += ["branches/reportingperiod/", "branches/reportingperiod/2025-Q2/change/", "periods/2025-Q2/close/"]
