@@ -2,9 +2,8 @@ import pandas as pd
 import pytest
 
 import bankquality
-from tests.bankquality.test_score import file, rate, run, scores  # noqa: F401
+from tests.bankquality.test_score import scores
 
-# ruff: noqa: F811
 HALF_YEAR = """branch;period;Площа, м²;Комісійний дохід;Витрати;Працівники
 A;2025-Q1;100;50;10;2
 A;2025-Q2;100;90;10;6
