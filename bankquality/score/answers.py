@@ -11,7 +11,7 @@ from branches.tables.dates import parse_period, read_days
 from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.names import fold, header_key, tidy
 from branches.tables.profiles import Profile
-from infrastructure.messages import BadInput
+from infrastructure.messages import BadInput, Message
 from surveys.chains.headers import ANSWER_HEADERS, parse_weight, read_answer_records
 
 ANSWER_COLUMNS = ANSWER_HEADERS | {
@@ -68,7 +68,9 @@ def read_answers(
 
 def _period_of_answer(text: str, asked: Period | None, remarks: Remarks) -> str:
     try:
-        return str(parse_period(text))
+        if (period := parse_period(text)).kind == "month":
+            raise BadInput(Message("Answers are rated by quarter, half-year or year, not by month."))
+        return str(period)
     except BadInput:
         if not read_days(text):
             raise

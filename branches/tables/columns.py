@@ -4,14 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from difflib import SequenceMatcher
 from itertools import product
 from typing import Literal
 
 from branches.catalogue import RELATIVE, FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.dates import plain
+from branches.tables.dates import When, plain
 from branches.tables.grid import Cell, as_text, cell_at, shortened
 from branches.tables.headers import (
     FOREIGN_CURRENCY,
@@ -26,6 +25,7 @@ from branches.tables.names import fold, header_key
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import ColumnRule, Profile, Role
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, column_letter
+from branches.tables.time_columns import sense_of
 from infrastructure.messages import BadInput, Message
 
 # Each subject's names: in the nominative, and in the genitive as in "код відділення".
@@ -38,6 +38,7 @@ _NOUNS: dict[Subject, tuple[str, str]] = {
     "region": ("region|oblast|регіон|область|регион", "region|регіону|області|региона|области"),
 }
 _CODE, _NAME = "code|id|код", "name|назва|найменування|название|наименование"
+_PIVOT_CORNERS = ("row labels", "позначки рядків", "названия строк")
 _NUMBER = "number|no|номер"
 _PERIOD = (
     "period|reporting period|quarter|half-year|year|reporting date|report date|період|звітний період|квартал|півріччя|"
@@ -62,7 +63,17 @@ def _labels(subject: Subject) -> dict[str, tuple[Role, int]]:
         ("code", [*named(_CODE), *(["NKB", "НКБ"] if subject == "bank" else [])]),
         ("code", [*named(_NUMBER), "code", "код"]),
         ("code", _NOUNS[subject][0].split("|")),
-        ("code", ["id", "dmu", *(["МФО", "MFO"] if subject == "bank" else [])]),
+        (
+            "code",
+            [
+                "id",
+                "dmu",
+                "row labels",
+                "позначки рядків",
+                "названия строк",
+                *(["МФО", "MFO"] if subject == "bank" else []),
+            ],
+        ),
         ("name", named(_NAME)),
         ("name", _NAME.split("|")),
         *(("period", [word]) for word in _PERIOD.split("|")),
@@ -86,7 +97,9 @@ class Column:
     rules: list[ColumnRule] = field(default_factory=list)
     """All that fit; the first one counts."""
     scale: float = 1.0
-    period: Period | date | None = None
+    period: When | None = None
+    currency: str = ""
+    """The one that its cells name."""
     among_plans: bool = False
 
     @property
@@ -125,7 +138,27 @@ class Vocabulary:
                 return "figure" if rule.figure else "label"
         if self.figure((header,)):
             return "figure"
-        return "label" if any(key in labels for labels in LABELS.values()) else ""
+        timed = sense_of(header) in ("month", "quarter", "year")
+        return "label" if timed or any(key in labels for labels in LABELS.values()) else ""
+
+    def named(self, text: str) -> FigureSpec | None:
+        """The figure of that name, by the profile's rules too."""
+        keys = {header_key(text), parse_header(text).key}
+        rules = (rule for rule, names in zip(self.profile.columns, self._rule_keys, strict=True) if keys & names)
+        return next((self.figures[rule.figure] for rule in rules if rule.figure), None) or self.figure((text,))
+
+    @staticmethod
+    def role_of(header: str) -> Role | None:
+        """Of a header that `knows` calls a label."""
+        known = (labels[header_key(header)][0] for labels in LABELS.values() if header_key(header) in labels)
+        return next(known, "period" if sense_of(header) else None)
+
+    @staticmethod
+    def rank_of(header: str) -> int:
+        """Lower for the header that more surely has its role."""
+        return min(
+            (labels[header_key(header)][1] for labels in LABELS.values() if header_key(header) in labels), default=0
+        )
 
     def figure(self, parts: Sequence[str]) -> FigureSpec | None:
         """The figure that a header names. Unknown header lines may stand above the name, but not below it."""
@@ -137,7 +170,8 @@ class Vocabulary:
             spec = self.figures.get(text) or self._by_key.get(header_key(text))
             if spec and not start and ("%" not in text or "%" in spec.name + spec.name_uk):
                 return spec
-            keys = (parse_header(text).key, parse_header(text).bare, parse_header(text).key + "plan")
+            own = parse_header(text)
+            keys = (own.key, own.bare, own.key + "plan")
             spec = spec or next((self._by_key[key] for key in keys if key in self._by_key), None)
             if spec is None:
                 continue
@@ -145,6 +179,8 @@ class Vocabulary:
                 spec = self.figures.get(f"{spec.code}_plan")
             elif spec.code.endswith("_plan") and not whole.plan:
                 return None
+            if spec and spec.kind != "flow" and own.running and not (start or own.period):
+                return None  # a balance "since the start of the year" is its growth
             # "Problem loans, %" is not the amount of problem loans.
             return spec if spec and (whole.unit in (None, spec.unit) or spec.unit in RELATIVE) else None
         return None
@@ -184,7 +220,9 @@ class Vocabulary:
 
 
 def applies(rule: ColumnRule, table: SheetTable) -> bool:
-    return not (rule.sheet and table.grid.name) or header_key(rule.sheet) == header_key(table.grid.name)
+    return not (rule.sheet and table.grid.tab) or header_key(rule.sheet) in map(
+        header_key, (table.grid.name, table.grid.tab)
+    )
 
 
 def heading_of(parts: Sequence[str]) -> Heading:
@@ -246,6 +284,8 @@ def assign_roles(
     for column in columns:
         if column.rule:
             column.role, column.figure = column.rule.role, vocabulary.figures.get(column.rule.figure)
+        elif column.index in table.roles:
+            column.role = table.roles[column.index]
         elif vocabulary.profile.only_listed:
             column.role = "ignore"
     free = [column for column in columns if column.role == "unknown"]
@@ -254,7 +294,7 @@ def assign_roles(
     by_row = any(column.role == "period" for column in columns)
     marks_plans = any(column.heading.plan or re.search("факт|actual", plain(column.header)) for column in columns)
     announced = not marks_plans and any(map(announces_plan, table.titles))
-    plans = ("plan",) if announced or announces_plan(table.grid.name) else ()
+    plans = ("plan",) if announced or announces_plan(table.grid.tab or table.grid.stem) else ()
     for column in columns:
         parts, column.among_plans = table.headers[column.index], bool(plans)
         spec = column.figure or (vocabulary.figure(plans + parts) if column.role == "unknown" and parts else None)
@@ -275,8 +315,22 @@ def assign_roles(
             column.role = "ignore"
         elif not ((by_row and column.period) or _is_currency_part(table, column)):
             column.role, column.figure = "figure", spec
+    _drop_repeats(columns)
     _find_scales(table, columns, findings)
     _report_second_table(table, columns, findings)
+
+
+def _drop_repeats(columns: list[Column]) -> None:
+    """Beside a figure's own columns, its running total, its last month and the total of its months add nothing."""
+    figures = [column for column in columns if column.figure]
+    own = [column for column in figures if not (column.heading.running or column.heading.monthly)]
+    plain_ones = {(column.figure, column.period) for column in own}
+    by_month = {each.figure for each in figures if isinstance(each.period, Period) and each.period.kind == "month"}
+    for column in figures:
+        marked = column.heading.running or column.heading.monthly
+        repeated = marked and (column.figure, column.period) in plain_ones
+        if not column.rule and (repeated or (column.period is None and column.figure in by_month)):
+            column.role, column.figure = "ignore", None
 
 
 def _report_second_table(table: SheetTable, columns: list[Column], findings: Findings) -> None:
@@ -316,7 +370,7 @@ def _find_labels(
     for _, index, role in sorted(found):
         column = columns[index]
         taken = [other for other in columns if other.role == role]
-        if not taken or (role == "period" and len(taken) == 1 and _holds_years(taken[0]) != _holds_years(column)):
+        if not taken or role == "period":
             column.role = role
     # Beside a column of codes, one headed just "Branch" holds the names.
     nouns = {header_key(noun) for noun in _NOUNS[subject][0].split("|")}
@@ -326,13 +380,8 @@ def _find_labels(
             column.role = "unknown" if vocabulary.figure(table.headers[column.index]) else "name"
 
 
-def _holds_years(column: Column) -> bool:
-    years = [cell for cell in column.samples if re.fullmatch(r"(?:19|2[01])\d\d", shortened(cell))]
-    return len(years) > len(column.samples) / 2
-
-
 def _find_scales(table: SheetTable, columns: list[Column], findings: Findings) -> None:
-    stated = scales_of_titles([*table.titles, table.grid.name])
+    stated = scales_of_titles([*table.titles, table.grid.tab])
     for column in columns:
         if column.rule and column.rule.scale:
             column.scale = column.rule.scale
@@ -343,36 +392,3 @@ def _find_scales(table: SheetTable, columns: list[Column], findings: Findings) -
             if len(stated) > 1:
                 message = Message("The lines above the table give several units. Set this column's scale.")
                 findings.error(message, table.grid.name, None, column.letter)
-
-
-def warn_of_units(table: SheetTable, columns: list[Column], titles: list[str], findings: Findings) -> None:
-    """Point out each hint of a unit that did not become a scale. ``titles`` are those of all sheets."""
-    amounts = [column for column in columns if column.figure and column.figure.unit == "money"]
-    unscaled = [column for column in amounts if column.scale == 1 and not (column.rule and column.rule.scale)]
-    lines = [*titles, *(str(cell) for other in columns if other.role == "unknown" for cell in other.samples[:5])]
-    if any(parse_header(line).scale != 1 for line in [*lines, *(column.header for column in amounts)]):
-        for column in unscaled:
-            if not column.heading.has_unit:
-                message = Message("The file mentions thousands or millions, but this column is read in whole units.")
-                findings.warn(message, table.grid.name, None, column.letter)
-
-
-def ensure_id_column(table: SheetTable, columns: list[Column], findings: Findings) -> bool:
-    """Make sure that a column holds codes or names. Without a known header, take the first of varying text."""
-    if any(column.role in ("code", "name") for column in columns):
-        return True
-    for column in columns:
-        noun = any(header_key(column.header) in labels for labels in LABELS.values())
-        if column.role == "unknown" and column.samples and (noun or not column.numeric):
-            if len(set(column.samples)) == 1 < len(column.samples):
-                continue
-            column.role = "code"
-            message = Message("Rows are told apart by the column “%(header)s”.", header=shortened(column.header))
-            findings.warn(message, table.grid.name, None, column.letter)
-            return True
-    headers = [shortened(column.header) for column in columns if column.header][:30]
-    findings.error(
-        Message("No column holds a code or a name. Say which of these does: %(headers)s.", headers=headers),
-        table.grid.name,
-    )
-    return False

@@ -1,11 +1,14 @@
 """One row per subject and period, from the rows of all sheets."""
 
+import numpy as np
 import pandas as pd
 
 from branches.tables.grid import shortened
+from branches.tables.identities import report_shifted_codes
 from branches.tables.names import fold
 from branches.tables.places import Places
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, Problem, place
+from branches.tables.running import figure_of, is_running
 from infrastructure.messages import Message
 
 
@@ -14,7 +17,9 @@ def join(pieces: list[pd.DataFrame], findings: Findings, places: Places | None =
     frame = pd.concat(pieces, ignore_index=True)
     figures = [name for name in frame.columns if name not in TEXT_COLUMNS + PLACE_COLUMNS]
     who = _identities(frame)
-    _report_duplicates(frame, who, findings)
+    running = np.repeat([any(map(is_running, piece)) for piece in pieces], [len(piece) for piece in pieces])
+    _report_duplicates(frame, who, pd.Series(running), findings)
+    report_shifted_codes(frame, findings)
     _unify(frame, "code", who)
     if (uncoded := frame["code"] == "").any():
         frame["name"] = frame["name"].where(~uncoded, frame["name"].groupby(who).transform("first"))
@@ -53,8 +58,8 @@ def _unify(frame: pd.DataFrame, column: str, keys: pd.Series) -> None:
     frame[column] = spelled.groupby(keys).transform("first").fillna("").astype(str)
 
 
-def _report_duplicates(frame: pd.DataFrame, who: pd.Series, findings: Findings) -> None:
-    first = frame["row"].groupby([frame["sheet"], who, frame["period"]], sort=False).transform("first")
+def _report_duplicates(frame: pd.DataFrame, who: pd.Series, running: pd.Series, findings: Findings) -> None:
+    first = frame["row"].groupby([frame["sheet"], who, frame["period"], running], sort=False).transform("first")
     repeats = frame.assign(first=first)[first != frame["row"]].drop_duplicates(["sheet", "row"])
     problems = (
         Problem(
@@ -87,7 +92,7 @@ def _report_conflicts(frame: pd.DataFrame, figures: list[str], group: pd.Series,
                     "“%(label)s” has another value of %(figure)s for the same period in %(place)s. "
                     "Choose the sheets to read, or give each its period.",
                     label=shortened(given.at[at, "code"] or given.at[at, "name"]),
-                    figure=figure,
+                    figure=figure_of(figure),
                     place=place(first.at[at, "sheet"], int(first.at[at, "row"])),
                 ),
                 given.at[at, "sheet"],

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from branches import figures
 from branches.catalogue import MARKET
 from branches.formulas.terms import Formulas, reported_terms
 from branches.models import Bank, Branch
@@ -64,6 +65,9 @@ def gaps_of(method: Method[Any], period: Period, branches: Container[str] | None
         if flags.any():
             lacking = missing.columns[flags].tolist()
             reasons[code] = Message("Every figure") if flags.all() else Message("%(figures)s", figures=lacking)
+    for code, gap in figures.gaps(method.subject, period, list(method.needs(settings).figures)).items():
+        if code in reasons:
+            reasons[code] = Message("%(lacking)s. %(cause)s", lacking=reasons[code], cause=gap)
     counts = missing.sum()
     return Gaps(
         method,

@@ -121,9 +121,9 @@ def test_a_half_year_derives_from_its_quarters(rate, file):
 
 
 def test_a_date_that_closes_no_quarter_is_rated_without_a_period(rate, file):
-    rating = rate("dea", file("Станом на 01.03.2025\n" + DEA), *FIGURES)
+    rating = rate("dea", file("Станом на 15.03.2025\n" + DEA), *FIGURES)
     assert scores(rating, "period") == {"007": None, "B": None}
-    assert any("2025-03-01 closes no quarter" in note for note in rating["notes"])
+    assert any("2025-03-15 closes no quarter" in note for note in rating["notes"])
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_a_date_that_closes_no_quarter_is_rated_without_a_period(rate, file):
         (DEA, ("--inputs", "name", "--outputs", "sold"), "cannot be those of figures: name"),
         (DEA, ("--rules", "tuned"), "unrecognized arguments"),
         (QUARTERS, (*FIGURES, "--period", "2024-Q1"), "nothing for 2024-Q1. It has: 2025-Q1, 2025-Q2."),
-        ("branch,date,staff,sold\nA,31.01.2025,1,1\nA,28.02.2025,1,1\n", FIGURES, "Several dates close no quarter"),
+        ("branch,date,staff,sold\nA,15.01.2025,1,1\nA,15.02.2025,1,1\n", FIGURES, "Several dates fall within months"),
     ],
 )
 def test_bad_input_exits_with_its_cause(run, file, monkeypatch, content, flags, cause):

@@ -40,7 +40,7 @@ REFUSED = {
     "Word": (archive(**{"word/document.xml": "<a/>"}), "not a table"),
     "PDF": (b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n1 0 obj", "not a table"),
     "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
-    "JSON": ('[{"branch": "A"}]', "not a table"),
+    "JSON": ('[{"branch": "A"}', "cut short"),
     "web page": ("<html><p>Please sign in</p></html>", "not a table"),
     "one endless line": ("," * 2_000_000, "too many columns"),
     "a far corner": (

@@ -4,8 +4,9 @@ from datetime import date
 import pytest
 
 from branches.periods import Period
-from branches.tables.dates import parse_period, period_of_titles
+from branches.tables.dates import parse_period
 from branches.tables.headers import parse_header
+from branches.tables.titles import period_of_titles
 from infrastructure.messages import BadInput
 from tests.branches.tables.samples import cells, errors, read, workbook
 
@@ -14,6 +15,9 @@ FORMS = {
     "1-й квартал 2025 г.|перший квартал 2025|1st quarter of 2025|2025 1 кв.|31.03.2025|01.04.2025|2025-03-31|1.4.25|"
     "2025-03-31T00:00:00Z|3/31/2025|01/04/2025|31 березня 2025 р.|March 31, 2025|20250331|45747|"
     "01.01.2025 - 31.03.2025",
+    "2025-03": "2025-03|березень 2025|Березень 2025 р.|03.2025|3/2025|Mar-25|бер.25|"
+    "March 2025|2025M03|2025 March|март 2025",
+    "2025-02": "28.02.2025|за лютий 2025 року|01.02.2025 - 28.02.2025",
     "2025-Q3": "ІІІ кв. 2025|III квартал 2025|30.09.2025",
     "2025-Q4": "ІV квартал 2025|IV кв 2025|31.12.2025|01.01.2026",
     "2018-H2": "II півріччя 2018 року|ІІ півріччя 2018|2018H2|H2 2018|2-е полугодие 2018 года|second half of 2018",
@@ -30,7 +34,7 @@ def test_periods(code, written):
 
 @pytest.mark.parametrize(
     "written",
-    ["Q5 2025", "H3 2025", "Q1", "2025-03", "березень 2025", "9 місяців 2025", "31.02.2025", "2024-2025", "12025Q1"],
+    ["Q5 2025", "H3 2025", "2025-13", "лютий-травень 2025", "31.02.2025", "2024-2025", "12025Q1"],
 )
 def test_what_is_no_period_is_named_with_its_place(written):
     [error] = errors(read(f"branch;period;staff\nA;2025Q1;5\nB;{written};5\n"))
@@ -64,12 +68,20 @@ def test_year_and_quarter_in_two_columns():
         ("Звіт за I півріччя 2025 р. станом на 01.07.2025", "2025-H1"),
         ("Звіт за 2024 рік", "2024"),
         ("За період з 01.01.2025 по 30.06.2025", "2025-H1"),
-        ("Звіт за 9 місяців 2025 року на 01.10.2025", ""),
-        ("Звіт за січень 2025 року", ""),
+        ("Звіт за 9 місяців 2025 року на 01.10.2025", "2025-Q3"),
+        ("Звіт за січень 2025 року", "2025-01"),
         ("Exported: 2025-04-01", ""),
         ("Дата формування:;01.04.2025", ""),
         ("Додаток до наказу від 01.04.2019", ""),
         ("Branch 2015", ""),
+        ("Баланс на 01.04.2025 (згідно з постановою № 12 від 5 березня 2011 року)", "2025-Q1"),
+        ("Balance as of 1 April 2025\nUnder Regulation No. 5 of 1 July 2011", "2025-Q1"),
+        ("Форма, затверджена 01.07.2011\nстаном на 01.04.2025", "2025-Q1"),
+        ("Звіт за 1 кв. 2025\nВідділення на вул. 8 Березня, 12", "2025-Q1"),
+        ("Звіт за 1 кв. 2025\nСформовано: квітень 2025", "2025-Q1"),
+        ("Звіт за місяць станом на 01.04.2025", "2025-03"),
+        ("Звіт за березень станом на 01.04.2025", "2025-03"),
+        ("Three months ended 30 June 2025", "2025-Q2"),
     ],
 )
 def test_the_period_in_a_title(title, code):
