@@ -1,7 +1,8 @@
 """The search box and the filters above a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.models.results import ResultQuerySet
 from scoring.portal.context import PageContext
+from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.period_ratings import segment_name as segment_name
 
 APOSTROPHES = "'’ʼ`"
@@ -38,9 +40,11 @@ def matching(text: str) -> Q:
 class Selection:
     """Offers only what the user may see. A value that is not on offer selects nothing, whether it exists or not."""
 
-    def __init__(self, context: PageContext, rated: str = "branch") -> None:
+    def __init__(self, context: PeriodRatings, rated: str = "branch", asked: Mapping[str, Any] | None = None) -> None:
+        """Outside a request, ``asked`` is the `query` of an earlier selection."""
+        self._asked: Mapping[str, Any] = cast(PageContext, context).request.GET if asked is None else asked
         self.context, self.rated = context, rated
-        self.search = context.request.GET.get("q", "").strip()
+        self.search = self._asked.get("q", "").strip()
         self.filters: list[Filter] = []
         self.region = self.segment = self.audience = ""
         if rated == "branch":
@@ -74,7 +78,7 @@ class Selection:
         for key, (code, name) in context.subjects.attributes.items():
             options = [(value, value) for attribute, value in found if attribute == key]
             self.add_filter(f"is_{code}", _("%(attribute)s: all") % {"attribute": name}, options)
-            if value := context.request.GET.get(f"is_{code}", "").replace("\0", ""):
+            if value := self._asked.get(f"is_{code}", "").replace("\0", ""):
                 chosen[key] = value
         return chosen
 
@@ -88,7 +92,7 @@ class Selection:
         return []
 
     def add_filter(self, name: str, title: str, options: list[tuple[str, str]], *, always: bool = False) -> str:
-        chosen = self.context.request.GET.get(name, "")
+        chosen = self._asked.get(name, "")
         if len(options) > 1 or chosen or always:
             self.filters.append(Filter(name, title, options, chosen))
         return chosen if not chosen or chosen in dict(options) else "0"
@@ -118,7 +122,9 @@ class Selection:
             (
                 context.group_name(method, group),
                 size,
-                context.here(**{parameter: regions.get(group) if setting == REGION else group}, results_page=""),
+                cast(PageContext, context).here(
+                    **{parameter: regions.get(group) if setting == REGION else group}, results_page=""
+                ),
             )
             for group, size in sizes
         ]

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -10,7 +11,6 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone, translation
 
 from branches.models import ReportingPeriod
@@ -23,6 +23,7 @@ from scoring.methods.contract import Progress, no_progress
 from scoring.methods.registry import METHODS
 from scoring.models import Document, Recipient, Result
 from scoring.portal.period_ratings import PeriodRatings
+from scoring.portal.selection import Selection
 from scoring.reports.board import board_report
 from scoring.reports.scorecards import scorecards
 from scoring.reports.workbook import workbook
@@ -48,25 +49,25 @@ def pdf(
     period: ReportingPeriod,
     *,
     as_of: int | None = None,
-    region: int | None = None,
+    filters: Mapping[str, str] | None = None,
     branch: int | None = None,
     progress: Progress = no_progress,
 ) -> File:
-    """In the active language, of the period's publications. ``region`` and ``branch`` are keys."""
+    """In the active language, of the period's publications. ``filters`` is a page's query, and ``branch`` a key."""
     ratings = PeriodRatings(reader, period, as_of)
     if not ratings.runs:
         raise BadInput(Message("Nothing is published for %(period)s.", period=period.code))
-    chosen = Q(key=branch) if branch else Q(region_key=region) if region else Q()
-    branches = ratings.visible("branch").filter(chosen)
-    if (chosen or not ratings.whole_network) and not branches.exists():
-        raise BadInput(Message("None of these branches is rated in %(period)s.", period=period.code))
-    code, name = ratings.subjects.regions[region] if region else ("", "")
+    selection, code = Selection(ratings, asked=filters or {}), ""
+    branches = selection.subjects().filter(key=branch) if branch else selection.subjects()
+    nobody = BadInput(Message("None of these branches is rated in %(period)s.", period=period.code))
+    if (selection.narrows or not ratings.whole_network) and not branches.exists():
+        raise nobody
     if kind == Document.Kind.REPORT:
-        content = board_report(ratings, branches if region else None, name)
+        content = board_report(ratings, branches if selection.narrows else None, selection.words)
     else:
         subjects = ratings.subjects.fetch("branch", branches) if branch else _rated(ratings, branches)
         if not subjects:
-            raise BadInput(Message("None of these branches is rated in %(period)s.", period=period.code))
+            raise nobody
         kind, code = ("scorecard", subjects[0].code) if branch else (kind, code)
         content = scorecards(ratings, subjects, progress)
     return File("-".join(filter(None, ["bankquality", kind, code[:60], period.code])) + ".pdf", content)
@@ -137,10 +138,18 @@ def make(document: Document) -> None:
     with translation.override(document.language):
         if document.kind == Document.Kind.WORKBOOK:
             ratings = PeriodRatings(user, period, document.as_of)
-            made = File(f"bankquality-{period.code}{'-draft' * bool(ratings.drafts)}.xlsx", workbook(ratings))
+            content = workbook(ratings, Selection(ratings, asked=document.filters))
+            made = File(f"bankquality-{period.code}{'-draft' * bool(ratings.drafts)}.xlsx", content)
         else:
-            chosen = {"as_of": document.as_of, "region": document.region, "branch": document.branch}
-            made = pdf(document.kind, Recipient.of(user), period, progress=document.report, **chosen)
+            made = pdf(
+                document.kind,
+                Recipient.of(user),
+                period,
+                as_of=document.as_of,
+                filters=document.filters,
+                branch=document.branch,
+                progress=document.report,
+            )
     with document.finishing(name=made.name, content=made.content, rights=rights):
         pass
 

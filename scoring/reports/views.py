@@ -19,6 +19,7 @@ from infrastructure.ui.tables import Cell, Cells, Heading, Table
 from infrastructure.wording import say
 from scoring.models import Document
 from scoring.portal.context import PageContext
+from scoring.portal.selection import Selection
 from scoring.reports.making import made_now, request_document, rights_of
 
 LISTED = 20
@@ -27,25 +28,17 @@ LISTED = 20
 class DocumentForm(forms.Form):
     kind = forms.ChoiceField(choices=Document.Kind.choices)
     language = forms.ChoiceField(choices=settings.LANGUAGES)
-    region = forms.TypedChoiceField(coerce=int, required=False, empty_value=None)
-
-    def __init__(self, sent: Any, regions: list[tuple[str, str]]) -> None:
-        super().__init__(sent)
-        region: Any = self.fields["region"]
-        region.choices = regions
 
 
 @portal_view("scoring.view_result")
 def documents_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
-    theirs = set(context.visible("branch").values_list("region_key", flat=True).distinct())
-    regions = [(str(key), name) for key, (_code, name) in context.subjects.regions.items() if key in theirs]
-    form = DocumentForm(request.POST or None, regions)
+    selection, form = Selection(context), DocumentForm(request.POST or None)
     if context.period and form.is_valid():
-        chosen = form.cleaned_data | ({"region": None} if form.cleaned_data["kind"] == Document.Kind.WORKBOOK else {})
+        chosen = form.cleaned_data | _filters(selection)
         with refusal_shown(request):
             request_document(user=context.user, period=context.period, as_of=context.as_of, **chosen)
-        return redirect(context.link("scoring:documents"))
+        return redirect(request.path + context.here())
     documents = list(Document.objects.filter(user=context.user).defer("content").select_related("period")[:LISTED])
     headings = map(Heading, (_("Document"), _("Period"), _("Language"), _("Requested at"), _("Status")))
     return context.respond(
@@ -55,23 +48,22 @@ def documents_page(request: HttpRequest) -> HttpResponse:
         list(context.methods),
         published=bool(context.publications),
         rated=bool(context.runs),
-        regions=regions if len(regions) > 1 else [],
+        selection=selection,
         languages=settings.LANGUAGES,
         language=_language(),
-        table=Table("documents", _("Your documents"), [*headings], [_row(context, each) for each in documents]),
+        table=Table("documents", _("Your documents"), [*headings], [*map(_row, documents)]),
         live=any(each.is_active for each in documents),
     )
 
 
-def _row(context: PageContext, document: Document) -> Cells:
+def _row(document: Document) -> Cells:
     status = Cell(job_status(document), aside="" if document.is_active else say(document.error))
     if document.status == Document.Status.SUCCEEDED:
         address = reverse("scoring:document", args=[document.pk])
         status = Cell(element("a", _("Download the file"), href=address, class_="button primary"))
-    region = context.subjects.regions.get(document.region or 0, ("", ""))[1]
     language = dict(settings.LANGUAGES).get(document.language, "")
     return [
-        Cell(document.get_kind_display(), aside=region),
+        Cell(document.get_kind_display(), aside=document.filter_words),
         str(document.period),
         language,
         document.created_at,
@@ -92,7 +84,8 @@ def document_file(request: HttpRequest, pk: int) -> HttpResponse:
 @portal_view("scoring.view_result")
 @require_safe
 def workbook_file(request: HttpRequest) -> HttpResponse:
-    return _made_now(PageContext(request), kind=Document.Kind.WORKBOOK)
+    context = PageContext(request)
+    return _made_now(context, kind=Document.Kind.WORKBOOK, **_filters(Selection(context)))
 
 
 @portal_view("scoring.view_result")
@@ -112,6 +105,12 @@ def _made_now(context: PageContext, **what: Any) -> HttpResponse:
     if document.status != Document.Status.SUCCEEDED:
         raise RuntimeError(f"The {document.kind} was not made: {say(document.error)}")
     return _file(document)
+
+
+def _filters(selection: Selection) -> dict[str, Any]:
+    """As fields of a document. A database cannot store the character NUL."""
+    filters = {name: value.replace("\0", "") for name, value in selection.query.items()}
+    return {"filters": filters, "filter_words": selection.words.replace("\0", "")[:200]}
 
 
 def _language() -> str:

@@ -40,7 +40,7 @@ class Command(BaseCommand):
                 raise BadInput(Message("Nothing is published for %(period)s.", period=code))
             region, branch = _key(Region, options["region"]), _key(Branch, options["branch"])
             with translation.override(options["language"] or settings.LANGUAGE_CODE):
-                made = pdf(kind, _reader(options["user"]), stored, region=region, branch=branch)
+                made = pdf(kind, _reader(options["user"]), stored, filters={"region": str(region or "")}, branch=branch)
             output.write_bytes(made.content)
         except BadInput as refusal:
             raise CommandError(refusal.message) from None

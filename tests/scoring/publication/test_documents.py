@@ -34,8 +34,8 @@ def names(texts):
 
 @pytest.fixture
 def ask(work):
-    def asked(client, kind, period=Q2, **chosen):
-        client.post(f"{url('documents')}?period={period}", {"kind": kind, "language": "en", **chosen})
+    def asked(client, kind, period=Q2, language="en", region=""):
+        client.post(f"{url('documents')}?period={period}&region={region}", {"kind": kind, "language": language})
         work()
         return client.get(url("document", Document.objects.first().pk))
 
@@ -88,10 +88,10 @@ def test_a_manager_gets_only_their_own_branches_and_files(north, board, ask):
     assert "95% efficient" in whole
     assert not re.search(r"South|Branch [CDE]\b", whole)
     assert north.get(url("branch-pdf", Branch.objects.get(code="E").pk)).status_code == 404
-    north.post(url("documents"), {"kind": "report", "language": "en", "region": south.pk})
-    assert Document.objects.count() == 2
-
     own = url("document", Document.objects.first().pk)
+    assert ask(north, "report", region=south.pk).status_code == 404
+    assert "None of these branches is rated" in words(north.get(url("documents")))
+
     assert board.get(own).status_code == 404
     User.objects.get(username="north").scope.regions.set([south])
     assert "rights have changed" in words(north.get(own, follow=True))
