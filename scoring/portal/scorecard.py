@@ -15,7 +15,7 @@ from scoring.portal.cards import cards
 from scoring.portal.context import PageContext
 from scoring.portal.listing import score_column
 from scoring.portal.presentation import presentation
-from scoring.portal.ratings import Rated, rated
+from scoring.portal.ratings import Rated
 from scoring.portal.targets import targets_section
 from scoring.portal.trends import trend
 
@@ -36,7 +36,7 @@ def scorecard_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     methods = [key for key, method in context.methods.items() if method.rated == kind]
     (card,), sections = cards(context, [subject]), []
     for key in methods:
-        title, found = context.say(METHODS[key].title), rated(context, key, [subject])
+        title, found = context.say(METHODS[key].title), card.results.get(key, [])
         parameter = presentation(key).subject_parameter
         link = context.link("scoring:method", key) + (f"&{parameter}={subject.pk}" if parameter else "")
         tiles = [Tiles([_tile(context, key, each) for each in found])] if found else []
@@ -79,13 +79,13 @@ def _blocks(context: PageContext, method: str, subject: Subject, found: list[Rat
         told, prefix = presentation(method).explain(context, each.row), f"{each.audience}. " if each.audience else ""
         parts = [
             (prefix + _("Why"), told.why),
-            (_("What to change"), told.to_change),
+            (_("What to change over time"), told.to_change),
             (_("What moved most"), told.moved),
             (_("Notes"), [context.say(note) for note in each.row.get("notes", [])]),
         ]
         if each is found[-1]:
             parts.append((_("Notes on this rating"), context.notes(method)))
-        pairs.append([Prose(parts), *told.blocks])
+        pairs.append([Prose(parts, "wide"), *told.blocks])
     if len(pairs) == 1:
         return [pairs[0][0], *history, *pairs[0][1:]]
     return [*(block for pair in pairs for block in pair), *(replace(chart, width="wide") for chart in history)]

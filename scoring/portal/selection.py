@@ -41,9 +41,9 @@ class Selection:
     """Offers only what the user may see. A value that is not on offer selects nothing, whether it exists or not."""
 
     def __init__(self, context: PeriodRatings, rated: str = "branch", asked: Mapping[str, Any] | None = None) -> None:
-        """Outside a request, ``asked`` is the `query` of an earlier selection."""
-        self._asked: Mapping[str, Any] = cast(PageContext, context).request.GET if asked is None else asked
-        self.context, self.rated = context, rated
+        """Outside a request, ``asked`` is the `query` of an earlier selection, and nothing that links may be used."""
+        self.context, self.rated = cast(PageContext, context), rated
+        self._asked: Mapping[str, Any] = self.context.request.GET if asked is None else asked
         self.search = self._asked.get("q", "").strip()
         self.filters: list[Filter] = []
         self.region = self.segment = self.audience = ""
@@ -122,9 +122,7 @@ class Selection:
             (
                 context.group_name(method, group),
                 size,
-                cast(PageContext, context).here(
-                    **{parameter: regions.get(group) if setting == REGION else group}, results_page=""
-                ),
+                context.here(**{parameter: regions.get(group) if setting == REGION else group}, results_page=""),
             )
             for group, size in sizes
         ]
