@@ -228,7 +228,7 @@ class Group(Shape):
         others = [
             (member, (self.defaults | value)[key]) for key, member in self.visible.items() if key not in self.naming
         ]
-        return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others)
+        return " · ".join(f"{member.title}: {member.words(each)}" for member, each in others if each != "")
 
     def differences(self, before: Any, after: Any, titles: tuple[str, ...]) -> Iterator[Difference]:
         before, after = self.defaults | before, self.defaults | after
