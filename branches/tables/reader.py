@@ -1,6 +1,5 @@
 """Reading a file of figures about branches, regions or banks."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from datetime import date
 
@@ -8,27 +7,33 @@ import numpy as np
 
 from branches.catalogue import FigureSpec, Subject
 from branches.periods import Period
-from branches.tables.amounts import Amounts, column_values, file_decimal_mark
+from branches.tables.accumulation import cumulative_question, query_rising_flows
+from branches.tables.amounts import Amounts, column_values, file_decimal_mark, warn_of_units
 from branches.tables.body import read_body
 from branches.tables.columns import (
     Vocabulary,
     assign_roles,
     detect_subject,
-    ensure_id_column,
     list_columns,
-    warn_of_units,
 )
-from branches.tables.dates import closed_by, period_of_titles
+from branches.tables.dates import When, plain
 from branches.tables.grid import Grid, as_text, shortened
 from branches.tables.groups import group_values
+from branches.tables.headers import CUMULATIVE
+from branches.tables.identities import choose_among_repeats, drop_point_zero, ensure_id_column, report_currencies
 from branches.tables.joining import join
-from branches.tables.layout import find_table
+from branches.tables.layout import SheetTable
 from branches.tables.names import header_key
 from branches.tables.numerals import read_numbers
 from branches.tables.opening import choose_sheets, listed_sheets, open_file
 from branches.tables.profiles import SHIPPED, ColumnRule, Profile
 from branches.tables.reading import ColumnReading, Reading, Skipped
+from branches.tables.running import figure_of, running_code
+from branches.tables.shaping import shape_tables
+from branches.tables.shaping.origins import Origins
 from branches.tables.sheet import SheetReading
+from branches.tables.sheet_periods import date_sheets
+from branches.tables.summary import advise, understanding
 from branches.tables.timing import Calendar
 from infrastructure.messages import BadInput, Message
 
@@ -58,11 +63,16 @@ def read_figures(
         if id_column:
             others = [rule for rule in reading.profile.columns if rule.role != "code"]
             reading.profile = reading.profile.changed(columns=(ColumnRule(header=id_column, role="code"), *others))
-        sheets = _find_tables(grids, subject, Vocabulary(specs, reading.profile), id_column, reading)
+        vocabulary, calendar = Vocabulary(specs, reading.profile), Calendar(reading.profile, period, reading)
+        chosen, subject = choose_sheets(grids, reading.profile, reading), subject or reading.profile.subject
+        tables = shape_tables(chosen, vocabulary, subject, period.year if period else None, reading)
+        origins, sheets = Origins([table.grid for table in tables], reading), list[SheetReading]()
         try:
-            _read(sheets, Calendar(reading.profile, period, reading), reading, specs, progress)
+            sheets = _with_roles(tables, subject, vocabulary, id_column, reading)
+            _read(sheets, calendar, reading, specs, progress)
         finally:
-            reading.columns = _describe(sheets, reading.profile)
+            reading.columns = _describe(sheets, calendar)
+            origins.restore()
     except BadInput as error:
         reading.error(error.message)
     order = {name: at for at, name in enumerate(reading.sheets)}
@@ -92,21 +102,19 @@ def _matching_profile(
     return profile
 
 
-def _find_tables(
-    grids: list[Grid], subject: Subject | None, vocabulary: Vocabulary, id_column: str | None, reading: Reading
+def _with_roles(
+    tables: list[SheetTable], subject: Subject | None, vocabulary: Vocabulary, id_column: str | None, reading: Reading
 ) -> list[SheetReading]:
-    profile, sheets = reading.profile, []
-    for grid in choose_sheets(grids, profile, reading):
-        if table := find_table(grid, vocabulary.knows, profile.header_row):
-            sheets.append(SheetReading(table, list_columns(table)))
-        else:
-            reading.skipped.append(Skipped("sheet", Message("It holds no table."), grid.name))
-    if not sheets:
+    if not tables and reading.errors:
+        return []
+    if not tables:
         raise BadInput(Message("No table was found. It needs a row of headers, with the rows of figures below."))
-    reading.subject = subject or profile.subject or detect_subject((sheet.table for sheet in sheets), vocabulary)
+    sheets = [SheetReading(table, list_columns(table)) for table in tables]
+    reading.subject = subject or detect_subject(tables, vocabulary)
     for sheet in sheets:
         vocabulary.apply_rules(sheet.table, sheet.columns, reading)
         assign_roles(sheet.table, sheet.columns, reading.subject, vocabulary, reading)
+    choose_among_repeats(sheets)
     _report_unused_rules(sheets, id_column, reading)
     return sheets
 
@@ -141,7 +149,10 @@ def _read(
     catalogue: list[FigureSpec],
     progress: Callable[[float], None],
 ) -> None:
+    if not sheets:
+        return
     if not any(sheet.figures for sheet in sheets):
+        advise(sheets, reading)
         for sheet in sheets[:1]:
             ensure_id_column(sheet.table, sheet.columns, Reading())
         raise BadInput(Message("No column was recognised as a figure. Say which figure each column holds."))
@@ -173,15 +184,22 @@ def _read(
         sheet.values[column.index] = column_values(found, mark, reading.profile, reading)
     del amounts, found
     progress(0.85)
-    _date_sheets(read, calendar)
+    drop_point_zero(read, reading)
+    report_currencies(read, reading)
+    date_sheets(read, calendar)
     if any(spec.code == reading.profile.group_figure for spec in catalogue):
         _find_groups(read, reading)
     pieces = [frame for sheet in read for frame in sheet.frames(calendar)]
     for sheet in read:
-        sheet.table.grid.rows.clear()
+        if not sheet.table.grid.moved:  # its cells know where they stood
+            sheet.table.grid.rows.clear()
         sheet.body.rows.clear()
     reading.places.layouts = [layout for sheet in read for layout in sheet.layouts]
     reading.frame = join(pieces, reading, reading.places)
+    marked = any(sheet.titled_running or any(each.heading.running for each in sheet.figures) for sheet in read)
+    reading.said_cumulative = marked if reading.profile.cumulative is None else reading.profile.cumulative
+    reading.by_dates, reading.understood = calendar.by_dates, understanding(read, reading)
+    _query_rising_flows(read, reading)
 
 
 def _find_groups(sheets: list[SheetReading], reading: Reading) -> None:
@@ -195,44 +213,29 @@ def _find_groups(sheets: list[SheetReading], reading: Reading) -> None:
             grouped.add(sheet.period)
 
 
-def _date_sheets(sheets: list[SheetReading], calendar: Calendar) -> None:
-    """Give each sheet the period of its name or title, or the one that the analyst or the rest of the file names."""
-    own: list[Period | date | None] = []
-    for sheet in sheets:
-        of_columns = {column.period for column in sheet.figures if column.period}
-        titled = period_of_titles([sheet.name]) or period_of_titles([*sheet.table.titles, sheet.name])
-        dated = all(column.period for column in sheet.figures) or all(sheet.body.sections)
-        dated |= any(column.samples for column in sheet.having("period"))
-        own.append(None if dated else titled or (of_columns.pop() if len(of_columns) == 1 else None))
-    named = Counter((closed_by(found) or found) if isinstance(found, date) else found for found in own if found)
-    figures = [code for sheet in sheets for code in {column.figure for column in sheet.figures}]
-    if len(named) > 1 and len(figures) == len(set(figures)):
-        # No figure is on two sheets, so they may be parts of one report, with one title out of date.
-        calendar.findings.warn(Message("The sheets name different periods: %(codes)s.", codes=list(map(str, named))))
-        [(usual, votes)] = named.most_common(1)
-        if calendar.given or (calendar.profile.only_listed and votes > named.total() / 2):
-            own, named = [None] * len(own), Counter([usual])
-    common = next(iter(named)) if len(named) == 1 else None
-    if calendar.given and isinstance(common, Period) and common != calendar.given:
-        calendar.findings.warn(
-            Message(
-                "The file says that it is for %(named)s; it is read as %(period)s, as asked.",
-                named=str(common),
-                period=str(calendar.given),
-            )
-        )
-    for sheet, found in zip(sheets, own, strict=True):
-        if calendar.given and (common or not found):
-            sheet.period = str(calendar.given)
-        else:
-            sheet.period = calendar.code(found or common)
+def _query_rising_flows(sheets: list[SheetReading], reading: Reading) -> None:
+    frame = reading.frame
+    flows = {
+        column.figure.code
+        for sheet in sheets
+        for column in sheet.figures
+        if column.figure and column.figure.kind == "flow"
+    }
+    flows = {code for code in flows if code in frame and running_code(code) not in frame}
+    if flows and reading.profile.cumulative is None and not reading.errors:
+        noted = any(line.kind in ("note", "label") and CUMULATIVE.search(plain(line.label)) for line in reading.skipped)
+        later = any(Period.parse(code).start.month > 1 for code in frame["period"].unique() if code)
+        if noted and later and not reading.said_cumulative:
+            reading.ask(cumulative_question(Message("A note speaks of totals from the start of the year.")))
+        who = frame["code"].where(frame["code"] != "", frame["name"])
+        query_rising_flows(frame.set_index([who, "period"]), sorted(flows), reading)
 
 
-def _describe(sheets: list[SheetReading], profile: Profile) -> list[ColumnReading]:
-    def code(found: Period | date | None) -> str:
+def _describe(sheets: list[SheetReading], calendar: Calendar) -> list[ColumnReading]:
+    def code(found: When | None) -> str:
         if isinstance(found, date):
-            return profile.dates.get(found.isoformat()) or str(closed_by(found) or "")
-        return str(found or "")
+            return calendar.profile.dates.get(found.isoformat()) or str(calendar.period_on(found) or "")
+        return figure_of(calendar.code(found))
 
     return [
         ColumnReading(

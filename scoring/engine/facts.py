@@ -53,11 +53,8 @@ class Database:
         self.providers = providers(needs.figures)
         self.attribute = "" if needs.peer_group in (REGION, SEGMENT) else needs.peer_group
         codes = sorted(set(needs.figures) - set(self.providers))
-        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes)
-        if subject not in self.pending:
-            return self.values.reset_index()
-        pending = self.pending[subject].set_index([subject, "period"]).reindex(columns=codes)
-        return pending.astype(float).combine_first(self.values).reset_index()
+        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes, self.pending.get(subject))
+        return self.values.reset_index()
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
@@ -84,8 +81,7 @@ class Database:
 
 def periods_within(period: Period) -> list[str]:
     """The codes of the period and of the shorter ones inside it."""
-    parts = {part for quarter in period.quarters for part in (quarter, *quarter.enclosing)}
-    return [str(part) for part in parts if part.months <= period.months]
+    return [str(part) for part in period.parts if part == period or part.kind != "month"]
 
 
 def has_facts(facts: Facts, period: Period) -> bool:

@@ -20,8 +20,9 @@ from scoring.portal.cards import Card, Scale, cards
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.reports.typesetting import clipped, footer, joined, typeset
 
-PAGES_AT_ONCE = 100
-"""The typesetter holds all of its pages in memory."""
+CARDS_AT_ONCE = 200
+PAGES_AT_ONCE = 10
+"""The typesetter caches its last ten files, at about 3.5 MB a page."""
 MOST_TARGETS = 8
 
 
@@ -31,9 +32,13 @@ def scorecards(ratings: PeriodRatings, subjects: Sequence[Subject], progress: Pr
     trends = _Trends(ratings)
 
     def parts() -> Iterator[bytes]:
-        for start in range(0, len(subjects), PAGES_AT_ONCE):
-            progress(start / len(subjects))
-            yield typeset("scorecards", common | {"cards": _pages(ratings, subjects[start:][:PAGES_AT_ONCE], trends)})
+        for start in range(0, len(subjects), CARDS_AT_ONCE):
+            pages = _pages(ratings, subjects[start : start + CARDS_AT_ONCE], trends)
+            for at in range(0, len(pages), PAGES_AT_ONCE):
+                progress((start + at) / len(subjects))
+                # Joining files loses their tags for screen readers.
+                content = common | {"cards": pages[at : at + PAGES_AT_ONCE]}
+                yield typeset("scorecards", content, tagged=len(subjects) <= PAGES_AT_ONCE)
 
     return joined(parts(), title)
 

@@ -159,7 +159,7 @@ def test_a_header_gives_the_figure_and_its_scale(header, figure, value):
 
 @pytest.mark.parametrize(
     "header",
-    ["Проблемні кредити, %", "Видані кредити, шт", "Прибуток за 9 місяців 2025", "Profit growth", "Staff, UAH"],
+    ["Проблемні кредити, %", "Видані кредити, шт", "Персонал з початку року", "Profit growth", "Staff, UAH"],
 )
 def test_a_header_that_only_resembles_a_figure_is_not_read(header):
     reading = read(f'branch,complaints,"{header}"\nA,1,2\n')
@@ -207,8 +207,8 @@ def test_a_sheet_without_the_unit_of_the_others_gets_a_warning():
     assert [(problem.sheet, problem.column) for problem in read(workbook(sheets)).warnings] == [("B", "B")]
 
 
-def test_a_column_of_units_gets_a_warning():
-    assert "read in whole units" in read("branch;profit;unit\nA;1;тис. грн\n").warnings[0].message
+def test_a_remark_that_mentions_a_unit_gets_a_warning():
+    assert "read in whole units" in read("branch;profit;note\nA;1;дані в тис. грн\n").warnings[0].message
 
 
 @pytest.mark.parametrize("first", ["Bank,-,-", "Office,2000,2010", "#2,3,4", "Source,3,4", "NA,1,1", "X,1,1"])
