@@ -10,11 +10,19 @@ from branches.tables.grid import Cell, Grid, as_text, cell_at
 from branches.tables.headers import parse_header
 from branches.tables.layout import SheetTable, find_table
 from branches.tables.names import header_key
-from branches.tables.numerals import is_missing
+from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Shape
 from branches.tables.reading import Findings
 from branches.tables.shaping.downward import Captions, column_of_names, table_by_names
-from branches.tables.shaping.words import VALUE, figure_text, is_qualifier, is_total, numbers_lines, scenario_of
+from branches.tables.shaping.words import (
+    VALUE,
+    figure_text,
+    is_qualifier,
+    is_time,
+    is_total,
+    numbers_lines,
+    scenario_of,
+)
 from branches.tables.time_columns import is_time_column
 
 # What a title adds to a figure's name: "Звіт про", "по відділеннях", "by branch"
@@ -146,7 +154,9 @@ def _subject_of(specs: dict[str, FigureSpec]) -> Subject | None:
 
 
 def _holds_values(column: Column) -> bool:
-    return column.numeric or (not column.samples and bool(column.header))
+    """A mistyped value must not turn its column into one of labels, and so go unreported."""
+    headed = bool(column.header) and (not column.samples or is_time(column.header) or VALUE.fullmatch(column.header))
+    return bool(headed) or any(map(is_number, column.samples))
 
 
 def _follows_names(found: Survey, column: Column) -> bool:

@@ -323,6 +323,8 @@ def test_rows_that_a_profile_adds_up_name_both_cells():
         ),
         (f"Код;period_start;period_end;{LOANS}\n1;2025-01-15;2025-03-31;5\n", "is no month, quarter"),
         (f"Код;Рік;Квартал;Місяць;{LOANS}\n1;2025;1;5;5\n", "columns of periods disagree"),
+        (f"Показник;A;B\n{COSTS};близько 3;2\n{LOANS};5;6\n", "row 2, column B: “близько 3” is not a number."),
+        (workbook({"A": card("багато", "мало"), "B": card(1, 2)}), "sheet “A”, row 2, column B: “багато” is not"),
         (f"Код;Рік;Тиждень;{LOANS}\n1;2025;2;5\n", "Weeks are not periods"),
         (f"Код;is_plan;{LOANS}\n1;1;5\n2;0;6\n", "does not say whether the row is an actual"),
         (f"Код;ISO;{LOANS}\n1;GBP;5\n2;CHF;6\n", "mixes currencies: CHF, GBP"),
