@@ -46,6 +46,9 @@ def table_by_names(
     """The header is what stands between the titles and the first named figure."""
     rows, chosen = grid.rows, vocabulary.profile.header_row
     first = next((at for at, row in enumerate(rows) if _is_data(row, names_at, vocabulary)), None)
+    if first is None:  # no value is a number, which is then reported
+        names = (figure_text(as_text(cell_at(row, names_at))) if len(row) > 1 else "" for row in rows[:200])
+        first = next((at for at, name in enumerate(names) if vocabulary.knows(name) == "figure"), None)
     if first is None or (chosen and chosen > len(rows)):
         return None
     above = [at for at in range(first) if _heads_columns(rows[at], names_at)]
