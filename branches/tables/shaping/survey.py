@@ -17,6 +17,7 @@ from branches.tables.shaping.downward import Captions, column_of_names, table_by
 from branches.tables.shaping.words import (
     VALUE,
     figure_text,
+    heads_figure_names,
     is_qualifier,
     is_time,
     is_total,
@@ -117,6 +118,8 @@ def _with_columns(table: SheetTable, vocabulary: Vocabulary, subject: Subject | 
 
 def _heads_figures(found: Survey, vocabulary: Vocabulary) -> bool:
     """Not so if the "header" is a row of a table that names its figures down a column."""
+    if any(map(heads_figure_names, found.table.titles)) and not any(column.numeric for column in found.columns):
+        return False
     named = (
         column for column in found.columns if column.figure or vocabulary.figure(found.table.headers[column.index])
     )
