@@ -76,7 +76,9 @@ def _market(now: pd.DataFrame, before: pd.DataFrame, regions: pd.Series, setting
     for line, figure in LINES.items():
         own, own_before = now[figure], before[figure]
         whole, whole_before = now[f"market_{line}"], before[f"market_{line}"]
-        place = now[f"place_{line}"].fillna(own.groupby(regions).transform(dense_ranks))
+        place = now[f"place_{line}"]
+        if place.isna().any():
+            place = place.fillna(own.groupby(regions).transform(dense_ranks))
         values[f"{line}_place"] = settings.first_place_points - settings.place_step * (place - 1)
         values[f"{line}_share_change"] = 100 * (_ratio(own, whole) - _ratio(own_before, whole_before))
         values[f"{line}_growth_lead"] = 100 * (_ratio(own, own_before) - _ratio(whole, whole_before))

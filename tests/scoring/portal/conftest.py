@@ -5,8 +5,16 @@ from branches.models import Branch, Region, Report, ReportingPeriod
 from infrastructure import services
 from scoring.methods.registry import METHODS
 from scoring.models import Methodology
+from scoring.portal import stored
 from tests.scoring.portal import network
 from tests.scoring.portal.network import Q1, Q2
+
+
+@pytest.fixture(autouse=True)
+def _unread_results():
+    """Some tests edit stored results, which the product never does."""
+    for kept in (stored._scores, stored._numbers, stored._mappings):
+        kept.cache_clear()
 
 
 @pytest.fixture(scope="module")

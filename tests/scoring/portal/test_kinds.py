@@ -89,6 +89,12 @@ def test_an_attribute_filters_every_page_and_file(kinds, board):
         shown = text(board, f"{page}?period=2025-Q2&{VILLAGES}")
         assert [name for name, *_rest in BRANCHES.values() if name in shown] == ["Orchard", "Meadow"], page
         assert "Orchard" not in text(board, f"{page}?period=2025-Q2&is_format=unknown")
+    heat = exported(board, "?period=2025-Q2&by=format", "heat_map")
+    assert [(row["Format"], float(row["Efficiency (DEA)"])) for row in heat] == [
+        ("city", pytest.approx(0.8)),
+        ("<b>village", pytest.approx(0.9)),
+    ]
+    assert VILLAGES in board.get("/admin/?period=2025-Q2&by=format").text
     link = board.get(f"/admin/?period=2025-Q2&{VILLAGES}").context["workbook"]
     book = openpyxl.load_workbook(io.BytesIO(board.get(link).content))
     cells = {cell for sheet in book for row in sheet.values for cell in row}

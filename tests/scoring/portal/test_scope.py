@@ -85,7 +85,8 @@ def test_a_small_segments_best_and_median_are_withheld(client, make_user, analys
     user = make_user("manager", branches=[result.branch])
     (row,), (whole,) = (Result.rows_for(reader, [result]) for reader in (user, analyst))
     assert whole == result.row
-    assert (row == whole) != small
+    assert (row | {"steps": []} == whole | {"steps": []}) != small
+    assert row["steps"] == (None if small else [step | {"learn_from": None} for step in whole["steps"]])
     assert all(each["best"] is None for each in row["advice"]) == small
     assert all(each["effect"] is None for each in row["moved"]) == small
     client.force_login(user)

@@ -47,9 +47,9 @@ def test_a_scorecard_carries_the_caveats_of_the_whole_rating(rated_network, boar
 def test_arrows_are_explained_only_where_there_are_some(rated_network, board):
     branch = Result.objects.filter(run__method="sales", run__period=str(Q1), table="results").first().branch
 
-    for page in ("", f"ratings/branches/{branch.pk}/"):
-        assert "Arrows show" not in text(board, f"{page}?period={Q1}")
-        assert "Arrows show" in text(board, f"{page}?period={Q2}")
+    for page, words in {"": "Arrows show", f"ratings/branches/{branch.pk}/": "Change on Q"}.items():
+        assert words not in text(board, f"{page}?period={Q1}")
+        assert words in text(board, f"{page}?period={Q2}")
 
 
 def test_an_interval_below_the_score_is_explained(rated_network, db):
