@@ -8,6 +8,7 @@ import pandas as pd
 
 from bankquality.score.answers import read_answers
 from bankquality.score.figure_file import FigureFile, FiguresAbsent
+from bankquality.score.periods import periods_to_rate
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
 from branches.catalogue import FigureSpec, Subject, built_in_code
@@ -15,6 +16,7 @@ from branches.formulas.terms import Formulas
 from branches.periods import Period
 from branches.tables.names import fold
 from branches.tables.profiles import Profile
+from branches.tables.running import own_figures
 from infrastructure.messages import BadInput, Message
 from scoring.engine.assembly import assemble, figure_suspects
 from scoring.methods import market_segments
@@ -40,7 +42,8 @@ def rate_files(method: Method[Any], settings: Settings, main: File, market: File
         try:
             settings, note = method.adapt(settings, absent.offered)
         except BadInput as hint:
-            raise BadInput(Message("%(lines)s", lines=f"{absent}\n  {hint}")) from None
+            message = Message("%(lines)s", lines=f"{absent}\n  {hint}")
+            raise FiguresAbsent(message, absent.subject, absent.offered, absent.headers) from None
     report = _rate_files(method, settings, main, market, **options)
     report.notes.insert(0, note)
     return report
@@ -75,9 +78,10 @@ def _rate_files(
         file = FigureFile(main.name, main.content, method.subject, needs.required, needs.optional, groups=groups)
         file = replace(file, in_formulas=bool(formulas) or needs.combined)
         source.read(file, id_column, period, progress("Reading"))
-    periods = _periods_to_rate(source.rows, period)
+    catalogue = [] if method.subject == "respondent" else source.catalogue(method.subject)
+    periods = periods_to_rate(source.rows, period, catalogue, method.rated, remarks)
     facts = assemble(method, settings, periods, source)
-    if any(each and each.kind != "quarter" and str(each) not in set(source.rows["period"]) for each in periods):
+    if any(each and each.months > 3 and str(each) not in set(source.rows["period"]) for each in periods):
         source.note_averaged(method)
     sizes = facts.rows["period"].value_counts()
     seconds = sum(method.seconds(settings, sizes.get(str(each or ""), 0)) for each in periods)
@@ -119,7 +123,7 @@ class _Files:
 
     def reported(self, subject: Subject, needs: Needs, periods: Collection[Period]) -> pd.DataFrame:
         if subject != "region":
-            return self.rows
+            return own_figures(self.rows, periods, self._catalogues[subject], key=subject)
         if self.market is None and needs.required:
             raise BadInput(
                 Message(
@@ -133,13 +137,14 @@ class _Files:
             self._catalogues[subject] = []
             return pd.DataFrame({"region": [], "period": []}, dtype=str)
         # Columns, sheets and rows are the main file's; the conventions are the analyst's.
-        conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates"})
+        conventions = self.market.profile.model_dump(include={"encoding", "decimal", "date_order", "dates", "dating"})
         profile = Profile().changed(**conventions)
         file = FigureFile(
             self.market.name, self.market.content, subject, needs.required, needs.optional, "Market file: "
         )
         self._catalogues[subject] = file.catalogue(profile)
-        return file.read(profile, self.remarks).drop(columns="name")
+        rows = file.read(profile, self.remarks).drop(columns="name")
+        return own_figures(rows, periods, self._catalogues[subject], key=subject)
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return self._catalogues[subject]
@@ -163,19 +168,3 @@ class _Files:
             return rows
         spelling = {fold(region): region for region in self.rows["region"].unique()}
         return rows.assign(region=[spelling.get(fold(region), region) for region in rows["region"]])
-
-
-def _periods_to_rate(rows: pd.DataFrame, asked: Period | None) -> list[Period | None]:
-    codes = set(rows["period"].unique())
-    found = sorted((Period.parse(code) for code in codes - {""}), key=lambda period: (period.end, period.months))
-    if asked is None:
-        return [*found, *([None] if "" in codes else [])]
-    if not any(asked == period or asked in period.enclosing for period in found):
-        raise BadInput(
-            Message(
-                "The file has nothing for %(period)s. It has: %(codes)s.",
-                period=str(asked),
-                codes=list(map(str, found)),
-            )
-        )
-    return [asked]
