@@ -36,6 +36,7 @@ def everything(client, address):
     """The page, and all that each of its tables would put into a file."""
     response = client.get(f"/admin/{address}")
     tables = tables_in(response.context_data["sections"])
+    tables |= {heat.key: heat} if (heat := response.context_data.get("heat")) else {}
     return response.content.decode(), {key: list(table.values()) for key, table in tables.items()}
 
 

@@ -3,7 +3,7 @@ from django.contrib.auth.models import User
 from branches.models import Branch, ReportingPeriod
 from scoring.models import Result, Run
 from scoring.pages.dea import results as dea
-from scoring.pages.kpi import results as kpi
+from scoring.pages.kpi import explanation as kpi
 from scoring.portal.period_ratings import PeriodRatings
 from tests.scoring.portal.network import Q1, Q2
 from tests.scoring.portal.pages import exported, text
