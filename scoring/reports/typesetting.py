@@ -27,10 +27,10 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False)
 
 
-def typeset(template: str, content: Mapping[str, Any]) -> bytes:
+def typeset(template: str, content: Mapping[str, Any], *, tagged: bool = True) -> bytes:
     text = json.dumps({"language": (get_language() or "en")[:2], **content}, ensure_ascii=False, allow_nan=False)
     compiler = typst.Compiler(str(TEMPLATES / f"{template}.typ"), font_paths=_fonts(), sys_inputs={"content": text})
-    made = compiler.compile(format="pdf")
+    made = compiler.compile(format="pdf", pdf_tags=tagged)
     assert isinstance(made, bytes)
     return made
 

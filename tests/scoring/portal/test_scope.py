@@ -36,6 +36,7 @@ def everything(client, address):
     """The page, and all that each of its tables would put into a file."""
     response = client.get(f"/admin/{address}")
     tables = tables_in(response.context_data["sections"])
+    tables |= {heat.key: heat} if (heat := response.context_data.get("heat")) else {}
     return response.content.decode(), {key: list(table.values()) for key, table in tables.items()}
 
 
@@ -85,7 +86,8 @@ def test_a_small_segments_best_and_median_are_withheld(client, make_user, analys
     user = make_user("manager", branches=[result.branch])
     (row,), (whole,) = (Result.rows_for(reader, [result]) for reader in (user, analyst))
     assert whole == result.row
-    assert (row == whole) != small
+    assert (row | {"steps": []} == whole | {"steps": []}) != small
+    assert row["steps"] == (None if small else [step | {"learn_from": None} for step in whole["steps"]])
     assert all(each["best"] is None for each in row["advice"]) == small
     assert all(each["effect"] is None for each in row["moved"]) == small
     client.force_login(user)
