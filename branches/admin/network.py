@@ -152,6 +152,7 @@ class BankAdmin(RatedAdmin):
     @admin.display(description=_("status"), ordering="failed_on")
     def standing(self, bank: Bank) -> str:
         group = (getattr(bank, "latest", None) or {}).get(NBU_GROUP)
-        words = [_("Our own bank")] * bank.own + [_("Listed as insolvent")] * (group == INSOLVENT_GROUP)
+        words: list[object] = []
+        words += [_("Our own bank")] * bank.own + [_("Listed as insolvent")] * (group == INSOLVENT_GROUP)
         words += [_("Failed on %(date)s") % {"date": date_format(bank.failed_on)}] if bank.failed_on else []
         return " · ".join(map(str, words))

@@ -48,7 +48,7 @@ class PortalAdmin(ModelAdmin):
         rows = super().get_queryset(request)
         return rows.restrict(request.user) if hasattr(rows, "restrict") else rows
 
-    def get_search_fields(self, request: HttpRequest) -> list[str]:
+    def get_search_fields(self, request: HttpRequest) -> Any:
         return [f"{name}__holds" for name in self.search_fields]
 
     def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:

@@ -28,11 +28,7 @@ def _among(rated: Sample, limit: float) -> list[Suspect]:
     settings, period = rated.settings, rated.period
     # The range model also rates what a radial one cannot: negative figures, and branches with nothing on one side.
     used, made = (side[:, (side[~rated.barred] >= 0).all(axis=0)] for side in rated.sides)
-    codes = [
-        code
-        for code, kept in zip(settings.spent, (rated.sides[0][~rated.barred] >= 0).all(axis=0), strict=True)
-        if kept
-    ]
+    codes = [settings.spent[at] for at in np.flatnonzero((rated.sides[0][~rated.barred] >= 0).all(axis=0))]
     possible = np.flatnonzero(~rated.barred & used.any(axis=1) & made.any(axis=1))
     idle = np.flatnonzero(~rated.barred & ~used.any(axis=1) & made.any(axis=1)) if codes else ()
     found = [Suspect(rated.branches[place], period_code(period), None, _has_none(codes)) for place in idle]

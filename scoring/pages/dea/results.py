@@ -1,6 +1,7 @@
 """Efficiency: the efficiency-profit matrix, productivity over time, targets and peers."""
 
 from collections import Counter
+from collections.abc import Mapping
 from math import ceil, floor
 from statistics import geometric_mean
 from typing import Any
@@ -287,7 +288,8 @@ def _peers(ratings: PeriodRatings, row: DeaRow, peers: list[Subject]) -> list[Ta
     for peer in peers:
         share = row["peers"][peer.code]
         link = "" if share is None else ratings.card_link(peer)
-        for period, part in sorted((row.get("peer_periods", {}).get(peer.code) or {"": share}).items()):
+        parts: Mapping[str, float | None] | None = row.get("peer_periods", {}).get(peer.code)
+        for period, part in sorted((parts or {"": share}).items()):
             name = f"{peer.name}, {period_name(period)}" if period else peer.name
             rows.append([Cell(name, link=link), part])
     note = _("The targets are these branches’ figures, each multiplied by its weight.")
