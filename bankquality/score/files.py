@@ -8,7 +8,7 @@ import pandas as pd
 
 from bankquality.score.answers import read_answers
 from bankquality.score.figure_file import FigureFile, FiguresAbsent
-from bankquality.score.periods import periods_to_rate
+from bankquality.score.periods import leave_out_incomplete, periods_to_rate
 from bankquality.score.remarks import Remarks
 from bankquality.score.report import Report
 from branches.catalogue import FigureSpec, Subject, built_in_code
@@ -91,6 +91,8 @@ def _rate_files(
         rating = method.rate(facts, settings, periods, explain=explain, progress=progress("Rating"))
     except BadInput as error:
         raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *remarks.warnings[:10]]))) from None
+    if catalogue:
+        leave_out_incomplete(rating, source.rows, periods, catalogue, method.rated)
     suspects = figure_suspects(method, settings, periods, source)
     if method.suspects and explain:
         suspects += [suspect for each in periods for suspect in method.suspects(facts, settings, each)]

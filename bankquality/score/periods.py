@@ -8,6 +8,7 @@ from branches.periods import Period, in_time
 from branches.tables.gaps import gaps_by_subject, gaps_in_words
 from branches.tables.running import is_running, own_figures
 from infrastructure.messages import BadInput, Message
+from scoring.methods.contract import Rating
 
 
 def periods_to_rate(
@@ -43,6 +44,19 @@ def periods_to_rate(
         raise BadInput(Message("%(lines)s", lines="\n  ".join(notes)))
     remarks.warnings += notes
     return [*whole, *undated]
+
+
+def leave_out_incomplete(
+    rating: Rating, rows: pd.DataFrame, periods: list[Period | None], catalogue: list[FigureSpec], key: str
+) -> None:
+    """Those who lack a month or an earlier total have no figures, so the method has never heard of them."""
+    if not any(map(is_running, rows)) and all(Period.parse(code).months > 1 for code in set(rows["period"]) - {""}):
+        return
+    known = {(row[key], row["period"]) for row in (*rating.results, *rating.left_out)}
+    for period in filter(None, periods):
+        for code, reason in gaps_by_subject(rows, period, catalogue, key=key).items():
+            if (code, str(period)) not in known:
+                rating.left_out.append({key: code, "period": str(period), "reason": reason})
 
 
 def _is_left_over(rows: pd.DataFrame, period: Period, catalogue: list[FigureSpec], key: str) -> bool:

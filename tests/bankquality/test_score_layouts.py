@@ -125,3 +125,11 @@ def test_a_months_plan_is_a_third_of_the_quarters_norm():
     product = {"figure": "loans_count", "cut_points": list(range(1, 9)), "norm": 30}
     [row] = bankquality.rate("sales", table, products=[product]).results["products"]
     assert row[0]["plan"] == pytest.approx(20)
+
+
+def test_a_branch_that_lacks_a_month_is_left_out_with_that_reason():
+    rows = [(code, f"2025-0{month}", 10, 5) for code in "ABC" for month in (1, 2, 3) if (code, month) != ("B", 2)]
+    table = pd.DataFrame(rows, columns=["branch", "period", "operating_expenses", "loans_issued"])
+    rated = bankquality.rate("dea", table, inputs=["operating_expenses"], outputs=["loans_issued"])
+
+    assert rated.left_out.to_numpy().tolist() == [["B", "2025-Q1", "2025-Q1 is incomplete: it lacks 2025-02."]]
