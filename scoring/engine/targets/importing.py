@@ -13,7 +13,7 @@ from branches.tables.dates import parse_period
 from branches.tables.decimal_marks import DecimalMarks
 from branches.tables.grid import shortened
 from branches.tables.names import header_key
-from branches.tables.numerals import parse_number
+from branches.tables.numerals import not_a_number, parse_number
 from branches.tables.reading import Record
 from branches.tables.records import OTHER, read_records
 from branches.wording import period_name
@@ -100,6 +100,8 @@ class _Reader(ListedRows):
                     with self.cell(record, column) as text:
                         if (value := parse_number(text, self.marks.of(record, column))) is not None:
                             self._add(record, column, rules, branch, figure, value)
+                        elif text.strip("-–—"):
+                            self.warn(record, column, not_a_number(text))
         for period, rules in self.rules.items():
             changes = any(map(rules.changes, self.plan.wanted.get(period, {}).values()))
             if changes and rules.is_published and not self.plan.reason.strip():

@@ -220,5 +220,6 @@ def test_a_fault_is_named_with_its_row(bank, row, fault):
 def test_a_file_is_warned_of_thousands_and_refused_for_a_published_period(bank):
     content = b"branch,figure,target\nA,loans_issued,1.1\n"
     assert "Check its unit" in plan_targets(content, period=Q3).found.warnings[0].message
+    assert "not a number" in plan_targets(content + b"B,staff,#REF!\n", period=Q3).found.warnings[1].message
     assert "already published" in plan_targets(content, period=Q2).found.errors[0].message
     assert plan_targets(content, period=Q2, reason="Agreed in March.").ok
