@@ -154,7 +154,8 @@ def test_a_server_is_trusted_by_the_banks_own_authority(press, settings, tmp_pat
 def test_real_workers_send_each_of_a_burst_once(site):
     site.installation.shell(INVITE.format(period=site.period, count=4))
     eventually(lambda: site.query("SELECT count(*) FROM surveys_letter WHERE status = 'succeeded'") == [(4,)])
-    assert sorted(letter.rcpt_tos for letter in site.mailbox) == [[f"{n}@bank.example"] for n in range(4)]
+    invited = [letter.rcpt_tos for letter in site.mailbox if letter.rcpt_tos[0][0].isdigit()]  # staff get mail too
+    assert sorted(invited) == [[f"{n}@bank.example"] for n in range(4)]
     site.mailbox.clear()
 
 
