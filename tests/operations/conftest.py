@@ -95,6 +95,7 @@ def pytest_generate_tests(metafunc):
 def site(_site):
     _site.period = f"{next(YEARS)}-Q1"
     _site.settle()
+    _site.mailbox.clear()
     logged = len(_site.installation.log.read_text())
     yield _site
     _site.release()

@@ -156,7 +156,6 @@ def test_real_workers_send_each_of_a_burst_once(site):
     eventually(lambda: site.query("SELECT count(*) FROM surveys_letter WHERE status = 'succeeded'") == [(4,)])
     invited = [letter.rcpt_tos for letter in site.mailbox if letter.rcpt_tos[0][0].isdigit()]  # staff get mail too
     assert sorted(invited) == [[f"{n}@bank.example"] for n in range(4)]
-    site.mailbox.clear()
 
 
 @pytest.mark.processes
