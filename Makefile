@@ -36,10 +36,10 @@ test: .venv/installed-dev
 # Those whose outcome can depend on the database, again on the PostgreSQL of TEST_DATABASE_URL.
 test-postgresql: export TEST_DATABASE_URL ?= postgres://postgres@127.0.0.1/postgres
 test-postgresql: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto -m "$(FAST)" --ignore tests/scoring/methods --ignore tests/branches/tables $(ARGS)
+	$(BIN)/pytest --numprocesses auto -m "database and $(FAST)" $(ARGS)
 
 check: lint
-	$(BIN)/pytest --numprocesses auto --quiet -m "$(FAST) and not slow" $(ARGS)
+	$(BIN)/pytest --numprocesses auto --quiet -m "$(FAST) and not database and not slow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -107,10 +107,19 @@ def installation(tmp_path):
         yield created
 
 
+def pytest_addoption(parser):
+    parser.addoption("--first-cases", action="store_true", help="run only the first case of each parametrized test")
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Marks the browser tests, and keeps in one worker the tests that share a costly fixture."""
+def pytest_collection_modifyitems(config, items):
+    """Marks the browser and database tests, and keeps in one worker the tests that share a costly fixture."""
+    if config.getoption("first_cases"):
+        first = {}
+        items[:] = [item for item in items if first.setdefault(item.nodeid.split("[")[0], item) is item]
     for item in items:
+        if {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
         if "browser" in item.fixturenames:
             item.add_marker("browser")
         mode = getattr(item, "callspec", None) and item.callspec.params.get("_site")

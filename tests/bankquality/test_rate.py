@@ -86,6 +86,7 @@ def test_answers_are_rated():
 
 
 @pytest.mark.parametrize("given", [lambda path: path, str, pd.read_csv])
+@pytest.mark.slow
 def test_kpi_with_its_market_matches_the_known_case(given):
     rated = bankquality.rate("kpi", given(case("kpi/branches.csv")), market=given(case("kpi/market.csv")))
     expected = pd.read_csv(case("kpi/quarters.expected.csv")).set_index(["branch", "period"])["distance"]

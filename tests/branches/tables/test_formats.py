@@ -135,6 +135,7 @@ def test_excel_2003_xml():
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("kind", ["xls", "ods"])
+@pytest.mark.slow
 def test_a_report_saved_again_by_libreoffice(kind, tmp_path, tmp_path_factory):
     rows = [
         ["Звіт за 1 кв. 2025 р., тис. грн"],

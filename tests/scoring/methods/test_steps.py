@@ -39,6 +39,7 @@ def facts():
         ("kpi", {"segments": 1, "indicators": OWN}, []),
     ],
 )
+@pytest.mark.slow
 def test_a_step_gains_what_rating_again_gives(facts, method, given, without):
     method, facts = METHODS[method], replace(facts, rows=facts.rows.drop(columns=without, errors="ignore"))
     settings = method.configure(given)

@@ -29,6 +29,7 @@ def test_the_school_sites_by_programme():
 
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("returns", ["crs", "vrs"])
+@pytest.mark.slow
 def test_both_scores_agree_with_linprog(rate, seed, returns):
     x, y = textbook.awkward(seed)
     groups = np.random.default_rng(seed).choice(list("abc"), len(x))
@@ -66,6 +67,7 @@ def quarters(seed=3, count=26):
     ],
     ids=lambda options: "-".join(options),
 )
+@pytest.mark.slow
 def test_with_any_option_a_group_is_rated_as_if_it_were_the_whole_network(rate, options):
     rows = quarters()
     rating, whole = rate(rows, "2025-Q3", peer_group="format", **options), rate(rows, "2025-Q3", **options)

@@ -34,6 +34,7 @@ def with_itself(x, y, barred):
 
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize(("returns", "orientation"), [(r, o) for r in ("crs", "vrs") for o in ("input", "output")])
+@pytest.mark.slow
 def test_radial_scores_agree_with_linprog(rate, seed, returns, orientation):
     x, y, barred, codes = drawn(seed)
     fixed = (1,) if seed % 2 and x.shape[1] > 1 and x[:, 0].all() else ()
@@ -56,6 +57,7 @@ def test_radial_scores_agree_with_linprog(rate, seed, returns, orientation):
 
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize("returns", ["crs", "vrs"])
+@pytest.mark.slow
 def test_slacks_based_scores_agree_with_linprog(rate, seed, returns):
     x, y, barred, codes = drawn(seed)
     orientation = (None, "input", "output")[seed % 3]

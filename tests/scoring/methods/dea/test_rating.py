@@ -181,6 +181,7 @@ def awkward_table(seed):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_branch_that_meets_its_targets_becomes_efficient(rate, choices):
     tried = 0
     for seed in range(6):

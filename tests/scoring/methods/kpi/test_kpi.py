@@ -217,6 +217,7 @@ def test_the_annual_rating_is_provisional_until_a_branch_has_four_quarters():
 
 
 @pytest.mark.parametrize("code", ["2025-Q1", "2025-Q3", "2025-H2", "2025"])
+@pytest.mark.slow
 def test_history_holds_all_that_a_result_depends_on(code):
     period = Period.parse(code)
     periods = [period, *METHOD.history(KpiSettings(), period)]

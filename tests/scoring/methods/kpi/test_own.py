@@ -111,6 +111,7 @@ def test_the_annual_rating_ranks_each_group_by_its_mean_place():
     assert annual.loc["B", "place_distance"] == pytest.approx((1 / 9 + 4) ** 0.5)
 
 
+@pytest.mark.slow
 def test_standard_indicators_written_as_formulas_give_the_published_case_its_ratings():
     profit = "(operating_income - operating_expenses)"
     formulas = ["(client_funds + loan_portfolio) / staff", "non_interest_income / staff", f"{profit} / staff"]
