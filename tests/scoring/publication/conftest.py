@@ -4,6 +4,7 @@ from django.test import Client
 from branches.models import Region
 from infrastructure import services
 from scoring.engine.runs import revise_methodology
+from tests.remembering import remembered
 from tests.scoring.publication.bank import Q1, Q2, report
 
 
@@ -20,10 +21,14 @@ def signed_in():
 @pytest.fixture
 def bank(work):
     """Two clean quarters, which a new installation publishes by itself."""
-    revise_methodology(method="dea", settings={"inputs": ["staff"], "outputs": ["loans_issued"]}, by=None)
-    for period in (Q1, Q2):
-        report(period)
-    work()
+
+    def build():
+        revise_methodology(method="dea", settings={"inputs": ["staff"], "outputs": ["loans_issued"]}, by=None)
+        for period in (Q1, Q2):
+            report(period)
+        work()
+
+    remembered("bank", build)
     services.pulse(services.WARNINGS)
 
 

@@ -1,0 +1,26 @@
+"""Costly fixtures are built once in a process. Later tests get copies of the rows that the first one stored."""
+
+from copy import deepcopy
+
+from django.apps import apps
+
+_ROWS = {}
+
+
+def _values(model):
+    return list(model._base_manager.order_by("pk").values_list())
+
+
+def remembered(name, build):
+    """``build`` must leave all that it does in the database, in tables that no earlier fixture has added to."""
+    if name in _ROWS:
+        for model, rows in _ROWS[name].items():
+            model._base_manager.all()._raw_delete("default")
+            for row in deepcopy(rows):
+                row.save_base(raw=True, force_insert=True)
+        return
+    before = {model: _values(model) for model in apps.get_models(include_auto_created=True)}
+    build()
+    _ROWS[name] = {
+        model: list(model._base_manager.order_by("pk")) for model, rows in before.items() if _values(model) != rows
+    }
