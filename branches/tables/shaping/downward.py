@@ -1,18 +1,22 @@
 """Finding the header of a table whose figures are named down a column."""
 
+import re
 from collections import Counter
 from itertools import islice
 
-from branches.tables.columns import Vocabulary
+from branches.tables.columns import LABELS, Vocabulary
 from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
 from branches.tables.headers import parse_header
 from branches.tables.layout import SheetTable, dated
+from branches.tables.names import header_key
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.reading import Skipped
 from branches.tables.shaping.words import figure_text, heads_figure_names, is_qualifier, is_time, scenario_of
 from infrastructure.messages import Message
 
 COLUMNS_SEARCHED, NAMES_SEARCHED, HEADER_ROWS = 15, 3000, 6
+
+_NUMBERED = re.compile(r"[^\W\d]\W?\d+")  # "K7", "К-12"
 
 Captions = dict[int, dict[str, Cell]]
 """For a column of values, what rows such as "Code" and "Region" above it say."""
@@ -23,6 +27,8 @@ def column_of_names(grid: Grid, vocabulary: Vocabulary) -> int | None:
     known: Counter[int] = Counter()
     for at in range(min(COLUMNS_SEARCHED, max(map(len, grid.rows[:200]), default=0))):
         named = {row[at]: row for row in reversed(grid.rows) if at < len(row) > 1 and isinstance(row[at], str)}
+        if _lists_codes(list(islice(named, NAMES_SEARCHED)), vocabulary):
+            continue
         for name, row in islice(named.items(), NAMES_SEARCHED):
             if name and not is_number(name) and vocabulary.knows(figure_text(as_text(name))) == "figure":
                 known[at] += any(map(_is_amount, row))
@@ -30,6 +36,16 @@ def column_of_names(grid: Grid, vocabulary: Vocabulary) -> int | None:
         return known.most_common(1)[0][0]
     headed = (at for row in grid.rows[:30] if len(row) > 1 for at, cell in enumerate(row) if _heads_names(cell))
     return next(headed, 0 if vocabulary.profile.layout in ("across", "sheet_per_branch") else None)
+
+
+def _lists_codes(names: list[Cell], vocabulary: Vocabulary) -> bool:
+    """Branches coded K1, K2… are not the ratios k1, k2…: they go on to K7, or stand under "Branch"."""
+    texts = [as_text(name) for name in names]
+    figures = [text for text in texts if text and not is_number(text) and vocabulary.knows(text) == "figure"]
+    if not figures or not all(map(_NUMBERED.fullmatch, figures)):
+        return False
+    of_branches = LABELS["branch"].keys() - LABELS["bank"].keys()
+    return any(header_key(text) in of_branches or (_NUMBERED.fullmatch(text) and text not in figures) for text in texts)
 
 
 def _heads_names(cell: Cell) -> bool:

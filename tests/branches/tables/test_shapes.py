@@ -387,3 +387,11 @@ def test_a_summary_beside_the_main_sheet_is_no_branch():
     main = [[TITLE], ["Код", COSTS, LOANS], [101, 300, 600], [102, 310, 450]]
     by_region = [["Показник", "Захід", "Схід"], [COSTS, 300, 310]]
     assert usual(workbook({"Дані": main, "Підсумки": card(610, 1050), "Регіони": by_region})) == BY_CODE
+
+
+@pytest.mark.parametrize(("corner", "count"), [("branch", 3), ("Код", 9)])
+def test_branches_coded_like_a_banks_ratios_are_not_turned(corner, count):
+    rows = "".join(f"K{number},{number},5\n" for number in range(1, count + 1))
+    reading = read(f"{corner},seats,visits\n{rows}".encode())
+
+    assert {"seats", "visits"} <= {column.header for column in reading.columns}
