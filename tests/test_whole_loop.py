@@ -127,6 +127,7 @@ def test_real_banks_come_back_with_their_known_scores(demo, page, name, period):
             if chosen.locator("select").count() <= place:
                 chosen.get_by_role("button", name="Add").click()
             chosen.locator("select").nth(place).select_option(figure)
+    page.locator("[name=peer_group]").select_option("")  # these banks have none of the demo's formats
     page.locator("#effective-from").select_option("")
     press(page, "Save as a new version")
     demo.settle()

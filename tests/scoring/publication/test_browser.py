@@ -3,6 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from bankquality.processes import COMMANDS
 from tests.installation import eventually
 from tests.scoring.publication.bank import LOANS
 
@@ -57,9 +58,9 @@ def test_a_slip_is_held_corrected_and_published(installation, open_page, tmp_pat
     upload(f"{code},{period},10,{loans}" for code, loans in LOANS.items() for period in ("2025-Q2", "2025-Q3"))
     apply_and_review()
     publish()
-    eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == 3)
+    eventually(lambda: len(installation.query("SELECT service FROM branches_pulse")) == len(COMMANDS))
     before = managers_pages()
-    assert "0.760" in before[0]  # the mean of 1, 0.9, 0.8, 0.6 and 0.5
+    assert "76% efficient" in before[0]  # the mean of 1, 0.9, 0.8, 0.6 and 0.5
 
     upload(["E,2025-Q3,10,5500"])
     expect(analyst.get_by_text("Loans issued: 5,500 is far above its usual 500.")).to_be_visible(timeout=60_000)
