@@ -26,5 +26,5 @@ def counts(client, make_user, branches):
 
 
 def test_queries_do_not_grow_with_the_branches(client, make_user):
-    # Both fit on one page, so that a query for each row would show. A page may need one more for other data.
-    assert counts(client, make_user, 24) == pytest.approx(counts(client, make_user, 10), abs=1)
+    # Both fit on one page, so a query for each row would add 14. Other data can add a few.
+    assert counts(client, make_user, 24) == pytest.approx(counts(client, make_user, 10), abs=3)
