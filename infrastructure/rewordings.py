@@ -9,7 +9,11 @@ def gettext_noop(wording: str) -> str:
     return wording
 
 
-REWORDED: dict[str, str] = {}
+REWORDED: dict[str, str] = {
+    "It works well and still earns little. Review its location, and consider closing it.": (
+        "It works well and still earns little. Look at its market and its location."
+    ),
+}
 """Old wording to today's, which may use only the old one's fields. It is then shown and verified as today's."""
 
 RETIRED: tuple[str, ...] = (
