@@ -17,7 +17,7 @@ from scoring.portal.tracks import Track, deviation
 from scoring.portal.units import Unit, rounded
 from tests.scoring.portal.network import Q2
 
-pytestmark = pytest.mark.usefixtures("rated_network")
+pytestmark = [pytest.mark.usefixtures("rated_network"), pytest.mark.django_db]
 
 
 def ratings_of(user):
