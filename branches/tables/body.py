@@ -3,17 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from branches.tables.columns import Column
 from branches.tables.dates import When, cut_period, ends_in_month, plain
-from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
+from branches.tables.grid import Cell, Grid, Rows, as_text, cell_at, shortened
 from branches.tables.headers import parse_header, scales_of_titles
 from branches.tables.layout import SheetTable
-from branches.tables.names import fold, one_alphabet, tidy
-from branches.tables.numerals import is_missing, is_number
+from branches.tables.lines import cells_of, take, widths
+from branches.tables.names import fold, folded, one_alphabet, tidy
+from branches.tables.numerals import is_missing, is_number, read_column
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Problem, Skipped
+from branches.tables.texts import as_texts, whatever_digits
 from branches.tables.titles import period_of_titles
 from infrastructure.messages import Message
 
@@ -65,7 +71,7 @@ def total_in(text: str) -> Literal["surely", "maybe", ""]:
 class Body:
     """The data rows, as parallel lists. ``numbers`` are their row numbers in the sheet, from 1."""
 
-    rows: list[list[Cell]] = field(default_factory=list)
+    rows: Rows = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     codes: list[str] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
@@ -75,17 +81,13 @@ class Body:
     """Positions of rows that may be totals. Their figures decide."""
 
     def cells(self, column: int | None) -> list[Cell]:
-        return (
-            [row[column] if column < len(row) else "" for row in self.rows]
-            if column is not None
-            else [""] * len(self.rows)
-        )
+        return cells_of(self.rows, column)
 
     def grouping(self, column: Column, sheet: str, findings: Findings) -> list[str]:
         """A column of regions or periods, filled down if each value heads its rows, as in a pivot table."""
-        texts = [as_text(cell) for cell in self.cells(column.index)]
-        given = [text for text in texts if text]
-        if not (texts[0] and 1 < len(set(given)) == len(given) <= len(texts) / 2):
+        texts = as_texts(self.cells(column.index))
+        given = list(filter(None, texts))
+        if not (texts[0] and len(texts) / 2 >= len(given) == len(set(given)) > 1):
             return texts
         findings.warn(Message("Blank cells of this column take the value above them."), sheet, None, column.letter)
         for at in range(1, len(texts)):
@@ -154,11 +156,33 @@ class _RowFilter:
             code = bare
         return "" if is_missing(code) and not code.isalpha() else code, name.rstrip(_FOOTNOTE_MARKS) or name
 
+    def ordinary(self, rows: Rows, codes: list[str], names: list[str]) -> NDArray[np.bool_]:
+        """The rows with figures whose labels need no tidying and hint at nothing.
+
+        `who` leaves their ``codes`` and ``names`` as they stand, and above the table's last row `reason` finds none.
+        """
+        found = np.zeros(len(rows), bool)
+        for index in self.figures:
+            if len(rest := np.flatnonzero(~found)):
+                numbers = read_column(take(rows, rest), index)
+                found[rest] = ~np.isnan(numbers.values)
+                found[rest[list(numbers.doubtful)]] = True
+        found &= np.fromiter(map(bool, codes if self.code_at is not None else names), bool, len(rows))
+        for texts in codes, names:
+            found &= ~whatever_digits(_is_unusual, texts)
+            if self.skip:
+                found &= np.array([text not in self.skip for text in folded(texts)], bool)
+        for index in self.groups:
+            found &= ~whatever_digits(lambda text: total_in(text) == "surely", as_texts(cells_of(rows, index)))
+        if any(is_number(cell) for cells in self.headers for cell in cells):  # else no row with figures repeats one
+            found &= np.array([cell not in self.header_starts for cell in cells_of(rows, self.used[0])], bool)
+        return found
+
     def listed(self, labels: set[str], *texts: str) -> bool:
         return bool(labels) and any(text and fold(text) in labels for text in texts)
 
     def reason(self, number: int, row: list[Cell], code: str, name: str) -> Skipped | None:
-        if not row:
+        if row.count("") == len(row):
             self.in_footer |= number > self.last
             return Skipped("blank", Message("It is blank."))
         label = code or name or next(as_text(cell) for cell in row if cell != "")
@@ -211,6 +235,12 @@ class _RowFilter:
         return self.in_footer and not (marks and all(map(is_missing, marks)))
 
 
+def _is_unusual(label: str) -> bool:
+    return bool(
+        label and (label != tidy(label) or label[-1] in _FOOTNOTE_MARKS or is_missing(label) or total_in(label))
+    )
+
+
 def section_named(label: str, year: int | None = None) -> When | None:
     """The period, if the label holds nothing but a period. ``year`` completes a month."""
     found, rest = cut_period(f"{label} {year}" if year and ends_in_month(label) else label[:100])
@@ -224,14 +254,28 @@ def _in_other_units(titles: list[str], columns: list[Column]) -> bool:
 
 
 def read_body(table: SheetTable, columns: list[Column], profile: Profile, findings: Findings) -> Body:
-    grid, body, row_filter = table.grid, Body(), _RowFilter(table, columns, profile)
+    """Ordinary rows are found by columns, and only the others are looked at one by one."""
+    grid, row_filter = table.grid, _RowFilter(table, columns, profile)
     fill_merged(table, [index for index in row_filter.used if index not in row_filter.figures])
     named = max(column.index for column in columns if column.header or column.index in row_filter.used) + 1
+    rows, needed = grid.rows[table.body : row_filter.end], row_filter.used[-1] + 1
+    codes, names = (as_texts(cells_of(rows, index)) for index in (row_filter.code_at, row_filter.name_at))
+    numbers = np.arange(len(rows)) + table.body + 1
+    kept = row_filter.ordinary(rows, codes, names) & (numbers < row_filter.last)
+    if grid.delimiter:
+        counts = widths(rows)
+        kept &= (needed <= counts) & (counts <= len(columns))
+    suspect = np.zeros_like(kept)
     section: When | None = None
+    sections: list[When | None] = []
     labels_above: list[str] = []
     shifted = []
-    for number, row in enumerate(grid.rows[table.body : row_filter.end], table.body + 1):
-        code, name = row_filter.who(row)
+    for at in np.flatnonzero(~kept).tolist():
+        number, row = table.body + at + 1, rows[at]
+        sections += [section] * (at - len(sections))
+        if at and kept[at - 1]:
+            labels_above.clear()
+        codes[at], names[at] = code, name = row_filter.who(row)
         if skipped := row_filter.reason(number, row, code, name):
             findings.skipped.append(replace(skipped, sheet=grid.name, row=number))
             if skipped.kind == "header":
@@ -246,17 +290,19 @@ def read_body(table: SheetTable, columns: list[Column], profile: Profile, findin
                 if scales_of_titles([skipped.label]) - {column.scale for column in columns}:
                     message = Message("This line names a unit that was not applied. Check the columns’ scales.")
                     findings.warn(message, grid.name, number)
-        elif problem := misaligned(grid, row, len(columns), named, row_filter.used[-1] + 1):
+        elif problem := misaligned(grid, row, len(columns), named, needed):
             shifted.append(Problem("error", problem, grid.name, number))
         else:
             doubtful = total_in(code) or total_in(name) or not (code if row_filter.code_at is not None else name)
-            if doubtful and not row_filter.listed(row_filter.keep, code, name):
-                body.suspects.append(len(body.rows))
-            body.rows.append(row)
-            body.numbers.append(number)
-            body.codes.append(code)
-            body.names.append(name)
-            body.sections.append(section)
-            labels_above.clear()
+            kept[at], suspect[at] = True, bool(doubtful) and not row_filter.listed(row_filter.keep, code, name)
     findings.report(shifted, len(shifted))
-    return body
+    sections += [section] * (len(rows) - len(sections))
+    chosen = kept.tolist()
+    return Body(
+        take(rows, np.flatnonzero(kept)),
+        numbers[kept].tolist(),
+        list(compress(codes, chosen)),
+        list(compress(names, chosen)),
+        list(compress(sections, chosen)),
+        np.flatnonzero(suspect[kept]).tolist(),
+    )

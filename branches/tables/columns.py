@@ -253,10 +253,10 @@ def _nearly_matches(keys: set[str], wanted: set[str]) -> bool:
 
 
 def list_columns(table: SheetTable) -> list[Column]:
-    rows = [row for row in table.grid.rows[table.body : table.body + 2000] if len(row) - row.count("") > 1]
+    rows = table.grid.rows[table.body : table.body + 2000]
     columns = []
     for index, parts in enumerate(table.headers):
-        cells = (cell for row in rows if not is_missing(cell := cell_at(row, index)))
+        cells = (cell for row in rows if not is_missing(cell := cell_at(row, index)) and len(row) - row.count("") > 1)
         samples = [cell for _, cell in zip(range(50), cells, strict=False)]
         columns.append(Column(index, table.header(index), heading_of(parts), samples))
     return columns

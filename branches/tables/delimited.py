@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from branches.tables import limits
 from branches.tables.export import LOOKS_LIKE_FORMULA
 from branches.tables.grid import Cell, Grid
+from branches.tables.lines import Lines, Source, one_byte_each
 from branches.tables.numerals import is_number
 from infrastructure.messages import BadInput, Message
 
@@ -19,20 +22,60 @@ _LONGEST_LINE = 1_000_000
 _EXCEL_ROWS = 1_048_576
 
 
-def read_delimited(text: str) -> Grid:
+def read_delimited(text: str, *, lazily: bool = False) -> Grid:
+    """Read ``lazily``, the rows may be `Lines` in place of a list."""
     if declared := _SEPARATOR_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
         if delimiter == '"':
             delimiter = ","
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _delimiter_score(text[:100_000], candidate))
+    if lazily and (lines := _as_lines(text, delimiter)):
+        return Grid("", lines, delimiter=delimiter)
     try:
         rows = _split(text, delimiter, strict=True)
     except csv.Error:
         rows = _split(text, delimiter, strict=False)
     if '="' in text or "'" in text:
-        rows = [[_unescaped(cell) for cell in row] if _has_escape(row) else row for row in rows]
+        rows = list(map(_without_escapes, rows))
     return Grid("", rows, delimiter=delimiter)
+
+
+def _as_lines(text: str, delimiter: str) -> Lines | None:
+    """None unless each line is surely one row, and all are within the limits. `_split` then reads or refuses them."""
+    text = (text.replace("\r\n", "\n") if "\r" in text else text).replace("\xa0", " ")
+    if delimiter not in DELIMITERS or not text or any(sign in text for sign in "\r\0\x1a"):
+        return None
+    text += "" if text.endswith("\n") else "\n"
+    characters = one_byte_each(text)
+    is_edge = characters == ord("\n")
+    if np.count_nonzero(is_edge) > min(limits.MAX_ROWS, _EXCEL_ROWS):
+        return None
+    is_edge |= characters == ord(delimiter)
+    if np.count_nonzero(is_edge) > limits.MAX_CELLS:
+        return None
+    edges = np.append(-1, np.flatnonzero(is_edge))
+    firsts = np.flatnonzero(characters[edges] == ord("\n"))
+    source = Source(text, characters, edges, firsts, lambda line: _trimmed(line.split(delimiter)))
+    longest = np.diff(source.breaks).max()
+    if source.widths.max() > limits.MAX_COLUMNS or longest >= min(csv.field_size_limit(), _LONGEST_LINE):
+        return None
+
+    # A line with a quote or an escape is split now, since its cells are not what stands between its delimiters.
+    signs = [np.flatnonzero(characters == ord(sign)) for sign in "\"'" if sign in text]
+    quoted = np.unique(np.searchsorted(source.breaks, np.concatenate(signs)) - 1).tolist() if signs else []
+    try:
+        rows = csv.reader(map(source.line, quoted), delimiter=delimiter, strict=True, skipinitialspace=True)
+        for at, row in zip(quoted, rows, strict=True):
+            source.put(at, _without_escapes(_trimmed(row)))
+    except (csv.Error, ValueError):  # the latter if a cell spans lines
+        return None
+    return Lines(source, np.arange(len(source.widths)))
+
+
+def _trimmed(cells: list[str]) -> list[Cell]:
+    row: list[Cell] = list(map(str.strip, cells))
+    return row if any(row) else []
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -66,13 +109,13 @@ def _split(text: str, delimiter: str, *, strict: bool) -> list[list[Cell]]:
         for row in csv.reader(_lines(text), delimiter=delimiter, strict=strict, skipinitialspace=delimiter != " "):
             if not strict and any("\n" in cell or "\r" in cell for cell in row):
                 raise csv.Error
-            trimmed: list[Cell] = list(map(str.strip, row))
-            if any(trimmed):
+            trimmed = _trimmed(row)
+            if trimmed:
                 filled += 1
                 cells += len(trimmed)
                 if any(trimmed[limits.MAX_COLUMNS :]):
                     raise limits.exceeded("columns")
-            rows.append(trimmed if any(trimmed) else blank)
+            rows.append(trimmed or blank)
             if filled > limits.MAX_ROWS or len(rows) > _EXCEL_ROWS:
                 raise limits.exceeded("rows")
             if cells > limits.MAX_CELLS:
@@ -85,9 +128,9 @@ def _split(text: str, delimiter: str, *, strict: bool) -> list[list[Cell]]:
     return rows
 
 
-def _has_escape(row: list[Cell]) -> bool:
+def _without_escapes(row: list[Cell]) -> list[Cell]:
     joined = "\n" + "\n".join(row)  # type: ignore[arg-type]
-    return "\n'" in joined or '\n="' in joined
+    return [_unescaped(cell) for cell in row] if "\n'" in joined or '\n="' in joined else row
 
 
 def _unescaped(cell: Cell) -> Cell:

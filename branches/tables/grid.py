@@ -1,11 +1,13 @@
 """A sheet's cells, whatever the kind of file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 Cell = str | float
 """Text is trimmed, and "" is blank. A date is ISO text."""
+Rows = Sequence[list[Cell]]
 Merge = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last (row, column) of merged cells, counted from 0."""
 
@@ -15,7 +17,7 @@ class Grid:
     """``rows`` start at A1 and may differ in length. A blank one is empty. Only a text file has a ``delimiter``."""
 
     name: str
-    rows: list[list[Cell]]
+    rows: Rows
     merges: list[Merge] = field(default_factory=list)
     hidden: bool = False
     delimiter: str = ""

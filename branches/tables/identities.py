@@ -40,7 +40,7 @@ def ensure_id_column(table: SheetTable, columns: list[Column], findings: Finding
 
 def drop_point_zero(sheets: list[SheetReading], reading: Reading) -> None:
     """``101.0`` is the code 101, as a program that took codes for numbers wrote it. Not so beside ``101.1``."""
-    codes = {code for sheet in sheets for code in sheet.body.codes}
+    codes = {code for sheet in sheets for code in sheet.body.codes if "." in code or "," in code}
     decimals = {code: match for code in codes if (match := _DECIMAL.fullmatch(code))}
     if not decimals or any(int(match[2]) for match in decimals.values()):
         return

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from branches.tables.grid import shortened
 from branches.tables.identities import report_shifted_codes
-from branches.tables.names import fold
+from branches.tables.lines import Positions
+from branches.tables.names import folded
 from branches.tables.places import Places
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings, Problem, place
 from branches.tables.running import figure_of, is_running
+from branches.tables.texts import first_of_each
 from infrastructure.messages import Message
 
 
@@ -17,49 +20,58 @@ def join(pieces: list[pd.DataFrame], findings: Findings, places: Places | None =
     frame = pd.concat(pieces, ignore_index=True)
     figures = [name for name in frame.columns if name not in TEXT_COLUMNS + PLACE_COLUMNS]
     who = _identities(frame)
-    running = np.repeat([any(map(is_running, piece)) for piece in pieces], [len(piece) for piece in pieces])
-    _report_duplicates(frame, who, pd.Series(running), findings)
+    period, periods = pd.factorize(frame["period"])
+    group = pd.Series(pd.factorize(who * len(periods) + period)[0])
+    if repeated := not group.is_unique:
+        running = np.repeat([any(map(is_running, piece)) for piece in pieces], [len(piece) for piece in pieces])
+        _report_duplicates(frame, group, pd.Series(running), findings)
     report_shifted_codes(frame, findings)
     _unify(frame, "code", who)
     if (uncoded := frame["code"] == "").any():
         frame["name"] = frame["name"].where(~uncoded, frame["name"].groupby(who).transform("first"))
-    _unify(frame, "region", _folded(frame["region"]))
+    _unify(frame, "region", _numbered(frame["region"])[0])
 
-    group = frame.groupby([who, frame["period"]], sort=False).ngroup()
     if places:
         places.trace([len(piece) for piece in pieces], frame, group)
-    if group.duplicated().any():
+    if repeated:
         _report_conflicts(frame, figures, group, findings)
         texts = frame[list(TEXT_COLUMNS)]
         frame[list(TEXT_COLUMNS)] = texts.where(texts != "")
         frame = frame.groupby(group).first().fillna(dict.fromkeys(TEXT_COLUMNS, "")).reset_index(drop=True)
-    frame["period"] = frame["period"].where(~frame["period"].str.startswith("?"), "")
+    if doubtful := [code for code in periods if code.startswith("?")]:
+        frame["period"] = frame["period"].mask(frame["period"].isin(doubtful), "")
     return frame[[*TEXT_COLUMNS, *PLACE_COLUMNS, *figures]]
 
 
-def _folded(texts: pd.Series) -> pd.Series:
-    return texts.map({text: fold(text) for text in texts.unique()}).astype(str)
+def _numbered(texts: pd.Series) -> tuple[Positions, NDArray[np.object_]]:
+    """A number for each text, the same for those that fold alike; and the folded text of each number."""
+    indexes, distinct = pd.factorize(np.asarray(texts))
+    numbers, keys = pd.factorize(np.array(folded(distinct.tolist()), object))
+    return numbers[indexes], keys
 
 
-def _identities(frame: pd.DataFrame) -> pd.Series:
-    """The code; for a row without one, the code that its name has elsewhere in the file, or else the name."""
-    codes = _folded(frame["code"])
-    if (codes != "").all():
-        return codes
-    names = _folded(frame["name"])
+def _identities(frame: pd.DataFrame) -> Positions:
+    """A number for the code; without one, for the code that the row's name has elsewhere, or else for the name."""
+    numbers, keys = _numbered(frame["code"])
+    if all(keys):
+        return numbers
+    codes, names = pd.Series(keys[numbers], dtype=str), pd.Series(folded(frame["name"].tolist()), dtype=str)
     pairs = pd.DataFrame({"name": names, "code": codes})[codes != ""].drop_duplicates()
     known = pairs.drop_duplicates("name", keep=False).set_index("name")["code"]
-    return codes.where(codes != "", names.map(known).astype(str).fillna(names))
+    return pd.factorize(codes.where(codes != "", names.map(known).astype(str).fillna(names)))[0]
 
 
-def _unify(frame: pd.DataFrame, column: str, keys: pd.Series) -> None:
+def _unify(frame: pd.DataFrame, column: str, keys: Positions) -> None:
     """One spelling for each key: the first."""
-    spelled = frame[column].where(frame[column] != "")
-    frame[column] = spelled.groupby(keys).transform("first").fillna("").astype(str)
+    texts, spellings = np.asarray(frame[column]), np.full(len(frame), "", object)
+    given = np.flatnonzero(texts != "")
+    first = given[first_of_each(pd.factorize(keys[given])[0])]
+    spellings[keys[first]] = texts[first]
+    frame[column] = pd.Series(spellings[keys], dtype=str)
 
 
-def _report_duplicates(frame: pd.DataFrame, who: pd.Series, running: pd.Series, findings: Findings) -> None:
-    first = frame["row"].groupby([frame["sheet"], who, frame["period"], running], sort=False).transform("first")
+def _report_duplicates(frame: pd.DataFrame, group: pd.Series, running: pd.Series, findings: Findings) -> None:
+    first = frame["row"].groupby([frame["sheet"], group, running], sort=False).transform("first")
     repeats = frame.assign(first=first)[first != frame["row"]].drop_duplicates(["sheet", "row"])
     problems = (
         Problem(

@@ -8,7 +8,7 @@ from typing import Literal
 
 from branches.periods import Period
 from branches.tables.dates import When, cut_period, ends_in_month, month_number, named_span, plain, with_year
-from branches.tables.grid import Cell, Grid, as_text, cell_at, shortened
+from branches.tables.grid import Cell, Grid, Rows, as_text, cell_at, shortened
 from branches.tables.headers import parse_header
 from branches.tables.numerals import is_missing, is_number
 from branches.tables.profiles import Role, Shape
@@ -229,7 +229,7 @@ def _stack_headers(grid: Grid, levels: dict[int, dict[int, str]], width: int) ->
     ]
 
 
-def _numbers_the_columns(row: list[Cell], following: list[list[Cell]], labels: list[int]) -> bool:
+def _numbers_the_columns(row: list[Cell], following: Rows, labels: list[int]) -> bool:
     """Whether the row is 1, 2, 3… or А, Б, 1, 2… A short one may be a branch, so the rows below are compared."""
     texts = [text.strip("().") or text for text in _texts(row).values()]
     lettered = next((at for at, text in enumerate(texts) if text not in ("AА", "BБ", "CВ", "DГ", "")[min(at, 4)]), 0)

@@ -92,6 +92,7 @@ class _TableParser(HTMLParser):
 
     def _add_rows(self, count: int = 1) -> None:
         rows = self.grids[-1].rows
+        assert isinstance(rows, list)
         if len(rows) + max(count, 1) > limits.MAX_ROWS:
             raise limits.exceeded("rows")
         rows.extend([] for _ in range(max(count, 1)))

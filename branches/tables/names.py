@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Generic, TypeVar
 
@@ -32,6 +32,15 @@ def fold(name: str) -> str:
     """The same text for names that differ only in case, spacing, or the kind of apostrophe, quote or dash."""
     text = tidy(unicodedata.normalize("NFKC", _QUOTES.sub("", name)).casefold())
     return one_alphabet(text.replace(" ", "")).translate(_SAME)
+
+
+def folded(names: Sequence[str]) -> list[str]:
+    """`fold` of each, in one piece: no step of it reaches across a zero character."""
+    distinct = list(dict.fromkeys(names))
+    keys = fold("\0".join(distinct)).split("\0")
+    if len(keys) != len(distinct):
+        keys = list(map(fold, distinct))
+    return keys if len(keys) == len(names) else list(map(dict(zip(distinct, keys, strict=True)).__getitem__, names))
 
 
 def header_key(header: str) -> str:

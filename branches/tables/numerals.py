@@ -4,14 +4,16 @@ import math
 import re
 from array import array
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from branches.tables.grid import Cell, shortened
+from branches.tables.grid import Cell, Rows, shortened
+from branches.tables.lines import Positions, cells_of, characters, characters_of, take
+from branches.tables.plain_numbers import LONGEST, PLAIN, read_plain
 from infrastructure.messages import BadInput, Message
 from infrastructure.numerals import read_numeral
 
@@ -21,15 +23,10 @@ MISSING = re.compile(
     r"|#(?:n/a|н/д|div/0!|дел/0!|діл/0!|value!|знач!|ref!|ссылка!|name\?|имя\?|num!|число!|null!|пусто!)",
     re.I,
 )
-# Nearly every cell of a large file has this form, which allows one reading only.
-_PLAIN = re.compile(
-    r"-?(?![1-9][0-9]{0,2}[.,][0-9]{3}$)(?:[0-9]{1,30}|[1-9][0-9]{0,2}(?:[ \xa0][0-9]{3}){1,9})(?:[.,][0-9]+)?"
-)
-_OTHER_LINE = re.compile(rf"^(?!(?:{_PLAIN.pattern})?$)", re.MULTILINE)
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(cell and (_PLAIN.fullmatch(cell) or read_numeral(cell)))
+    return not isinstance(cell, str) or bool(cell and (PLAIN.fullmatch(cell) or read_numeral(cell)))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -80,51 +77,59 @@ class NumberColumn:
             self.values[at] = readings[mark]
 
 
-def _read_plain(cells: Sequence[Cell]) -> NumberColumn | None:
-    """A column of nothing but plain numbers with one decimal mark, and blanks, read in one piece."""
-    try:
-        text = "\n".join(cells)  # type: ignore[arg-type]
-    except TypeError:
-        return None
-    if text.count("\n") != len(cells) - 1 or ("." in text and "," in text) or _OTHER_LINE.search(text):
-        return None
-    bare = text.replace(",", ".").replace(" ", "").replace("\xa0", "").split("\n")
-    marked = array("I", [at for at, cell in enumerate(bare) if "." in cell])
-    values = np.array([float(cell) if cell else math.nan for cell in bare])
-    return NumberColumn(values, marks={"," if "," in text else ".": marked} if marked else {})
-
-
 def read_numbers(cells: Sequence[Cell]) -> NumberColumn:
-    return _read_plain(cells) or _read_each(cells)
+    return _read(characters(cells, LONGEST + 1), lambda positions: [cells[at] for at in positions.tolist()])
 
 
-def _read_each(cells: Sequence[Cell]) -> NumberColumn:
-    column = NumberColumn(np.array([math.nan if isinstance(cell, str) else cell for cell in cells], dtype=float))
-    marks = {".": array("I"), ",": array("I")}
-    values, plain = column.values, _PLAIN.fullmatch
-    for at, cell in enumerate(cells):
-        if not isinstance(cell, str) or not cell:
-            continue
-        if plain(cell):
-            if "." in cell:
-                marks["."].append(at)
-            elif "," in cell:
-                marks[","].append(at)
-            values[at] = float(cell.replace(",", ".").replace(" ", "").replace("\xa0", ""))
-        elif numeral := read_numeral(cell):
-            readings = numeral.readings
-            if len(set(readings.values())) > 1:
-                column.doubtful[at] = readings
-            else:
-                values[at] = next(iter(readings.values()))
-            if len(readings) == 1:
-                marks[next(iter(readings))].append(at)
-            column.grouped |= numeral.grouped
-            if numeral.percent:
-                column.percent.append(at)
-            if numeral.currency:
-                column.currencies[numeral.currency] += 1
-        elif not is_missing(cell):
-            column.bad.append(at)
-    column.marks = {mark: found for mark, found in marks.items() if found}
+def read_column(rows: Rows, column: int) -> NumberColumn:
+    """The same as `read_numbers` of its cells."""
+    if isinstance(rows, list):
+        return read_numbers(cells_of(rows, column))
+    return _read(characters_of(rows, column, LONGEST + 1), lambda positions: cells_of(take(rows, positions), column))
+
+
+def _read(text: NDArray[np.uint8], cells_at: Callable[[Positions], list[Cell]]) -> NumberColumn:
+    """The plain cells all at once, and then each of the others."""
+    plain = read_plain(text)
+    column, marks, others = NumberColumn(plain.values), plain.marks, np.flatnonzero(plain.others)
+    doubtful = np.flatnonzero(plain.two_ways)
+    small, pointed = plain.values[doubtful], marks[doubtful] == ord(".")
+    large = np.rint(small * 1000)
+    by_point, by_comma = np.where(pointed, small, large).tolist(), np.where(pointed, large, small).tolist()
+    column.doubtful = {
+        at: {".": point, ",": comma} for at, point, comma in zip(doubtful.tolist(), by_point, by_comma, strict=True)
+    }
+    column.values[doubtful], marks[doubtful] = math.nan, 0
+
+    cells = cells_at(others)
+    column.values[others] = [math.nan if isinstance(cell, str) else cell for cell in cells]
+    for at, cell in zip(others.tolist(), cells, strict=True):
+        if isinstance(cell, str) and cell and (mark := _read_cell(cell, at, column)):
+            marks[at] = ord(mark)
+    if 0 < len(doubtful) < len(column.doubtful):
+        column.doubtful = dict(sorted(column.doubtful.items()))
+    marked = {mark: np.flatnonzero(marks == ord(mark)).astype(np.uintc) for mark in ".,"}
+    column.marks = {mark: array("I", found.tobytes()) for mark, found in marked.items() if len(found)}
     return column
+
+
+def _read_cell(cell: str, at: int, column: NumberColumn) -> str:
+    """Put it into the column. The result is its decimal mark, if only one makes sense of it."""
+    if PLAIN.fullmatch(cell):
+        column.values[at] = float(cell.replace(",", ".").replace(" ", "").replace("\xa0", ""))
+        return "." if "." in cell else "," if "," in cell else ""
+    if not (numeral := read_numeral(cell)):
+        if not is_missing(cell):
+            column.bad.append(at)
+        return ""
+    readings = numeral.readings
+    if len(set(readings.values())) > 1:
+        column.doubtful[at] = readings
+    else:
+        column.values[at] = next(iter(readings.values()))
+    column.grouped |= numeral.grouped
+    if numeral.percent:
+        column.percent.append(at)
+    if numeral.currency:
+        column.currencies[numeral.currency] += 1
+    return next(iter(readings)) if len(readings) == 1 else ""

@@ -25,13 +25,13 @@ _DOCUMENTS = (".pdf", ".doc", ".docx", ".rtf", ".md", ".png", ".jpg", ".jpeg", "
 _JSON = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*")')  # '[{', '{"'
 
 
-def open_file(content: bytes, profile: Profile, findings: Findings) -> list[Grid]:
-    """The sheets of a file, or of all the files in an archive."""
+def open_file(content: bytes, profile: Profile, findings: Findings, *, lazily: bool = False) -> list[Grid]:
+    """The sheets of a file, or of all the files in an archive. ``lazily`` is as for `read_delimited`."""
     if len(content) > limits.MAX_BYTES:
         raise limits.exceeded("bytes")
     if content.startswith(ZIP) and is_archive(content):
         return _open_archive(content, profile, findings)
-    return _open_one(content, profile, findings)
+    return _open_one(content, profile, findings, lazily)
 
 
 def _open_archive(content: bytes, profile: Profile, findings: Findings) -> list[Grid]:
@@ -70,7 +70,7 @@ def _open_archive(content: bytes, profile: Profile, findings: Findings) -> list[
     return grids
 
 
-def _open_one(content: bytes, profile: Profile, findings: Findings) -> list[Grid]:
+def _open_one(content: bytes, profile: Profile, findings: Findings, lazily: bool = False) -> list[Grid]:
     if content.startswith((ZIP, OLE)):
         grids = read_workbook(content, findings)
     elif is_dbase(content):
@@ -87,7 +87,7 @@ def _open_one(content: bytes, profile: Profile, findings: Findings) -> list[Grid
             for grid in grids:
                 grid.rows = [row if row.count("") < len(row) else [] for row in grid.rows]
         else:
-            grids = [read_json(text) if _JSON.match(text) else read_delimited(text)]
+            grids = [read_json(text) if _JSON.match(text) else read_delimited(text, lazily=lazily)]
     if not any(row for grid in grids for row in grid.rows):
         raise BadInput(Message("The file is empty."))
     return grids

@@ -60,8 +60,10 @@ class Places:
     def trace(self, sizes: list[int], rows: pd.DataFrame, group: pd.Series) -> None:
         """``rows`` has ``sizes`` rows of each layout in turn, and ``group`` numbers the joined row of each."""
         indexes = np.repeat(np.arange(len(sizes)), sizes)
-        if group.duplicated().any():
-            self._pass_over_blanks(indexes, rows, group)
+        if group.is_unique and group.is_monotonic_increasing:
+            self.sources = [f"{index}:{row}" for index, row in zip(indexes.tolist(), rows["row"].tolist(), strict=True)]
+            return
+        self._pass_over_blanks(indexes, rows, group)
         joined: list[list[str]] = [[] for _ in range(group.nunique())]
         for at, index, row in zip(group.tolist(), indexes.tolist(), rows["row"].tolist(), strict=True):
             joined[at].append(f"{index}:{row}")

@@ -24,7 +24,7 @@ from branches.tables.identities import choose_among_repeats, drop_point_zero, en
 from branches.tables.joining import join
 from branches.tables.layout import SheetTable
 from branches.tables.names import header_key
-from branches.tables.numerals import read_numbers
+from branches.tables.numerals import read_column
 from branches.tables.opening import choose_sheets, listed_sheets, open_file
 from branches.tables.profiles import SHIPPED, ColumnRule, Profile
 from branches.tables.reading import ColumnReading, Reading, Skipped
@@ -55,7 +55,7 @@ def read_figures(
     """
     reading = Reading(subject=subject or "branch", profile=profile or Profile())
     try:
-        grids = open_file(content, reading.profile, reading)
+        grids = open_file(content, reading.profile, reading, lazily=True)
         progress(0.3)
         reading.sheets = [grid.name for grid in grids]
         specs = list(catalogue)
@@ -178,7 +178,7 @@ def _read(
     amounts = []
     for done, (sheet, column) in enumerate(wanted):
         progress(0.4 + 0.4 * done / len(wanted))
-        amounts.append(Amounts(sheet.table.grid, sheet.body, column, read_numbers(sheet.body.cells(column.index))))
+        amounts.append(Amounts(sheet.table.grid, sheet.body, column, read_column(sheet.body.rows, column.index)))
     mark = file_decimal_mark(amounts, [column for sheet in read for column in sheet.having("unknown")])
     for (sheet, column), found in zip(wanted, amounts, strict=True):
         sheet.values[column.index] = column_values(found, mark, reading.profile, reading)
@@ -192,8 +192,8 @@ def _read(
     pieces = [frame for sheet in read for frame in sheet.frames(calendar)]
     for sheet in read:
         if not sheet.table.grid.moved:  # its cells know where they stood
-            sheet.table.grid.rows.clear()
-        sheet.body.rows.clear()
+            sheet.table.grid.rows = []
+        sheet.body.rows = []
     reading.places.layouts = [layout for sheet in read for layout in sheet.layouts]
     reading.frame = join(pieces, reading, reading.places)
     marked = any(sheet.titled_running or any(each.heading.running for each in sheet.figures) for sheet in read)
@@ -224,11 +224,13 @@ def _query_rising_flows(sheets: list[SheetReading], reading: Reading) -> None:
     flows = {code for code in flows if code in frame and running_code(code) not in frame}
     if flows and reading.profile.cumulative is None and not reading.errors:
         noted = any(line.kind in ("note", "label") and CUMULATIVE.search(plain(line.label)) for line in reading.skipped)
-        later = any(Period.parse(code).start.month > 1 for code in frame["period"].unique() if code)
+        periods = [Period.parse(code) for code in frame["period"].unique() if code]
+        later = any(period.start.month > 1 for period in periods)
         if noted and later and not reading.said_cumulative:
             reading.ask(cumulative_question(Message("A note speaks of totals from the start of the year.")))
-        who = frame["code"].where(frame["code"] != "", frame["name"])
-        query_rising_flows(frame.set_index([who, "period"]), sorted(flows), reading)
+        if len(periods) > 1:
+            who = frame["code"].where(frame["code"] != "", frame["name"])
+            query_rising_flows(frame.set_index([who, "period"]), sorted(flows), reading)
 
 
 def _describe(sheets: list[SheetReading], calendar: Calendar) -> list[ColumnReading]:

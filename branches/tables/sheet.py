@@ -22,6 +22,7 @@ from branches.tables.places import Layout
 from branches.tables.profiles import ColumnRule
 from branches.tables.reading import Findings, Problem
 from branches.tables.running import closing_part, figure_of, is_running, running_code
+from branches.tables.texts import distinct_objects, once_each, whatever_digits
 from branches.tables.timing import Calendar
 from infrastructure.messages import Message
 
@@ -66,7 +67,7 @@ class SheetReading:
 
     @property
     def distinct_whens(self) -> set[When | str | None]:
-        return set(dict(zip(map(id, self.whens), self.whens, strict=True)).values())
+        return set(distinct_objects(self.whens)[0])
 
     @property
     def dates_its_rows(self) -> bool:
@@ -97,8 +98,7 @@ class SheetReading:
         labels = pd.DataFrame({"code": body.codes, "name": body.names}, dtype=str)
         labels["region"] = labels["opened_on"] = ""
         for column in self.having("region")[:1]:
-            regions = map(tidy, body.grouping(column, self.name, findings))
-            labels["region"] = ["" if is_missing(text) and not text.isalpha() else text for text in regions]
+            labels["region"] = once_each(_region, body.grouping(column, self.name, findings))
         for column in self.having("opened_on")[:1]:
             labels["opened_on"] = calendar.opening_dates(self.name, body, column)
         labels["period"] = [period or self.period for period in calendar.codes(self.whens)]
@@ -164,13 +164,15 @@ class SheetReading:
             ),
             len(partly),
         )
-        return np.asarray(np.sort(terms, axis=0).sum(axis=0))  # the same to the last bit in any order of columns
+        if len(terms) > 1:
+            terms.sort(axis=0)  # the same to the last bit in any order of columns
+        return np.asarray(terms.sum(axis=0))
 
     def _without_totals(self, keep: set[str], findings: Findings) -> NDArray[np.bool_]:
         """Drop the rows that look like totals and add up like them; report the rest of the suspects."""
         body = self.body
         kept = np.ones(len(body.rows), bool)
-        area = np.array([bool(AREA.search(name or code)) for code, name in zip(body.codes, body.names, strict=True)])
+        area = whatever_digits(AREA.search, [name or code for code, name in zip(body.codes, body.names, strict=True)])
         if not body.suspects and not area.any():
             return kept
         values = np.column_stack(list(self.values.values()))
@@ -224,7 +226,8 @@ class SheetReading:
         whole = np.zeros(len(frame), bool)
         for positions in frame.groupby("period").indices.values():
             whole[positions] = totals.sums_the_others(values[positions])
-        partial = totals.sums_its_neighbours(values, 1e-5) & totals.has_many_digits(values) if len(frame) else whole
+        partial = totals.sums_its_neighbours(values, 1e-5) if len(frame) else whole
+        partial[partial] = totals.has_many_digits(values[partial])
         for at in np.flatnonzero(whole | partial):
             code, name, number = (frame[key].iloc[at] for key in ("code", "name", "row"))
             text = shortened(f"{code} {name}")
@@ -237,6 +240,11 @@ class SheetReading:
                 self._doubts.setdefault(
                     int(number), Problem("warning", message, self.name, int(number), label=code or name)
                 )
+
+
+def _region(text: str) -> str:
+    text = tidy(text)
+    return "" if is_missing(text) and not text.isalpha() else text
 
 
 def _as_stored(frame: pd.DataFrame, counted: str, flows: set[str]) -> Iterator[tuple[pd.DataFrame, dict[str, str]]]:

@@ -67,7 +67,8 @@ def _own_period(sheet: SheetReading) -> When | None:
 
 def _settle_dates(sheets: list[SheetReading], own: list[When | None], calendar: Calendar) -> None:
     figures = [column for sheet in sheets for column in sheet.figures]
-    in_rows = {when for sheet in sheets for when in sheet.distinct_whens if isinstance(when, date)}
+    whens = {when for sheet in sheets for when in sheet.distinct_whens}
+    in_rows = {when for when in whens if isinstance(when, date)}
     in_headers = [column for column in figures if isinstance(column.period, date)]
     days = {when for when in (*own, *in_rows, *(column.period for column in in_headers)) if isinstance(when, date)}
     senses = {sense_of(column.header) for sheet in sheets for column in sheet.having("period")} if in_rows else set()
@@ -78,7 +79,7 @@ def _settle_dates(sheets: list[SheetReading], own: list[When | None], calendar: 
     titled = next((sheet.table.period for sheet in sheets if isinstance(sheet.table.period, Period)), None)
     header = next((sense for sense in ("start", "quarter") if sense in senses), "")
     calendar.settle(days, closing=closing, titled=titled, header=header)
-    named = {*own, *(when for sheet in sheets for when in sheet.distinct_whens)}
+    named = {*own, *whens}
     closed = (month for day in days if (month := month_closed_by(day)))
     if (
         calendar.dating == "quarter_end"

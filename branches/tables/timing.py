@@ -17,6 +17,7 @@ from branches.tables.numerals import is_missing
 from branches.tables.profiles import Dating, Profile, Question
 from branches.tables.reading import Findings, Problem, place
 from branches.tables.running import closing_part, running_code
+from branches.tables.texts import distinct_objects, once_each
 from branches.tables.time_columns import TimeColumn, combined, sense_of
 from infrastructure.messages import Message
 
@@ -116,7 +117,8 @@ class Calendar:
         found = {row: combined(parts, row, year) for row in dict.fromkeys(rows)}
         if all(is_missing(text) for row in found for text in row):
             return [""] * len(rows)
-        bad = [at for at, row in enumerate(rows) if isinstance(found[row], str) and kept[at]]
+        unread = {row for row, when in found.items() if isinstance(when, str)}
+        bad = [at for at, row in enumerate(rows) if row in unread and kept[at]] if unread else []
 
         def problem(at: int) -> Problem:
             text = found[rows[at]]
@@ -132,19 +134,20 @@ class Calendar:
 
         self.findings.report(map(problem, bad), len(bad))
         # Rows whose period is in doubt must not pass for duplicates of one another.
-        return [f"?{row}" if isinstance(when := found[row], str) else when for row in rows]
+        return list(map((found | {row: f"?{row}" for row in unread}).__getitem__, rows))
 
     def codes(self, found: Sequence[When | str | None]) -> list[str]:
         """Rows that name one period share one object, so each is worked out once."""
-        codes = {
-            key: each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "")
-            for key, each in dict(zip(map(id, found), found, strict=True)).items()
-        }
-        return [codes[id(each)] for each in found]
+        distinct, indexes = distinct_objects(found)
+        codes = [
+            each if isinstance(each, str) else self.code(each) or (f"?{each}" if each else "") for each in distinct
+        ]
+        return list(map(codes.__getitem__, indexes.tolist()))
 
     def opening_dates(self, sheet: str, body: Body, column: Column) -> list[str]:
         cells = body.cells(column.index)
-        texts = ["" if is_missing(cell) else getattr(cell, "day", "") or as_text(cell) for cell in cells]
+        missing = set(filter(is_missing, set(cells)))
+        texts = ["" if cell in missing else getattr(cell, "day", "") or as_text(cell) for cell in cells]
         days = self._days(list(dict.fromkeys(texts)), texts, sheet, body, column, closing=False)
         bad = [at for at, text in enumerate(texts) if text and text not in days]
         problems = (
@@ -158,7 +161,7 @@ class Calendar:
             for at in bad
         )
         self.findings.report(problems, len(bad))
-        return [days[text].isoformat() if text in days else "" for text in texts]
+        return once_each(lambda text: days[text].isoformat() if text in days else "", texts)
 
     def _days(
         self,

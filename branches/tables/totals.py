@@ -6,6 +6,10 @@ from numpy.typing import NDArray
 Values = NDArray[np.float64]
 
 
+def _zeroed(values: Values) -> Values:
+    return values if np.isfinite(values).all() else np.nan_to_num(values)
+
+
 def _agree(rows: Values, sums: Values, tolerance: float) -> NDArray[np.bool_]:
     """Rows in which most figures equal the sums. Not all need to: a total's ratios and averages are not sums."""
     counted = rows != 0
@@ -15,7 +19,7 @@ def _agree(rows: Values, sums: Values, tolerance: float) -> NDArray[np.bool_]:
 
 def sums_the_others(values: Values) -> NDArray[np.bool_]:
     """Rows that equal all the rest together. A long list may be 5% off, as it may omit closed branches."""
-    values = np.nan_to_num(values)
+    values = _zeroed(values)
     if len(values) < 4:
         return np.zeros(len(values), bool)
     return _agree(values, values.sum(axis=0) - values, 0.05 if len(values) > 30 else 0.001)
@@ -24,12 +28,13 @@ def sums_the_others(values: Values) -> NDArray[np.bool_]:
 def sums_its_neighbours(values: Values, tolerance: float = 0.001, fewest: int = 2) -> NDArray[np.bool_]:
     """Rows that equal a run of at least ``fewest`` rows just above or just below them."""
     found = np.zeros(len(values), bool)
-    values = np.nan_to_num(values)
+    values = _zeroed(values)
+    running, never_falls = np.zeros((len(values) + 1, values.shape[1]), order="F"), (values >= 0).all(axis=0)
     for step in 1, -1:
         rows = values[::step]
-        running = np.vstack([np.zeros(rows.shape[1]), rows.cumsum(axis=0)])
+        rows.cumsum(axis=0, out=running[1:])
         # The run's start is looked up in the column of largest amounts whose running sum never falls.
-        key = int(np.argmax(running[-1] * (rows >= 0).all(axis=0)))
+        key = int(np.argmax(running[-1] * never_falls))
         start = np.searchsorted(running[:, key], running[:-1, key] - rows[:, key] * (1 + tolerance))
         at = np.flatnonzero(start <= np.arange(len(rows)) - fewest)
         at = at[np.abs(running[at, key] - running[start[at], key] - rows[at, key]) <= tolerance * rows[at, key]]

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from branches.catalogue import FigureSpec, built_in_code
 from branches.tables.body import fill_merged
 from branches.tables.columns import Column
@@ -9,6 +11,7 @@ from branches.tables.dates import month_closed_by, plain, read_days
 from branches.tables.grid import Cell, CellUnit, as_text, cell_at, marked, shortened
 from branches.tables.headers import currency_named, parse_header
 from branches.tables.layout import SheetTable
+from branches.tables.lines import Positions, cells_of, characters_of, take
 from branches.tables.names import header_key
 from branches.tables.numerals import is_missing
 from branches.tables.profiles import Role
@@ -56,13 +59,24 @@ def read_qualifiers(found: Survey, findings: Findings) -> None:
         fill_merged(found.table, [column.index for column in columns])
         _mark_units(found, columns, findings)
     if found.shape == "wide":
-        lines = [as_text(max(row, key=bool)) for row in found.body if len(row) - row.count("") == 1]
+        lines = [as_text(max(row, key=bool)) for row in take(found.body, _sparse(found)) if len(row) > row.count("")]
         found.in_blocks = any(scenario_of(line) == "plan" for line in lines if len(line) < 30)
+
+
+def _sparse(found: Survey) -> Positions:
+    """The rows of the body that have one filled cell, or none."""
+    rows = found.body
+    rest, filled = np.arange(len(rows)), np.zeros(len(rows), int)
+    for column in found.columns[:5]:
+        first = characters_of(take(rows, rest), column.index, 1)[0]
+        filled[rest] += (first > ord(" ")) & (first != ord("?"))  # surely no space
+        rest = rest[filled[rest] < 2]
+    return rest[np.array([len(row) - row.count("") < 2 for row in take(rows, rest)], bool)]
 
 
 def _texts(found: Survey, column: Column) -> set[str]:
     """Without lines that hold nothing else, and repeats of the header."""
-    cells = {row[column.index] for row in found.body if column.index < len(row) and len(row) - row.count("") > 1}
+    cells = set(cells_of(take(found.body, np.delete(np.arange(len(found.body)), _sparse(found))), column.index))
     return {as_text(cell) for cell in cells if not is_missing(cell)} - set(found.table.headers[column.index])
 
 

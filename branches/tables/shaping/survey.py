@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from branches.catalogue import FigureSpec, Subject
 from branches.tables.columns import Column, Vocabulary, assign_roles, detect_subject, list_columns
-from branches.tables.grid import Cell, Grid, as_text, cell_at
+from branches.tables.grid import Cell, Grid, Rows, as_text, cell_at
 from branches.tables.headers import parse_header
 from branches.tables.layout import SheetTable, find_table
 from branches.tables.names import header_key
@@ -67,7 +67,7 @@ class Survey:
         return self.shape != "wide" or self.in_blocks or any(column.role == "scenario" for column in self.columns)
 
     @property
-    def body(self) -> list[list[Cell]]:
+    def body(self) -> Rows:
         return self.table.grid.rows[self.table.body :]
 
     def having(self, *roles: str) -> list[Column]:
