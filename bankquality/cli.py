@@ -1,5 +1,6 @@
 """The ``bankquality`` command: ``score``, which needs no database, and every Django command."""
 
+import gc
 import io
 import os
 import sys
@@ -37,6 +38,16 @@ def _write_any_language() -> None:
             stream.reconfigure(encoding=stream.encoding if has_ukrainian else "utf-8", errors="backslashreplace")
 
 
+def _score(arguments: list[str]) -> int:
+    """Modules and results live until the end. Searching them for garbage would take a third of the time."""
+    gc.set_threshold(1_000_000)
+    from bankquality import score
+
+    status = score.main(arguments)
+    gc.freeze()  # or they are searched once more at exit
+    return status
+
+
 def main() -> int:
     _write_any_language()
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
@@ -44,9 +55,7 @@ def main() -> int:
         print(USAGE)
         return 0
     if command == "score":
-        from bankquality import score
-
-        return score.main(sys.argv[2:])
+        return _score(sys.argv[2:])
     if command == "demo":
         os.environ["BANKQUALITY_HOME"] = str(home() / "demo")
         for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "BANKQUALITY_PRODUCTION", "BANKQUALITY_URL"):

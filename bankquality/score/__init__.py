@@ -3,6 +3,8 @@
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +14,6 @@ from bankquality.score.options import content_of, contents_of, parse, profile_of
 from branches.tables.dates import parse_period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress
-from scoring.methods.registry import METHODS
 
 
 def main(argv: list[str]) -> int:
@@ -32,7 +33,7 @@ def main(argv: list[str]) -> int:
 
 
 def _score(options: Namespace) -> None:
-    method = METHODS[options.method]
+    method = options.method
     settings, formulas = settings_of(method, options)
     target = Path(options.output) if options.output else None
     suffix = target.suffix.lower().lstrip(".") if target else ""
@@ -49,7 +50,7 @@ def _score(options: Namespace) -> None:
     market = File(options.market, content_of(options.market), profile) if options.market else None
     rate = partial(
         rate_files,
-        method,
+        method if form == "json" else replace(method, rate=method.rate_without_steps or method.rate),
         main=table,
         market=market,
         formulas=formulas,
@@ -68,22 +69,24 @@ def _score(options: Namespace) -> None:
         report = rate(settings_of(method, options)[0])
     _clear_progress()
 
+    content: Iterable[bytes]
     if form == "csv":
         content = report.csv(decimal_comma=options.decimal_comma, for_excel=target is not None)
         print(*report.remarks(), sep="\n", end="\n" if report.remarks() else "", file=sys.stderr)
     elif form == "table":
-        content = report.text().encode(errors="replace")
+        content = [report.text().encode(errors="replace")]
     else:
-        content = report.json() if form == "json" else report.xlsx()
+        content = report.json() if form == "json" else [report.xlsx()]
     if target:
         try:
-            target.write_bytes(content)
+            with target.open("wb") as file:
+                file.writelines(content)
         except OSError as error:
             raise BadInput(
                 Message("Cannot write %(file)s: %(cause)s.", file=str(target), cause=error.strerror)
             ) from None
     else:
-        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.writelines(content)
         sys.stdout.buffer.flush()
 
 

@@ -18,8 +18,8 @@ from branches.tables.names import header_key
 from branches.tables.profiles import SHIPPED, Dating, Profile, Role, Shape
 from branches.tables.reading import PLACE_COLUMNS, TEXT_COLUMNS, Findings
 from infrastructure.messages import BadInput, Message
+from scoring.methods import built_in
 from scoring.methods.contract import Method, Settings
-from scoring.methods.registry import METHODS
 
 
 class _Parser(ArgumentParser):
@@ -29,15 +29,24 @@ class _Parser(ArgumentParser):
 
 def parse(argv: list[str]) -> Namespace:
     parser = _Parser(prog="bankquality score", description="Rate a file, with no database or server.")
-    methods = parser.add_subparsers(dest="method", metavar="METHOD", required=True)
-    for method in METHODS.values():
+    methods = parser.add_subparsers(metavar="METHOD", required=True)
+    for method in _methods(argv[0] if argv else ""):
         command = methods.add_parser(method.key, help=method.title, description=method.title, allow_abbrev=False)
-        command.set_defaults(market=None)
+        command.set_defaults(method=method, market=None)
         kinds = "CSV, XLSX, XLS, ODS, DBF, JSON or ZIP; several are read together; - is standard input"
         command.add_argument("file", metavar="FILE", nargs="+", help=kinds)
         _add_method_options(command, method)
         _add_common_options(command)
     return parser.parse_args(argv)
+
+
+def _methods(named: str) -> list[Method[Any]]:
+    """Only the one that is named, if it is built in: importing the others takes longer than rating a small file."""
+    if named in built_in.KEYS:
+        return [built_in.load(named)]
+    from scoring.methods.registry import METHODS
+
+    return list(METHODS.values())
 
 
 def _add_method_options(command: ArgumentParser, method: Method[Any]) -> None:

@@ -7,10 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from branches.tables.export import Sheet, to_csv, to_xlsx
+import orjson
+
+from bankquality.score.flattening import flat_columns
+from branches.tables.export import ROWS_AT_ONCE, Sheet, csv_pieces, to_xlsx
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Method, Rating, Row, Settings
-from scoring.methods.rows import Private, Shape
+from scoring.methods.rows import Shape
 from scoring.methods.suspects import Suspect
 
 NAMES_LISTED = 12
@@ -42,9 +45,11 @@ class Report:
         key = method.rated
 
         def named(rows: list[Row]) -> list[Row]:
-            return [
-                {key: row[key], "name": names.get(row[key]), **row} if names and key in row else row for row in rows
-            ]
+            """In place, so that a large rating is never held twice."""
+            for place, row in enumerate(rows if names else ()):
+                if key in row:
+                    rows[place] = {key: row[key], "name": names.get(row[key]), **row}
+            return rows
 
         who, *rest = method.arranged(method.columns_of(RESULTS, settings), method.headline_of(rating.results))
         columns = [who, Column("name", Message("Name")), *rest]
@@ -66,7 +71,7 @@ class Report:
             settings,
         )
 
-    def json(self) -> bytes:
+    def json(self) -> Iterator[bytes]:
         """A line per row: as readable as indenting, and several times faster to write."""
         lists: dict[str, Sequence[Any]] = {
             "results": self.results,
@@ -75,16 +80,18 @@ class Report:
             "suspects": self.suspects,
             **self.tables,
         }
-        encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-        parts = [
-            f"{encode(name)}: [" + ",".join(f"\n  {encode(row)}" for row in rows) + ("\n]" if rows else "]")
-            for name, rows in lists.items()
-        ]
-        return ("{\n" + ",\n".join(parts) + "\n}\n").encode(errors="replace")
+        for place, (name, rows) in enumerate(lists.items()):
+            yield (b",\n" if place else b"{\n") + _encoded(name) + b": ["
+            for number, row in enumerate(rows):
+                yield (b",\n  " if number else b"\n  ") + _encoded(row)
+            yield b"\n]" if rows else b"]"
+        yield b"\n}\n"
 
-    def csv(self, *, decimal_comma: bool, for_excel: bool) -> bytes:
-        header, rows = self._flat()
-        return to_csv(header, rows, decimal_comma=decimal_comma, for_excel=for_excel)
+    def csv(self, *, decimal_comma: bool, for_excel: bool) -> Iterator[bytes]:
+        flat = self._flat()
+        starts = range(0, len(self.results), ROWS_AT_ONCE)
+        blocks = ([cells[start : start + ROWS_AT_ONCE] for cells in flat.values()] for start in starts)
+        return csv_pieces(list(flat), blocks, decimal_comma=decimal_comma, for_excel=for_excel)
 
     def xlsx(self) -> bytes:
         sheets = [
@@ -97,7 +104,8 @@ class Report:
             )
             for title, columns, rows in self._shown()
         ]
-        sheets.insert(1, Sheet("Details", *self._flat()))
+        flat = self._flat()
+        sheets.insert(1, Sheet("Details", list(flat), zip(*flat.values(), strict=True)))
         if self.suspects:
             sheets.insert(2, _sheet("Suspects", self.suspects))
         if self.left_out:
@@ -162,38 +170,20 @@ class Report:
             filled = [column for column in columns if any(row.get(column.key) is not None for row in rows)]
             yield title, filled or list(columns), rows
 
-    def _flat(self) -> tuple[list[str], list[list[Any]]]:
-        first = [column.key for column in self.columns if any(column.key in row for row in self.results)]
-        keys = dict.fromkeys([*first, *(key for row in self.results for key in row)])
-        flat = dict(
-            column
-            for key in keys
-            for column in _spread(key, [row.get(key) for row in self.results], self.shape.inner(key))
-        )
-        return list(flat), [list(row) for row in zip(*flat.values(), strict=True)]
+    def _flat(self) -> dict[str, Sequence[Any]]:
+        return flat_columns(self.results, self.shape, first=[column.key for column in self.columns])
+
+
+def _encoded(value: Any) -> bytes:
+    try:
+        return orjson.dumps(value, option=orjson.OPT_NON_STR_KEYS)
+    except TypeError:  # Text that is not valid Unicode, such as a file's name in another code page.
+        return json.dumps(value, ensure_ascii=False, allow_nan=False).encode(errors="replace")
 
 
 def _sheet(title: str, rows: list[Row]) -> Sheet:
     keys = list(dict.fromkeys(key for row in rows for key in row))
     return Sheet(title, [key.capitalize() for key in keys], [[row.get(key) for key in keys] for row in rows])
-
-
-def _spread(key: str, values: list[Any], shape: Shape) -> Iterator[tuple[str, list[Any]]]:
-    """A key's values as columns: ``targets.staff`` for what every row has, and one of text for values by branch."""
-    given = [value for value in values if value not in (None, {}, [])]
-    if any(isinstance(value, dict) for value in given):
-        if all(value.keys() == given[0].keys() for value in given) and shape.private is not Private.BY_BRANCH:
-            for inner in given[0]:
-                yield from _spread(
-                    f"{key}.{inner}", [value[inner] if value else None for value in values], shape.inner(inner)
-                )
-        elif all(isinstance(item, int | float) for value in given for item in value.values()):
-            yield key, ["; ".join(f"{name}: {item:.6g}" for name, item in (value or {}).items()) for value in values]
-    elif any(isinstance(value, list) for value in values):
-        if key == "notes" or (given and all(isinstance(item, str) for value in given for item in value)):
-            yield key, [" ".join(value or ()) for value in values]
-    elif not any(isinstance(value, dict) for value in values):
-        yield key, values
 
 
 def _worded(row: Row, column: Column) -> Any:

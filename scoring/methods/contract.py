@@ -44,7 +44,7 @@ def slow_warning(seconds: float) -> Message | None:
 class Settings(BaseModel):
     """A methodology. Every field has a default, and a title and description that are Messages."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def added(default: Any, **about: Any) -> Any:
@@ -293,6 +293,8 @@ class Method(Generic[S]):
     """It takes the place of ``score`` and ``rank`` in a rating where any result has it."""
     for_managers: Callable[[Facts, S, Period, Mapping[str, Sequence[Row]], Iterable[Row]], Edition] | None = None
     """Makes the edition of a run's tables, given what all earlier editions disclosed. Managers get no other rows."""
+    rate_without_steps: Rate[S] | None = None
+    """For output that has no place for a row's ``steps``, where these take longer than the rating itself."""
 
     def headline(self, score: str = "") -> Headline:
         """The one with this key, or else the usual one."""

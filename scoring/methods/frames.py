@@ -62,7 +62,24 @@ def plain(values: ArrayLike) -> list[Any]:
 
 def records(**columns: Sequence[Any]) -> list[Row]:
     """Columns of one length, turned into rows."""
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    return _filled(list(columns), list(columns.values()))
+
+
+def by_name(names: Sequence[str], table: Floats) -> list[Row]:
+    """Each row of ``table``, with its columns' ``names`` as keys."""
+    cells = table.ravel().astype(object)
+    cells[(table.ravel() == 0) & ~np.signbit(table.ravel())] = 0.0  # one object for all zeros saves memory
+    return _filled(names, [cells[place :: len(names)].tolist() for place in range(len(names))])
+
+
+def _filled(keys: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[Row]:
+    """Filling in copies, column by column, takes half the time of making each row anew."""
+    blank = dict.fromkeys(keys)
+    rows: list[Row] = [blank.copy() for _ in range(len(columns[0]))] if columns else []
+    for key, cells in zip(keys, columns, strict=True):
+        for row, cell in zip(rows, cells, strict=True):
+            row[key] = cell
+    return rows
 
 
 def listed(shown: NDArray[np.bool_], **columns: NDArray[Any]) -> list[list[Row]]:

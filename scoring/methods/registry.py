@@ -1,12 +1,12 @@
-"""The methods, in the order in which pages list them."""
+"""The methods, by key."""
 
 from collections.abc import Collection
 from typing import Any
 
-from scoring.methods import dea, kpi, quality, sales, stability
+from scoring.methods import built_in
 from scoring.methods.contract import Method
 
-METHODS: dict[str, Method[Any]] = {module.METHOD.key: module.METHOD for module in (quality, sales, dea, kpi, stability)}
+METHODS: dict[str, Method[Any]] = {key: built_in.load(key) for key in built_in.KEYS}
 
 
 def providers(figures: Collection[str]) -> dict[str, Method[Any]]:

@@ -1,7 +1,7 @@
 """Changes of one figure that a branch can make in a quarter. Each method rates them, and keeps those that gain."""
 
-from collections.abc import Iterable, Sequence
-from typing import Annotated, TypedDict
+from collections.abc import Sequence
+from typing import Annotated, Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from branches.catalogue import CATALOGUE
 from scoring.methods.contract import Row
-from scoring.methods.frames import Floats
+from scoring.methods.frames import Floats, listed
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.rows import Private
 
@@ -78,16 +78,18 @@ def examples(merits: pd.Series, groups: ArrayLike, regions: ArrayLike) -> NDArra
 
 
 def best_steps(
-    scores: Floats, trials: Iterable[dict[str, ArrayLike]], *, lower_is_better: bool = False
+    scores: Floats, trials: Sequence[dict[str, ArrayLike]], *, lower_is_better: bool = False
 ) -> list[list[Row]]:
     """Each branch's steps that gain most, best first. A trial has a `Step`'s keys, with a value for each branch."""
-    found: list[list[Row]] = [[] for _ in scores]
+    if not trials:
+        return [[] for _ in scores]
     sign = -1 if lower_is_better else 1
-    for trial in trials:
-        gaining = np.flatnonzero(sign * (np.asarray(trial["score"]) - scores) > _SLIGHTLY)
-        columns: Sequence[list[object]] = [
-            np.broadcast_to(values, scores.shape)[gaining].tolist() for values in trial.values()
-        ]
-        for place, *values in zip(gaining.tolist(), *columns, strict=True):
-            found[place].append(dict(zip(trial, values, strict=True)))
-    return [sorted(steps, key=lambda step: -sign * round(step["score"], 9))[:KEPT] for steps in found]
+    reached = sign * np.column_stack([trial["score"] for trial in trials])
+    gaining = reached - sign * scores[:, None] > _SLIGHTLY
+    order = np.argsort(np.where(gaining, -reached.round(9), np.inf), axis=1, kind="stable")[:, :KEPT]
+
+    def best(key: str) -> NDArray[Any]:
+        given = [np.asarray(trial[key], object if key == "figure" else None) for trial in trials]
+        return np.take_along_axis(np.column_stack([np.broadcast_to(each, scores.shape) for each in given]), order, 1)
+
+    return listed(np.take_along_axis(gaining, order, axis=1), **{key: best(key) for key in trials[0]})

@@ -36,6 +36,31 @@ def test_json_has_results_left_out_notes_and_further_tables(rate, file):
     assert rating["savings"][0]["saving"] == pytest.approx(2)
 
 
+def test_a_long_csv_has_the_values_of_the_json_which_alone_has_steps(run, rate, file):
+    lines = [f"B{number},{10 + number % 97},{5 + number % 89}" for number in range(2100)]
+    path = file("\n".join(["branch,staff,sold", *lines]))
+    results = rate("dea", path, *FIGURES)["results"]
+    written = list(csv.DictReader(io.StringIO(run("dea", path, *FIGURES, "--format", "csv"))))
+    assert [(row["branch"], float(row["score"]), float(row["targets.staff"])) for row in written] == [
+        (row["branch"], row["score"], row["targets"]["staff"]) for row in results
+    ]
+    assert len(written) == 2100
+    assert results[-1]["steps"]
+
+
+def test_an_argument_that_is_not_unicode_is_still_written_as_json(rate, file):
+    rating = rate("dea", file(DEA), *FIGURES, "--not-peer", "\udcff")
+    assert "Named as not peers, but not among the branches: ?." in rating["notes"]
+
+
+def test_a_plain_rating_imports_neither_the_other_methods_nor_what_it_does_not_use(file):
+    code = "import sys; from bankquality.cli import main; main(); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code, "score", "dea", file(DEA), *FIGURES])
+    imported = set(printed.decode().split())
+    assert "scoring.methods.dea" in imported
+    assert not imported & {"django", "scipy.optimize", "scipy.cluster", "xlsxwriter", "scoring.methods.sales"}
+
+
 def test_the_table_is_in_words(run, file):
     lines = [" ".join(line.split()) for line in run("dea", file(DEA), *FIGURES).splitlines()]
     assert "B Львів 2 0.500 Inefficient 0" in lines

@@ -1,5 +1,7 @@
 """Efficiency by data envelopment analysis. See docs/methods/dea.md."""
 
+from functools import partial
+
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import RESULTS, Column, Facts, Lacking, Method, Needs
@@ -148,4 +150,5 @@ METHOD = Method(
     has_peers=True,
     reads_traits=True,
     seconds=seconds,
+    rate_without_steps=partial(rate, steps=False),
 )

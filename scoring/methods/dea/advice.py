@@ -1,6 +1,7 @@
 """Why a branch has its score, and what it should change, in the figures' own units."""
 
 from collections import Counter
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from scoring.methods.dea.extensions import put
 from scoring.methods.dea.programmes import Floats
 from scoring.methods.dea.samples import Sample, figures_before
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.frames import by_name
 
 
 def add_advice(rows: list[Row], sample: Sample) -> None:
@@ -28,15 +30,17 @@ def add_advice(rows: list[Row], sample: Sample) -> None:
         "weight_shares": weighted / np.where(totals == 0, 1, totals),
     }
     for key, table in by_figure.items():
-        for row, values, known in zip(rows, table.tolist(), np.isfinite(table).all(axis=1), strict=True):
-            row[key] = dict(zip(settings.figures, values, strict=False)) if known else {}
+        for row, values in zip(rows, by_name(settings.figures[: table.shape[1]], table), strict=True):
+            row[key] = values
+        for place in np.flatnonzero(~np.isfinite(table).all(axis=1)):
+            rows[place][key] = {}
     if settings.has_scale:
         put(rows, intercept=found.intercepts)
 
     _add_peers(rows, sample)
     free = unpriced(settings)
-    for row in rows:
-        row["notes"] += _notes(row, sample, free)
+    for place in np.flatnonzero((sample.figures == 0).any(axis=1) | (found.scores == 1) | ~found.furthest):
+        rows[place]["notes"] += _notes(rows[place], sample, free)
 
 
 def aims(settings: DeaSettings, row: Row) -> list[Aim]:
@@ -49,18 +53,21 @@ def _add_peers(rows: list[Row], sample: Sample) -> None:
     """In a window a branch can be a peer by several of its periods, and even its own."""
     mix = sample.efficiency.peers
     starts, peers, shares = mix.indptr.tolist(), mix.indices.tolist(), mix.data.tolist()
-    observed = [(branch, str(each.period)) for each in (sample, *sample.past) for branch in each.branches]
-    for place, row in enumerate(rows):
-        by_period: dict[str, dict[str, float]] = {}
-        for at in range(starts[place], starts[place + 1]):
-            branch, period = observed[peers[at]]
-            by_period.setdefault(branch, {})[period] = shares[at]
-        row["peers"] = {branch: sum(parts.values()) for branch, parts in by_period.items()}
+    window = (sample, *sample.past)
+    branches = [branch for each in window for branch in each.branches]
+    periods = [period for each in window for period in [str(each.period)] * len(each.branches)]
+    links = [(branches[peer], share) for peer, share in zip(peers, shares, strict=True)]
+    for row, (start, end) in zip(rows, pairwise(starts), strict=True):
+        row["peers"] = dict(links[start:end])
         if sample.past:
+            by_period: dict[str, dict[str, float]] = {}
+            for at in range(start, end):
+                by_period.setdefault(branches[peers[at]], {})[periods[peers[at]]] = shares[at]
+            row["peers"] = {branch: sum(parts.values()) for branch, parts in by_period.items()}
             row["peer_periods"] = by_period
-    counts = Counter(peer for row in rows for peer in row["peers"] if peer != row["branch"])
+    counts = Counter(chain.from_iterable(row["peers"] for row in rows))
     for row in rows:
-        row["peer_count"] = counts[row["branch"]]
+        row["peer_count"] = counts.get(row["branch"], 0) - (row["branch"] in row["peers"])
 
 
 def mark_beyond_reach(rows: list[Row], sample: Sample, ratios: list[str]) -> None:
@@ -99,13 +106,14 @@ def add_movement(rows: list[Row], sample: Sample, previous: Sample | None, parts
     scores |= previous.scores_of(parts) if previous and parts else {}
     put(rows, previous_score=np.array([scores[code] for code in sample.branches]))
     earlier = figures_before(previous, parts)
-    for row, figures in zip(rows, sample.figures.tolist(), strict=True):
+    codes = sample.settings.figures
+    for place, row in enumerate(rows):
         row["moved"] = []
         if row["branch"] in earlier:
-            before = earlier[row["branch"]].tolist()
+            before, figures = earlier[row["branch"]].tolist(), sample.figures[place].tolist()
             row["moved"] = [
                 {"figure": code, "previous": old, "current": new, "change": (new - old) / abs(old) if old else None}
-                for code, old, new in zip(sample.settings.figures, before, figures, strict=True)
+                for code, old, new in zip(codes, before, figures, strict=True)
                 if new != old
             ]
             row["moved"].sort(key=lambda move: -abs(move["change"] or np.inf))

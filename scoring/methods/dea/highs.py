@@ -1,7 +1,8 @@
 """The fallback solver: HiGHS, one programme at a time, measured in the branch's own figures."""
 
+from typing import Any
+
 import numpy as np
-from scipy.optimize import OptimizeResult, linprog
 
 from scoring.methods.dea.programmes import Answers, Floats, Programmes
 
@@ -39,7 +40,9 @@ def highs(programme: Programmes) -> Answers:
     return answers
 
 
-def _minimise(costs: Floats, matrix: Floats, limits: Floats) -> OptimizeResult:
+def _minimise(costs: Floats, matrix: Floats, limits: Floats) -> Any:
+    from scipy.optimize import linprog  # slow to import, and seldom needed
+
     bounds = np.tile([0, np.inf], (len(costs), 1))
     bounds[-1, 0] = -np.inf
     return linprog(costs, A_eq=matrix, b_eq=limits, bounds=bounds, method="highs-ds", options=OPTIONS)

@@ -46,6 +46,7 @@ def rate(
     *,
     explain: bool = True,
     progress: Progress = no_progress,
+    steps: bool = True,
 ) -> Rating:
     not_peers = not_peers_of(facts, settings)
     alone: Callable[[Period | None], Groups] = cache(lambda period: Groups.of(facts.rows, period, settings, not_peers))
@@ -56,7 +57,7 @@ def rate(
 
     @cache
     def groups_of(period: Period | None) -> Groups:
-        past = tuple(alone(period.shifted(-steps)) for steps in range(1, settings.window)) if period else ()
+        past = tuple(alone(period.shifted(-back)) for back in range(1, settings.window)) if period else ()
         return alone(period).with_window(past)
 
     rating = Rating([], tables={"savings": [], "proof": []})
@@ -75,7 +76,7 @@ def rate(
             )
             parts = Groups.of(sums_of_parts(facts, period), period.previous, settings) if period else None
             start = len(rating.results)
-            notes[period] = _rate_period(rating, groups, earlier, parts, stamp, facts.traits, explain, within)
+            notes[period] = _rate_period(rating, groups, earlier, parts, stamp, facts.traits, explain, steps, within)
             if explain:
                 notes[period] += cautions.of_suspects(len(suspects(facts, settings, period)))
             if parts:
@@ -103,6 +104,7 @@ def _rate_period(
     stamp: Row,
     traits: Traits,
     explain: bool,
+    steps: bool,
     progress: Progress,
 ) -> list[Message]:
     """Add the period's rows to the rating, and return its notes. ``parts`` has the survivors' previous sums."""
@@ -114,6 +116,8 @@ def _rate_period(
         before, sums = (each.within(group) if each else None for each in (previous, parts))
         within = _part(progress, done, len(current.samples))
         said[group] = _rate_group(own, members, before, sums, traits, explain, within)
+        if explain and steps:
+            add_steps(own, members, cautions.having("ratio", settings.figures, traits))
     rows: list[Row] = [row for own in by_group.values() for row in own]
     notes = [*cautions.of_groups(current), *_by_group(said)]
     if settings.peer_group:
@@ -153,7 +157,6 @@ def _rate_group(
     if explain:
         add_advice(rows, current)
         mark_beyond_reach(rows, current, cautions.scaled_ratios(settings, traits))
-        add_steps(rows, current, cautions.having("ratio", settings.figures, traits))
         add_movement(rows, current, previous, parts)
     if settings.has_scale:
         add_scale(rows, current)

@@ -16,6 +16,7 @@ from scoring.methods.dea.network import Network
 from scoring.methods.dea.programmes import Flags, Floats
 from scoring.methods.dea.scores import Efficiency, radial, slacks_based
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.dea.solver import solve
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,23 @@ class Sample:
 
     def scores_of(self, others: "Sample") -> dict[str, float]:
         """The scores of ``others`` against this frontier, of which they are no part. NaN for those left out."""
-        scores = dict.fromkeys([*others.branches, *others.left_out], np.nan)
-        if self.branches and others.branches and self.settings.model == "range":
-            barred = np.r_[np.ones(len(others.branches), bool), self.pooled_barred]
-            found = ranged(np.vstack([others.figures, self.pooled]), len(self.settings.spent), barred)
-            scores.update(zip(others.branches, found.scores.tolist(), strict=False))
-        elif self.branches and others.branches:
-            own, peers = self.network, self.network.frontier.peers
-            figures = np.hstack([own.only(peers).figures, others.figures.T])
-            both = Network(figures, own.units, own.inputs, own.model, np.arange(figures.shape[1]) >= len(peers))
-            scores.update(zip(others.branches, self._measure(both).scores[len(peers) :].tolist(), strict=True))
-        return scores
+        scores = dict(zip(others.branches, self.scores_with(others.figures).tolist(), strict=True))
+        return scores | dict.fromkeys(others.left_out, np.nan)
+
+    def scores_with(self, figures: Floats) -> Floats:
+        """Against this frontier, of would-be branches with a row of ``figures`` each."""
+        if not self.branches or not len(figures):
+            return np.full(len(figures), np.nan)
+        if self.settings.model == "range":
+            barred = np.r_[np.ones(len(figures), bool), self.pooled_barred]
+            return ranged(np.vstack([figures, self.pooled]), len(self.settings.spent), barred).scores[: len(figures)]
+        own, peers = self.network, self.network.frontier.peers
+        if self.settings.model == "radial":
+            others = Network(np.ascontiguousarray(figures.T), own.units, own.inputs, own.model)
+            return np.minimum(others.scores(solve(others.radial(own.frontier))), 1)
+        columns = np.hstack([own.only(peers).figures, figures.T])
+        both = Network(columns, own.units, own.inputs, own.model, np.arange(columns.shape[1]) >= len(peers))
+        return self._measure(both).scores[len(peers) :]
 
 
 def figures_before(previous: Sample | None, parts: Sample | None) -> dict[str, Floats]:
@@ -115,7 +122,7 @@ def not_peers_of(facts: Facts, settings: DeaSettings) -> set[str]:
 
 
 def sample(rows: pd.DataFrame, period: Period | None, settings: DeaSettings, not_peers: Collection[str] = ()) -> Sample:
-    rows = rows[rows["period"] == str(period or "")].sort_values("branch")
+    rows = rows[rows["period"] == str(period or "")].sort_values("branch", kind="stable")
     figures = rows.reindex(columns=settings.figures).to_numpy(float)
     profits = rows.reindex(columns=[settings.profit_figure]).to_numpy(float)[:, 0]
     opened = rows["opened_on"].tolist() if "opened_on" in rows else [""] * len(rows)

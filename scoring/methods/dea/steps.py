@@ -1,7 +1,6 @@
 """What a quarter's step in one figure would do for each inefficient branch."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,8 +27,7 @@ def add_steps(rows: list[Row], sample: Sample, fixed: Collection[str]) -> None:
         tried = np.flatnonzero(np.isfinite(goals) & (found.scores < 1))
         figures = sample.figures[tried]
         figures[:, place] = goals[tried]
-        changed = replace(sample, branches=[sample.branches[at] for at in tried], figures=figures, left_out={})
-        scores[tried] = list(sample.scores_of(changed).values())
+        scores[tried] = sample.scores_with(figures)
         trials.append({"figure": code, "actual": actual, "goal": goals, "score": scores, "learn_from": peers})
     for row, steps in zip(rows, best_steps(found.scores, trials), strict=True):
         row["steps"] = steps

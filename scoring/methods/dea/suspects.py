@@ -7,12 +7,16 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Facts
 from scoring.methods.dea.groups import Groups
 from scoring.methods.dea.network import Model, Network
+from scoring.methods.dea.programmes import Flags
 from scoring.methods.dea.samples import Sample, not_peers_of
 from scoring.methods.dea.scores import super_scores
 from scoring.methods.dea.settings import DeaSettings
+from scoring.methods.dea.solver import reaches
 from scoring.methods.frames import period_code
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.suspects import Suspect
+
+FEW = 100
 
 
 def suspects(facts: Facts, settings: DeaSettings, period: Period | None, *, limit: float = 2) -> list[Suspect]:
@@ -36,8 +40,7 @@ def _among(rated: Sample, limit: float) -> list[Suspect]:
         return found
     inputs, outputs = used[possible], made[possible]
     network = Network.of(inputs, outputs, Model())
-    # A branch off the frontier is beaten by others, so only those on it need a score.
-    scores = super_scores(network, np.isin(np.arange(len(network)), network.frontier.peers).astype(float))
+    scores = super_scores(network, _in_doubt(network, limit).astype(float))
     # The sole maker of an output has no solution whatever its inputs are.
     sole_maker = outputs[:, (outputs > 0).sum(axis=0) == 1].sum(axis=1) > 0
 
@@ -54,6 +57,18 @@ def _among(rated: Sample, limit: float) -> list[Suspect]:
             continue
         found.append(Suspect(rated.branches[possible[place]], period_code(period), None, reason))
     return found
+
+
+def _in_doubt(network: Network, limit: float) -> Flags:
+    """Those that need a score. A branch that a few others come within ``limit`` of is no further from all of them."""
+    places = np.arange(len(network))
+    doubtful = np.ones(len(network), bool)
+    if len(network) > 2 * FEW:
+        every = len(network) // FEW
+        for few in (places[::every], places[1::every]):  # Each few clears the other, since nobody can clear itself.
+            asked = np.setdiff1d(places[doubtful], few)
+            doubtful[asked] = ~reaches(network.only(asked).radial(network.technology(few)), limit)
+    return doubtful
 
 
 def _has_none(codes: list[str]) -> Message:

@@ -1,17 +1,19 @@
 """What the indicators in use read, who has it all, and their values."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from branches.catalogue import MARKET, SIGNED, is_built_in
+from branches.formulas.arithmetic import Calculator
 from branches.formulas.terms import Formulas, Reading, reported_terms
 from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Needs
 from scoring.methods.formulas import calculator
-from scoring.methods.frames import figures_of, flagged, lacking
+from scoring.methods.frames import Floats, figures_of, flagged, lacking
 from scoring.methods.kpi.segments import SEGMENT_FIGURES
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.kpi.standard import LINES, MARKETS, OTHERS, PLACES, READS, standard_values
@@ -32,6 +34,8 @@ class Indicators:
     missing: pd.DataFrame
     reasons: dict[str, Message]
     notes: dict[str, Message] = field(default_factory=dict)
+    values_with: Callable[[Mapping[str, Floats]], pd.DataFrame] | None = None
+    """``values`` if the period had other figures, given in the order of its rows. NaN leaves a figure as it is."""
 
 
 def figures_read(settings: KpiSettings, formulas: Formulas | None = None) -> list[Reading]:
@@ -120,15 +124,25 @@ def indicators_of(
     reasons |= lacking(now.isna())
 
     rated = ~branches.isin(list(reasons))
-    if settings.indicators:
-        values = pd.DataFrame({each.code: figures.value(each.formula) for each in settings.own}, branches)[rated]
-    else:
-        current, before = (table([*_STANDARD_ORDER, *PLACES], back)[rated] for back in (0, 1))
-        values = standard_values(current, before, regions[rated], period, settings)
+    regions = regions[rated]
+
+    def values_with(changes: Mapping[str, Floats]) -> pd.DataFrame:
+        def reported(code: str, back: int) -> Floats:
+            given = figures.figure(code, back)[rated]
+            return given if back or code not in changes else np.where(np.isnan(changes[code]), given, changes[code])
+
+        changed = Calculator(figures.formulas, reported, len(regions))
+        if settings.indicators:
+            return pd.DataFrame({each.code: changed.value(each.formula) for each in settings.own}, regions.index)
+        codes = [*_STANDARD_ORDER, *PLACES]
+        current, before = ({code: changed.figure(code, back) for code in codes} for back in (0, 1))
+        return standard_values(current, before, regions, period, settings)
+
     unsigned = [code for code in now if is_built_in(str(code)) and code not in SIGNED]
     negative = flagged(now.loc[rated, unsigned] < 0)
     notes = notes_on_denominators(((each.title, each.formula) for each in settings.own), figures, branches)
-    return Indicators(values, regions[rated], table(places)[rated].isna(), negative, now.isna(), reasons, notes)
+    own_places = table(places)[rated].isna()
+    return Indicators(values_with({}), regions, own_places, negative, now.isna(), reasons, notes, values_with)
 
 
 def _missing_earlier(figures: list[str], period: str, back: int) -> Message:

@@ -11,7 +11,7 @@ from branches.catalogue import MARKET
 from branches.periods import Period
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Facts, Lacking, Progress, Rating, Row, no_progress
-from scoring.methods.frames import flagged, left_out, period_code, plain, records, refuse_if_absent
+from scoring.methods.frames import figures_of, flagged, left_out, period_code, plain, records, refuse_if_absent
 from scoring.methods.kpi.annual import annual
 from scoring.methods.kpi.explanation import explanations
 from scoring.methods.kpi.ideal import Distance, distance
@@ -91,23 +91,9 @@ class _Rater:
         return indicators_of(rows, self.market, period.previous, self.settings, formulas=self.facts.formulas).values
 
     def steps(self, period: Period | None, standing: _Standing) -> list[list[Row]]:
-        rows, formulas = as_merged(self.facts, period), self.facts.formulas
-        read = figures_read(self.settings, formulas)
-        periods = {period_code(period and period.shifted(-back)) or "" for back in {0, *(back for _, back in read)}}
-        rows = rows[rows["period"].isin(periods) & rows["branch"].isin(standing.table.index)]
-        is_now = rows["period"] == (period_code(period) or "")
-
-        def values_with(figures: pd.DataFrame) -> pd.DataFrame:
-            changed = rows.assign(
-                **{
-                    str(code): rows["branch"].map(values).where(is_now).fillna(rows.get(code, float("nan")))
-                    for code, values in figures.items()
-                }
-            )
-            return indicators_of(changed, self.market, period, self.settings, formulas=formulas).values
-
-        figures = rows[is_now].set_index("branch")
-        return steps_of(figures, standing.indicators, standing.segments, values_with, self.settings, formulas)
+        rows = as_merged(self.facts, period)
+        figures = figures_of(rows, "branch", period, rows.columns)
+        return steps_of(figures, standing.indicators, standing.segments, self.settings, self.facts.formulas)
 
     def previous_distances(self, period: Period | None) -> dict[str, float]:
         """In this period's segments, and with the survivors as the sums of their parts."""

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.cluster.hierarchy import fcluster, linkage
 
 from branches.periods import Period
 from scoring.methods.frames import Floats
@@ -64,6 +63,8 @@ def _ward(points: Floats, potential: Floats, count: int) -> NDArray[np.int64]:
     """Segments numbered from 1 by falling mean potential."""
     labels = np.arange(len(points))
     if len(points) > count:
+        from scipy.cluster.hierarchy import fcluster, linkage  # slow to import
+
         tree = linkage(points, "ward")
         # A cut cannot pass between merges of one height, so number them. Regions that are alike are never parted.
         tree[:, 2] = np.cumsum(tree[:, 2] > TOLERANCE)

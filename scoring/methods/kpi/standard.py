@@ -1,11 +1,17 @@
 """The standard 22 indicators, from a branch's figures and its region's market in two periods."""
 
+from collections.abc import Mapping
+
+import numpy as np
 import pandas as pd
 
 from branches.formulas.terms import Reading
 from branches.periods import Period
+from scoring.methods.frames import Floats
 from scoring.methods.kpi.settings import INDICATORS, KpiSettings
 from scoring.methods.ranks import dense_ranks
+
+Figures = Mapping[str, Floats]
 
 LINES = {"funds": "client_funds", "loans": "loan_portfolio", "income": "non_interest_income"}
 PLACES = [f"place_{line}" for line in LINES]
@@ -45,20 +51,21 @@ READS: dict[str, list[Reading]] = {
 """What each indicator cannot do without."""
 
 
+@np.errstate(all="ignore")
 def standard_values(
-    now: pd.DataFrame, before: pd.DataFrame, regions: pd.Series, period: Period | None, settings: KpiSettings
+    now: Figures, before: Figures, regions: pd.Series, period: Period | None, settings: KpiSettings
 ) -> pd.DataFrame:
-    """``now`` and ``before`` have a row for each rated branch, with its region's market among the columns."""
+    """``now`` and ``before`` have a value for each branch of ``regions``, its region's market among the figures."""
     values = _market(now, before, regions, settings) | _sales(now, before, period) | _efficiency(now)
-    return pd.DataFrame(values)[list(INDICATORS)]
+    return pd.DataFrame({code: values[code] for code in INDICATORS}, regions.index)
 
 
-def _ratio(numerator: pd.Series, denominator: pd.Series) -> pd.Series:
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
     """NaN unless the denominator is positive: a negative one would turn better into worse."""
-    return numerator / denominator.where(denominator > 0)
+    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
-def _sales(now: pd.DataFrame, before: pd.DataFrame, period: Period | None) -> dict[str, pd.Series]:
+def _sales(now: Figures, before: Figures, period: Period | None) -> dict[str, Floats]:
     income = now["non_interest_income"]
     days, days_before = (period.days, period.previous.days) if period else (1, 1)
     return {
@@ -71,21 +78,21 @@ def _sales(now: pd.DataFrame, before: pd.DataFrame, period: Period | None) -> di
     }
 
 
-def _market(now: pd.DataFrame, before: pd.DataFrame, regions: pd.Series, settings: KpiSettings) -> dict[str, pd.Series]:
-    values = {}
+def _market(now: Figures, before: Figures, regions: pd.Series, settings: KpiSettings) -> dict[str, Floats]:
+    values, neighbours = {}, regions.groupby(regions).indices.values()
     for line, figure in LINES.items():
         own, own_before = now[figure], before[figure]
         whole, whole_before = now[f"market_{line}"], before[f"market_{line}"]
-        place = now[f"place_{line}"]
-        if place.isna().any():
-            place = place.fillna(own.groupby(regions).transform(dense_ranks))
+        place = now[f"place_{line}"].copy()
+        for members in neighbours if np.isnan(place).any() else ():
+            place[members] = np.where(np.isnan(place[members]), dense_ranks(own[members]), place[members])
         values[f"{line}_place"] = settings.first_place_points - settings.place_step * (place - 1)
         values[f"{line}_share_change"] = 100 * (_ratio(own, whole) - _ratio(own_before, whole_before))
         values[f"{line}_growth_lead"] = 100 * (_ratio(own, own_before) - _ratio(whole, whole_before))
     return values
 
 
-def _efficiency(now: pd.DataFrame) -> dict[str, pd.Series]:
+def _efficiency(now: Figures) -> dict[str, Floats]:
     loans, staff = now["loan_portfolio"], now["staff"]
     profit = now["operating_income"] - now["operating_expenses"]
     return {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from branches.catalogue import CATALOGUE, MARKET, RELATIVE
 from branches.formulas.terms import Formulas, reported_terms
@@ -21,19 +21,16 @@ Rivals = Mapping[int | str, tuple[pd.DataFrame, Distance]]
 
 
 def steps_of(
-    figures: pd.DataFrame,
-    indicators: Indicators,
-    rivals: Rivals,
-    values_with: Callable[[pd.DataFrame], pd.DataFrame],
-    settings: KpiSettings,
-    formulas: Formulas,
+    figures: pd.DataFrame, indicators: Indicators, rivals: Rivals, settings: KpiSettings, formulas: Formulas
 ) -> list[list[Row]]:
-    """In the order of ``rivals``. ``values_with`` gives the indicators if the period had these columns of figures."""
-    index = pd.Index([code for values, _rated in rivals.values() for code in values.index])
-    groups = [name for name, (values, _rated) in rivals.items() for _ in values.index]
+    """In the order of ``rivals``. ``figures`` are the period's, by branch."""
+    assert indicators.values_with
+    index = pd.Index(np.concatenate([values.index for values, _rated in rivals.values()]))
+    sizes = [len(values) for values, _rated in rivals.values()]
+    groups, order = np.repeat(np.arange(len(rivals)), sizes), indicators.values.index.get_indexer(index)
     now = np.concatenate([rated.distances for _values, rated in rivals.values()])
     scaled = np.vstack([rated.scaled for _values, rated in rivals.values()])
-    figures, regions = figures.reindex(index), indicators.regions[index]
+    figures, regions = figures.reindex(indicators.values.index), pd.factorize(indicators.regions)[0]
     lower = [each for each in settings.own if each.better == "lower"]
     unwanted = {code for each in lower for code, _back in reported_terms(each.formula, formulas)[:1]}
     trials: list[dict[str, ArrayLike]] = []
@@ -41,15 +38,16 @@ def steps_of(
         for step in () if back else _steps_in(code, unwanted):
             actual = figures[code].to_numpy(float)
             goals = step(code, actual)
-            changed = pd.DataFrame({code: np.where(np.isnan(goals), actual, goals)}, index)
-            places, moving = _places(changed[code], figures[code], indicators, regions)
-            then = values_with(changed.join(places))
-            points = np.vstack([_points(values, then, moving, settings) for values, _rated in rivals.values()])
+            places, moving = _places(code, np.where(np.isnan(goals), actual, goals), actual, indicators, regions)
+            then = indicators.values_with({code: goals, **places}).to_numpy(float)[order]
+            parts = zip(rivals.values(), np.split(then, np.cumsum(sizes)[:-1]), strict=True)
+            points = np.vstack([_points(values, new, moving, settings) for (values, _rated), new in parts])
             ratings = (points * settings.weights) @ settings.scheme.membership
+            actual, goals = actual[order], goals[order]
             scores = np.where(np.isnan(goals), np.nan, np.linalg.norm(settings.scale_best - ratings, axis=1))
             # An example is good at the indicators that this figure moves.
             moved = (np.abs(points - scaled) * settings.weights).sum(axis=0)
-            whom = examples(pd.Series(scaled @ moved / (moved.sum() or 1), index), groups, regions)
+            whom = examples(pd.Series(scaled @ moved / (moved.sum() or 1), index), groups, regions[order])
             trials.append({"figure": code, "actual": actual, "goal": goals, "score": scores, "learn_from": whom})
     return best_steps(now, trials, lower_is_better=True)
 
@@ -68,26 +66,26 @@ def _steps_in(code: str, unwanted: set[str]) -> list[Callable[[str, Floats], Flo
 
 
 def _places(
-    goals: pd.Series, actual: pd.Series, indicators: Indicators, regions: pd.Series
-) -> tuple[pd.DataFrame, list[str]]:
+    code: str, goals: Floats, actual: Floats, indicators: Indicators, regions: NDArray[np.intp]
+) -> tuple[dict[str, Floats], list[str]]:
     """Where a place in the region is the rank among the bank's branches: that of each if it alone reached its goal.
 
     Also the indicator that is made of it.
     """
-    line = next((line for line, figure in LINES.items() if figure == goals.name), "")
+    line = next((line for line, figure in LINES.items() if figure == code), "")
     name = f"place_{line}"
     if name not in indicators.own_places or not indicators.own_places[name].any():
-        return pd.DataFrame(index=goals.index), []
+        return {}, []
     places = np.empty(len(goals))
-    for members in regions.groupby(regions).indices.values():
-        distinct = np.unique(actual.to_numpy()[members])
-        places[members] = 1 + len(distinct) - np.searchsorted(distinct, goals.to_numpy()[members], side="right")
-    return pd.DataFrame({name: places}, goals.index).where(indicators.own_places[[name]]), [f"{line}_place"]
+    for members in pd.Series(regions).groupby(regions).indices.values():
+        distinct = np.unique(actual[members])
+        places[members] = 1 + len(distinct) - np.searchsorted(distinct, goals[members], side="right")
+    return {name: np.where(indicators.own_places[name], places, np.nan)}, [f"{line}_place"]
 
 
-def _points(values: pd.DataFrame, then: pd.DataFrame, swapped: list[str], settings: KpiSettings) -> Floats:
-    """Each branch's points if it alone had its values of ``then``. A rival takes over a ``swapped`` one."""
-    old, new = values.to_numpy(float), then.reindex(values.index).to_numpy(float)
+def _points(values: pd.DataFrame, new: Floats, swapped: list[str], settings: KpiSettings) -> Floats:
+    """Each branch's points if it alone had its ``new`` values. A rival takes over a ``swapped`` one."""
+    old = values.to_numpy(float)
     kept = np.where(values.columns.isin(swapped), old, np.nan)
     least = np.fmin(np.fmin(_least_of_others(old), kept), new)
     most = np.fmax(np.fmax(-_least_of_others(-old), kept), new)
@@ -95,5 +93,5 @@ def _points(values: pd.DataFrame, then: pd.DataFrame, swapped: list[str], settin
 
 
 def _least_of_others(values: Floats) -> Floats:
-    first, second = np.sort(np.vstack([values, np.full(values.shape[1], np.nan)]), axis=0)[:2]
+    first, second = np.partition(np.vstack([values, np.full(values.shape[1], np.nan)]), 1, axis=0)[:2]
     return np.asarray(np.where(values == first, second, first), dtype=float)

@@ -51,9 +51,11 @@ def rate(
         rows = _rows(sales, groups, settings, period)
         if explain and rows:
             before = _previous(facts, settings, period).ratios if period else sales.ratios[:0]
-            regions = figures_of(facts.rows, "branch", period, ["region"])["region"].reindex(groups.index).fillna("")
+            regions = figures_of(facts.rows, "branch", period, ["region"])["region"].astype(str).reindex(groups.index)
             explained = zip(
-                _explanations(sales, groups, before, settings), steps_of(sales, groups, regions, settings), strict=True
+                _explanations(sales, groups, before, settings),
+                steps_of(sales, groups, regions.fillna(""), settings),
+                strict=True,
             )
             for row, (explanation, steps) in zip(rows, explained, strict=True):
                 row.update(explanation, steps=steps)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import least_squares
 
 from infrastructure.messages import BadInput, Message
 from scoring.methods.alignment import TableLike, match_columns, match_rows
@@ -89,6 +87,9 @@ def tune(
 
 
 def _fit(start: Model, shares: Floats, aims: Floats, parts: tuple[str, ...], steps: int, progress: Progress) -> Model:
+    from scipy import sparse  # slow to import, and only tuning needs them
+    from scipy.optimize import least_squares
+
     bounds = _bounds(start)
     low, high = (np.concatenate([bounds[part][side].ravel() for part in parts]) for side in (0, 1))
     edges = np.cumsum([getattr(start, part).size for part in parts])[:-1]

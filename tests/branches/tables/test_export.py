@@ -1,6 +1,9 @@
+import csv
 import io
+import math
 from datetime import date
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -58,3 +61,33 @@ def test_a_workbook_is_formatted_and_its_text_is_text():
     assert (page["B4"].value, page["B4"].number_format, page["B5"].value) == (1234.5678, "#,##0.00", None)
     assert page.freeze_panes == "B4"
     assert page.column_dimensions["A"].width > 30
+
+
+def spelt(cell, mark):
+    if not isinstance(cell, float):
+        return "" if cell is None else str(cell)
+    whole, _, decimals = repr(cell).removesuffix(".0").partition(".")
+    if len(decimals) == 3 and 1 <= abs(cell) < 1000:
+        decimals += "0"
+    return (whole + mark + decimals if decimals else whole) if math.isfinite(cell) else ""
+
+
+@pytest.mark.parametrize("decimal_comma", [False, True])
+def test_csv_written_by_columns_is_what_the_standard_library_writes_cell_by_cell(decimal_comma):
+    random, count = np.random.default_rng(3), 2500
+    odd = [None, 0.0, -0.0, math.nan, math.inf, 1e16, 9999999999999998.0, 1e-4, 9.999e-5, 5e-324, 1.7e308, 100.0, 1.001]
+    columns = [
+        random.integers(0, 2**64, count, dtype=np.uint64).view(float).tolist(),
+        (random.normal(size=count) * 10.0 ** random.integers(-7, 18, count)).tolist(),
+        [round(number, int(random.integers(5))) for number in random.normal(0, 800, count).tolist()],
+        [odd[at] for at in random.integers(len(odd), size=count)],
+        [[None, -3, 10**30][at] for at in random.integers(3, size=count)],
+        [[1, 1.0, True, "1", 2.125][at] for at in random.integers(5, size=count)],
+        ["".join(random.choice(list('аb ,;"\r\n|.'), random.integers(4))) for _ in range(count)],
+    ]
+    rows = [*zip(*columns, strict=True), [None], ["short", 1.5]]
+    expected = io.StringIO()
+    writer = csv.writer(expected, delimiter=";" if decimal_comma else ",")
+    writer.writerows([spelt(cell, "," if decimal_comma else ".") for cell in row] for row in [list("abcdefg"), *rows])
+    written = to_csv(list("abcdefg"), iter(rows), decimal_comma=decimal_comma, for_excel=False)
+    assert written.decode().split("\r\n") == expected.getvalue().split("\r\n")

@@ -135,6 +135,24 @@ def test_suspects_agree_with_linprog(seed):
     assert [suspect.code for suspect in found] == expected
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_large_network_loses_no_suspect_to_the_first_sifting(seed):
+    random = np.random.default_rng(seed)
+    x, y = random.uniform(4, 10, (230, 2)), random.uniform(4, 10, (230, 6))
+    # Among those whom the others are first compared with, and outside them; some far out and some only a little.
+    for output, (branch, factor) in enumerate(zip([0, 1, 2, 7, 100, 229], [9, 9, 1.5, 4, 3, 9], strict=True)):
+        y[branch, output] = 10 * factor
+    x[55, 0] = 0
+    rows = table(x, y).assign(period="")
+    sides = {f"{side}puts": [name for name in rows if name.startswith(side)] for side in ("in", "out")}
+    found = METHOD.suspects(Facts(rows), METHOD.configure(sides), None)
+
+    scores = [textbook.radial(np.delete(x, i, 0), np.delete(y, i, 0), x[i], y[i]) for i in range(len(x))]
+    expected = [f"{i:03}" for i, score in enumerate(scores) if score > 2]
+    assert {"000", "001", "055", "229"} <= set(expected)
+    assert [suspect.code for suspect in found] == expected
+
+
 def test_facts_that_cannot_be_rated_have_no_suspects():
     assert METHOD.suspects(Facts(THREE), METHOD.configure({}), None) == []
     assert METHOD.suspects(Facts(THREE), METHOD.configure(SIDES), Period(2025)) == []
