@@ -35,7 +35,7 @@ def simulate(answers: int, branches: int, batches: int) -> None:
     from django.db import connection
     from django.utils import timezone
 
-    from bankquality.demo.answers import synthetic_chain
+    from benchmarks.chains import synthetic_chains
     from branches.models import Branch
     from branches.periods import Period
     from infrastructure import jobs
@@ -66,11 +66,10 @@ def simulate(answers: int, branches: int, batches: int) -> None:
 
     with patch.object(timezone, "now", now), patch.object(jobs, "send"):
         campaign = create_campaign(name="Synthetic clients", period=period, audience="clients", opens_on=period.start)
-        scale = campaign.questionnaire.scale("expected")
-        chains = [synthetic_chain(rng, scale, rng.normal(size=len(scale.codes)), 0) for _ in range(2000)]
+        chains = iter(synthetic_chains(answers))
 
         def answer() -> Answer:
-            return Answer(*rng.choice(chains, 2).tolist(), branch=network[rng.integers(branches)])
+            return Answer(*next(chains), branch=network[rng.integers(branches)])
 
         runs = 0
         for _ in range(batches):

@@ -41,6 +41,8 @@ def eventually(check, seconds=120):
 class Installation:
     prefix = ()
     """Words before each command."""
+    root = ROOT
+    """Commands start in this folder, and so run the packages that it has."""
 
     def __init__(self, home, **environment):
         self.home, self.port, self.process = Path(home), free_port(), None
@@ -61,7 +63,7 @@ class Installation:
     def run(self, *arguments, fails=False):
         """The output of `bankquality ARGUMENTS`, or its complaint if it is meant to fail."""
         command = [*self.prefix, sys.executable, "-m", "bankquality", *map(str, arguments)]
-        done = subprocess.run(command, env=self.env, cwd=ROOT, capture_output=True, text=True)
+        done = subprocess.run(command, env=self.env, cwd=self.root, capture_output=True, text=True)
         assert done.returncode == int(fails), done.stdout + done.stderr
         return done.stderr if fails else done.stdout
 
@@ -85,7 +87,7 @@ class Installation:
             self.process = subprocess.Popen(
                 [*self.prefix, sys.executable, "-m", "bankquality", command, "--port", str(self.port)],
                 env=self.env,
-                cwd=ROOT,
+                cwd=self.root,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,

@@ -70,7 +70,7 @@ class Deployment(Installation):
             self.processes[name] = subprocess.Popen(
                 self.command(self.services[name.partition("#")[0]]["command"]),
                 env=self.env | {"BANKQUALITY_HOME": str(self.home / name)},
-                cwd=ROOT,
+                cwd=self.root,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
@@ -90,7 +90,7 @@ class Deployment(Installation):
         service = self.services[name]
         env = self.env | (service["environment"] if name == "redis" else {})
         probe = self.command(service["healthcheck"]["test"][1:])
-        return subprocess.run(probe, env=env, cwd=ROOT, capture_output=True).returncode == 0
+        return subprocess.run(probe, env=env, cwd=self.root, capture_output=True).returncode == 0
 
     def signal(self, name, number):
         with contextlib.suppress(ProcessLookupError):
