@@ -22,6 +22,7 @@ def prepare(root, home, branches, chains):
     import numpy as np
     from django.core.management import call_command
     from django.utils import timezone
+    from surveys.responses import Answer, submit_answer
 
     import scoring
     from branches import jobs
@@ -30,7 +31,6 @@ def prepare(root, home, branches, chains):
     from scoring.models import Run
     from surveys.campaigns import create_campaign
     from surveys.models import Response
-    from surveys.responses import Answer, submit_answer
 
     assert Path(scoring.__file__).is_relative_to(root)
     call_command("migrate", verbosity=0)

@@ -42,7 +42,8 @@ print(json.dumps(scoring.__file__))
 # Suspects are still looked for, in the preview and in each run, but do not hold a publication back.
 PUBLISH_AT_ONCE = "from scoring.engine.publishing import choose_mode; choose_mode(mode='at_once', by=None)"
 UNPUBLISHED = """
-SELECT max(id) FROM scoring_run GROUP BY method, period_id HAVING max(id) NOT IN (SELECT run_id FROM scoring_publication)
+SELECT max(id) FROM scoring_run GROUP BY method, period_id
+HAVING max(id) NOT IN (SELECT run_id FROM scoring_publication)
 """
 
 

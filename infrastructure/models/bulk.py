@@ -1,5 +1,6 @@
 """Inserting very many rows."""
 
+import json
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
@@ -7,20 +8,38 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
 BATCH = 2000
+_PLAIN = {models.CharField: str, models.IntegerField: int, models.FloatField: float, models.BooleanField: bool}
+"""A value of this type goes into such a field as it is."""
 
 
 def insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Store ``rows``, which hold the values of the fields ``names``. Defaults are not filled in.
 
-    bulk_create spends most of its time building an object for each row and, on PostgreSQL, escaping its JSON.
+    Bytes for a JSON field are JSON that is written already. bulk_create would build an object for each row.
     """
     connection, known = connections[DEFAULT_DB_ALIAS], {field.name: field for field in model._meta.concrete_fields}
     fields, quote = [known[name] for name in names], connection.ops.quote_name
-    columns = ", ".join(quote(str(field.column)) for field in fields)
-    statement = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
-    prepared = (
-        [field.get_db_prep_save(value, connection) for field, value in zip(fields, row, strict=True)] for row in rows
-    )
-    with connection.cursor() as cursor:
-        while batch := list(islice(prepared, BATCH)):
-            cursor.executemany(statement, batch)
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
+    remaining = iter(rows)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        while batch := list(islice(remaining, BATCH)):
+            columns = [_prepared(*each, connection) for each in zip(fields, zip(*batch, strict=True), strict=True)]
+            if connection.vendor == "postgresql":
+                with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                    for row in zip(*columns, strict=True):
+                        copy.write_row(row)
+            else:
+                marks = ", ".join(["%s"] * len(fields))
+                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(zip(*columns, strict=True)))
+
+
+def _prepared(field: "models.Field[Any, Any]", values: Sequence[Any], connection: Any) -> Sequence[Any]:
+    if isinstance(field, models.JSONField):
+        return [
+            None if value is None else value.decode() if isinstance(value, bytes) else json.dumps(value)
+            for value in values
+        ]
+    stored = field.target_field if isinstance(field, models.ForeignKey) else field
+    if set(map(type, values)) <= {type(None), *(plain for kind, plain in _PLAIN.items() if isinstance(stored, kind))}:
+        return values
+    return [field.get_db_prep_save(value, connection) for value in values]

@@ -70,7 +70,7 @@ def _compute(run: Run) -> None:
             program_version=VERSION,
             headline=key if (key := method.headline_of(rating.results).score) != method.score else "",
             suspects=as_stored(suspects),
-            merged={str(row[0]): row[-2].get("score_of_parts") for row in results if row[-2].get("merged")},
+            merged=_merged(rating, results),
             outcome=_outcome(rating, results),
         )
         run.uploads.set(uploads)
@@ -149,9 +149,16 @@ def _adds_nothing(
     )
 
 
+def _merged(rating: Rating, results: list[tuple[Any, ...]]) -> dict[str, float | None]:
+    rows = (row for table in tables(rating).values() for row in table)
+    return {
+        str(key): row.get("score_of_parts") for row, (key, *_) in zip(rows, results, strict=True) if row.get("merged")
+    }
+
+
 def _outcome(rating: Rating, results: list[tuple[Any, ...]]) -> str:
     digest = hashlib.sha256(to_json(pack(rating.notes)))
     for _subject, _run, table, *_copies, summary, details in results:
         if table != Result.LEFT_OUT:
-            digest.update(to_json([table, summary, details]))
+            digest.update(b"[%s,%s,%s]" % (to_json(table), summary, details))
     return digest.hexdigest()

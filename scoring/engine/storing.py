@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+import orjson
+from django.db import connection
+from pydantic_core import to_json
+
 from branches.models import Bank, Branch
 from infrastructure.messages import Message, pack
 from infrastructure.models.bulk import insert
@@ -10,24 +14,50 @@ from scoring.methods.contract import Headline, Method, Row
 from scoring.models import Result, Run
 
 FIELDS = ("run", "table", "audience", "peer_group", "segment", "score", "rank", "summary", "details")
+_DETAILS = (dict, list, Message)
+_LZ4 = (
+    "SELECT set_config(name, 'lz4', true) FROM pg_settings "
+    "WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals)"
+)
+"""Until the transaction ends, a PostgreSQL that has lz4 compresses long rows with it, which is far quicker."""
 
 
 def as_results(
     run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline
 ) -> list[tuple[Any, ...]]:
-    """For each row, the key of its branch or bank and then its `FIELDS`."""
-    keys = dict((Bank if method.rated == "bank" else Branch).objects.values_list("code", "pk"))
+    """For each row, the key of its branch or bank and then its `FIELDS`, the last two written as JSON."""
+    rated = method.rated
+    keys: dict[Any, int] = dict((Bank if rated == "bank" else Branch).objects.order_by().values_list("code", "pk"))
     results = []
     for table, rows in tables.items():
         for row in rows:
-            details = {key: pack(value) for key, value in row.items() if isinstance(value, dict | list | Message)}
+            details = {key: value for key, value in row.items() if isinstance(value, _DETAILS)}
             summary = {key: value for key, value in row.items() if key not in details}
-            code = row.get(method.rated)
             rivals = (row.get("audience") or "", row.get("peer_group") or "", row.get("segment"))
             copies = (*rivals, row.get(headline.score), row.get(headline.rank))
-            results.append((keys.get(code) if code else None, run.pk, table, *copies, summary, details))
+            # to_json writes NaN as it is, so the database refuses a result that is not a number.
+            results.append((keys.get(row.get(rated)), run.pk, table, *copies, to_json(summary), packed_json(details)))
     return results
 
 
+def packed_json(value: Any) -> bytes:
+    """``pack(value)`` as JSON, without a step in Python for each number."""
+    try:
+        return orjson.dumps(value, _plain, orjson.OPT_PASSTHROUGH_SUBCLASS)
+    except orjson.JSONEncodeError:  # a key that is not plain text, a huge integer, or a rarer type
+        return to_json(pack(value))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Message):
+        return {"$message": value.template, "values": value.values}
+    if isinstance(value, float):
+        return float(value)
+    raise TypeError
+
+
 def store_results(method: Method[Any], results: list[tuple[Any, ...]]) -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_LZ4)
     insert(Result, [method.rated, *FIELDS], results)
