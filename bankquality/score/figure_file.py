@@ -22,6 +22,13 @@ from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Progress, no_progress
 from scoring.methods.peer_groups import PEER_GROUP, SEGMENT
 
+_BY_NAME = {
+    header_key(name): replace(spec, aliases=names)
+    for spec in reversed(CATALOGUE)
+    for names in [(spec.code, spec.name, spec.name_uk, *spec.aliases)]
+    for name in names
+}
+
 
 class FiguresAbsent(BadInput):
     """The file lacks figures that are required. ``offered`` are those that it has, under codes that would read them."""
@@ -206,8 +213,5 @@ def _listed_columns(reading: Reading) -> str:
 
 def _spec(code: str) -> FigureSpec:
     """The catalogue's figure of that code or name. Any other is found by its header alone, and takes any unit."""
-    for spec in CATALOGUE:
-        names = (spec.code, spec.name, spec.name_uk, *spec.aliases)
-        if header_key(code) in map(header_key, names):
-            return replace(spec, aliases=names)
-    return FigureSpec(code, code, code, tuple(f"{code} {unit}" for unit in units.SQUARE_METRES), unit="ratio")
+    own = FigureSpec(code, code, code, tuple(f"{code} {unit}" for unit in units.SQUARE_METRES), unit="ratio")
+    return _BY_NAME.get(header_key(code), own)

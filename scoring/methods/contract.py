@@ -44,7 +44,7 @@ def slow_warning(seconds: float) -> Message | None:
 class Settings(BaseModel):
     """A methodology. Every field has a default, and a title and description that are Messages."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 def added(default: Any, **about: Any) -> Any:

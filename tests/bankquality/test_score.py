@@ -58,7 +58,7 @@ def test_a_plain_rating_imports_neither_the_other_methods_nor_what_it_does_not_u
     printed = subprocess.check_output([sys.executable, "-c", code, "score", "dea", file(DEA), *FIGURES])
     imported = set(printed.decode().split())
     assert "scoring.methods.dea" in imported
-    assert not imported & {"django", "scipy.optimize", "scipy.cluster", "xlsxwriter", "scoring.methods.sales"}
+    assert not imported & {"django", "scipy", "xlsxwriter", "scoring.methods.sales"}
 
 
 def test_the_table_is_in_words(run, file):

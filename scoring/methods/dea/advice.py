@@ -1,7 +1,7 @@
 """Why a branch has its score, and what it should change, in the figures' own units."""
 
 from collections import Counter
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -51,14 +51,14 @@ def aims(settings: DeaSettings, row: Row) -> list[Aim]:
 
 def _add_peers(rows: list[Row], sample: Sample) -> None:
     """In a window a branch can be a peer by several of its periods, and even its own."""
-    mix = sample.efficiency.peers
+    mix = sample.efficiency.mixes
     starts, peers, shares = mix.indptr.tolist(), mix.indices.tolist(), mix.data.tolist()
     window = (sample, *sample.past)
     branches = [branch for each in window for branch in each.branches]
     periods = [period for each in window for period in [str(each.period)] * len(each.branches)]
-    links = [(branches[peer], share) for peer, share in zip(peers, shares, strict=True)]
+    links = zip(map(branches.__getitem__, peers), shares, strict=True)
     for row, (start, end) in zip(rows, pairwise(starts), strict=True):
-        row["peers"] = dict(links[start:end])
+        row["peers"] = dict(islice(links, end - start))
         if sample.past:
             by_period: dict[str, dict[str, float]] = {}
             for at in range(start, end):

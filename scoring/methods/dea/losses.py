@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from infrastructure.messages import BadInput, Message
 from scoring.methods.alignment import TableLike, match_rows
+from scoring.methods.dea.mixes import Mixes
 from scoring.methods.dea.network import Model, Network, tables_of
 from scoring.methods.dea.programmes import Flags, Floats, Proof
 from scoring.methods.dea.scores import Efficiency, radial
@@ -47,11 +47,12 @@ def ranged(figures: Floats, inputs: int, barred: Flags) -> Efficiency:
         found = radial(Network.of(gaps[behind], np.ones(len(behind)), Model(), not_peers=barred[behind]))
         scores[behind], proof[behind], furthest[behind] = found.scores, found.proof, found.furthest
         slacks[behind], unmatched[behind] = found.slacks[:, :-1], found.unmatched
-        mixes = np.where(np.isnan(found.targets[:, :-1]), np.nan, found.peers @ figures[behind])
+        mixes = np.where(np.isnan(found.targets[:, :-1]), np.nan, found.mixes.applied_to(figures[behind]))
         targets[behind] = np.where(found.targets[:, :-1] == gaps[behind], figures[behind], mixes)
         links = found.peers.tocoo()
         branches, peers, shares = behind[links.row], behind[links.col], links.data
-    places = (np.r_[branches, themselves], np.r_[peers, themselves])
-    mix = csr_array((np.r_[shares, np.ones(len(themselves))], places), (count, count))
+    mix = Mixes.of(
+        np.r_[branches, themselves], np.r_[peers, themselves], np.r_[shares, np.ones(len(themselves))], count
+    )
     unknown = np.full(figures.shape, np.nan)
     return Efficiency(scores, proof, slacks, targets, mix, furthest, unknown, unknown[:, 0], unmatched=unmatched)

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from infrastructure.messages import BadInput, Message
 from scoring.methods.alignment import TableLike, match_rows
+from scoring.methods.dea.mixes import Mixes, SparseOnUse
 from scoring.methods.dea.network import Bound, Model, Network, Orientation, Returns, tables_of
 from scoring.methods.dea.programmes import Answers, Flags, Floats, Indices, Programmes, Proof
 from scoring.methods.dea.solver import solve
 from scoring.methods.ranks import TOLERANCE
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 MOST_ROUNDS = 50
 UNORIENTED = Message("Undesirable outputs are cut while the others are raised, so the score can have no orientation.")
@@ -32,7 +36,7 @@ class Efficiency:
     proof: Indices
     slacks: Floats
     targets: Floats
-    peers: csr_array
+    peers: "csr_array"
     furthest: Flags
     weights: Floats
     intercepts: Floats
@@ -40,6 +44,11 @@ class Efficiency:
     """The rows' labels, if they were given any."""
     unmatched: Flags | None = None
     """Those that may not be peers and lie beyond the others' frontier. They score 1, and have no weights."""
+
+    @property
+    def mixes(self) -> Mixes:
+        """``peers`` without SciPy."""
+        return vars(self)["peers"]
 
     @property
     def peer_counts(self) -> Indices:
@@ -50,6 +59,9 @@ class Efficiency:
         """Of the first branches only. Their peers may still be among the rest."""
         parts = {part.name: getattr(self, part.name) for part in fields(self)}
         return replace(self, **{name: rows[:count] for name, rows in parts.items() if rows is not None})
+
+
+Efficiency.peers = SparseOnUse()
 
 
 def efficiency(
@@ -113,7 +125,7 @@ def radial(network: Network, slacks: bool = True) -> Efficiency:
     weights, intercepts = _weights(network, programmes, answers)
     weights[unmatched], intercepts[unmatched] = np.nan, np.nan
     if not slacks:
-        unknown, nobody = np.broadcast_to(np.nan, weights.shape), csr_array((len(network), len(network)))
+        unknown, nobody = np.broadcast_to(np.nan, weights.shape), Mixes.none(len(network))
         return Efficiency(
             scores, answers.proof, unknown, unknown, nobody, answers.unique, weights, intercepts, unmatched=unmatched
         )
@@ -197,7 +209,7 @@ def _use_up_slacks(network: Network, reached: Floats, taken: Floats, answers: An
         answers.proof[chosen] = np.maximum(answers.proof[chosen], found.proof[proved])
 
 
-def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats, Floats, csr_array]:
+def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats, Floats, Mixes]:
     """Slacks, targets and peers. A branch with nothing to improve is its own peer, even if it has a twin."""
     frontier, figures, count = network.frontier, len(network.units), len(network)
     proved = answers.proof != Proof.NONE
@@ -206,11 +218,11 @@ def _advice(network: Network, scores: Floats, answers: Answers) -> tuple[Floats,
     slot, branch = np.nonzero((answers.amounts > 0) & (answers.basis < len(frontier.peers)) & proved & ~perfect)
     column, themselves = answers.basis[slot, branch], np.flatnonzero(perfect)
     shares = np.r_[answers.amounts[slot, branch] / frontier.sizes[column], np.ones(len(themselves))]
-    peers = csr_array((shares, (np.r_[branch, themselves], np.r_[frontier.peers[column], themselves])), (count, count))
+    peers = Mixes.of(np.r_[branch, themselves], np.r_[frontier.peers[column], themselves], shares, count)
 
     # A target is the peers' mix. Under bounds on weights that mix may trade one figure for another.
     actual = network.figures.T
-    mix = peers @ actual
+    mix = peers.applied_to(actual)
     as_now = (np.abs(mix - actual) <= 2 * TOLERANCE * actual) | ~network.changeable[:figures]
     targets = np.where(proved[:, None], np.where(as_now, actual, mix), np.nan)
     return slacks[:figures].T * np.abs(network.units), targets, peers
