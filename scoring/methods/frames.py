@@ -65,11 +65,9 @@ def records(**columns: Sequence[Any]) -> list[Row]:
     return _filled(list(columns), list(columns.values()))
 
 
-def by_name(names: Sequence[str], table: Floats) -> list[Row]:
+def by_name(names: Sequence[str], table: NDArray[Any]) -> list[Row]:
     """Each row of ``table``, with its columns' ``names`` as keys."""
-    cells = table.ravel().astype(object)
-    cells[(table.ravel() == 0) & ~np.signbit(table.ravel())] = 0.0  # one object for all zeros saves memory
-    return _filled(names, [cells[place :: len(names)].tolist() for place in range(len(names))])
+    return _filled(names, table.T.tolist())
 
 
 def _filled(keys: Sequence[str], columns: Sequence[Sequence[Any]]) -> list[Row]:

@@ -29,8 +29,13 @@ def add_advice(rows: list[Row], sample: Sample) -> None:
         "weights": found.weights,
         "weight_shares": weighted / np.where(totals == 0, 1, totals),
     }
+    actual = sample.figures.astype(object)
     for key, table in by_figure.items():
-        for row, values in zip(rows, by_name(settings.figures[: table.shape[1]], table), strict=True):
+        cells, width = table.astype(object), table.shape[1]
+        # A large network has millions of numbers, so zeros and unchanged figures share their objects.
+        np.copyto(cells, actual[:, :width], where=(table == sample.figures[:, :width]) & (table != 0))
+        cells[(table == 0) & ~np.signbit(table)] = 0.0
+        for row, values in zip(rows, by_name(settings.figures[:width], cells), strict=True):
             row[key] = values
         for place in np.flatnonzero(~np.isfinite(table).all(axis=1)):
             rows[place][key] = {}
@@ -40,7 +45,7 @@ def add_advice(rows: list[Row], sample: Sample) -> None:
     _add_peers(rows, sample)
     free = unpriced(settings)
     for place in np.flatnonzero((sample.figures == 0).any(axis=1) | (found.scores == 1) | ~found.furthest):
-        rows[place]["notes"] += _notes(rows[place], sample, free)
+        rows[place]["notes"] += _notes(rows[place], settings, free, found.furthest[place])
 
 
 def aims(settings: DeaSettings, row: Row) -> list[Aim]:
@@ -87,15 +92,15 @@ def mark_beyond_reach(rows: list[Row], sample: Sample, ratios: list[str]) -> Non
             )
 
 
-def _notes(row: Row, sample: Sample, free: list[str]) -> list[Message]:
-    settings, notes = sample.settings, []
+def _notes(row: Row, settings: DeaSettings, free: list[str], is_furthest: bool) -> list[Message]:
+    notes = []
     if unused := [code for code in free if row["actual"][code] == 0]:
         notes.append(Message("It is compared only with branches that also have none of: %(figures)s.", figures=unused))
     if settings.model == "sbm" and (absent := [code for code in settings.outputs if row["actual"][code] == 0]):
         notes.append(Message("An output of zero does not lower a slacks-based score: %(figures)s.", figures=absent))
     if row["score"] == 1 and (loose := [code for code, slack in row["slacks"].items() if slack > 0]):
         notes.append(Message("Its score is 1, yet its peers do better in: %(figures)s.", figures=loose))
-    if not sample.efficiency.furthest[sample.places[row["branch"]]]:
+    if not is_furthest:
         notes.append(Message("Its targets can be reached, but it could not be proved that there are no better ones."))
     return notes
 

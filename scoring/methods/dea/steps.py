@@ -28,7 +28,8 @@ def add_steps(rows: list[Row], sample: Sample, fixed: Collection[str]) -> None:
         figures = sample.figures[tried]
         figures[:, place] = goals[tried]
         scores[tried] = sample.scores_with(figures)
-        trials.append({"figure": code, "actual": actual, "goal": goals, "score": scores, "learn_from": peers})
+        given = np.array([row["actual"][code] for row in rows], dtype=object)  # shared, not copied
+        trials.append({"figure": code, "actual": given, "goal": goals, "score": scores, "learn_from": peers})
     for row, steps in zip(rows, best_steps(found.scores, trials), strict=True):
         row["steps"] = steps
 
