@@ -1,6 +1,7 @@
 """One period's figures out of the facts, and the reasons to leave a branch or a bank out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -34,8 +35,14 @@ def flagged(flags: pd.DataFrame) -> dict[str, list[str]]:
     return {code: names[row].tolist() for code, row in zip(some.index.tolist(), some.to_numpy(bool), strict=True)}
 
 
+def said_of(flags: pd.DataFrame, say: Callable[[list[str]], Message]) -> dict[str, Message]:
+    """A sentence about each row's `flagged` names. Thousands of rows may have the same, so each is made once."""
+    once = cache(lambda *names: say(list(names)))
+    return {code: once(*names) for code, names in flagged(flags).items()}
+
+
 def lacking(missing: pd.DataFrame) -> dict[str, Message]:
-    return {code: Message("Missing figures: %(figures)s.", figures=names) for code, names in flagged(missing).items()}
+    return said_of(missing, lambda names: Message("Missing figures: %(figures)s.", figures=names))
 
 
 def left_out(key: str, period: Period | None, reasons: dict[str, Message]) -> list[Row]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from branches.periods import Period
 from infrastructure.messages import Message
 from scoring.methods.contract import Needs
 from scoring.methods.formulas import calculator
-from scoring.methods.frames import Floats, figures_of, flagged, lacking
+from scoring.methods.frames import Floats, figures_of, flagged, lacking, said_of
 from scoring.methods.kpi.segments import SEGMENT_FIGURES
 from scoring.methods.kpi.settings import KpiSettings
 from scoring.methods.kpi.standard import LINES, MARKETS, OTHERS, PLACES, READS, standard_values
@@ -106,18 +107,13 @@ def indicators_of(
             )
     when = {back: str(period.shifted(-back)) if period else "" for back in sorted({back for _, back in read})[::-1]}
     for back in when:
-        for branch, names in flagged(required(back, of_market=True).isna()).items():
-            reasons[branch] = Message(
-                "The region “%(region)s” lacks market figures for %(period)s: %(figures)s.",
-                region=regions[branch],
-                period=when[back],
-                figures=names,
-            )
+        absent = required(back, of_market=True).isna()
+        for region, alike in absent[absent.any(axis=1)].groupby(regions):
+            reasons |= said_of(alike, partial(_missing_market, str(region), when[back]))
     for branch, names in flagged(table(places) < 1).items():
         reasons[branch] = Message("A place must be 1 or more: %(figures)s.", figures=names)
     for back in filter(None, when):
-        for branch, names in flagged(required(back, of_market=False).isna()).items():
-            reasons[branch] = _missing_earlier(names, when[back], back)
+        reasons |= said_of(required(back, of_market=False).isna(), partial(_missing_earlier, when[back], back))
     if segmented is not None or places or any(code in MARKET for code, _back in read):
         reasons |= dict.fromkeys(regions.index[regions == ""], Message("The branch has no region."))
     now = required(0, of_market=False)
@@ -145,7 +141,16 @@ def indicators_of(
     return Indicators(values_with({}), regions, own_places, negative, now.isna(), reasons, notes, values_with)
 
 
-def _missing_earlier(figures: list[str], period: str, back: int) -> Message:
+def _missing_market(region: str, period: str, figures: list[str]) -> Message:
+    return Message(
+        "The region “%(region)s” lacks market figures for %(period)s: %(figures)s.",
+        region=region,
+        period=period,
+        figures=figures,
+    )
+
+
+def _missing_earlier(period: str, back: int, figures: list[str]) -> Message:
     if back == 1:
         return Message(
             "Missing figures of the previous period, %(period)s: %(figures)s.", period=period, figures=figures
