@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from django.db.models import TextField
 from django.db.models.functions import Cast
+from numpy.typing import NDArray
 from pydantic_core import from_json
 
 from branches.catalogue import CATALOGUE, FigureSpec
@@ -125,25 +126,37 @@ def as_reported(
         .values_list(f"{subject}__code", "period", "upload", Cast("figures", TextField()))
         .iterator(10_000)
     )
-    keys, blocks = [], [pd.DataFrame(columns=columns, dtype=float)]
+    keys, blocks = [], [np.empty((0, len(columns)))]
     while batch := list(islice(reports, 10_000)):
         keys += [report[:3] for report in batch]
         # One call for the whole batch is several times quicker than one for each report.
         figures = from_json(f"[{','.join(report[3] for report in batch)}]")
-        blocks.append(pd.DataFrame(figures, columns=columns, dtype=float))
+        blocks.append(pd.DataFrame(figures, columns=columns, dtype=float).to_numpy())
     who = pd.DataFrame(keys, columns=[subject, "period", "upload"]).astype({subject: str, "period": str, "upload": int})
     who["turn"] = who["upload"].map(order).astype(int)
-    values = pd.concat(blocks, ignore_index=True)
     if pending is not None:
         who = pd.concat([who, pending[[subject, "period"]].assign(turn=len(order))], ignore_index=True)
-        values = pd.concat([values, pending.reindex(columns=columns).astype(float)], ignore_index=True)
-    who = who.sort_values("turn", kind="stable")
-    values, groups = values.reindex(who.index), [who[subject], who["period"]]
+        blocks.append(pending.reindex(columns=columns).to_numpy(float))
+    (subjects, subject_codes), (times, period_codes) = (
+        pd.factorize(who[key], sort=True) for key in (subject, "period")
+    )
+    groups = subjects * len(period_codes) + times
+    in_turn = np.lexsort((who["turn"], groups))
+    starts = np.flatnonzero(np.diff(groups[in_turn], prepend=-1))
+    firsts = in_turn[starts]
+    index = pd.MultiIndex([subject_codes, period_codes], [subjects[firsts], times[firsts]], names=[subject, "period"])
+    values = np.concatenate(blocks)[in_turn]
+
+    def last_given(cells: NDArray[np.float64]) -> pd.DataFrame:
+        if len(starts) < len(cells):
+            last = np.maximum.reduceat(np.where(np.isnan(cells), -1, np.arange(len(cells))[:, None]), starts)
+            cells = np.where(last < 0, np.nan, np.take_along_axis(cells, last, axis=0))
+        return pd.DataFrame(cells, index, columns)
 
     def of_latest(column: str) -> pd.DataFrame:
-        return values.notna().mul(who[column], axis=0).where(values.notna()).groupby(groups).last()
+        return last_given(np.where(np.isnan(values), np.nan, who[column].to_numpy(float)[in_turn, None]))
 
-    latest, sources = values.groupby(groups).last(), of_latest("upload")
+    latest, sources = last_given(values), of_latest("upload")
     if len(columns) > len(codes):
         replaced = _replaced(of_latest("turn"))
         latest, sources = latest.mask(replaced), sources.mask(replaced)

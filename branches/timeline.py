@@ -45,7 +45,7 @@ def replay(statements: Iterable[Statement]) -> Timeline:
             timeline, filled_by = [(date.min, region)], upload
         elif only_blank and upload != filled_by:
             continue
-        else:
+        elif len(timeline) > 1 or timeline[0][1] != region:  # else it has always been there
             timeline = _with(timeline, region, first_day, last_day if last_day < known_until else None)
         known_until = max(known_until, last_day or first_day or date.min)
     return timeline
@@ -56,6 +56,8 @@ def region_on(timeline: Timeline, day: date) -> str:
 
 
 def differences(before: Timeline, after: Timeline) -> list[Difference]:
+    if before == after:
+        return []
     days = sorted({day for day, _ in before + after})
     last_days = [day - DAY for day in days[1:]] + [date.max]
     spans = (

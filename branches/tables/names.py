@@ -56,10 +56,11 @@ class Directory(Generic[T]):
         self._codes: dict[str, list[T]] = {}
         self._names: dict[str, list[T]] = {}
         self._unpadded: dict[str, list[T]] = {}
-        for code, name, thing in entries:
-            self._exact[code] = thing
-            keys = (self._codes, fold(code)), (self._names, fold(name)), (self._unpadded, fold(code).lstrip("0"))
-            for index, key in keys:
+        listed = list(entries)
+        codes, names = folded([entry[0] for entry in listed]), folded([entry[1] for entry in listed])
+        for (exact, _, thing), code, name in zip(listed, codes, names, strict=True):
+            self._exact[exact] = thing
+            for index, key in (self._codes, code), (self._names, name), (self._unpadded, code.lstrip("0")):
                 if key and thing not in index.setdefault(key, []):
                     index[key].append(thing)
 
@@ -70,6 +71,8 @@ class Directory(Generic[T]):
         with an unknown code is matched by name only if the stored code is that name, or differs from the row's only
         in leading zeros.
         """
+        if not self._exact:
+            return None
         if code and code in self._exact:
             return self._exact[code]
         if code and name:

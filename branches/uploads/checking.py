@@ -73,7 +73,9 @@ class Check:
         digest = hashlib.sha256(json.dumps([changes, list(map(asdict, self.new_figures))]).encode())
         new = frame[self.reading.figures].to_numpy(float)
         for values in new, np.where(np.isnan(new), np.nan, self.comparison.old):
-            digest.update(np.isnan(values).tobytes() + np.nan_to_num(values).tobytes())
+            missing = np.isnan(values)
+            digest.update(missing.tobytes())
+            digest.update(np.where(missing, 0.0, values).tobytes())
         return digest.hexdigest()
 
     def findings(self) -> dict[str, Any]:

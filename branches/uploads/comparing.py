@@ -83,9 +83,12 @@ def _flag_jumps(
 
     whole_columns = []
     for period, rows in frame.groupby("period").indices.items():
-        block = pd.DataFrame(jumps[rows])
-        typical = block.median().where(block.count() >= 3)
-        for column in np.flatnonzero(typical.abs() >= np.log(COLUMN_JUMP)):
+        block = jumps[rows]
+        counts = (~np.isnan(block)).sum(axis=0)
+        # A median is a jump only if half of the values are.
+        doubtful = np.flatnonzero((counts >= 3) & (2 * (abs(block) >= np.log(COLUMN_JUMP)).sum(axis=0) >= counts))
+        typical = {column: np.nanmedian(block[:, column]) for column in doubtful}
+        for column in (column for column in doubtful if abs(typical[column]) >= np.log(COLUMN_JUMP)):
             figure, times = figure_of(reading.figures[column]), float(f"{np.exp(min(abs(typical[column]), 700)):.2g}")
             values = {"figure": figure, "period": period, "times": times}
             message = (

@@ -10,7 +10,7 @@ from branches.models import Upload
 from branches.models.network import MODELS
 from branches.periods import Period
 from branches.tables.grid import shortened
-from branches.tables.names import Directory, fold
+from branches.tables.names import Directory, fold, folded
 from branches.tables.reading import Problem, Reading, place
 from branches.timeline import Statement
 from branches.uploads.moves import read_regions
@@ -61,7 +61,7 @@ def match(reading: Reading, upload: Upload) -> Network:
     network, stored = Network(frame["code"]), known(subject)
     given = frame[["name", "region", "opened_on", "period", "sheet", "row"]].copy()
     if subject == "branch":
-        regions = frame.assign(code=frame["region"], name="")[frame["region"] != ""]
+        regions = frame[["sheet", "row"]].assign(code=frame["region"], name="")[frame["region"] != ""]
         found = _identify(regions, "region", known("region"), upload, network, reading)
         given["region"] = found.reindex(frame.index, fill_value="")
     network.codes = _identify(frame, subject, stored, upload, network, reading)
@@ -83,31 +83,34 @@ def match(reading: Reading, upload: Upload) -> Network:
 def _identify(
     rows: pd.DataFrame, subject: str, stored: dict[str, Entry], upload: Upload, network: Network, reading: Reading
 ) -> pd.Series:
-    directory = directory_of(stored)
-    namesakes = Counter(fold(entry["name"]) for entry in stored.values())
-    unpadded = {code.lstrip("0"): code for code in stored if code.isdigit()}
+    # Most files name only stored codes, and those need nothing more.
+    others = {} if all(code and code in stored for code in rows["code"].unique()) else stored
+    directory, namesakes = directory_of(others), Counter(folded([entry["name"] for entry in others.values()]))
+    unpadded = {code.lstrip("0"): code for code in others if code.isdigit()}
     matches = {label: code for label, code in upload.matches.get(subject, {}).items() if code in stored}
     codes: dict[tuple[str, str], str] = {}
     new: dict[str, str] = {}
     problems = []
-    for code, name, sheet, row in rows.drop_duplicates(["code", "name"])[["code", "name", "sheet", "row"]].to_numpy():
+    distinct = rows[["code", "name", "sheet", "row"]].drop_duplicates(["code", "name"]).to_numpy().tolist()
+    keys = folded([code or name for code, name, _, _ in distinct])
+    for (code, name, sheet, row), key in zip(distinct, keys, strict=True):
         label = code or name
         # A stored code wins over a saved match for the same label.
-        spelt = next((each for each in (reading.long_codes.get(code), code) if each in stored), None)
-        found = spelt or matches.get(label) or directory.find(code, name) or new.get(fold(label))
+        spelt = long if (long := reading.long_codes.get(code)) in stored else code if code in stored else None
+        found = spelt or matches.get(label) or directory.find(code, name) or new.get(key)
         codes[code, name] = found or label
         if len(label) > LONGEST_CODE or len(name) > LONGEST_NAME:
             message = Message("“%(text)s” is too long for a code or a name.", text=shortened(max(code, name, key=len)))
             problems.append(Problem("error", message, sheet, row))
         if found:
             continue
-        new[fold(label)] = label
+        new[key] = label
         near = directory.suggest(code, name) if len(new) <= SUGGESTED else []
         suggestions = [{"code": each, "name": stored[each]["name"]} for each in near]
         network.unknown.append(
             {"subject": subject, "label": label, "name": name, "sheet": sheet, "row": row, "suggestions": suggestions}
         )
-        if not (code and name) and namesakes[fold(label)] > 1:
+        if not (code and name) and namesakes[key] > 1:
             message = Message("Several are named “%(text)s”. Say which is meant, or give codes.", text=label)
             problems.append(Problem("error", message, sheet, row))
         elif upload.create_branches and label.isdigit() and label.lstrip("0") in unpadded:
@@ -148,6 +151,8 @@ def _report_duplicates(frame: pd.DataFrame, codes: pd.Series, reading: Reading) 
 def _report_inactive(
     frame: pd.DataFrame, codes: pd.Series, ends: pd.Series, stored: dict[str, Entry], reading: Reading
 ) -> None:
+    if not any(entry["opened_on"] or entry["closed_on"] for entry in stored.values()):
+        return
     opened, closed = (
         codes.map({code: entry[day] for code, entry in stored.items()}).astype(str).fillna("")
         for day in ("opened_on", "closed_on")
@@ -175,16 +180,17 @@ def _note_details(
     describing = Upload.objects.in_force().filter(subject=subject).values_list("periods", "details")
     newest = max((str(Period.parse(periods[-1]).end) for periods, details in describing if details), default="")
     overwrite = not upload.keep_details and latest["end"].max() >= newest
-    owners = {fold(entry["name"]): code for code, entry in stored.items()}
+    owners = dict(zip(folded([entry["name"] for entry in stored.values()]), stored, strict=True))
     errors, warnings = [], []
-    for code, said in latest.to_dict("index").items():
-        details = {name: said[name] for name in (DETAILS if subject == "branch" else DETAILS[:1]) if said[name]}
+    names = DETAILS if subject == "branch" else DETAILS[:1]
+    for code, sheet, row, *said in latest[["sheet", "row", *names]].astype(object).itertuples():
+        details = {name: value for name, value in zip(names, said, strict=True) if value}
         if code not in stored:
             network.added[code] = {"name": code} | details
             if code in network.placements:  # it starts in its first region, and moves from there
                 network.added[code]["region"] = network.placements[code][0].region
             continue
-        now, where = stored[code], (said["sheet"], int(said["row"]))
+        now, where = stored[code], (sheet, int(row))
         for name, value in details.items():
             if name == "region":
                 network.amended += [{"code": code, "name": now["name"], "field": name} | m for m in moves.get(code, [])]

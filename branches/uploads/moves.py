@@ -6,13 +6,15 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from branches.models import Branch, ReportingPeriod, Upload
 from branches.periods import Period
 from branches.placements import closed_period_reached, region_records
 from branches.tables.reading import Problem, Reading
-from branches.timeline import DAY, Statement, differences
+from branches.timeline import Statement, differences
 from infrastructure.messages import Message
 
 
@@ -24,7 +26,7 @@ def read_regions(
     ``given`` has ``code``, ``period``, ``region``, ``sheet`` and ``row``.
     """
     said, rows = _statements(given, stored, upload)
-    records = region_records(Branch.objects.all()) if said else {}
+    records = region_records(Branch.objects.all()) if any(code in stored for code in said) else {}
     closed = [each.period for each in ReportingPeriod.objects.exclude(closed_at=None).order_by("ends_on", "-starts_on")]
     changes, errors, warnings = {}, [], []
     for code, statements in said.items():
@@ -41,6 +43,8 @@ def read_regions(
         if code not in stored or code not in records:
             continue
         before, after = records[code].timeline(), records[code].timeline(statements)
+        if before == after:
+            continue
         changes[code] = [
             {"old": each.old, "new": each.new, "since": _quarter(each.first_day), "until": _quarter(each.last_day)}
             for each in differences(before, after)
@@ -74,20 +78,30 @@ def _statements(
     }
     turn = {code: (days[code], -period.end.month, period.months) for code, period in periods.items()}
     order = {code: at for at, code in enumerate(sorted(periods, key=turn.__getitem__))}
-    given = given.iloc[given["period"].map(order).argsort(kind="stable")]
+    turns = given["period"].map(order).to_numpy(int)
+    given, turns = given.iloc[in_time := turns.argsort(kind="stable")], turns[in_time]
+    quarters = np.array([days[code][0].year * 4 + days[code][0].month // 3 for code in order], int)[turns]
+    branches, regions = (pd.factorize(given[name])[0] for name in ("code", "region"))
+
+    at = branches.argsort(kind="stable")
+    # Leave out a row if a later month or a shorter period has spoken of its quarter.
+    at = at[_differs(branches[at]) | _differs(quarters[at])]
+    in_step = quarters[at] - np.arange(len(at))
+    is_first = _differs(branches[at]) | _differs(regions[at]) | _differs(in_step)
+    firsts, lasts = given.iloc[at[is_first]], given["period"].iloc[at[np.roll(is_first, -1)]]
     said: dict[str, list[Statement]] = defaultdict(list)
     rows: dict[tuple[str, date | None], tuple[str, int]] = {}
-    columns = (given[name].tolist() for name in ("code", "period", "region", "sheet", "row"))
-    for code, period, region, sheet, row in zip(*columns, strict=True):
-        (first_day, last_day), runs = days[period], said[code]
-        if runs and runs[-1].last_day == last_day:
-            continue  # a later month or a shorter period has spoken of this quarter
-        if runs and (runs[-1].region, runs[-1].last_day) == (region, first_day - DAY):
-            runs[-1] = runs[-1]._replace(last_day=last_day)
-        else:
-            runs.append(Statement(region, first_day, last_day, upload.pk, upload.keep_details and code in stored))
-            rows[code, first_day] = sheet, row
+    columns = (firsts[name].tolist() for name in ("code", "period", "region", "sheet", "row"))
+    for code, first, region, sheet, row, last in zip(*columns, lasts.tolist(), strict=True):
+        only_blank = upload.keep_details and code in stored
+        said[code].append(Statement(region, days[first][0], days[last][1], upload.pk, only_blank))
+        rows[code, days[first][0]] = sheet, row
     return dict(said), rows
+
+
+def _differs(numbers: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """From the number before. The first one does."""
+    return np.diff(numbers, prepend=numbers[:1] - 1) != 0
 
 
 def _quarter(day: date | None) -> str:

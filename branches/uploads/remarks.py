@@ -1,6 +1,6 @@
 """Warnings that other apps add to a preview, through the signal `upload_checked`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from branches.signals import upload_checked
 from branches.tables.reading import Findings, Problem, Reading
 from branches.tables.running import figures_of
 from branches.uploads.comparing import Comparison, warning_at
+from infrastructure.messages import Message
 
 
 def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], comparison: Comparison) -> None:
@@ -19,7 +20,7 @@ def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], compa
     names, of_row = reading.figures, reading.frame["period"]
     frame = pd.concat([codes.rename(reading.subject), of_row, reading.frame[names]], axis=1)
     new = frame[names].to_numpy(float)
-    changed = set(of_row[(~np.isnan(new) & (new != comparison.old)).any(axis=1)])
+    changed = set(of_row[(~np.isnan(new) & (new != comparison.old)).any(axis=1)].unique())
     answers: list[tuple[Any, Any]] = upload_checked.send(
         Upload,
         subject=reading.subject,
@@ -28,18 +29,23 @@ def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], compa
         changed_periods=[period for period in periods if str(period) in changed],
         figures=figures_of(names),
     )
-    remarks = [remark for _, answer in answers for remark in answer or ()]
+    remarks = [tuple(remark) for _, answer in answers for remark in answer or ()]
     if not remarks:
         return
     rows = {key: at for at, key in enumerate(zip(codes.tolist(), of_row.tolist(), strict=True))}
-    kinds: dict[str, dict[Problem, None]] = defaultdict(dict)
-    for message, code, period, figure in remarks:
+    uses = Counter(remark[0] for remark in remarks)
+
+    def located(message: Message, code: str, period: str, figure: str) -> Problem:
         at = rows.get((code, period))
-        problem = Problem("warning", message) if at is None else warning_at(reading, at, figure, message)
-        problem = comparison.jumps.get((code, period, figure), problem)
-        kinds[problem.message.template][problem] = None
+        return Problem("warning", message) if at is None else warning_at(reading, at, figure, message)
+
+    # There may be very many. A sentence that is said once repeats no other, so its cell is found only if it is listed.
+    kinds: dict[str, dict[Any, None]] = defaultdict(dict)
+    for remark in remarks:
+        problem = comparison.jumps.get(remark[1:]) or (located(*remark) if uses[remark[0]] > 1 else None)
+        kinds[(problem.message if problem else remark[0]).template][problem or remark] = None
     leading = Findings()
     for alike in kinds.values():
-        leading.report(alike, len(alike))
+        leading.report((each if isinstance(each, Problem) else located(*each) for each in alike), len(alike))
     moved = set(leading.problems) & set(comparison.jumps.values())
     reading.problems = leading.problems + [problem for problem in reading.problems if problem not in moved]

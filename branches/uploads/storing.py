@@ -1,14 +1,18 @@
 """Writing a checked file, inside the job's one transaction."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import timedelta
 from functools import partial
 from typing import Any
 
+import numpy as np
+import orjson
 from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import Max
 from django.utils import timezone
+from numpy.typing import NDArray
 
 from branches.closing import ensure_open
 from branches.figures import affected_by
@@ -43,7 +47,7 @@ def store(upload: Upload, found: Check) -> None:
         figure = Figure.from_spec(spec)
         figure.save()
         Change.record(figure, Message("Added by the upload “%(name)s”.", name=upload.name), by=by)
-    amendments = _amend_network(upload, reading.subject, found.network)
+    fields = _amend_network(upload, reading.subject, found.network)
     moves = place_branches(found.network.placements, even_if_closed=found.network.added)
     _add_reports(upload, found, found.network)
     put_in_force(upload, periods, reading.places.layouts)
@@ -52,12 +56,11 @@ def store(upload: Upload, found: Check) -> None:
         "Applied the upload. New values: %(new)s. Changed values: %(changed)s. Changes to the network: %(network)s.",
         new=counts["new"],
         changed=counts["changed"],
-        network=len(amendments) + len(moves.keys() - found.network.added),
+        network=len(fields) + len(moves.keys() - found.network.added),
     )
     Change.record(upload, message, by=by)
     cause = Message("The upload “%(name)s” was applied.", name=upload.name)
-    amended = {each.field for each in amendments}
-    send_facts_changed(reading.subject, periods, codes, amended, by, cause=cause, moves=moves)
+    send_facts_changed(reading.subject, periods, codes, set(fields), by, cause=cause, moves=moves)
 
 
 def put_in_force(upload: Upload, periods: list[Period], layouts: list[Layout]) -> None:
@@ -91,7 +94,8 @@ def send_facts_changed(
         send(periods=None, figures=[])
 
 
-def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amendment]:
+def _amend_network(upload: Upload, subject: str, network: Network) -> list[str]:
+    """The field of each amendment."""
     model = MODELS[subject]
     if subject == "branch":
         labels = [entry["label"] for entry in network.unknown if entry["subject"] == "region"]
@@ -101,7 +105,7 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amend
     def column(field: str, value: str) -> tuple[str, Any]:
         return ("region_id", regions.get(value)) if field == "region" else (field, value or None)
 
-    keys = dict(model.objects.values_list("code", "pk"))
+    keys = _keys(subject)
     edits: dict[int, dict[str, Any]] = defaultdict(dict)
     fresh = []
     for code, details in network.added.items():
@@ -115,29 +119,39 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[Amend
             fresh.append(model(code=code, **fields))
     keys |= {row.code: row.pk for row in model.objects.bulk_create(fresh, BATCH)}
     added = network.added if subject != "region" else ()
-    amendments = [Amendment(upload=upload, key=keys[code], field="withdrawn", old=True, new=False) for code in added]
+    amendments = [(upload.pk, keys[code], "withdrawn", True, False) for code in added]
     for change in network.amended:
         if change["field"] == "region":
             continue
         (field, old), (_, new) = (column(change["field"], change[side]) for side in ("old", "new"))
         edits[keys[change["code"]]][field] = new
-        amendments.append(Amendment(upload=upload, key=keys[change["code"]], field=field, old=old, new=new))
+        amendments.append((upload.pk, keys[change["code"]], field, old, new))
     for key, fields in edits.items():
         model.objects.filter(pk=key).update(**fields)
-    return Amendment.objects.bulk_create(amendments, BATCH)
+    insert(Amendment, ["upload", "key", "field", "old", "new"], amendments)
+    return [field for _, _, field, _, _ in amendments]
+
+
+def _keys(subject: str) -> dict[str, int]:
+    return dict(MODELS[subject].objects.order_by().values_list("code", "pk"))
 
 
 def _add_reports(upload: Upload, found: Check, network: Network) -> None:
     frame, names, subject = found.reading.frame, found.reading.figures, found.reading.subject
-    keys = dict(MODELS[subject].objects.values_list("code", "pk"))
-    places = found.reading.places.sources
-    rows = zip(network.codes.tolist(), frame["period"].tolist(), frame[names].to_numpy(float), places, strict=True)
-    reports = (
-        (upload.pk, period, keys[code], given, sources)
-        for code, period, values, sources in rows
-        if (given := {name: value for name, value in zip(names, values.tolist(), strict=True) if value == value})
-    )
+    keys, places = _keys(subject), found.reading.places.sources
+    given = _as_json(frame[names].to_numpy(float), names)
+    rows = zip(network.codes.tolist(), frame["period"].tolist(), given, places, strict=True)
+    reports = ((upload.pk, period, keys[code], text, sources) for code, period, text, sources in rows if text != b"{}")
     insert(Report, ["upload", "period", subject, "figures", "sources"], reports)
+
+
+def _as_json(values: NDArray[np.float64], names: list[str]) -> Iterator[bytes]:
+    """An object for each row, without its missing values."""
+    for start in range(0, len(values), BATCH):
+        block = values[start : start + BATCH]
+        for row, gaps in zip(block.tolist(), np.isnan(block).sum(axis=1).tolist(), strict=True):
+            pairs = zip(names, row, strict=True)
+            yield orjson.dumps({name: value for name, value in pairs if value == value} if gaps else dict(pairs))
 
 
 def _list_longer_periods(periods: list[Period]) -> None:
