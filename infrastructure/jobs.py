@@ -1,5 +1,6 @@
 """Background work. The database is the truth; the broker only says "look at this row"."""
 
+import gc
 import logging
 import threading
 import time
@@ -28,10 +29,12 @@ Status = Job.Status
 HEARTBEAT_SECONDS = 1.0
 SOON = timedelta(seconds=5)
 """A job due within this time is sent at once, and its worker waits. A later one is left to the tick."""
+LOOK_AGAIN_SECONDS = 0.1
 BROKER_PAUSE_SECONDS = 10
 """After a failed send, a process leaves the broker alone for this long, so that requests do not each wait for it."""
 LETTER_BURST_SECONDS = 1.0
 """Of the letters that a process queues within this time, the broker hears of the first. The outbox finds the rest."""
+_USUAL_COLLECTIONS = gc.get_threshold()
 _broker_paused_until = _burst_ends = 0.0
 
 
@@ -76,12 +79,15 @@ def restart(job: Job, **fields: Any) -> bool:
     return True
 
 
-def wait_until_due(kind: type[Job], pk: int) -> None:
-    """Let a burst of changes end before its job starts."""
-    now = timezone.now()
-    early = kind._default_manager.filter(pk=pk, status=Status.QUEUED, due_at__range=(now, now + SOON))
-    if due_at := early.values_list("due_at", flat=True).first():
-        time.sleep((due_at - now).total_seconds())
+def wait_until_due(kind: type[Job], pk: int) -> bool:
+    """Let a burst of changes end before its job starts. False if it has gone back in line, behind one that is due."""
+    queued = kind._default_manager.filter(status=Status.QUEUED)
+    while job := queued.filter(pk=pk, due_at__range=(timezone.now(), timezone.now() + SOON)).first():
+        time.sleep(min(max((job.due_at - timezone.now()).total_seconds(), 0), LOOK_AGAIN_SECONDS))
+        if queued.filter(due_at__lte=timezone.now(), due_at__lt=job.due_at).exists():
+            send(job)
+            return False
+    return True
 
 
 def perform(kind: type[Job], pk: int) -> None:
@@ -95,7 +101,7 @@ def perform(kind: type[Job], pk: int) -> None:
     if job is None:
         return
     try:
-        with _heartbeat(job):
+        with _heartbeat(job), _rare_collections():
             job.work()
         job.held().update(status=Status.SUCCEEDED, progress=1, error=None, finished_at=timezone.now())
     except Interrupted:
@@ -201,6 +207,16 @@ def _requeue(job: Job, message: Message, seconds: float, **fields: Any) -> None:
     job.due_at = timezone.now() + timedelta(seconds=seconds)
     if job.held().update(status=Status.QUEUED, error=pack(message), due_at=job.due_at, **fields):
         send(job)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A job keeps millions of objects. Searching them for garbage as often as usual would take a fifth of its time."""
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_COLLECTIONS)
 
 
 @contextmanager

@@ -16,9 +16,9 @@ def perform(label: str, pk: int) -> None:
     if kind.is_letter:
         outbox.wake()
         return
-    jobs.wait_until_due(kind, pk)
-    with watchdog.watching():
-        jobs.perform(kind, pk)
+    if jobs.wait_until_due(kind, pk):
+        with watchdog.watching():
+            jobs.perform(kind, pk)
 
 
 @shared_task(name="branches.tick", time_limit=600)

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from scoring.engine import snapshots
-from scoring.engine.storing import as_results, store_results
+from scoring.engine.storing import as_results, store_results, stored_rows
 from scoring.methods.contract import Edition, Row
 from scoring.methods.registry import METHODS, providers
 from scoring.models import Methodology, Publication, Result, Run
@@ -16,10 +16,10 @@ from scoring.models.results import DISCLOSED, EDITION
 
 
 def _awaits_edition(run: Run) -> bool:
-    tables = set(run.results.values_list("table", flat=True).distinct())
-    return (
-        bool(METHODS[run.method].for_managers) and Result.RESULTS in tables and Result.RESULTS + EDITION not in tables
-    )
+    def has(table: str) -> bool:
+        return run.results.filter(table=table).exists()
+
+    return bool(METHODS[run.method].for_managers) and has(Result.RESULTS) and not has(Result.RESULTS + EDITION)
 
 
 def _make(run: Run) -> Edition:
@@ -27,8 +27,8 @@ def _make(run: Run) -> Edition:
     assert method.for_managers
     assert run.snapshot
     assert run.methodology
-    for result in run.results.order_by("pk"):
-        tables[result.table].append(result.row)
+    for table, row in stored_rows(run):
+        tables[table].append(row)
     earlier = Result.objects.filter(run__in=Run.objects.filter(method=run.method), table=DISCLOSED)
     records = ({**details, "branch": code} for code, details in earlier.values_list("summary__branch", "details"))
     facts = snapshots.thaw(run.snapshot)

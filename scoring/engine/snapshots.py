@@ -5,6 +5,8 @@ import json
 import zlib
 from typing import Any
 
+import numpy as np
+import orjson
 import pandas as pd
 
 from scoring.methods.contract import Facts
@@ -30,7 +32,7 @@ def freeze(facts: Facts) -> Snapshot:
         "merged": None if facts.merged is None else _columns(facts.merged),
     }
     document |= {name: value for name, value in further.items() if value}
-    text = json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+    text = _written(document)
     return Snapshot(digest=hashlib.sha256(text).hexdigest(), content=zlib.compress(text, 1))
 
 
@@ -38,7 +40,7 @@ def thaw(snapshot: Snapshot) -> Facts:
     text = zlib.decompress(snapshot.content)
     if hashlib.sha256(text).hexdigest() != snapshot.digest:
         raise ValueError("The stored input does not match its hash.")
-    document = json.loads(text)
+    document = orjson.loads(text)
     market, merged = (_frame(document[name]) if document.get(name) else None for name in ("market", "merged"))
     return Facts(
         _frame(document["rows"]),
@@ -52,14 +54,27 @@ def thaw(snapshot: Snapshot) -> Facts:
     )
 
 
-def _columns(frame: pd.DataFrame) -> dict[str, dict[str, list[Any]]]:
+def _columns(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
     numbers = sorted(frame.select_dtypes("number").columns)
-    texts = sorted(set(frame.columns) - set(numbers))
-    frame = frame.sort_values(texts)
+    texts = {name: np.asarray(frame[name], object) for name in sorted(set(frame.columns) - set(numbers))}
+    keys = list(zip(*texts.values(), strict=True))
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__) if texts else range(len(frame)), int)
     return {
-        "text": {name: frame[name].tolist() for name in texts},
-        "numbers": {name: [None if x != x else x for x in frame[name].astype(float).tolist()] for name in numbers},
+        "text": {name: values[order].tolist() for name, values in texts.items()},
+        "numbers": dict(zip(numbers, frame[numbers].to_numpy(float, na_value=np.nan)[order].T.copy(), strict=True)),
     }
+
+
+def _written(value: Any) -> bytes:
+    """Byte for byte as the json module writes it, since stored hashes rest on that. NaN in an array is null."""
+    if isinstance(value, dict):
+        return b"{%s}" % b",".join(_written(str(key)) + b":" + _written(item) for key, item in value.items())
+    if isinstance(value, np.ndarray):
+        sizes = np.abs(value)
+        if not ((sizes >= 1e16) | ((sizes > 0) & (sizes < 1e-4))).any():  # orjson spells exponents in its own way
+            return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)
+        value = [None if x != x else x for x in value.tolist()]
+    return json.dumps(value, allow_nan=False, separators=(",", ":")).encode()
 
 
 def _frame(columns: dict[str, dict[str, list[Any]]]) -> pd.DataFrame:

@@ -1,14 +1,16 @@
 """A method's rows as stored results."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import orjson
 from django.db import connection
+from django.db.models import TextField
+from django.db.models.functions import Cast
 from pydantic_core import to_json
 
 from branches.models import Bank, Branch
-from infrastructure.messages import Message, pack
+from infrastructure.messages import Message, pack, unpack
 from infrastructure.models.bulk import insert
 from scoring.methods.contract import Headline, Method, Row
 from scoring.models import Result, Run
@@ -61,3 +63,14 @@ def store_results(method: Method[Any], results: list[tuple[Any, ...]]) -> None:
         with connection.cursor() as cursor:
             cursor.execute(_LZ4)
     insert(Result, [method.rated, *FIELDS], results)
+
+
+def stored_rows(run: Run) -> Iterator[tuple[str, Row]]:
+    """The table and `Result.row` of each of the run's results."""
+    as_text = [Cast(name, TextField()) for name in ("summary", "details")]
+    for table, summary, details in run.results.order_by("pk").values_list("table", *as_text):
+        row = orjson.loads(summary)
+        for key, value in orjson.loads(details).items():
+            # Writing a long value again is far quicker than searching it for sentences.
+            row[key] = unpack(value) if b'"$message"' in orjson.dumps(value) else value
+        yield table, row

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from django.db.models import QuerySet
 
@@ -32,9 +33,17 @@ def answers(periods: Iterable[Period]) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The respondents' rows of these periods and their quarters, and the questionnaires that they name."""
     codes = {str(each) for period in periods for each in [period, *period.quarters]}
     stored = counted().filter(campaign__period__in=codes).order_by("pk")
-    rows = pd.DataFrame(list(stored.values_list(*_COLUMNS.values())), columns=[*_COLUMNS], dtype=object)
-    rows = rows.fillna("").astype(dict.fromkeys(_COLUMNS, str) | {"weight": float})
+    found = np.array(list(stored.values_list(*_COLUMNS.values())), object).reshape(-1, len(_COLUMNS))
+    columns = dict(zip(_COLUMNS, found.T, strict=True))
+    columns["branch"] = [code or "" for code in columns["branch"]]
+    columns |= {name: list(map(str, columns[name])) for name in ("respondent", "questionnaire")}
     # Left out while unused, so that such facts keep the hash that they have always had.
-    rows = rows.drop(columns=[name for name in ("fell_short", "service") if not rows[name].any()])
+    rows = pd.DataFrame(
+        {
+            name: pd.Series(values, dtype=float if name == "weight" else str)
+            for name, values in columns.items()
+            if name not in ("fell_short", "service") or any(values)
+        }
+    )
     used = Questionnaire.objects.filter(pk__in=rows["questionnaire"].unique().tolist())
     return rows, {str(each.pk): each.outline() for each in used.prefetch_related("indicators", "criteria")}

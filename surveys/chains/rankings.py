@@ -74,13 +74,19 @@ class Agreement:
 
 def concordance(place_sums: Floats, ties: float, raters: int) -> Agreement | None:
     """From each item's sum of places and the raters' summed tie corrections. One rater has no agreement."""
+    return concordances(np.array([place_sums]), np.array([ties]), raters)[0]
+
+
+def concordances(place_sums: Floats, ties: Floats, raters: int) -> list[Agreement | None]:
+    """`concordance` of several panels of one size, with a row of ``place_sums`` for each."""
     if raters < 2:
-        return None
-    size = len(place_sums)
+        return [None] * len(ties)
+    size = place_sums.shape[1]
     deviations = place_sums - raters * (size + 1) / 2
-    w = float(12 * (deviations @ deviations) / (raters**2 * (size**3 - size) - raters * ties))
+    w = 12 * (deviations**2).sum(axis=1) / (raters**2 * (size**3 - size) - raters * ties)
     chi_squared = raters * (size - 1) * w
-    return Agreement(w, chi_squared, size - 1, float(chdtrc(size - 1, chi_squared)))
+    found = np.column_stack([w, chi_squared, chdtrc(size - 1, chi_squared)]).tolist()
+    return [Agreement(w, chi_squared, size - 1, p_value) for w, chi_squared, p_value in found]
 
 
 def agreement(rankings: Rankings) -> Agreement | None:

@@ -5,8 +5,7 @@ period, is shown only where its parts are, so that it tells nothing new.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from copy import deepcopy
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from branches.periods import Period
 from infrastructure.messages import Message
@@ -47,12 +46,13 @@ class _Record:
         self.added.append({"branch": branch or None, "answers": answers, "weights": weights})
         return set(safe)
 
-    def known(self, by_branch: Mapping[str, Views]) -> set[str]:
-        """The statistics of which every branch's own part has been shown."""
-        found = [
-            {name for name, view in views.items() if not view or view in self.views[branch, name]}
-            for branch, views in by_branch.items()
-        ]
+    def known(self, by_branch: Iterable[tuple[str, Views]]) -> set[str]:
+        """The statistics of which every branch's own part has been shown. None counts unless the first has."""
+        found = []
+        for branch, views in by_branch:
+            found.append({name for name, view in views.items() if not view or view in self.views[branch, name]})
+            if next(iter(views)) not in found[-1]:
+                return set()
         return set.intersection(*found)
 
 
@@ -77,11 +77,11 @@ class _Answered:
             for at, side in enumerate(SIDES)
         }
 
-    def by_branch(self, members: Members) -> dict[str, Views]:
+    def by_branch(self, members: Members) -> Iterator[tuple[str, Views]]:
         found = defaultdict(list)
         for place, branch in enumerate(self.branches[members].tolist()):
             found[branch].append(place)
-        return {branch: self.views(members[places]) for branch, places in found.items()}
+        return ((branch, self.views(members[places])) for branch, places in found.items())
 
 
 def for_managers(
@@ -102,12 +102,15 @@ def for_managers(
     for table, by in ((RESULTS, "branch"), ("network", "")):
         shown: dict[tuple[str, str], set[str]] = defaultdict(set)
         for key, (each, members, _) in (*pooled(chains, period, by).items(), *pooled(ticks, period, by).items()):
-            shown[key] |= record.admit(key[1], each.views(members)) if by else record.known(each.by_branch(members))
+            if not by:
+                shown[key] |= record.known(each.by_branch(members))
+            elif len(members) >= FEWEST_ANSWERS:
+                shown[key] |= record.admit(key[1], each.views(members))
         before = {
             key: record.known(each.by_branch(members))
             for key, (each, members, _) in pooled(chains, period.previous, by).items()
         }
-        edition[table] = copies = [deepcopy(row) for row in tables.get(table, ())]
+        edition[table] = copies = [row | {"notes": [*row["notes"]]} for row in tables.get(table, ())]
         lacking = set()
         for row in copies:
             key = row["audience"] or "", row["branch"] or ""
@@ -151,16 +154,17 @@ def _trim_criteria(row: Row, shown: set[str], before: set[str]) -> None:
 
     kept = among(shown)
     hidden = [key for key, found in row["criteria"].items() if key not in kept and any(found.values())]
-    row["criteria"] |= {key: dict.fromkeys(row["criteria"][key]) for key in hidden}
+    row["criteria"] = row["criteria"] | {key: dict.fromkeys(row["criteria"][key]) for key in hidden}
     if hidden:
         row["notes"].append(Message("Criteria that too few ranked are withheld to protect respondents."))
     below = row["below_expectation"]
-    below["criteria"] = [each for each in below["criteria"] if each["criterion"] in kept]
+    row["below_expectation"] = below | {"criteria": [each for each in below["criteria"] if each["criterion"] in kept]}
     if "chains" not in before:
         row["moved"] = None
     elif row["moved"]:
         kept &= among(before)
-        row["moved"]["criteria"] = [each for each in row["moved"]["criteria"] if each["criterion"] in kept]
+        moved = row["moved"]
+        row["moved"] = moved | {"criteria": [each for each in moved["criteria"] if each["criterion"] in kept]}
 
 
 def _without_importance(row: Row) -> None:

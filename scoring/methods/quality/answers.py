@@ -1,6 +1,6 @@
 """Respondents' rows, checked and scored one by one, ready to be pooled into panels."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +11,9 @@ from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Row
 from scoring.methods.quality.fuzzy import triangles
 from scoring.methods.quality.settings import shipped
-from surveys.chains.notation import BadChain, Chain
 from surveys.chains.outline import Outline
-from surveys.chains.rankings import Floats, Rankings
+from surveys.chains.rankings import Floats
+from surveys.chains.reading import read_chains
 
 SIDES = ("expected", "perceived")
 _TEXTS = ("respondent", "period", "branch", "audience", "questionnaire", "service", "fell_short", *SIDES)
@@ -104,8 +104,11 @@ def mistake_of(respondent: str, column: str, error: BadInput) -> Message:
 
 
 def _score(rows: pd.DataFrame, key: str, outline: Outline) -> Answers:
-    mistakes: list[Message] = []
-    sides = [Rankings.of(_chains(rows, side, outline, mistakes), len(outline.indicators)) for side in SIDES]
+    sides, mistakes = [], []
+    for name in SIDES:
+        rankings, errors = read_chains(rows[name].tolist(), outline.indicator_scale())
+        sides.append(rankings)
+        mistakes += [mistake_of(rows["respondent"].iloc[place], name, error) for place, error in errors.items()]
     if mistakes:
         raise refusal(Message("Chains that cannot be read: %(count)s.", count=len(mistakes)), mistakes)
     content = np.hstack([part for side in sides for part in (side.items, side.signs)])
@@ -127,12 +130,3 @@ def _score(rows: pd.DataFrame, key: str, outline: Outline) -> Answers:
         ties=np.stack([side.ties() for side in sides], axis=1),
         importance=sides[0].weights(),
     )
-
-
-def _chains(rows: pd.DataFrame, side: str, outline: Outline, mistakes: list[Message]) -> Iterator[Chain]:
-    read = outline.indicator_scale().read
-    for respondent, text in zip(rows["respondent"].tolist(), rows[side].tolist(), strict=True):
-        try:
-            yield read(text)
-        except BadChain as error:
-            mistakes.append(mistake_of(respondent, side, error))

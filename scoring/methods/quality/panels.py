@@ -1,5 +1,7 @@
 """The result of one panel: the people of one audience who answered about one branch in one period."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +12,11 @@ from infrastructure.messages import Message
 from scoring.methods.contract import Row
 from scoring.methods.quality.answers import SIDES, Answers
 from scoring.methods.quality.bootstrap import Bootstrap
+from scoring.methods.quality.pooling import Key
 from scoring.methods.quality.settings import QualitySettings
 from scoring.methods.ranks import TOLERANCE
 from surveys.chains.outline import Outline
-from surveys.chains.rankings import Floats, concordance
+from surveys.chains.rankings import Floats, concordances
 
 _LISTED = 3
 
@@ -26,21 +29,37 @@ class Panel:
     """How many answers are not counted, because they are to another questionnaire."""
 
 
+def batches(panels: Mapping[Key, Panel]) -> list[dict[Key, Panel]]:
+    """Those of one questionnaire and size, which are worked out together."""
+    found: dict[tuple[int, int], dict[Key, Panel]] = defaultdict(dict)
+    for key, panel in panels.items():
+        found[len(panel.members), id(panel.answers)][key] = panel
+    return list(found.values())
+
+
 def measure(panel: Panel) -> Row:
     """The levels and gaps. The gap is None if all weights are zero."""
-    answers, members = panel.answers, panel.members
+    return measure_batch([panel])[0]
+
+
+def measure_batch(panels: Sequence[Panel]) -> list[Row]:
+    answers, members = panels[0].answers, np.array([panel.members for panel in panels])
     with np.errstate(invalid="ignore"):
-        expected, perceived = answers.moments[members].sum(axis=0) / answers.widths[members].sum(axis=0)
-    overall, *criteria = (
-        {"expected": before, "perceived": after, "gap": gap}
-        for before, after, gap in zip(_plain(expected), _plain(perceived), _plain(perceived - expected), strict=True)
-    )
-    return {
-        "questionnaire": answers.key,
-        "respondents": len(members),
-        **overall,
-        "criteria": {each.key: found for each, found in zip(answers.outline.criteria, criteria, strict=True)},
-    }
+        expected, perceived = (answers.moments[members].sum(axis=1) / answers.widths[members].sum(axis=1)).swapaxes(
+            0, 1
+        )
+    keys, rows = [each.key for each in answers.outline.criteria], []
+    for levels in _plain(np.stack([expected, perceived, perceived - expected], axis=2)):
+        overall, *criteria = [{"expected": before, "perceived": after, "gap": gap} for before, after, gap in levels]
+        rows.append(
+            {
+                "questionnaire": answers.key,
+                "respondents": members.shape[1],
+                **overall,
+                "criteria": dict(zip(keys, criteria, strict=True)),
+            }
+        )
+    return rows
 
 
 def warnings(panel: Panel, settings: QualitySettings) -> list[Message]:
@@ -97,33 +116,37 @@ def doubts(unequal: int, same: int) -> list[Message]:
 
 def explain_panel(row: Row, panel: Panel, bootstrap: Bootstrap) -> None:
     """Add intervals, triangles, positions, agreement and the weakest points to the panel's ``row``."""
-    answers, members, count = panel.answers, panel.members, len(panel.members)
+    explain_batch([row], [panel], bootstrap)
+
+
+def explain_batch(rows: Sequence[Row], panels: Sequence[Panel], bootstrap: Bootstrap) -> None:
+    answers, members = panels[0].answers, np.array([panel.members for panel in panels])
+    count, widths = members.shape[1], answers.widths[members]
     detailed = count >= bootstrap.settings.detail_from
-    widths = answers.widths[members]
-    criteria = list(row["criteria"].values())
 
-    ends = bootstrap.intervals(answers.moments[members], widths) if detailed else np.full(widths.shape[1:], np.nan)
-    for found, low, high in zip([row, *criteria], _plain(ends[0]), _plain(ends[1]), strict=True):
-        found["gap_low"], found["gap_high"] = low, high
+    ends = bootstrap.of_panels(answers.moments[members], widths) if detailed else np.full(widths[:, 0].shape, np.nan)
+    holders = np.maximum(np.count_nonzero(widths[..., 1:], axis=1), 1)
+    corners = (answers.corners[members].sum(axis=1) / holders[:, :, None]).transpose(0, 3, 1, 2).tolist()
+    for row, (lows, highs), triangles in zip(rows, _plain(ends), corners, strict=True):
+        row["gap_low"], row["gap_high"] = lows[0], highs[0]
+        for found, low, high, pair in zip(row["criteria"].values(), lows[1:], highs[1:], triangles, strict=True):
+            found["gap_low"], found["gap_high"] = low, high
+            found["expected_triangle"] = None if found["expected"] is None else pair[0]
+            found["perceived_triangle"] = None if found["perceived"] is None else pair[1]
 
-    holders = np.maximum(np.count_nonzero(widths[:, :, 1:], axis=0), 1)
-    corners = (answers.corners[members].sum(axis=0) / holders[:, None]).transpose(2, 0, 1).tolist()
-    for found, pair in zip(criteria, corners, strict=True):
-        for side, triangle in zip(SIDES, pair, strict=True):
-            found[f"{side}_triangle"] = None if found[side] is None else triangle
-
-    places, ties = answers.places[members].sum(axis=0), answers.ties[members].sum(axis=0)
-    agreements = [concordance(places[side], ties[side], count) for side in (0, 1)]
-    row["agreement"] = {side: found and vars(found) for side, found in zip(SIDES, agreements, strict=True)}
-    row["indicators"] = [
-        {"indicator": item.code, "expected": expected, "perceived": perceived, "gap": expected - perceived}
-        for item, expected, perceived in zip(answers.outline.indicators, *(places / count).tolist(), strict=True)
-        if detailed
-    ]
-    row["below_expectation"] = {
-        "criteria": _lowest("criterion", {key: found["gap"] for key, found in row["criteria"].items()}),
-        "indicators": _lowest("indicator", {found["indicator"]: found["gap"] for found in row["indicators"]}),
-    }
+    places, ties = answers.places[members].sum(axis=1), answers.ties[members].sum(axis=1)
+    agreements = [concordances(places[:, side], ties[:, side], count) for side in (0, 1)]
+    codes = [item.code for item in answers.outline.indicators if detailed]
+    for row, (before, after), first, second in zip(rows, (places / count).tolist(), *agreements, strict=True):
+        row["agreement"] = {"expected": first and vars(first), "perceived": second and vars(second)}
+        row["indicators"] = [
+            {"indicator": code, "expected": expected, "perceived": perceived, "gap": expected - perceived}
+            for code, expected, perceived in zip(codes, before, after, strict=False)
+        ]
+        row["below_expectation"] = {
+            "criteria": _lowest("criterion", row["criteria"], row["criteria"].values()),
+            "indicators": _lowest("indicator", codes, row["indicators"]),
+        }
 
 
 def movement(row: Row, before: Row | None) -> Row | None:
@@ -144,10 +167,12 @@ def movement(row: Row, before: Row | None) -> Row | None:
     }
 
 
-def _lowest(name: str, gaps: dict[str, float | None]) -> list[Row]:
-    below = sorted((gap, key) for key, gap in gaps.items() if gap is not None and gap < -TOLERANCE)
-    return [{name: key, "gap": gap} for gap, key in below[:_LISTED]]
+def _lowest(name: str, keys: Iterable[str], found: Iterable[Row]) -> list[Row]:
+    below = [(each["gap"], key) for key, each in zip(keys, found, strict=True) if (each["gap"] or 0) < -TOLERANCE]
+    return [{name: key, "gap": gap} for gap, key in sorted(below)[:_LISTED]]
 
 
-def _plain(values: Floats) -> list[Any]:
-    return [value if value == value else None for value in values.tolist()]
+def _plain(values: Floats) -> Any:
+    """As nested lists, with None for NaN."""
+    missing = np.isnan(values)
+    return (np.where(missing, np.array(None), values) if missing.any() else values).tolist()

@@ -15,9 +15,10 @@ from scoring.methods.quality.answers import Answers, score_answers, usable_rows
 from scoring.methods.quality.bootstrap import Bootstrap
 from scoring.methods.quality.panels import (
     Panel,
+    batches,
     doubts,
-    explain_panel,
-    measure,
+    explain_batch,
+    measure_batch,
     movement,
     unpooled,
     warnings,
@@ -121,13 +122,20 @@ class _Rater:
         return [rows[key] for key in sorted(rows, key=place)]
 
     def _chains(self, period: Period | None, by: str) -> Rated:
+        panels = {key: Panel(*found) for key, found in pooled(self.answers, period, by).items()}
         rated: Rated = {}
+        for batch in batches(panels):
+            notes: dict[int, list[Message]] = {}
+            for (key, panel), measured in zip(batch.items(), measure_batch([*batch.values()]), strict=True):
+                if panel.set_aside not in notes:
+                    notes[panel.set_aside] = warnings(panel, self.settings)
+                rated[key] = (
+                    {**_heading(*key, period), **measured, "rank": None, "notes": [*notes[panel.set_aside]]},
+                    panel,
+                )
+        rated = {key: rated[key] for key in panels}
         rivals: dict[str, list[Row]] = defaultdict(list)
-        for (audience, branch), found in pooled(self.answers, period, by).items():
-            panel = Panel(*found)
-            row = _heading(audience, branch, period) | measure(panel)
-            row |= {"rank": None, "notes": warnings(panel, self.settings)}
-            rated[audience, branch] = row, panel
+        for (audience, branch), (row, _) in rated.items():
             if branch and row["gap"] is not None:
                 rivals[audience].append(row)
         for rows in rivals.values():
@@ -172,10 +180,10 @@ def _is_rated(row: Row) -> bool:
 
 def _explain(rated: Rated, previous: Rated, bootstrap: Bootstrap) -> None:
     before = {key: row for key, (row, _) in previous.items() if row["gap"] is not None}
-    # Panels of one size follow each other, and so share their bootstrap draws.
-    for key, (row, panel) in sorted(rated.items(), key=lambda item: item[1][0]["respondents"]):
-        if row["gap"] is not None:
-            explain_panel(row, panel, bootstrap)
+    for batch in batches({key: panel for key, (row, panel) in rated.items() if row["gap"] is not None}):
+        rows = [rated[key][0] for key in batch]
+        explain_batch(rows, [*batch.values()], bootstrap)
+        for key, row in zip(batch, rows, strict=True):
             row["moved"] = movement(row, before.get(key))
 
 
