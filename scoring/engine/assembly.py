@@ -19,7 +19,7 @@ from scoring.methods.mergers import MERGED_IN, PARTS
 from scoring.methods.peer_groups import PEER_GROUP, REGION, SEGMENT
 from scoring.methods.suspects import SUSPECT_HISTORY, Suspect, history_suspects
 
-__all__ = ["SUSPECT_HISTORY", "Source", "assemble", "figure_suspects"]
+__all__ = ["SUSPECT_HISTORY", "Source", "assemble", "figure_suspects", "suspect_window", "with_quarters"]
 
 
 class Source(Protocol):
@@ -61,7 +61,7 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
         return source.answers(read)
 
     def figures(subject: Subject, needs: Needs, read: set[Period] = read) -> Facts:
-        reported = source.reported(subject, needs, _with_quarters(read))
+        reported = source.reported(subject, needs, with_quarters(read))
         rows = source.completed(subject, for_periods(reported, read, source.catalogue(subject), key=subject), read)
         return _with_mergers(rows, reported, set(map(str, rated)), read, source) if subject == "branch" else Facts(rows)
 
@@ -90,12 +90,12 @@ def figure_suspects(
 
     They are judged as reported: the source is never asked to complete them, and a formula is judged by its terms.
     """
-    windows = {period: {period.shifted(-steps) for steps in range(SUSPECT_HISTORY + 1)} for period in periods if period}
+    windows = {period: suspect_window(period) for period in periods if period}
     subject = method.subject
     if subject == "respondent" or not windows:
         return []
     needs, read = in_terms(method.needs(settings), source.formulas()), set[Period]().union(*windows.values())
-    reported = source.reported(subject, needs, _with_quarters(read))
+    reported = source.reported(subject, needs, with_quarters(read))
     specs = [spec for spec in source.catalogue(subject) if spec.code in needs.figures and spec.code in reported]
     rows = for_periods(reported, read, specs, key=subject)
     mergers = source.mergers() if subject == "branch" else ()
@@ -110,6 +110,11 @@ def figure_suspects(
     return found
 
 
+def suspect_window(period: Period) -> set[Period]:
+    """The period and those that say what is usual."""
+    return {period.shifted(-steps) for steps in range(SUSPECT_HISTORY + 1)}
+
+
 def _with_groups(facts: Facts, groups_of: Callable[[pd.DataFrame], Iterable[str]]) -> Facts:
     def grouped(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.assign(**{PEER_GROUP: pd.Series(list(groups_of(rows)), rows.index, dtype=str)})
@@ -117,7 +122,7 @@ def _with_groups(facts: Facts, groups_of: Callable[[pd.DataFrame], Iterable[str]
     return replace(facts, rows=grouped(facts.rows), merged=None if facts.merged is None else grouped(facts.merged))
 
 
-def _with_quarters(periods: set[Period]) -> set[Period]:
+def with_quarters(periods: set[Period]) -> set[Period]:
     return periods.union(*(period.quarters for period in periods))
 
 
@@ -129,7 +134,7 @@ def _with_mergers(
     if not mergers:
         return Facts(rows)
     catalogue, parts = list(source.catalogue("branch")), reported["branch"].isin(involved(mergers))
-    known = source.completed("branch", reported[parts], _with_quarters(read)).sort_values("period")
+    known = source.completed("branch", reported[parts], with_quarters(read)).sort_values("period")
     opened = dict(zip(known["branch"], known.get("opened_on", ()), strict=False))
     labels = [name for name in rows.select_dtypes(exclude="number") if name not in ("branch", "period")]
 

@@ -13,6 +13,7 @@ from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
 from scoring import VERSION
 from scoring.engine import growth, publishing, slow_runs, snapshots
+from scoring.engine.assembly import suspect_window, with_quarters
 from scoring.engine.facts import Database, gather, has_facts
 from scoring.engine.storing import FIELDS as FIELDS
 from scoring.engine.storing import as_results, store_results
@@ -40,10 +41,11 @@ def _compute(run: Run) -> None:
     method, period = METHODS[run.method], run.period.period
     methodology = Methodology.objects.in_force(run.method, period)
     settings = methodology.configured()
-    gathered, uploads = gather(method, settings, period)
+    source = Database(period, also=with_quarters(suspect_window(period)))
+    gathered, uploads = gather(method, settings, period, source)
     snapshot = snapshots.freeze(gathered)
     facts = snapshots.thaw(snapshot)  # what is rated is exactly what is kept
-    suspects = suspect_figures(method, settings, Database(period))
+    suspects = suspect_figures(method, settings, source)
     if _adds_nothing(run, methodology, snapshot, facts, uploads, suspects):
         run.held().delete()
         return

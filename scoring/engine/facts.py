@@ -22,9 +22,11 @@ from scoring.models import Methodology, Ruling, Run
 from surveys.campaigns.answers import answers
 
 
-def gather(method: Method[Any], settings: Settings, period: Period) -> tuple[Facts, set[int]]:
+def gather(
+    method: Method[Any], settings: Settings, period: Period, source: "Database | None" = None
+) -> tuple[Facts, set[int]]:
     """The facts of a period and its history, and the uploads that they came from."""
-    source = Database(period)
+    source = source or Database(period)
     return facts_from(source, method, settings), source.uploads
 
 
@@ -39,11 +41,18 @@ def not_peers(period: Period) -> tuple[str, ...]:
 
 
 class Database:
-    """A `Source` that notes which uploads it has used."""
+    """A `Source` that notes which uploads it has used. It serves one computation, and reads no figure twice."""
 
-    def __init__(self, period: Period, pending: Mapping[str, pd.DataFrame] | None = None) -> None:
-        """``pending`` has, by subject, the rows of a file that is not stored yet, which are read as if it were."""
+    def __init__(
+        self, period: Period, pending: Mapping[str, pd.DataFrame] | None = None, also: Collection[Period] = ()
+    ) -> None:
+        """``pending`` has, by subject, the rows of a file that is not stored yet, which are read as if it were.
+
+        ``also`` are periods that will be asked for later, and so are read together with the first.
+        """
         self.period, self.pending, self.uploads = period, pending or {}, set[int]()
+        self._also = set(map(str, also))
+        self._read: dict[tuple[str, ...], tuple[set[str], pd.DataFrame, pd.DataFrame]] = {}
 
     def answers(self, periods: Collection[Period]) -> Facts:
         rows, questionnaires = answers(periods)
@@ -53,8 +62,16 @@ class Database:
         self.providers = providers(needs.figures)
         self.attribute = "" if needs.peer_group in (REGION, SEGMENT) else needs.peer_group
         codes = sorted(set(needs.figures) - set(self.providers))
-        self.values, self.sources = figures.uploaded(subject, map(str, periods), codes, self.pending.get(subject))
+        self.values, self.sources = self._uploaded(subject, set(map(str, periods)), codes)
         return self.values.reset_index()
+
+    def _uploaded(self, subject: Subject, periods: set[str], codes: list[str]) -> list[pd.DataFrame]:
+        key = (subject, *codes)
+        if key not in self._read or not periods <= self._read[key][0]:
+            read = periods | self._also
+            self._read[key] = read, *figures.uploaded(subject, read, codes, self.pending.get(subject))
+        read, *frames = self._read[key]
+        return frames if periods == read else [each[each.index.isin(periods, "period")] for each in frames]
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
@@ -92,15 +109,17 @@ def has_facts(facts: Facts, period: Period) -> bool:
 
 def _with_network(rows: pd.DataFrame, period: Period, attribute: str) -> pd.DataFrame:
     """Add each branch's region, age and peer group, and an empty row for a working branch that reported nothing."""
-    expected = pd.DataFrame({"branch": list(Branch.objects.working(period).values_list("code", flat=True))}, dtype=str)
+    working = Branch.objects.working(period).order_by().values_list("code", flat=True)
+    expected = pd.DataFrame({"branch": list(working)}, dtype=str)
     rows = rows.merge(expected.assign(period=str(period)), how="outer", on=["branch", "period"])
     regions = history.regions_in(map(Period.parse, rows["period"].unique()))
-    opened = {code: str(day or "") for code, day in Branch.objects.values_list("code", "opened_on")}
-    placed = [regions[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
-    described = rows.assign(region=placed, opened_on=[opened.get(branch, "") for branch in rows["branch"]])
+    opened = {code: str(day or "") for code, day in Branch.objects.order_by().values_list("code", "opened_on")}
+    branches, periods = rows["branch"].tolist(), rows["period"].tolist()
+    placed = [regions[code].get(branch, "") for branch, code in zip(branches, periods, strict=True)]
+    described = rows.assign(region=placed, opened_on=[opened.get(branch, "") for branch in branches])
     if attribute:
         values = attributes.values_in(attribute, map(Period.parse, regions))
-        groups = [values[code].get(branch, "") for branch, code in zip(rows["branch"], rows["period"], strict=True)]
+        groups = [values[code].get(branch, "") for branch, code in zip(branches, periods, strict=True)]
         described[PEER_GROUP] = pd.Series(groups, rows.index, dtype=str)
     return described.astype({"region": str, "opened_on": str})
 
@@ -118,7 +137,8 @@ def _without_inactive(facts: Facts, method: Method[Any], period: Period) -> Fact
     if not withdrawn and not last_days:
         return facts
     rows = facts.rows
-    who, ends = rows[method.rated], rows["period"].map(lambda code: str(Period.parse(code).end))
+    who = rows[method.rated]
+    ends = rows["period"].map({code: str(Period.parse(code).end) for code in rows["period"].unique()}).astype(str)
     rated = rows["period"].isin(periods_within(period) if method.subject == "respondent" else [str(period)])
     gone = who.isin(withdrawn) | (
         who.isin(list(last_days)) & (rated | (ends > who.map(last_days).astype(str).fillna("")))

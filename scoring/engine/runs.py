@@ -172,7 +172,7 @@ def affected_periods(
     """Those whose rating reads the changed ``figures``: as its own facts, its quarters' or its history's."""
     # Any edit of the network bears on who is rated, also from answers.
     network = subject == method.rated and periods is None and figures is None
-    if subject not in (method.subject, "region") and not network:
+    if not (candidates := list(candidates)) or (subject not in (method.subject, "region") and not network):
         return []
     changed = None if periods is None else {each for period in periods for each in _sharing_figures(period)}
     in_force = Methodology.objects.by_period(method.key, candidates)

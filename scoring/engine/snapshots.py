@@ -57,8 +57,8 @@ def thaw(snapshot: Snapshot) -> Facts:
 def _columns(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
     numbers = sorted(frame.select_dtypes("number").columns)
     texts = {name: np.asarray(frame[name], object) for name in sorted(set(frame.columns) - set(numbers))}
-    keys = list(zip(*texts.values(), strict=True))
-    order = np.array(sorted(range(len(keys)), key=keys.__getitem__) if texts else range(len(frame)), int)
+    keys = list(map("\0".join, zip(*texts.values(), strict=True))) or [""] * len(frame)
+    order = np.array(sorted(range(len(keys)), key=keys.__getitem__), int)
     return {
         "text": {name: values[order].tolist() for name, values in texts.items()},
         "numbers": dict(zip(numbers, frame[numbers].to_numpy(float, na_value=np.nan)[order].T.copy(), strict=True)),

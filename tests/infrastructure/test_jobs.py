@@ -156,3 +156,17 @@ def test_a_service_is_silent_after_three_ticks_without_a_pulse(settings):
     assert services.silent(here=True) == ["long", "beat"]
     services.pulse(["long"])
     assert not services.warnings()
+
+
+def test_a_job_that_is_not_due_goes_back_in_line_behind_one_that_is(job, sent):
+    soon = timezone.now() + timedelta(seconds=4)
+    early = Run.objects.create(method="dea", period=job.period, trigger="data", due_at=soon)
+    assert not jobs.wait_until_due(Run, early.pk)
+    assert jobs.wait_until_due(Run, job.pk)
+    assert sent == [early.pk]
+
+    job.delete()
+    Run.objects.update(due_at=(soon := timezone.now() + timedelta(seconds=0.3)))
+    assert jobs.wait_until_due(Run, early.pk)
+    assert timezone.now() >= soon
+    assert sent == [early.pk]

@@ -1,8 +1,11 @@
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveys.chains.notation import BadChain, Chain, Scale
+from surveys.chains.reading import read_chains
 
 SCALE = Scale([f"Z{number}" for number in range(1, 17)], least=3)
 SPELLINGS = [["≥", ">=", "=>", "⩾", "> ="], [">"], [">>", "≫", "»", "> >"]]
@@ -65,3 +68,24 @@ def test_a_mistake_is_pointed_at(text, spot, words):
         SCALE.read(text)
     assert words in caught.value.message
     assert text[caught.value.start : caught.value.end] == spot
+
+
+@pytest.mark.parametrize("codes", [["A", "B"], ["A", "AB", "A1", "A12", "ABC123"], [f"Z{n}" for n in range(100)]])
+def test_many_chains_read_as_each_does_alone(codes):
+    rng, scale, texts = random.Random(1), Scale(codes, max(len(codes) // 2, 2)), []
+    slips = ["", " ", "\n", "\t", "\0", ">", " > ", ">=", "≥", "з", "\ud800", "A", "1", f" > {codes[0]}", "-" * 9]
+    for _ in range(1500):
+        items = rng.sample(range(len(codes)), rng.randint(0, len(codes)))
+        text = scale.write(Chain(items, rng.choices(range(3), k=max(len(items) - 1, 0))))
+        at = rng.choice([0, len(text), rng.randint(0, len(text))])
+        texts.append(rng.choice([text, text[:at] + rng.choice(slips) + text[at + rng.randint(0, 2) :]]))
+    rankings, mistakes = read_chains(texts, scale)
+    assert 100 < len(mistakes) < 1400
+    for place, text in enumerate(texts):
+        if place in mistakes:
+            with pytest.raises(BadChain):
+                scale.read(text)
+        else:
+            for found, alone in zip((rankings.items, rankings.signs), scale.read(text), strict=True):
+                assert found[place].tolist() == alone[::-1] + [-1] * (len(codes) - len(alone))
+    assert read_chains([], scale)[0].items.shape == (0, len(codes))

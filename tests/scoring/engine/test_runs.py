@@ -1,5 +1,8 @@
 """Which runs new data queues, and what a run keeps."""
 
+import hashlib
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,9 +12,10 @@ from branches.closing import close_period, reopen_period
 from branches.models import ReportingPeriod
 from branches.periods import Period
 from infrastructure import jobs
-from infrastructure.messages import BadInput
+from infrastructure.messages import BadInput, Message, pack
 from scoring.engine import computation, snapshots
 from scoring.engine.runs import request_run, revise_methodology
+from scoring.engine.storing import packed_json
 from scoring.methods.contract import Facts
 from scoring.models import Result, Run
 from surveys.campaigns.responses import Answer, import_answers
@@ -150,3 +154,22 @@ def test_a_snapshot_keeps_every_bit_whatever_the_order():
     assert snapshots.freeze(Facts(rows.sample(frac=1, random_state=1).iloc[:, ::-1])).digest == frozen.digest
     pd.testing.assert_frame_equal(snapshots.thaw(frozen).rows, rows, check_exact=True)
     assert snapshots.freeze(Facts(rows.assign(x=np.nextafter(rows["x"], 0)))).digest != frozen.digest
+
+
+def test_a_snapshot_has_the_hash_that_the_json_module_gives():
+    rng = np.random.default_rng(2)
+    texts = {"a": rng.choice(["", "x", "x y", "xy", "≥", "é\x7f", "🏦"], 300), "b": rng.choice(["", "y", '"\\'], 300)}
+    numbers = {f"x{at:02}": rng.uniform(-10, 10, 300).round(at % 17) * 10.0 ** (at - 8) for at in range(30)}
+    edges = [0.0, -0.0, np.nan, 1e-4, 1.0, 1e15, 9999999999999998.0]
+    rows = pd.DataFrame(texts | numbers | {"y": rng.choice(edges, 300), "z": rng.choice([*edges, 1e16, 1e-7], 300)})
+    ordered = rows.sort_values(["a", "b"]).astype(object)
+    columns = ordered.where(ordered.notna(), None).to_dict("list")
+    frame = {"text": {name: columns.pop(name) for name in texts}, "numbers": columns}
+    text = json.dumps({"format": 1, "rows": frame, "market": None, "questionnaires": {}}, separators=(",", ":"))
+    assert snapshots.freeze(Facts(rows)).digest == hashlib.sha256(text.encode()).hexdigest()
+
+
+@pytest.mark.parametrize("value", [0.1, np.float64(0.1), 10**30, {1: "a"}, np.str_("a"), ("a", Message("Gap")), None])
+def test_details_are_written_as_pack_gives_them(value):
+    details = {"own": [value], "notes": [Message("%(first)s %(second)s", first=Message("Gap"), second=value)]}
+    assert json.loads(packed_json(details)) == json.loads(json.dumps(pack(details)))
