@@ -34,7 +34,7 @@ def answers(periods: Iterable[Period]) -> tuple[pd.DataFrame, dict[str, Any]]:
     codes = {str(each) for period in periods for each in [period, *period.quarters]}
     stored = counted().filter(campaign__period__in=codes).order_by("pk")
     found = np.array(list(stored.values_list(*_COLUMNS.values())), object).reshape(-1, len(_COLUMNS))
-    columns = dict(zip(_COLUMNS, found.T, strict=True))
+    columns: dict[str, Any] = dict(zip(_COLUMNS, found.T, strict=True))
     columns["branch"] = [code or "" for code in columns["branch"]]
     columns |= {name: list(map(str, columns[name])) for name in ("respondent", "questionnaire")}
     # Left out while unused, so that such facts keep the hash that they have always had.

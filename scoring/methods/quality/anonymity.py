@@ -110,7 +110,9 @@ def for_managers(
             key: record.known(each.by_branch(members))
             for key, (each, members, _) in pooled(chains, period.previous, by).items()
         }
-        edition[table] = copies = [row | {"notes": [*row["notes"]]} for row in tables.get(table, ())]
+        # The copies share what is nested with the run's rows, so that is replaced and never changed.
+        copies: list[Row] = [{**row, "notes": [*row["notes"]]} for row in tables.get(table, ())]
+        edition[table] = copies
         lacking = set()
         for row in copies:
             key = row["audience"] or "", row["branch"] or ""
