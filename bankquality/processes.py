@@ -22,6 +22,7 @@ from waitress import create_server
 from bankquality import backups, exclusive, startup
 from bankquality.celery import app
 from infrastructure import storage
+from scoring.portal.warming import start_warming
 
 # Celery objects to root, but here it runs as whoever chose to start the portal.
 CELERY = [
@@ -86,6 +87,7 @@ def _running(host: str, port: int) -> Iterator[str]:
         for keeper in keepers:
             keeper.start()
         threading.Thread(target=server.run, daemon=True).start()
+        start_warming()
         yield settings.SITE_URL
     except KeyboardInterrupt:
         print("\nStopping…", flush=True)

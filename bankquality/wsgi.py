@@ -3,6 +3,7 @@
 import logging
 import os
 
+from django.core.signals import request_finished
 from django.core.wsgi import get_wsgi_application
 
 from bankquality import startup
@@ -18,3 +19,13 @@ for _handler in _gunicorn_handlers:
     _handler.setFormatter(MaskingFormatter(getattr(_handler.formatter, "_fmt", None)))
 for _advice in startup.advice():
     logging.getLogger(__name__).warning(_advice)
+
+
+def _warm_up(**kwargs: object) -> None:
+    """After a request, since this module is read before gunicorn forks and must not need the database."""
+    from scoring.portal.warming import start_warming
+
+    start_warming()
+
+
+request_finished.connect(_warm_up)

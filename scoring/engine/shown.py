@@ -1,5 +1,6 @@
 """Which runs of a period a user is shown: an analyst the drafts, and a manager the publications."""
 
+from collections.abc import Iterable
 from functools import cache, cached_property
 from typing import Any
 
@@ -85,13 +86,27 @@ class Shown:
 
     def results_of(self, runs: list[Run], table: str = Result.RESULTS) -> ResultQuerySet:
         """The rows about those whom the user may see. ``runs`` must be among those shown here."""
+        results = self._stored(runs, table)
+        if self.whole_network or all(table in METHODS[run.method].public_tables for run in runs):
+            return results
+        return results.filter(self._theirs)
+
+    def results_about(self, runs: list[Run], kind: str, keys: Iterable[int]) -> ResultQuerySet:
+        """Those of `results_of` that are about some branches or banks, found without a search of the whole network."""
+        if kind == "branch" and not self.whole_network:
+            keys = self._their_keys.intersection(keys)
+        return self._stored(runs, Result.RESULTS).filter(**{f"{kind}__in": keys})
+
+    def _stored(self, runs: list[Run], table: str) -> ResultQuerySet:
         tables = {Result.table_for(self.user, run.method, table) for run in runs}
         results = Result.objects.filter(run__in=runs, table__in=tables)
         if len(tables) > 1:
             results = results.exclude(table=table, run__in=[run for run in runs if METHODS[run.method].for_managers])
-        if self.whole_network:
-            return results
-        return results.filter(self._theirs)
+        return results
+
+    @cached_property
+    def _their_keys(self) -> set[int]:
+        return set(self.visible("branch").order_by().values_list("key", flat=True))
 
     @cached_property
     def _theirs(self) -> Q:

@@ -13,11 +13,15 @@ from scoring.portal.tracks import PERIODS, Track
 from scoring.portal.units import Unit
 
 
+def audiences_of(method: str) -> tuple[str, ...]:
+    """In the order in which they speak for a branch."""
+    return ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",)
+
+
 def tracks_of(ratings: PeriodRatings, method: str) -> list[Track]:
-    """One for each audience, in the order in which they speak for a branch."""
+    """One for each audience."""
     units = {run.period_id: _unit(ratings, run) for run in ratings.trend_runs(method)[-PERIODS:]}
-    audiences = ("clients", "experts", "") if METHODS[method].subject == "respondent" else ("",)
-    return [Track(ratings, method, audience, units[ratings.code], units) for audience in audiences]
+    return [Track(ratings, method, audience, units[ratings.code], units) for audience in audiences_of(method)]
 
 
 def _unit(ratings: PeriodRatings, run: Run) -> Unit:

@@ -1,15 +1,18 @@
 """A scorecard's first screen, as plain data in the active language: for the page, and for the printed scorecards."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from django.utils.text import capfirst, get_text_list
 from django.utils.translation import gettext as _
 
+from branches.wording import period_name
 from infrastructure.ui.tables import Cell
 from infrastructure.wording import number
 from scoring.engine.rosters import Subject
+from scoring.engine.targets.outcomes import Version, upcoming
+from scoring.engine.targets.wording import limit_of
 from scoring.methods.registry import METHODS
 from scoring.portal.advice import Candidate
 from scoring.portal.attention import concerns_of, reasons, tells_apart, tracks_of
@@ -18,7 +21,7 @@ from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import presentation
 from scoring.portal.ratings import Rated, rated
 from scoring.portal.tracks import Track
-from scoring.portal.units import rounded
+from scoring.portal.units import LEAST_SHARE, rounded
 
 ACTIONS = 3
 THIRD, FEWEST_RIVALS = 1 / 3, 3
@@ -56,6 +59,8 @@ class Action:
     learn_from: Subject | None
     may_open: bool
     """Whether the reader may see more of ``learn_from`` than its name."""
+    target: str
+    """How the step stands to the next period's target on the same figure, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -91,17 +96,33 @@ def cards(ratings: PeriodRatings, subjects: Sequence[Subject]) -> list[Card]:
     for key, method in ratings.methods.items():
         if subjects and method.rated == subjects[0].kind:
             tracks += _add_rating(ratings, key, subjects, drafts)
-    chosen = {pk: _best(draft.candidates) for pk, draft in drafts.items()}
+    coming = upcoming(ratings, list(drafts)) if subjects and subjects[0].kind == "branch" else {}
+    targets = {
+        pk: {each.target.figure: each.target for each in coming.get(pk, ()) if each.target.value is not None}
+        for pk in drafts
+    }
+    chosen = {pk: _best(draft.candidates, targets[pk]) for pk, draft in drafts.items()}
     codes = {candidate.learn_from for own in chosen.values() for _track, candidate in own} - {None}
     examples = ratings.subjects.fetch("branch", ratings.subjects.all("branch").filter(code__in=codes))
     by_code = {each.code: each for each in examples}
     seen = set(ratings.visible("branch").filter(code__in=codes).values_list("code", flat=True))
     concerns, found = {id(track): concerns_of(track) for track in tracks}, []
     for subject in subjects:
-        draft = drafts[subject.pk]
+        draft, own = drafts[subject.pk], chosen[subject.pk]
         actions = [
-            _action(track, subject.pk, each, by_code.get(each.learn_from or ""), each.learn_from in seen)
-            for track, each in chosen[subject.pk]
+            Action(
+                track.method,
+                step.figure,
+                step.name,
+                step.actual,
+                step.goal,
+                _sentence(step),
+                _gain(track, subject.pk, step, [each for of, each in own if of is track]),
+                by_code.get(step.learn_from or ""),
+                step.learn_from in seen,
+                _beside_target(ratings, step, targets[subject.pk].get(step.figure)),
+            )
+            for track, step in own
         ]
         troubles = reasons([each for track in draft.tracks for each in concerns[id(track)]], subject.pk)
         verdict = [_place(draft), *(troubles[:1] or _course(ratings, subject.pk, draft.tracks))]
@@ -148,39 +169,56 @@ def _scale(track: Track, title: str, result: Rated) -> Scale:
         standing = None
     elif standing is not None and (lead := track.leads[key]):
         tone = "good" if lead > 0 and standing >= 1 - THIRD else "bad" if lead < 0 and standing <= THIRD else ""
-    verdict = " · ".join(filter(None, [result.audience, result.verdict, *caveats]))
+    verdict = " · ".join(filter(None, [result.audience, result.plain_verdict, *caveats]))
     moved = unit.change(change) if track.has_change(key) else None
     return Scale(track.method, title, unit.words, value, unit.text(value), standing, tone, result.place, verdict, moved)
 
 
-def _best(candidates: list[tuple[float, Track, Candidate]]) -> list[tuple[Track, Candidate]]:
-    """One for each figure, though several ratings may read it."""
+def _best(
+    candidates: list[tuple[float, Track, Candidate]], targets: Mapping[str, Version]
+) -> list[tuple[Track, Candidate]]:
+    """One for each figure, though several ratings may read it. None that would break a target that is set."""
     best: dict[str, tuple[Track, Candidate]] = {}
-    for _gain, track, candidate in sorted(candidates, key=lambda each: -each[0]):
-        best.setdefault(candidate.figure, (track, candidate))
+    for _size, track, step in sorted(candidates, key=lambda each: -each[0]):
+        target = targets.get(step.figure)
+        if target is None or target.at_most == (step.goal < step.actual) or _reaches(step, target):
+            best.setdefault(step.figure, (track, step))
     return list(best.values())[:ACTIONS]
 
 
-def _action(track: Track, key: int, step: Candidate, example: Subject | None, may_open: bool) -> Action:
-    unit, (value, score) = track.unit, track.now.loc[[key], ["value", "score"]].to_numpy()[0]
+def _reaches(step: Candidate, target: Version) -> bool:
+    assert target.value is not None
+    return step.goal <= target.value if target.at_most else step.goal >= target.value
+
+
+def _beside_target(ratings: PeriodRatings, step: Candidate, target: Version | None) -> str:
+    if target is None:
+        return ""
+    if _reaches(step, target):
+        words = _("This meets the target for %(period)s: %(limit)s.")
+    else:
+        words = _("A first step: the target for %(period)s is %(limit)s.")
+    return words % {"period": period_name(ratings.subjects.period.shifted(1)), "limit": limit_of(target)}
+
+
+def _sentence(step: Candidate) -> str:
     if step.goal < step.actual:
         words = _("Cut “%(figure)s” from %(actual)s to %(target)s.")
     else:
         words = _("Raise “%(figure)s” from %(actual)s to %(target)s.")
-    sentence = step.sentence or words % {
-        "figure": step.name,
-        "actual": rounded(step.actual),
-        "target": rounded(step.goal),
-    }
-    finer = next((more for more in (0, 1) if abs(step.value - value) >= 2 * 10.0 ** (-2 - more)), 1)
+    return step.sentence or words % {"figure": step.name, "actual": rounded(step.actual), "target": rounded(step.goal)}
+
+
+def _gain(track: Track, key: int, step: Candidate, shown: list[Candidate]) -> str:
+    """All steps that are ``shown`` of one rating get the digits that the smallest needs."""
+    unit, value, score = track.unit, track.now["value"][key], track.now["score"][key]
+    finer = int(any(abs(each.value - value) < LEAST_SHARE for each in shown))
     gain = f"{capfirst(unit.topic)}: {unit.text(value, finer)} → {unit.phrase(step.value, finer)}"
-    if unit.key:
-        digits = score_column(track.ratings, track.method).digits
-        gain += " " + _("(score %(before)s → %(after)s)") % {
-            "before": number(score, digits),
-            "after": number(step.score, digits),
-        }
-    return Action(track.method, step.figure, step.name, step.actual, step.goal, sentence, gain, example, may_open)
+    if not unit.key:
+        return gain
+    digits = score_column(track.ratings, track.method).digits
+    scores = {"before": number(score, digits), "after": number(step.score, digits)}
+    return gain + " " + _("(score %(before)s → %(after)s)") % scores
 
 
 def _place(draft: _Draft) -> str:
@@ -208,7 +246,7 @@ def _course(ratings: PeriodRatings, key: int, tracks: list[Track]) -> list[str]:
     moved = [
         each
         for each in compared
-        if key in each.moves.index or (each.noise is None and each.unit.change(each.changes[key]).tone != "quiet")
+        if key in each.unusual.index or (each.noise is None and each.unit.change(each.changes[key]).tone != "quiet")
     ]
     if not moved:
         return [_("No rating has moved since %(period)s by more than is usual.") % {"period": ratings.previous_name}]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from scoring.engine.targets.outcomes import in_force
 from scoring.methods.ranks import TOLERANCE
+from scoring.methods.registry import METHODS
 from scoring.models import Target
 from scoring.portal.tracks import Track
 
@@ -33,11 +34,10 @@ def falling(track: Track) -> Concern:
     """Worse in each of the last three periods, and in all by more than the noise. Gravest if it had targets."""
     values = [track.now["value"], *(track.earlier(back) for back in range(1, RUNNING + 1))]
     fall = track.sign * (values[-1] - values[0])
-    steady = (fall >= track.unit.least) & track.is_comparable(RUNNING)
+    steady = (fall >= max(track.unit.least, track.noise or 0)) & track.is_comparable(RUNNING)
     for later, earlier in pairwise(values):
         steady &= track.sign * (earlier - later) > TOLERANCE
     had_targets = _with_targets(track, steady.index[steady].tolist())
-    warned = steady.index.isin(had_targets)
 
     def sentence(key: int) -> str:
         if key in had_targets:
@@ -47,18 +47,24 @@ def falling(track: Track) -> Concern:
         before, now = track.unit.text(values[-1][key]), track.unit.phrase(values[0][key])
         return capfirst(words % {"topic": track.unit.topic, "before": before, "now": now})
 
-    weights = NEEDS_ATTENTION + (fall / track.spread).clip(upper=2) + AFTER_TARGETS * warned
-    return Concern(weights[steady & (warned | (fall >= (track.noise or 0)))], sentence)
+    weights = NEEDS_ATTENTION + (fall / track.spread).clip(upper=2) + AFTER_TARGETS * steady.index.isin(had_targets)
+    return Concern(weights[steady], sentence)
 
 
 def _with_targets(track: Track, branches: list[int]) -> set[int]:
-    """Those that had one for a period of their fall. What is set after a publication does not change its pages."""
-    ratings, found = track.ratings, set[int]()
-    versions = Target.objects.filter(branch__in=branches, late_reason="")
+    """Those that had one of this rating's own for a period of their fall.
+
+    That is a target on a figure that it reads, unless another rating advised it. What is set after a publication does
+    not change its pages.
+    """
+    ratings, run, found = track.ratings, track.runs[0], set[int]()
+    versions = Target.objects.filter(figure__in=[*run.needs.figures, *run.formulas], late_reason="")
+    versions, advises = versions.filter(branch__in=branches), METHODS[track.method].aims is not None
     if track.method not in ratings.drafts:
         versions = versions.filter(at__lte=ratings.publications[track.method].at)
     for period in ratings.past[-RUNNING:] if branches else ():
-        found |= {branch for branch, _figure in in_force(versions.filter(period=period))}
+        targets = (each.target for each in in_force(versions.filter(period=period)).values())
+        found |= {target.branch for target in targets if advises or not target.advised}
     return found
 
 

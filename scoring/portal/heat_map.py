@@ -47,6 +47,7 @@ class HeatMap:
     """A rating's title, and the words of its unit."""
     rows: list[HeatRow]
     omitted: int = 0
+    one_region: bool = False
 
 
 def heat_map(ratings: PeriodRatings, tracks: Sequence[Track], regions: pd.Series, by: str = "") -> HeatMap:
@@ -56,7 +57,8 @@ def heat_map(ratings: PeriodRatings, tracks: Sequence[Track], regions: pd.Series
         return HeatMap(_("Region"), [], [])
     values = pd.DataFrame({at: track.now["value"] for at, track in enumerate(tracks)})
     values = values[values.index.isin(regions.index)]
-    by_branch = attribute is None and regions[values.index].nunique(dropna=False) == 1
+    one_region = regions[values.index].nunique(dropna=False) == 1
+    by_branch = one_region and attribute is None
     if attribute is not None:
         found = ratings.subjects.values().filter(attribute_key=attribute).values_list("key", "value")
         heading, labels = ratings.subjects.attributes[attribute][1], pd.Series(dict(found), dtype=object)
@@ -85,7 +87,7 @@ def heat_map(ratings: PeriodRatings, tracks: Sequence[Track], regions: pd.Series
         else:
             rows.append(HeatRow(each, int(sizes[each]), cells, {f"is_{by}": each}))
     columns = [(ratings.say(METHODS[track.method].title), track.unit.words) for track in tracks]
-    return HeatMap(heading, columns, rows, len(means) - len(rows))
+    return HeatMap(heading, columns, rows, len(means) - len(rows), one_region)
 
 
 def _leads(track: Track, means: pd.Series, counts: pd.Series) -> pd.Series:

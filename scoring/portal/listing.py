@@ -118,9 +118,6 @@ class Listing:
         self.on_page: list[Result] = []
         """The results on the page, once `paged` has chosen it."""
 
-    def has_column(self, key: str) -> bool:
-        return key in self._headings
-
     def whole(self, title: str, **options: Any) -> Table:
         rows = self._all_rows(self._ordered(""))
         return Table(self.key, title, list(self._headings.values()), rows, **options)
@@ -141,6 +138,7 @@ class Listing:
             **options,
         )
         keys = ["name", "audience", "peer_group", "segment", self.headline.rank, self.headline.score]
+        verdicts = [key for key in verdicts if key in self._headings]
         keys += ["reason", "notes", *verdicts[:1], "change", *verdicts]
         places = {key: at for at, key in enumerate(self._headings)}
         return table.leading_with([places[key] for key in keys if key in places], LEADING_COLUMNS)

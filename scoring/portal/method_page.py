@@ -29,7 +29,7 @@ def method_page(request: HttpRequest, method: str) -> HttpResponse:
         selection.audience = selection.add_filter("audience", _("All audiences"), options)
     results = selection.apply(context.results(method))
     listing = Listing(context, method, results=results)
-    verdicts = [key for key in (*presented.also_said, presented.verdict) if listing.has_column(key)]
+    verdicts = [*presented.also_said, presented.verdict]
     table = listing.paged(context, _("Ranking"), verdicts=verdicts, note=context.comparison(method))
     sections = presented.sections(
         MethodPage(context, method, selection, context.settings(method), results, table, listing.on_page)

@@ -36,7 +36,7 @@ def overview_page(request: HttpRequest) -> HttpResponse:
     summary = network_summary(context, selection.subjects() if selection.narrows else None, by=by, listed=listed)
     heat = _heat_table(selection, summary.heat_map)
     attributes = dict(context.subjects.attributes.values())
-    views = {"": _("Region"), **attributes} if attributes else {}
+    views = {"": _("Branch") if summary.heat_map.one_region else _("Region"), **attributes} if attributes else {}
     no_own_bank = context.subjects.own_bank is None
     choose_bank = context.link_if("branches.change_bank", "admin:branches_bank_changelist") if no_own_bank else ""
     return context.respond(

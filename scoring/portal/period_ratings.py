@@ -135,7 +135,7 @@ class PeriodRatings(Shown):
         query = {} if name else {"figure": figure}
         return Cell(name or self.figure(figure), link=self.link(f"scoring:{kind}-figures", subject.pk, **query))
 
-    def scores_before(self, method: str, audience: str, keys: Iterable[int] | None = None) -> dict[int, float]:
+    def scores_before(self, method: str, audience: str, keys: Iterable[int]) -> dict[int, float]:
         """By the key of the branch or bank. A survivor of a merger has that of the sum of its parts, or none.
 
         A score from another peer group is no measure of this one, and is left out.
@@ -143,8 +143,7 @@ class PeriodRatings(Shown):
         previous, rated = self.previous_run(method), METHODS[method].rated
         if previous is None:
             return {}
-        results = self.results_of([previous]).filter(audience=audience, rank__gt=0)
-        results = results if keys is None else results.filter(**{f"{rated}__in": keys})
+        results = self.results_about([previous], rated, keys).filter(audience=audience, rank__gt=0)
         now = Result.objects.filter(run=self.runs[method], table=Result.RESULTS, **{rated: OuterRef(rated)})
         results = results.exclude(Exists(now.exclude(peer_group=OuterRef("peer_group"))))
         scores = dict(results.values_list(rated, "score")) | {

@@ -13,7 +13,7 @@ SESSION_KEY = "period"
 
 
 def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
-    """The one in ``?period=``, which then holds; else the latest with branches' results that the user sees."""
+    """The one in ``?period=``, which then holds; else the latest."""
     periods = ReportingPeriod.objects.all()
     if code := request.GET.get("period"):
         asked = next((period for period in periods if period.code == code), None)
@@ -22,11 +22,15 @@ def chosen_period(request: HttpRequest) -> ReportingPeriod | None:
         if request.session.get(SESSION_KEY) != code:
             request.session[SESSION_KEY] = code
         return asked
-    if held := periods.filter(code=request.session.get(SESSION_KEY, "")).first():
-        return held
+    return periods.filter(code=request.session.get(SESSION_KEY, "")).first() or latest_period(request.user)
+
+
+def latest_period(user: Viewer) -> ReportingPeriod | None:
+    """The latest with branches' results that the user sees."""
+    periods = ReportingPeriod.objects.all()
     shown = (
         Run.objects.current()
-        if request.user.has_perm(AUDITS)
+        if user.has_perm(AUDITS)
         else Run.objects.filter(pk__in=Publication.objects.newest().values("run"))
     )
     shown = shown.filter(method__in=methods_in_use())

@@ -136,6 +136,8 @@ class Presentation(Generic[S, R]):
     """Pages of its own."""
     also_said: Sequence[str] = ()
     """The keys of further columns whose words follow the `verdict`, where a row has them."""
+    obscure: Sequence[str] = ()
+    """Values of those columns whose words a scorecard keeps for its details, where they are explained."""
     propose: Callable[[AtHand, S | None], Proposal] | None = None
     """For the set-up guide, given the settings that the analyst has saved. Without it the defaults are proposed."""
     further: Callable[[PeriodRatings, Subject], list[Block]] = lambda ratings, subject: []

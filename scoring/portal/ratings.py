@@ -28,6 +28,8 @@ class Rated:
     score: str
     change: Cell | None
     verdict: str
+    plain_verdict: str
+    """Without what needs an explanation beside it."""
     place: str
     band: str
     interval: str
@@ -56,7 +58,7 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
         return []
     rating = METHODS[method]
     keys = [subject.pk for subject in subjects]
-    results = list(ratings.results(method).filter(**{f"{rating.rated}__in": keys}).order_by("audience"))
+    results = list(ratings.results_about([ratings.runs[method]], rating.rated, keys).order_by("audience"))
     before = {
         audience: ratings.scores_before(method, audience, keys) for audience in {each.audience for each in results}
     }
@@ -75,6 +77,7 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
             standing = float(rivals["standing"][subject])
         ranks = span(row.get("rank_low"), row.get("rank_high"), 0)
         interval = span(row.get(f"{score}_low"), row.get(f"{score}_high"), digits)
+        said = {key: words for key in verdicts if (words := label(ratings, method, key, row.get(key)))}
         found.append(
             Rated(
                 row,
@@ -82,7 +85,8 @@ def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> l
                 label(ratings, method, "audience", result.audience),
                 number(result.score, digits),
                 None if change is None else change_cell(change, digits, lower_is_better=rating.lower_is_better),
-                " · ".join(filter(None, (label(ratings, method, key, row.get(key)) for key in verdicts))),
+                " · ".join(said.values()),
+                " · ".join(words for key, words in said.items() if row[key] not in presented.obscure),
                 place,
                 ranks and _("With other weights: %(ranks)s") % {"ranks": ranks},
                 interval and _("Interval: %(interval)s") % {"interval": interval},

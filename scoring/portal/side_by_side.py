@@ -15,7 +15,8 @@ from infrastructure.ui.blocks import Section, percent
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, numeric
 from scoring.methods.registry import METHODS
-from scoring.models import Result, Run
+from scoring.models import Result
+from scoring.portal.attention import audiences_of
 from scoring.portal.context import PageContext
 from scoring.portal.listing import (
     LEADING_COLUMNS,
@@ -28,25 +29,11 @@ from scoring.portal.listing import (
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.presentation import joined
 from scoring.portal.selection import Selection
+from scoring.portal.stored import scores_of
 
 QUARTER = 0.25
 FEWEST_RIVALS = 5
 """Among fewer, the top and the bottom quarter mean nothing."""
-
-
-def _standings(run: Run, table: str) -> pd.DataFrame:
-    """Each branch's ``rank``, its ``rivals`` (how many share its audience, group and segment) and its ``standing``.
-
-    That is the share of the others that it beats, a tie counting as half. It is a place in the whole network, so this
-    reads every branch's rank, and the caller keeps those that the user may see.
-    """
-    found = Result.objects.filter(run=run, table=table, rank__isnull=False)
-    columns = ["branch", "audience", "peer_group", "segment", "rank"]
-    frame = pd.DataFrame(list(found.values_list(*columns)), columns=columns)
-    ranks = frame.groupby(["audience", "peer_group", "segment"], dropna=False)["rank"]
-    frame["rivals"] = ranks.transform("size")
-    frame["standing"] = ((ranks.rank(ascending=False) - 1) / (frame["rivals"] - 1)).fillna(0.5)
-    return frame.set_index("branch")
 
 
 @dataclass(frozen=True)
@@ -65,13 +52,14 @@ class SideBySide:
         titles, parts = {}, {}
         for key, run in ratings.runs.items():
             if METHODS[key].rated == "branch":
-                for audience, part in _standings(run, Result.table_for(ratings.user, key)).groupby("audience"):
-                    name = f"{key}_{audience}".rstrip("_")
-                    titles[name], parts[name] = rating_name(ratings, key, str(audience)), part
+                for audience in audiences_of(key):
+                    if len(part := scores_of(run, Result.table_for(ratings.user, key), audience)):
+                        name = f"{key}_{audience}".rstrip("_")
+                        titles[name], parts[name] = rating_name(ratings, key, audience), part
         order = pd.Index(list(branches.order_by(Alphabetical("name"), "code").values_list("key", flat=True)), dtype=int)
         ranks, standing, rivals = (
             pd.DataFrame({name: part[column] for name, part in parts.items()}, dtype=float).reindex(order)
-            for column in ("rank", "standing", "rivals")
+            for column in ("rank", "standing", "rated")
         )
         rated = ranks.notna().any(axis=1)
         return cls(ratings, titles, ranks[rated], standing[rated], standing.where(rivals >= FEWEST_RIVALS)[rated])
@@ -154,8 +142,7 @@ def side_by_side_page(request: HttpRequest) -> HttpResponse:
     table = table.leading_with(leading, LEADING_COLUMNS)
     how_to_read = _(
         "The methods ask different questions, so their ranks are not blended into one. A branch is flagged when one "
-        "method puts it in the top quarter and another in the bottom quarter: look closer before you reward or "
-        "close it."
+        "method puts it in the top quarter and another in the bottom quarter: look closer before you judge it."
     )
     methods = [key for key, method in context.methods.items() if method.rated == "branch"]
     sections = [Section("", [table])] if found.titles else []

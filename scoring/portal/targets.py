@@ -1,8 +1,9 @@
 """Targets as readers see them: the network's page, a branch's page with its notes, and the scorecard's block."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -17,9 +18,9 @@ from infrastructure.ui.fragments import badge
 from infrastructure.ui.pages import portal_view
 from infrastructure.ui.tables import Cell, Cells, Heading, Table, Width, numeric
 from infrastructure.wording import number, say
-from scoring.engine.rosters import Subject, Subjects
+from scoring.engine.rosters import MOST_KEYS, Subject, Subjects
 from scoring.engine.targets import wording
-from scoring.engine.targets.outcomes import Outcome, Tally, notes, outcomes, tally, upcoming
+from scoring.engine.targets.outcomes import Outcome, Tally, notes, outcomes, status_table, tally, upcoming
 from scoring.engine.targets.setting import add_note
 from scoring.models import TargetNote
 from scoring.models.targets import LONGEST_NOTE
@@ -30,7 +31,6 @@ from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.selection import Selection
 
 SETS = "scoring.change_target"
-ByBranch = Mapping[int, Sequence[Outcome]]
 
 
 @portal_view("scoring.view_result")
@@ -38,20 +38,18 @@ def targets_page(request: HttpRequest) -> HttpResponse:
     context = PageContext(request)
     selection, period = Selection(context), context.subjects.period
     status = selection.add_filter("status", _("Any result"), list(wording.statuses().items()))
-    now, later = outcomes(context), upcoming(context)
+    now, later = (status_table(context, each) for each in (period, period.shifted(1)))
     if selection.narrows:
-        chosen = set(selection.subjects().values_list("key", flat=True))
-        now, later = ({key: own for key, own in found.items() if key in chosen} for found in (now, later))
-    listed = [each for each in _flat(now) if status in ("", each.status)]
-    blocks: list[Block] = [*_summary(context, now), _listing(context, period, listed)] if now else []
+        chosen = list(selection.subjects().values_list("key", flat=True))
+        now, later = (found[found["branch"].isin(chosen)] for found in (now, later))
+    listed = now[now["status"] == status] if status else now
     sections = [
-        Section(_title(period), [*blocks, *_network_notes(context, period, now)]),
-        Section(
-            _title(period.shifted(1)),
-            [_listing(context, period.shifted(1), _flat(later)), *_network_notes(context, period.shifted(1), later)]
-            if later
-            else [],
-        ),
+        Section(_title(when), [*above, _listing(context, when, rows), *_network_notes(context, when, found)])
+        for when, found, above, rows in (
+            (period, now, _summary(context, now), listed),
+            (period.shifted(1), later, [], later),
+        )
+        if len(found)
     ]
     sets = context.period and context.user.has_perm(SETS) and not context.as_of
     return context.respond(
@@ -107,36 +105,38 @@ def targets_section(ratings: PeriodRatings, subject: Subject) -> Section:
     return Section(_("Targets"), blocks, [(words, ratings.link("scoring:branch-targets", pk))])
 
 
-def grouped(found: ByBranch, group_of: Callable[[Outcome], str]) -> dict[str, Tally]:
+def counted(found: pd.DataFrame) -> Tally:
+    """``found``, here and below, is a `status_table` or some rows of one."""
+    return tally(found["status"].tolist(), int(found["late"].sum()))
+
+
+def _grouped(found: pd.DataFrame, groups: pd.Series) -> dict[str, Tally]:
     """Groups with the smallest share met come first. Those with nothing judged are left out."""
-    groups: dict[str, list[Outcome]] = {}
-    for each in _flat(found):
-        groups.setdefault(group_of(each), []).append(each)
-    counted = {name: count for name, members in groups.items() if (count := tally(members)).judged}
-    return dict(sorted(counted.items(), key=lambda item: (item[1].share or 0, item[0])))
+    counts = {str(name): count for name, own in found["status"].groupby(groups) if (count := tally(list(own))).judged}
+    return dict(sorted(counts.items(), key=lambda item: (item[1].share or 0, item[0])))
 
 
-def by_figure(ratings: PeriodRatings, found: ByBranch) -> dict[str, Tally]:
-    return {ratings.figure(code): count for code, count in grouped(found, lambda each: each.target.figure).items()}
+def by_figure(ratings: PeriodRatings, found: pd.DataFrame) -> dict[str, Tally]:
+    return {ratings.figure(code): count for code, count in _grouped(found, found["figure"]).items()}
 
 
-def by_region(ratings: PeriodRatings, found: ByBranch) -> dict[str, Tally]:
+def by_region(ratings: PeriodRatings, found: pd.DataFrame) -> dict[str, Tally]:
     names = {key: name for key, (_code, name) in ratings.subjects.regions.items()}
-    regions, other = dict(ratings.visible("branch").values_list("key", "region_key")), _("No region")
-    return grouped(found, lambda each: names.get(regions.get(each.target.branch, 0), other))
+    regions = {key: names.get(region) for key, region in ratings.visible("branch").values_list("key", "region_key")}
+    return _grouped(found, found["branch"].map(regions).fillna(_("No region")))
 
 
-def headline_tiles(found: ByBranch) -> list[Tile]:
+def headline_tiles(found: pd.DataFrame) -> list[Tile]:
     """Nothing until a target is judged."""
-    whole = tally(_flat(found))
+    whole = counted(found)
     if not whole.judged:
         return []
-    judged = [met for own in found.values() if (met := [each.status == "met" for each in own if each.judged])]
-    among = _("of %(count)s with targets") % {"count": number(len(judged))}
+    met, missed = (set(found["branch"][found["status"] == status].tolist()) for status in ("met", "missed"))
+    among = _("of %(count)s with targets") % {"count": number(len(met | missed))}
     tiles = [
         Tile(_("Targets met"), percent(whole.share), wording.met_of(whole)),
-        Tile(_("Branches that met all"), number(sum(map(all, judged))), among),
-        Tile(_("Branches that met none"), number(sum(not any(met) for met in judged)), among),
+        Tile(_("Branches that met all"), number(len(met - missed)), among),
+        Tile(_("Branches that met none"), number(len(missed - met)), among),
     ]
     if whole.count > whole.judged:
         tiles.append(Tile(_("Targets not judged"), number(whole.count - whole.judged), _("left out of the share")))
@@ -145,15 +145,11 @@ def headline_tiles(found: ByBranch) -> list[Tile]:
     return tiles
 
 
-def _flat(found: ByBranch) -> list[Outcome]:
-    return [each for own in found.values() for each in own]
-
-
 def _title(period: Period) -> str:
     return _("Targets for %(period)s") % {"period": period_name(period)}
 
 
-def _summary(ratings: PeriodRatings, found: ByBranch) -> list[Block]:
+def _summary(ratings: PeriodRatings, found: pd.DataFrame) -> list[Block]:
     def table(key: str, title: str, heading: str, counts: dict[str, Tally]) -> Table:
         rows = [[name, count.met, count.judged, 100 * (count.share or 0)] for name, count in counts.items()]
         headings = [
@@ -206,12 +202,14 @@ def _named(ratings: PeriodRatings, period: Period, keys: Iterable[int]) -> dict[
     return known | Subjects(period).in_bulk("branch", keys - known.keys())
 
 
-def _listing(context: PageContext, period: Period, listed: list[Outcome]) -> Table:
+def _listing(context: PageContext, period: Period, listed: pd.DataFrame) -> Table:
     judged = period == context.subjects.period
     key = "targets" if judged else "next_targets"
 
-    def rows(chosen: Sequence[Outcome]) -> list[Cells]:
-        subjects = _named(context, period, (each.target.branch for each in chosen))
+    def rows(chosen: pd.DataFrame) -> list[Cells]:
+        branches, figures = chosen["branch"].tolist(), chosen["figure"].tolist()
+        keys, subjects = set(branches), _named(context, period, branches)
+        found = (outcomes if judged else upcoming)(context, keys if len(keys) <= MOST_KEYS else None)
         return [
             [
                 Cell(subject.name, aside=subject.region, link=context.link("scoring:branch-targets", subject.pk)),
@@ -219,25 +217,28 @@ def _listing(context: PageContext, period: Period, listed: list[Outcome]) -> Tab
                 str(period),
                 *_cells(context, each, judged),
             ]
-            for each in chosen
-            for subject in [subjects[each.target.branch]]
+            for subject, figure in zip(map(subjects.__getitem__, branches), figures, strict=True)
+            for each in found.get(subject.pk, ())
+            if each.target.figure == figure
         ]
 
-    listed = sorted(listed, key=lambda each: each.target.branch)
     pager = pager_of(context, key, range(len(listed)))
     who = [Heading(_("Branch")), Heading(_("Code"), file_only=True), Heading(_("Period"), file_only=True)]
     note = _("Judged by the published figures.") if judged else ""
-    on_page = rows([listed[at] for at in pager.items])
+    on_page = rows(listed.iloc[pager.items])
     headings = [*who, *_headings(period, judged)]
-    return Table(key, _("Each target"), headings, on_page, note, pager=pager, all_rows=lambda: rows(listed))
+    return Table(
+        key, _("Each target"), headings, on_page, note, pager=pager, all_rows=lambda: rows(listed), css_class="limits"
+    )
 
 
 def _author(note: TargetNote) -> str:
     return f"{note.by.get_full_name() or note.by.username}, {moment(note.at)}"
 
 
-def _network_notes(context: PageContext, period: Period, found: ByBranch) -> list[Block]:
-    written = [note for note in notes(context, period).reverse() if note.branch_id in found] if found else []
+def _network_notes(context: PageContext, period: Period, found: pd.DataFrame) -> list[Block]:
+    branches = set(found["branch"].tolist())
+    written = [note for note in notes(context, period).reverse() if note.branch_id in branches]
     key = "notes" if period == context.subjects.period else "next_notes"
 
     def rows(chosen: Sequence[TargetNote]) -> list[Cells]:
@@ -266,10 +267,10 @@ def _blocks(
     for period, own in found.items():
         if not own:
             continue
-        judged, count = period == ratings.subjects.period, tally(own)
+        judged, count = period == ratings.subjects.period, tally([each.status for each in own])
         note = _("Met: %(count)s.") % {"count": wording.met_of(count)} if count.judged else ""
         rows, key = [_cells(ratings, each, judged) for each in own], "targets_met" if judged else "next_targets"
-        tables.append(Table(key, _title(period), _headings(period, judged), rows, note, width))
+        tables.append(Table(key, _title(period), _headings(period, judged), rows, note, width, css_class="limits"))
         if texts := [f"{each.text} — {_author(each)}" for each in notes(ratings, period, [subject.pk])]:
             written.append((_("Notes on the targets for %(period)s") % {"period": period_name(period)}, texts))
     return [*tables, *([Prose(written, width="wide")] if written else [])]

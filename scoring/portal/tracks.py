@@ -20,6 +20,8 @@ FEWEST_CHANGES = 8
 """Fewer tell nothing of how much a score moves by itself."""
 FALSE_ALARMS = 0.05
 """The share of lists that would name somebody in a network where nothing but noise moved."""
+TRIES_ON_A_CARD = 8
+"""Four ratings, each up or down."""
 MEDIAN_TO_DEVIATION = 1.4826
 
 
@@ -128,11 +130,20 @@ class Track:
 
     @cached_property
     def moves(self) -> pd.Series:
-        """The changes that are beyond the noise. Among many branches some large one is to be expected by chance."""
+        """The changes that a list may name. Among many branches some large one is to be expected by chance."""
+        return self.beyond_noise(int(self.changes.count()))
+
+    @cached_property
+    def unusual(self) -> pd.Series:
+        """The changes that a branch's own scorecard may name."""
+        return self.beyond_noise(min(int(self.changes.count()), TRIES_ON_A_CARD))
+
+    def beyond_noise(self, tries: int) -> pd.Series:
+        """The changes that noise would seldom make, even in so many tries."""
         changes = self.changes.dropna()
         if self.noise is None:
             return changes[:0]
-        least = max(self.noise * stdtrit(len(changes) - 1, 1 - FALSE_ALARMS / len(changes)), self.unit.least)
+        least = max(self.noise * stdtrit(len(changes) - 1, 1 - FALSE_ALARMS / tries), self.unit.least)
         beyond = (changes.abs() > least) & ((changes - changes.median()).abs() > least)
         if beyond.any() and (now := self.interval()) and (then := self.interval(1)):
             beyond &= ((now[0] > then[1]) | (now[1] < then[0]))[changes.index]

@@ -18,7 +18,7 @@ from scoring.portal.presentation import joined
 def trend(ratings: PeriodRatings, method: str, subjects: Sequence[Subject], note: str = "") -> list[Chart]:
     """One subject's audiences share a chart; several subjects share one for each audience. None if never rated."""
     rated, runs = METHODS[method].rated, ratings.trend_runs(method)
-    results = ratings.results_of(runs).filter(**{f"{rated}__in": [subject.pk for subject in subjects]})
+    results = ratings.results_about(runs, rated, [subject.pk for subject in subjects])
     found = list(results.values_list(rated, "audience", "run", "score"))
     if not found:
         return []

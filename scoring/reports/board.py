@@ -13,7 +13,8 @@ from branches.wording import period_name
 from infrastructure.ui.blocks import percent
 from infrastructure.wording import number
 from scoring.engine.targets import wording
-from scoring.engine.targets.outcomes import Tally, outcomes, tally, upcoming
+from scoring.engine.targets.outcomes import Tally, status_table
+from scoring.methods.peer_groups import REGION, SEGMENT
 from scoring.methods.registry import METHODS
 from scoring.models import Result
 from scoring.portal import targets
@@ -26,24 +27,23 @@ from scoring.portal.units import rounded
 from scoring.reports.scorecards import more_in_portal
 from scoring.reports.typesetting import clipped, footer, toned, typeset
 
-MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES = 30, 12, 14, 5, 3
+MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES, MOST_REASONS = 30, 12, 14, 5, 3, 4
 Part = dict[str, Any]
 
 
 def board_report(ratings: PeriodRatings, among: QuerySet[Any] | None = None, of: str = "") -> bytes:
     """Of the branches that the reader sees, or of those ``among`` them, which ``of`` then names."""
     keys = list((ratings.visible("branch") if among is None else among).values_list("key", flat=True))
-    summary, chosen = network_summary(ratings, among, listed=MOST_LISTED), set(keys)
-    judged, coming = (
-        {key: own for key, own in found.items() if key in chosen} for found in (outcomes(ratings), upcoming(ratings))
-    )
-    met = tally(each for own in judged.values() for each in own)
+    summary, period = network_summary(ratings, among, listed=MOST_LISTED), ratings.subjects.period
+    tables = (status_table(ratings, each) for each in (period, period.shifted(1)))
+    judged, coming = (found[found["branch"].isin(keys)] for found in tables)
+    met = targets.counted(judged)
     content = {
         "title": _("Report to the board on the branch network"),
         "period": str(ratings.period),
         "scope": clipped(of or (_("The whole network") if ratings.whole_network else _own_part(ratings)), 150),
         "footer": footer(ratings),
-        "summary": _summary(summary, met),
+        "summary": _summary(ratings, summary, met),
         "ratings": {
             "title": _("The ratings"),
             "each": [_rating(ratings, each, pd.Index(keys)) for each in summary.ratings if each.value is not None],
@@ -69,7 +69,7 @@ def _headline(rating: RatingSummary) -> Part:
     return about | {"change": toned(rating.change), "lines": lines, "trend": [each.value for each in rating.trend]}
 
 
-def _summary(summary: Summary, met: Tally) -> Part:
+def _summary(ratings: PeriodRatings, summary: Summary, met: Tally) -> Part:
     count, trouble = summary.attention_count, []
     weak = [row.name for row in summary.heat_map.rows if not row.subject and sum(each.shade for each in row.cells) < -1]
     if weak:
@@ -92,6 +92,10 @@ def _summary(summary: Summary, met: Tally) -> Part:
         "title": _("Summary"),
         "doing": _("How are we doing?"),
         "ratings": [_headline(each) for each in summary.ratings],
+        "key": _("Arrows show the mean change on %(previous)s of those rated in both periods.")
+        % {"previous": ratings.previous_name}
+        if any(each.change for each in summary.ratings)
+        else "",
         "where": _("Where is the trouble?"),
         "trouble": [
             *trouble,
@@ -104,7 +108,7 @@ def _summary(summary: Summary, met: Tally) -> Part:
         "savings": {
             "headings": [
                 _("Figure"),
-                _("Used"),
+                _("Actual"),
                 _("Saving within reach"),
                 _("Branches"),
                 _("In the long run"),
@@ -185,7 +189,7 @@ def _attention(summary: Summary, most: int) -> Part:
                     filter(None, [clipped(each.subject.region, 40), each.first_year * _("first year")])
                 ),
             },
-            " ".join(each.reasons[:3]),
+            "\n".join(each.reasons[:MOST_REASONS]),
         ]
         for each in summary.attention[:most]
     ]
@@ -198,7 +202,7 @@ def _attention(summary: Summary, most: int) -> Part:
     }
 
 
-def _targets(ratings: PeriodRatings, judged: targets.ByBranch, coming: targets.ByBranch, met: Tally) -> Part:
+def _targets(ratings: PeriodRatings, judged: pd.DataFrame, coming: pd.DataFrame, met: Tally) -> Part:
     def bars(title: str, counts: dict[str, Tally]) -> Part:
         rows = [
             {"label": clipped(name, 32), "share": count.share, "text": wording.met_of(count)}
@@ -209,15 +213,15 @@ def _targets(ratings: PeriodRatings, judged: targets.ByBranch, coming: targets.B
     lines = []
     if not met.judged:
         lines.append(
-            _("No target of this period can be judged.") if judged else _("No targets were set for this period.")
+            _("No target of this period can be judged.") if len(judged) else _("No targets were set for this period.")
         )
-    if coming:
+    if len(coming):
         lines.append(
             _("Targets set for %(period)s: %(targets)s. Branches that have them: %(branches)s.")
             % {
                 "period": period_name(ratings.subjects.period.shifted(1)),
-                "targets": number(tally(each for own in coming.values() for each in own).count),
-                "branches": number(len(coming)),
+                "targets": number(targets.counted(coming).count),
+                "branches": number(coming["branch"].nunique()),
             }
         )
     charts = [(_("By figure"), targets.by_figure), (_("By region"), targets.by_region)] if met.judged else []
@@ -234,7 +238,16 @@ def _method(ratings: PeriodRatings) -> Part:
         notes = [*presentation(key).caveats(ratings), *ratings.notes(key)]
         figures = "; ".join(map(ratings.figure, METHODS[key].needs(ratings.settings(key)).required))
         reads = figures and _("Figures that it reads: %(figures)s.") % {"figures": clipped(figures, 450)}
-        return [reads, *(clipped(note, 300) for note in notes[:MOST_NOTES]), more_in_portal(len(notes) - MOST_NOTES)]
+        if METHODS[key].subject == "respondent":
+            reads = _("It reads the answers to surveys, not reported figures.")
+        elif METHODS[key].rated == "bank":
+            reads = reads or _("It rates whole banks by their balance sheets, and says nothing of any branch.")
+        return [
+            reads,
+            _rivals(ratings, key),
+            *(clipped(note, 300) for note in notes[:MOST_NOTES]),
+            more_in_portal(len(notes) - MOST_NOTES),
+        ]
 
     general = [
         _("Ratings compare branches with their plans and with each other. They do not show why one differs."),
@@ -253,6 +266,17 @@ def _method(ratings: PeriodRatings) -> Part:
             for key in ratings.runs
             if (lines := list(filter(None, limits(key))))
         ],
+    }
+
+
+def _rivals(ratings: PeriodRatings, method: str) -> str:
+    """Nothing where all are rivals."""
+    setting = ratings.grouped_by(method)
+    if setting == SEGMENT or (not setting and ratings.results(method).filter(segment__gt=1).exists()):
+        return _("A branch’s rivals are those in regions with a similar market.")
+    names = {REGION: _("Region"), **dict(ratings.subjects.attributes.values())}
+    return setting and _("A branch’s rivals are those with the same “%(attribute)s”.") % {
+        "attribute": clipped(names.get(setting, setting), 60)
     }
 
 

@@ -96,6 +96,7 @@ def _pages(ratings: PeriodRatings, subjects: Sequence[Subject], trends: _Trends)
                 {
                     "step": action.sentence,
                     "gain": action.gain,
+                    "target": action.target,
                     "example": _("Learn from: %(branches)s.") % {"branches": clipped(action.learn_from.name, 80)}
                     if action.learn_from
                     else "",
@@ -134,7 +135,7 @@ def _scale(scale: Scale, trend: list[float | None]) -> dict[str, Any]:
 
 
 def _targets(ratings: PeriodRatings, period: Period, own: Sequence[Outcome]) -> dict[str, Any]:
-    judged, count = period == ratings.subjects.period, tally(own)
+    judged, count = period == ratings.subjects.period, tally([each.status for each in own])
     listed = sorted(own, key=lambda each: not each.target.late_reason)[:MOST_TARGETS]
     rows = [
         [

@@ -1,12 +1,13 @@
 """The targets in force, and which of them the published figures meet."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import pandas as pd
 from django.db.models import Exists, OuterRef, QuerySet
 
 from branches.periods import Period
@@ -40,10 +41,6 @@ class Outcome:
     actual: float | None = None
     status: str = "waiting"
 
-    @property
-    def judged(self) -> bool:
-        return self.status in ("met", "missed")
-
 
 @dataclass(frozen=True)
 class Tally:
@@ -57,11 +54,9 @@ class Tally:
         return self.met / self.judged if self.judged else None
 
 
-def tally(outcomes: Iterable[Outcome]) -> Tally:
-    found = list(outcomes)
-    statuses = [each.status for each in found]
-    met, late = statuses.count("met"), sum(bool(each.target.late_reason) for each in found)
-    return Tally(met, met + statuses.count("missed"), len(found) - statuses.count("withdrawn"), late)
+def tally(statuses: list[str], changed_late: int = 0) -> Tally:
+    met = statuses.count("met")
+    return Tally(met, met + statuses.count("missed"), len(statuses) - statuses.count("withdrawn"), changed_late)
 
 
 class PublishedFigures:
@@ -111,22 +106,50 @@ def outcomes(shown: Shown, branches: Collection[int] | None = None) -> dict[int,
     found = _targets(shown, shown.subjects.period, branches)
     if not found:
         return found
-    figures = PublishedFigures(shown.subjects.period, shown.as_of)
-    codes, merged = figures.codes(found), {int(key) for run in figures.runs for key in run.merged}
+    judge = _judge(shown, found)
     for branch, own in found.items():
         for each in own:
-            target, values = each.target, figures.of(each.target.figure)
-            if target.value is None or values is None:
-                continue
-            each.actual = values.get(codes.get(branch, ""))
-            if each.actual is None:
-                each.status = "no_figure"
-            elif target.advised and branch in merged:
-                each.status = "merged"
-            else:
-                within = each.actual < target.value if target.at_most else each.actual > target.value
-                each.status = "met" if within or math.isclose(each.actual, target.value) else "missed"
+            target = each.target
+            each.actual, each.status = judge(branch, target.figure, target.value, target.at_most, target.advised)
     return found
+
+
+def status_table(shown: Shown, period: Period) -> pd.DataFrame:
+    """``branch``, ``figure``, ``status`` and ``late`` of every target that the reader sees, in order of branch.
+
+    It is for counting and paging, and much quicker than the outcomes themselves. Only the period shown is judged.
+    """
+    versions = _visible(Target.objects.all(), shown, period, None).order_by("branch", "pk")
+    judged = period == shown.subjects.period
+    rows = versions.values_list("branch", "figure", "value", "late_reason", *(["at_most", "advised"] if judged else []))
+    standing = [row for row in {row[:2]: row for row in rows}.values() if row[2] is not None or row[3]]
+    if standing and judged:
+        judge = _judge(shown, {row[0] for row in standing})
+        statuses = [judge(branch, figure, value, *flags)[1] for branch, figure, value, _late, *flags in standing]
+    else:
+        statuses = ["withdrawn" if row[2] is None else "waiting" for row in standing]
+    found = [(row[0], row[1], status, bool(row[3])) for row, status in zip(standing, statuses, strict=True)]
+    return pd.DataFrame(found, columns=["branch", "figure", "status", "late"], dtype=object).astype({"branch": int})
+
+
+def _judge(shown: Shown, branches: Collection[int]) -> Callable[..., tuple[float | None, str]]:
+    """A function that gives a target's published figure and its status."""
+    figures = PublishedFigures(shown.subjects.period, shown.as_of)
+    codes, merged = figures.codes(branches), {int(key) for run in figures.runs for key in run.merged}
+
+    def judge(branch: int, figure: str, value: float | None, at_most: bool, advised: bool) -> tuple[float | None, str]:
+        if value is None:
+            return None, "withdrawn"
+        if (values := figures.of(figure)) is None:
+            return None, "waiting"
+        if (actual := values.get(codes.get(branch, ""))) is None:
+            return None, "no_figure"
+        if advised and branch in merged:
+            return actual, "merged"
+        within = actual < value if at_most else actual > value
+        return actual, "met" if within or math.isclose(actual, value) else "missed"
+
+    return judge
 
 
 def upcoming(shown: Shown, branches: Collection[int] | None = None) -> dict[int, list[Outcome]]:
@@ -149,7 +172,8 @@ def _visible(rows: QuerySet[Any], shown: Shown, period: Period, branches: Collec
     rows = rows.filter(period=str(period))
     if not shown.whole_network:
         subjects = shown.subjects if period == shown.subjects.period else Subjects(period)
-        rows = rows.filter(branch__in=subjects.visible("branch", shown.user).values("key"))
+        theirs = subjects.visible("branch", shown.user)
+        rows = rows.filter(branch__in=(theirs if branches is None else theirs.filter(key__in=branches)).values("key"))
     if moment := _moment(shown):
         rows = rows.filter(at__lte=moment)
     return rows if branches is None else rows.filter(branch__in=branches)

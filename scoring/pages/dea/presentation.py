@@ -101,6 +101,7 @@ PRESENTATION = Presentation(
     form_hints=FORM_HINTS,
     cautions=cautions,
     also_said=["standing"],
+    obscure=["too_close"],
     propose=propose,
     unit=decisions.unit,
     concerns=[falling, behind, decisions.losing],

@@ -168,7 +168,9 @@ def _productivity(page: Page) -> list[Block]:
     if not page.settings.malmquist:
         return [Prose([(title, [_("The methodology in force does not ask for it.")])])]
     runs = page.context.trend_runs("dea")
-    results = page.context.results_of(runs).filter(branch__in=[result.branch_id for result in page.sample])
+    results = page.context.results_about(
+        runs, "branch", [result.branch_id for result in page.sample if result.branch_id]
+    )
     by_run: dict[int, list[Any]] = {}
     for run, *values in results.values_list("run", *map(stored_number, measures)):
         if all(values):

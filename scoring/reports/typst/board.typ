@@ -76,6 +76,7 @@
     columns: (1fr, 44mm, 30mm, 38mm), align: horizon, inset: (y: 7pt, right: 6pt), stroke: (y: 0.4pt + faint),
     ..part.ratings.map(row).flatten(),
   )
+  note(part.key)
   heading(level: 2, part.where)
   list(..part.trouble)
   if part.gravest.rows.len() > 0 { listed(part.gravest, (52mm, 1fr), (left, left)) }
@@ -90,10 +91,12 @@
 
 #pagebreak()
 #heading(level: 1, data.ratings.title)
+#v(8pt)
 #for rating in data.ratings.each {
   block(breakable: false, below: 18pt, width: 100%, {
     heading(level: 2, rating.title)
-    text(15pt, weight: "bold", rating.text) + " " + rating.words + h(10pt) + toned(rating.change) + h(6pt) + rating.verdict
+    let said = (toned(rating.change), rating.verdict).filter(each => each not in (none, ""))
+    text(15pt, weight: "bold", rating.text) + " " + rating.words + h(10pt) + said.join(text(fill: quiet, " · "))
     block(above: 7pt, text(9.5pt, fill: quiet, rating.lines.join(" · ")))
     let charts = (
       if rating.points.len() > 0 { captioned(rating.trend_title, line-chart(rating.points)) },

@@ -36,6 +36,7 @@
   {
     text(weight: "semibold", action.step) + linebreak()
     text(10pt, action.gain + ". " + text(fill: quiet, action.example))
+    if action.target != "" { linebreak() + text(10pt, fill: quiet, action.target) }
   },
 )
 

@@ -1,5 +1,6 @@
 """The first screens under every method, on a synthetic network."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -73,8 +74,25 @@ def test_noise_alone_seldom_makes_a_mover():
     for _ in range(200):
         changes = pd.Series(rng.normal(0, 0.05, 60))
         track = SimpleNamespace(changes=changes, noise=deviation(changes), unit=Unit("", ""), interval=lambda: None)
+        track.beyond_noise = partial(Track.beyond_noise, track)
         named += (Track.moves.func(track) > 0).any()
     assert named <= 20  # one list in twenty is the aim
+
+
+def test_a_scorecard_names_a_change_that_is_too_small_for_a_list_of_a_thousand():
+    # Of normal noise, 5% / 8 lies beyond 2.5 standard deviations, and 5% / 1000 beyond 3.9.
+    changes = pd.Series([0.0] * 997 + [-0.12, -0.15, 0.21])
+    track = SimpleNamespace(changes=changes, noise=0.05, unit=Unit("", ""), interval=lambda: None)
+    track.beyond_noise = partial(Track.beyond_noise, track)
+    assert Track.unusual.func(track).tolist() == [-0.15, 0.21]
+    assert Track.moves.func(track).tolist() == [0.21]
+
+
+def test_the_steps_of_one_rating_start_from_the_same_number(director):
+    for card in cards_of(director):
+        assert len({(each.method, each.gain.split("→")[0]) for each in card.actions}) == len(
+            {each.method for each in card.actions}
+        )
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
@@ -26,5 +25,6 @@ def counts(client, make_user, branches):
 
 
 def test_queries_do_not_grow_with_the_branches(client, make_user):
-    # Both fit on one page, so a query for each row would add 14. Other data can add a few.
-    assert counts(client, make_user, 24) == pytest.approx(counts(client, make_user, 10), abs=3)
+    # Both fit on one page. In both somebody needs attention and a KPI segment is large enough to name a rival,
+    # since each of these takes one query.
+    assert counts(client, make_user, 24) == counts(client, make_user, 16)

@@ -1,18 +1,24 @@
 """The first screens, on twelve branches of ten employees whose efficiency is their loans over the best one's 1000."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from branches.models import Branch, Region, ReportingPeriod
 from branches.periods import Period
 from scoring.engine.runs import revise_methodology
 from scoring.engine.targets.setting import Wanted, set_targets
-from scoring.models import Result
+from scoring.methods.registry import METHODS
+from scoring.models import Result, Target
+from scoring.portal import stored
 from scoring.portal.cards import cards
 from scoring.portal.period_ratings import PeriodRatings
 from scoring.portal.summary import network_summary
+from scoring.portal.warming import read_ahead
 from tests.scoring.admin.desk import store
 from tests.scoring.portal import network
 from tests.scoring.portal.pages import exported, text
@@ -114,6 +120,73 @@ def test_a_fall_after_targets_comes_first_and_later_targets_change_nothing(rate_
     published = text(board, "")
     set_targets(period=QUARTERS[3], targets=[Wanted(key("B"), "staff", 9, at_most=True)], by=None, reason="Forgotten.")
     assert text(board, "") == published
+
+
+def test_a_fall_within_the_noise_is_no_reason_even_after_targets(db, board, monkeypatch):
+    # The others swing by 10 points, and C slips by 3 in all.
+    swinging = {code: (800, 900, 800, 900) if at % 2 else (900, 800, 900, 800) for at, code in enumerate("EFGHIJKL")}
+    for code, loans in (swinging | {"C": (860, 850, 840, 830)}).items():
+        monkeypatch.setitem(LOANS, code, loans)
+    revise_methodology(method="dea", settings={"inputs": ["staff"], "outputs": ["loans_issued"]}, by=None)
+    for at in range(3):
+        report(at)
+    set_targets(period=QUARTERS[3], targets=[Wanted(key("C"), "staff", 9, at_most=True)], by=None)
+    report(3)
+    assert attention(board) == ["B", "D"]
+
+
+@pytest.mark.parametrize(
+    ("figure", "advised", "advises", "counts"),
+    [
+        ("staff", True, True, True),
+        ("complaints", False, True, False),  # this rating does not read it
+        ("staff", True, False, False),  # another rating advised it
+        ("staff", False, False, True),
+    ],
+)
+def test_targets_count_only_for_their_own_rating(rate_last, board, monkeypatch, figure, advised, advises, counts):
+    Target.objects.create(
+        period=str(QUARTERS[3]), branch_id=key("C"), figure=figure, unit="count", value=9, at_most=True, advised=advised
+    )
+    rate_last()
+    if not advises:
+        monkeypatch.setitem(METHODS, "dea", replace(METHODS["dea"], aims=None))
+    assert attention(board) == (["C", "B", "D"] if counts else ["B", "C", "D"])
+    assert ("although targets were set" in text(board, "")) == counts
+
+
+def test_a_step_says_how_it_stands_to_the_next_target_and_never_goes_against_it(year, board):
+    wanted = [
+        Wanted(key("B"), "staff", 8, at_most=True),
+        Wanted(key("B"), "loans_issued", 720, at_most=False),
+        Wanted(key("C"), "loans_issued", 810, at_most=True),
+    ]
+    assert "Raise “Loans issued” from 800 to 840." in card(board, "C")
+    set_targets(period=QUARTERS[3].shifted(1), targets=wanted, by=None)
+    page = card(board, "B")
+    assert "to 9. Efficiency: 70% → 78% A first step: the target for Q1 2026 is at most 8." in page
+    assert "to 735. Efficiency: 70% → 74% This meets the target for Q1 2026: at least 720." in page
+    assert "Raise “Loans issued”" not in card(board, "C")
+    assert "Cut “Staff” from 10 to 9. Efficiency: 80% → 89% Learn from" in card(board, "C")
+
+
+def test_what_is_read_ahead_is_not_read_again_for_the_first_reader(year, board):
+    def queries():
+        with CaptureQueriesContext(connection) as made:
+            text(board, "")
+        return len(made)
+
+    def forget():
+        for kept in (stored._scores, stored._numbers, stored._mappings):
+            kept.cache_clear()
+
+    text(board, "")
+    warm = queries()
+    forget()
+    assert queries() > warm
+    forget()
+    read_ahead()
+    assert queries() == warm
 
 
 def test_a_new_methodology_is_no_fall_and_makes_no_movers(bank, rate_last, board):
