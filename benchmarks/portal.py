@@ -9,8 +9,12 @@ import os
 import sys
 import tempfile
 import time
+from unittest.mock import patch
+
+from benchmarks.measure import measure
 
 QUARTERS, TARGET_MS, REPEATS = 12, 300, 3
+FIRST = ("overview", "branch scorecard", "targets")
 
 
 def build(branches):
@@ -48,9 +52,11 @@ def build(branches):
                     f"SELECT %s, score * (0.9 + id %% 97 / 500.0), {copied} FROM scoring_result WHERE run_id = %s",
                     [earlier.pk, run.pk],
                 )
+    roster = Publication.objects.latest("pk").roster_id
     Publication.objects.all().delete()
-    for period in ReportingPeriod.objects.filter(code__in=map(str, quarters)).order_by("ends_on"):
-        publish(period=period, by=None)
+    with patch("scoring.engine.publishing.freeze_roster", return_value=roster):  # it is the same in every quarter
+        for period in ReportingPeriod.objects.filter(code__in=map(str, quarters)).order_by("ends_on"):
+            publish(period=period, by=None)
     for period in (quarters[-1], quarters[-1].shifted(1)):
         Target.objects.bulk_create(
             Target(period=str(period), branch_id=pk, figure=figure, unit="count", value=10, at_most=True, baseline=11)
@@ -85,6 +91,7 @@ def pages():
     first, *others = Branch.objects.order_by("pk").values_list("pk", flat=True)[:4]
     return {
         "overview": "",
+        "a region's page": f"?region={Branch.objects.get(pk=first).region_id}",
         "leaders and movers": "ratings/leaders/",
         **{key: f"ratings/{key}/" for key in METHODS},
         "dea, by change, page 200": "ratings/dea/?results_sort=change&results_page=200",
@@ -110,24 +117,47 @@ def served(client, address, repeats=REPEATS):
     return *(1000 * min(each) for each in zip(*times, strict=True)), len(response.content) / 1000
 
 
+def first_requests(read_ahead):
+    """In a new process that has served the sign-in page, as a server's has by the time that it reads ahead."""
+    import django
+    from django.test import Client
+
+    django.setup()
+    from scoring.portal.warming import warm_up
+
+    Client(SERVER_NAME="localhost").get("/admin/login/")
+    start = time.process_time()
+    if read_ahead:
+        warm_up()
+    spent, (manager, _regional), addresses = time.process_time() - start, clients(), pages()
+    return lambda: (spent, [served(manager, addresses[name], 1) for name in FIRST])
+
+
+def said(cost):
+    return "{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*cost)
+
+
 def report():
     from branches.models import Branch
+    from scoring.portal.warming import warm_up
 
     manager, regional = clients()
     print(f"{Branch.objects.count():,} branches, {QUARTERS} quarters. Target: about {TARGET_MS} ms a page.")
-    print(f"{'':28}{'whole network':>30}{'one region':>30}")
-    first = "{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*served(manager, "", 1))
-    print(f"{'overview, first in a process':28}{first:>30}")
+    (spent, ahead), (_, at_once) = (measure(first_requests, read_ahead).value for read_ahead in (True, False))
+    print(f"{'First requests, in turn':28}{f'after reading ahead, {spent:.1f} s':>30}{'without it':>30}")
+    for name, *costs in zip(FIRST, ahead, at_once, strict=True):
+        print(f"{name:28}{said(costs[0]):>30}{said(costs[1]):>30}")
+    warm_up()
+    print(f"{f'The best of {REPEATS}':28}{'whole network':>30}{'one region':>30}")
     for name, address in pages().items():
-        costs = ["{:.0f} ms ({:.0f} CPU), {:.0f} kB".format(*served(each, address)) for each in (manager, regional)]
-        print(f"{name:28}{costs[0]:>30}{costs[1]:>30}")
+        print(f"{name:28}{said(served(manager, address)):>30}{said(served(regional, address)):>30}")
     print("Without a target:")
     for name, address in {
         "what if, three methods": pages()["what-if form"] + "?new_staff=5&new_deposits_attracted=1000000",
         "dea as CSV": "ratings/dea/?export=results",
         "workbook": "ratings/workbook/",
     }.items():
-        print(f"{name:28}{'{:.0f} ms ({:.0f} CPU), {:.0f} kB'.format(*served(manager, address, 1)):>30}")
+        print(f"{name:28}{said(served(manager, address, 1)):>30}")
 
 
 if __name__ == "__main__":

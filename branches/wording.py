@@ -2,7 +2,7 @@
 
 from django.apps import apps
 from django.utils.dates import MONTHS
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import get_language, gettext, pgettext
 
 from branches.periods import Period
 from infrastructure.messages import BadInput
@@ -15,7 +15,8 @@ def period_name(period: Period | str) -> str:
     if period.kind == "year":
         return str(period.year)
     if period.kind == "month":
-        return f"{MONTHS[period.number]} {period.year}"
+        month = str(MONTHS[period.number])
+        return f"{month.lower() if get_language() == 'uk' else month} {period.year}"
     numerals = pgettext("numbers of quarters and half-years", "1 2 3 4").split()
     template = gettext("Q%(number)s %(year)s") if period.kind == "quarter" else gettext("H%(number)s %(year)s")
     return template % {"number": numerals[period.number - 1], "year": period.year}

@@ -102,7 +102,12 @@ def test_our_translations_take_the_place_of_the_libraries():
 
 @pytest.mark.parametrize(
     ("code", "english", "ukrainian"),
-    [("2025-Q4", "Q4 2025", "IV квартал 2025"), ("2025-H2", "H2 2025", "II півріччя 2025"), ("2025", "2025", "2025")],
+    [
+        ("2025-03", "March 2025", "березень 2025"),
+        ("2025-Q4", "Q4 2025", "IV квартал 2025"),
+        ("2025-H2", "H2 2025", "II півріччя 2025"),
+        ("2025", "2025", "2025"),
+    ],
 )
 def test_periods_are_named_in_the_readers_language(code, english, ukrainian):
     with translation.override("en"):

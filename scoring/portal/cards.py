@@ -249,7 +249,7 @@ def _course(ratings: PeriodRatings, key: int, tracks: list[Track]) -> list[str]:
         if key in each.unusual.index or (each.noise is None and each.unit.change(each.changes[key]).tone != "quiet")
     ]
     if not moved:
-        return [_("No rating has moved since %(period)s by more than is usual.") % {"period": ratings.previous_name}]
+        return [_("No rating has clearly changed since %(period)s.") % {"period": ratings.previous_name}]
     track = max(moved, key=lambda each: abs(each.changes[key]) / each.spread[key])
     unit, now = track.unit, track.now["value"][key]
     values = {"topic": unit.topic, "before": unit.text(now - track.changes[key]), "now": unit.phrase(now)}

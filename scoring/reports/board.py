@@ -27,7 +27,7 @@ from scoring.portal.units import rounded
 from scoring.reports.scorecards import more_in_portal
 from scoring.reports.typesetting import clipped, footer, toned, typeset
 
-MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES, MOST_REASONS = 30, 12, 14, 5, 3, 4
+MOST_ROWS, MOST_LISTED, MOST_BARS, MOST_SAVINGS, MOST_NOTES = 30, 12, 14, 5, 3
 Part = dict[str, Any]
 
 
@@ -103,7 +103,7 @@ def _summary(ratings: PeriodRatings, summary: Summary, met: Tally) -> Part:
             if count
             else _("No branch keeps falling, or stays far behind its rivals."),
         ],
-        "gravest": _attention(summary, 3),
+        "gravest": _attention(summary, 3, reasons=3),
         "worth": _("What is it worth?"),
         "savings": {
             "headings": [
@@ -180,7 +180,7 @@ def _regions(heat: HeatMap) -> Part:
     }
 
 
-def _attention(summary: Summary, most: int) -> Part:
+def _attention(summary: Summary, most: int, reasons: int = 4) -> Part:
     rows = [
         [
             {
@@ -189,7 +189,7 @@ def _attention(summary: Summary, most: int) -> Part:
                     filter(None, [clipped(each.subject.region, 40), each.first_year * _("first year")])
                 ),
             },
-            "\n".join(each.reasons[:MOST_REASONS]),
+            "\n".join(each.reasons[:reasons]),
         ]
         for each in summary.attention[:most]
     ]

@@ -4,6 +4,7 @@ import pandas as pd
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import localize
 from django.utils.translation import gettext as _
 
 from branches.models import Bank
@@ -105,7 +106,7 @@ def _failed() -> Table:
     rows = [
         [
             Cell(bank.name, link=reverse("admin:branches_bank_change", args=[bank.pk])),
-            bank.failed_on,
+            localize(bank.failed_on),
             _("Yes") if bank.declared_insolvent else _("No"),
         ]
         for bank in Bank.objects.exclude(failed_on=None).order_by("-failed_on", "code")

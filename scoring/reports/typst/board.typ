@@ -79,7 +79,7 @@
   note(part.key)
   heading(level: 2, part.where)
   list(..part.trouble)
-  if part.gravest.rows.len() > 0 { listed(part.gravest, (52mm, 1fr), (left, left)) }
+  if part.gravest.rows.len() > 0 { listed(part.gravest, (46mm, 1fr), (left, left)) }
   if part.savings.rows.len() > 0 {
     heading(level: 2, part.worth)
     listed(part.savings, (1fr, 26mm, 38mm, 24mm, 30mm), (left, right, right, right, right))
@@ -132,7 +132,7 @@
 #{
   let part = data.attention
   heading(level: 1, part.title)
-  if part.rows.len() == 0 { part.nothing } else { listed(part, (52mm, 1fr), (left, left)) }
+  if part.rows.len() == 0 { part.nothing } else { listed(part, (46mm, 1fr), (left, left)) }
   note(part.note)
 }
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from branches.models import Branch, ReportingPeriod
 from scoring.engine.publishing import publish
-from scoring.models import Result
+from scoring.models import Result, Target
 from tests.installation import eventually
 from tests.scoring.portal import network
 
@@ -124,3 +124,22 @@ def test_an_analyst_goes_from_an_upload_to_an_export(installation, open_page, tm
     assert download.value.suggested_filename == "bankquality-2025-Q1.xlsx"
     with download.value.path().open("rb") as saved:
         assert ("Efficiency (DEA)", "Uploaded file", "report.csv") in openpyxl.load_workbook(saved)["Provenance"].values
+
+
+def test_a_scorecards_targets_and_header_fit_a_laptop_and_a_phone(live_server, open_page, make_user, three):
+    branch = three["A"].pk
+    for period in ("2025-Q2", "2025-Q3"):
+        Target.objects.create(
+            period=period, branch_id=branch, figure="loans_issued", value=38_200_000, at_most=False, baseline=41_755_832
+        )
+    make_user("manager", whole_network=True)
+    page = open_page(locale="uk")
+    sign_in(page, live_server.url, "manager")
+    page.wait_for_selector("main.sheet")
+    page.goto(f"{live_server.url}/admin/ratings/branches/{branch}/")
+    for width in (1366, 390):
+        page.set_viewport_size({"width": width, "height": 900})
+        hidden = page.locator(".limits").evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)")
+        assert hidden == [0, 0], width
+    title, switch = (page.locator(each).bounding_box() for each in ("h1", "#period"))
+    assert switch["y"] < title["y"] + title["height"]

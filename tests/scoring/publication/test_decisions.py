@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
+from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -218,7 +219,7 @@ def test_a_card_has_a_verdict_a_place_and_steps_that_can_be_made(rate_last, make
     ]
     assert found["F"].verdict == [
         "It is neither clearly ahead of its rivals nor clearly behind them.",
-        "No rating has moved since Q3 2025 by more than is usual.",
+        "No rating has clearly changed since Q3 2025.",
     ]
     assert [(each.sentence, each.gain, each.learn_from.code) for each in found["B"].actions] == [
         ("Cut “Staff” from 10 to 9.", "Efficiency: 70% → 78%", "A"),  # 70 / 0.9
@@ -231,6 +232,12 @@ def test_a_card_has_a_verdict_a_place_and_steps_that_can_be_made(rate_last, make
     assert (scale.place, scale.standing, scale.tone) == ("Rank 6 of 11 rated, with 9 ahead of it", 0.1, "bad")
     assert [code for code, each in found.items() if each.first_year] == ["K"]
     assert "first year" in card(signed_in(director), "K")
+
+
+def test_results_about_some_branches_are_only_of_the_readers_own(year, north):
+    ratings = PeriodRatings(User.objects.get(username="north"), ReportingPeriod.objects.of(QUARTERS[3]))
+    found = ratings.results_about([ratings.runs["dea"]], "branch", [key("A"), key("E")])
+    assert [each.branch.code for each in found] == ["A"]
 
 
 def test_closing_is_advised_on_lasting_evidence_and_only_to_head_office(year, board, north):

@@ -15,6 +15,7 @@ from pypdf import PdfReader
 from branches.models import Branch, Region, ReportingPeriod
 from scoring.engine import publication_mail
 from scoring.engine.publishing import choose_mode, publish
+from scoring.engine.runs import revise_methodology
 from scoring.engine.targets.setting import Wanted, set_targets
 from scoring.models import Document, Publication, Recipient, Result
 from scoring.reports import making, scorecards
@@ -54,12 +55,29 @@ def test_the_report_has_its_parts_in_text_and_vectors(board, ask, work):
     assert 4 <= len(texts) <= 10
     assert "76% efficient" in texts[0]
     assert "Targets met: 3 of 5 (60%)" in texts[0]
+    assert "Arrows show the mean change on Q2 2025" in texts[0]
     whole = " ".join(texts)
+    assert "rivals are those" not in whole
     assert "South 3 63% North 2 95%" in whole
     for part in ("The ratings", "Branches that need attention", "Method and limits", "Provenance"):
         assert part in whole
     assert Publication.objects.get(method="dea", period=str(Q3)).run.input_hash[:12] in whole
     assert "Методика й обмеження" in " ".join(pages(ask(board, "report", Q3, language="uk").content))
+
+
+def test_the_report_says_who_the_rivals_are(board, ask, work):
+    settings = {"inputs": ["staff"], "outputs": ["loans_issued"], "peer_group": "region"}
+    revise_methodology(method="dea", settings=settings, by=None, effective_from=Q3)
+    report(Q3)
+    work()
+    assert "A branch’s rivals are those with the same “Region”." in " ".join(pages(ask(board, "report", Q3).content))
+
+
+def test_a_printed_step_names_the_target_on_its_figure(board):
+    branch = Branch.objects.get(code="E").pk
+    set_targets(period=Q3, targets=[Wanted(branch, "staff", 8, at_most=True)], by=None)
+    (page,) = pages(board.get(url("branch-pdf", branch), {"period": Q2}).content)
+    assert re.search("from 10 to 9.*A first step: the target for Q3 2025 is at most 8.", page)
 
 
 def test_a_pdf_holds_the_publication_even_for_an_analyst(desk, ask, work):

@@ -52,6 +52,9 @@ def test_a_manager_reads_the_standing_and_the_chances(north, work):
         north, "A"
     )
     assert "Too close to call" in card(north, "B")
+    first_screens = {code: card(north, code).split("Figures and their sources")[0] for code in "AB"}
+    assert "Surely among the best" in first_screens["A"]
+    assert "Too close to call" not in first_screens["B"]  # it is said where it is explained
     assert "Surely among the weakest 0" in page(north, "scoring:method", "dea")
     assert audit.verify(current_run(period=Q2)) == []
 
