@@ -154,7 +154,7 @@ def explain(ratings: PeriodRatings, row: SalesRow) -> Explanation:
         [
             ratings.figure_cell(row, each["figure"]),
             *map(amount_cell, (each["actual"], each["plan"])),
-            *(100 * each["fulfilment"], each["contribution"], Cell(each["extra"])),
+            *(100 * each["fulfilment"], each["contribution"], _extra_cell(each["extra"])),
         ]
         for each in row["products"]
     ]
@@ -174,6 +174,10 @@ def _rounded_up(extra: float) -> float:
         return extra
     grain: int = 10 ** (len(str(int(extra))) - 3)
     return ceil(extra / grain) * grain
+
+
+def _extra_cell(extra: float | None) -> Cell:
+    return Cell(extra, number(extra and _rounded_up(extra)))
 
 
 def _advice(ratings: PeriodRatings, row: SalesRow) -> str:

@@ -17,6 +17,7 @@ from scoring.portal.summary import network_summary
 from scoring.portal.tracks import Track, deviation
 from scoring.portal.units import Unit, rounded
 from tests.scoring.portal.network import Q2
+from tests.scoring.portal.pages import exported, text
 
 pytestmark = [pytest.mark.usefixtures("rated_network"), pytest.mark.django_db]
 
@@ -86,6 +87,20 @@ def test_a_scorecard_names_a_change_that_is_too_small_for_a_list_of_a_thousand()
     track.beyond_noise = partial(Track.beyond_noise, track)
     assert Track.unusual.func(track).tolist() == [-0.15, 0.21]
     assert Track.moves.func(track).tolist() == [0.21]
+
+
+def test_extra_sales_are_rounded_up_on_the_page_and_exact_in_the_file(client, director):
+    client.force_login(director)
+    results = Result.objects.filter(run__method="sales", run__period=str(Q2), table="results")
+    branch, extra = next(
+        (result.branch_id, each["extra"])
+        for result in results
+        for each in result.row["products"]
+        if 100_000 < (each["extra"] or 0) < 999_000
+    )
+    address = f"ratings/branches/{branch}/"
+    assert f" {-(-extra // 1000):.0f},000 " in text(client, address).split("Extra sales for the next level")[1]
+    assert extra in [float(row["Extra sales for the next level"] or 0) for row in exported(client, address, "products")]
 
 
 def test_the_steps_of_one_rating_start_from_the_same_number(director):
