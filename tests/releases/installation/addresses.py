@@ -18,16 +18,22 @@ MODELS = {
     "/admin/methodologies/versions/": "scoring.methodology",
     "/admin/methodologies/stability/tune/": "scoring.tuning",
     "/admin/expert-weights/": "surveys.campaign",
+    "/admin/documents/": "scoring.document",
+    "/admin/trials/": "scoring.trial",
+    "/admin/guide/upload/": "branches.upload",
+    "/admin/guide/directory/from-upload/": "branches.upload",
 }
 """Whose key follows, where the address does not say so by ``/admin/app/model/``."""
-NO_PAGES = r"/(api/|s/|i18n/|admin/(r/|logout/|<url>))"
+NO_PAGES = r"/(api/|s/|i18n/|admin/(r/|logout/|<url>|targets/<code>/<pk>/))"
+EXPIRING = r"/admin/(guide/(directory|users)|targets/import)/<pk>/"
+"""Previews of lists, which are kept for a day."""
 PARAMETER = r"<(\w+)>"
 
 
 def pages():
     """Lists of addresses, of which the first that opens stands for the rest."""
     for route in project.routes():
-        if re.match(NO_PAGES, route):
+        if re.match(NO_PAGES, route) or re.match(EXPIRING, route):
             continue
         names = re.findall(PARAMETER, route)
         filled = [re.sub(PARAMETER, str(value), route) for value in _values(route, *names)] if names else [route]
@@ -40,6 +46,7 @@ def pages():
     yield [f"/admin/ratings/compare/?branch={own}&branch={other}"]
     yield [f"/admin/ratings/branches/{other}/?period={FIRST}"]
     yield [f"/admin/?period={FIRST}"]
+    yield [f"/admin/targets/{LAST}/{own}/"]
     for address in ("/admin/", "/admin/ratings/kpi/", f"/admin/ratings/branches/{own}/"):
         yield [f"{address}?period={LAST.year}"]
     for invitation in Invitation.objects.filter(link=None):

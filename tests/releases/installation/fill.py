@@ -1,4 +1,4 @@
-"""One of everything. Only released names and routes are used, so this runs on every later release too."""
+"""One of everything, for the release that is being frozen."""
 
 from random import Random
 
@@ -22,7 +22,7 @@ from scoring import quarterly
 from scoring.models import Methodology, Run, Verification
 from surveys.campaigns import Invitee, change_campaign, create_campaign, create_links, invite
 from surveys.models import Letter
-from tests.releases.installation import synthetic, visiting
+from tests.releases.installation import decisions, synthetic, visiting
 
 USERS = {
     "analyst": Role.ANALYST,
@@ -47,6 +47,7 @@ def fill():
     _weights(analyst)
     _ratings(analyst)
     _other_uploads(analyst)
+    _later_changes(analyst, tokens["analyst"])
     close_rated_period(period=ReportingPeriod.objects.of(FIRST), by=analyst)
     queued = request_run(method="stability", period=LAST.previous, by=analyst)
     return {"tokens": tokens, "revoked token": revoked, "links": links, "queued run": queued.pk}
@@ -100,6 +101,16 @@ def _other_uploads(analyst):
     assert {upload.state for upload in Upload.objects.all()} == {"applied", "undone", "refused", "ready"}
 
 
+def _later_changes(analyst, token):
+    decisions.reorganise(analyst, Client(headers={"Authorization": f"Token {token}"}), LAST)
+    _upload("month", b"branch,period,cash_machines\nBR-1,2025-01,5\n", analyst, apply=True)
+    _upload("slip", f"branch,period,loans_issued\nBR-3,{LAST},140000000\n".encode(), analyst, apply=True)
+    work()
+    decisions.publish_all(analyst)
+    decisions.follow_up(analyst, LAST)
+    work()
+
+
 def _chains(random, campaign):
     names = [*campaign.chains, *(["warm_up"] if campaign.ask_warm_up else [])]
     return {name: synthetic.chain(random, campaign.questionnaire.scale(name).codes) for name in names}
@@ -150,6 +161,8 @@ def _clients(analyst):
     change_campaign(campaign=_campaign(random, "clients", FIRST, analyst), closes_on=FIRST.end, by=analyst)
     campaign = _campaign(random, "clients", LAST, analyst)
     submit_answer(campaign=campaign, answer=Answer(**_chains(random, campaign)), by=analyst)
+    short = Answer(branch=Branch.objects.get(code="BR-1"), fell_short="none", comment="Synthetic comment")
+    submit_answer(campaign=campaign, answer=short, by=analyst)
     address = f"/s/b/{create_links(campaign=campaign)[0].token}/"
     assert visiting.answer(Client(), address, _chains(random, campaign)) == "thanked"
     return {"anonymous": {"address": address, "chains": _chains(random, campaign)}}

@@ -1,5 +1,6 @@
 """Using an installation as its users do: pages, the API and respondents' links."""
 
+import re
 import traceback
 
 from django.contrib.auth.models import User
@@ -32,10 +33,11 @@ def answer(client, link, chains):
     """Open a personal or anonymous link and send the chains. Gives "thanked", or where it stopped."""
     response = client.get(link)
     if response.status_code == 200 and link.startswith("/s/b/"):
-        response = client.post(link)
+        stamp = re.search(r'name="stamp" value="([^"]+)"', response.text)  # only a short form has one
+        response = client.post(link, {"stamp": stamp[1], "fell_short": "none"} if stamp else {})
         link = "/".join(response.get("Location", link).split("/")[:3]) + "/"  # from /s/TOKEN/STEP/
     if response.status_code in (200, 302):
-        response = client.post(f"{link}review/", chains)
+        response = client.post(f"{link}review/", chains | {"fell_short": "none"})
     if response.get("Location") == f"{link}thanks/" and client.get(f"{link}thanks/").status_code == 200:
         return "thanked"
     return f"{response.status_code} at {response.request['PATH_INFO']}"
