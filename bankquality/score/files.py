@@ -79,7 +79,8 @@ def _rate_files(
         file = replace(file, in_formulas=bool(formulas) or needs.combined)
         source.read(file, id_column, period, progress("Reading"))
     catalogue = [] if method.subject == "respondent" else source.catalogue(method.subject)
-    periods = periods_to_rate(source.rows, period, catalogue, method.rated, remarks)
+    gaps = periods_to_rate(source.rows, period, catalogue, method.rated, remarks)
+    periods = list(gaps)
     facts = assemble(method, settings, periods, source)
     if any(each and each.months > 3 and str(each) not in set(source.rows["period"]) for each in periods):
         source.note_averaged(method)
@@ -92,7 +93,7 @@ def _rate_files(
     except BadInput as error:
         raise BadInput(Message("%(lines)s", lines="\n  ".join([error.message, *remarks.warnings[:10]]))) from None
     if catalogue:
-        leave_out_incomplete(rating, source.rows, periods, catalogue, method.rated)
+        leave_out_incomplete(rating, gaps, method.rated)
     suspects = figure_suspects(method, settings, periods, source)
     if method.suspects and explain:
         suspects += [suspect for each in periods for suspect in method.suspects(facts, settings, each)]

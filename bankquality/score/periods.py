@@ -10,10 +10,13 @@ from branches.tables.running import is_running, own_figures
 from infrastructure.messages import BadInput, Message
 from scoring.methods.contract import Rating
 
+Gaps = dict[str, Message]
+"""Why each of those who lack a part of a period has no figures for it."""
+
 
 def periods_to_rate(
     rows: pd.DataFrame, asked: Period | None, catalogue: list[FigureSpec], key: str, remarks: Remarks
-) -> list[Period | None]:
+) -> dict[Period | None, Gaps]:
     """Months are rated as quarters. They are rated by themselves only if asked for, or if they make no quarter."""
     codes = set(rows["period"].unique())
     named = sorted((Period.parse(code) for code in codes - {""}), key=in_time)
@@ -28,7 +31,7 @@ def periods_to_rate(
         )
     undated = [None] if "" in codes and not asked else []
     if not months and not running:
-        return [asked] if asked else [*named, *undated]
+        return {period: {} for period in ([asked] if asked else [*named, *undated])}
 
     closing = {Period.containing(each.end) for each in named if each.kind == "month" or running}
     quarters = {each for each in closing if set(each.parts) & set(named) or _is_left_over(rows, each, catalogue, key)}
@@ -43,18 +46,16 @@ def periods_to_rate(
     if not whole and not undated:
         raise BadInput(Message("%(lines)s", lines="\n  ".join(notes)))
     remarks.warnings += notes
-    return [*whole, *undated]
+    return {period: whole[period] if period else {} for period in (*whole, *undated)}
 
 
-def leave_out_incomplete(
-    rating: Rating, rows: pd.DataFrame, periods: list[Period | None], catalogue: list[FigureSpec], key: str
-) -> None:
+def leave_out_incomplete(rating: Rating, periods: dict[Period | None, Gaps], key: str) -> None:
     """Those who lack a month or an earlier total have no figures, so the method has never heard of them."""
-    if not any(map(is_running, rows)) and all(Period.parse(code).months > 1 for code in set(rows["period"]) - {""}):
+    if not any(periods.values()):
         return
     known = {(row[key], row["period"]) for row in (*rating.results, *rating.left_out)}
-    for period in filter(None, periods):
-        for code, reason in gaps_by_subject(rows, period, catalogue, key=key).items():
+    for period, gaps in periods.items():
+        for code, reason in gaps.items():
             if (code, str(period)) not in known:
                 rating.left_out.append({key: code, "period": str(period), "reason": reason})
 
@@ -70,12 +71,13 @@ def _is_left_over(rows: pd.DataFrame, period: Period, catalogue: list[FigureSpec
 
 def _whole(
     rows: pd.DataFrame, periods: list[Period], catalogue: list[FigureSpec], key: str
-) -> tuple[list[Period], list[str]]:
+) -> tuple[dict[Period, Gaps], list[str]]:
     """Those that somebody has all the parts of, and what the others lack."""
-    whole, notes = [], list[str]()
+    whole, notes = {}, list[str]()
     for period in periods:
         gaps = gaps_by_subject(rows, period, catalogue, key=key)
         subjects = rows.loc[rows["period"].isin(list(map(str, period.parts))), key].nunique()
         notes += gaps_in_words(gaps, subjects)
-        whole += [period] if len(gaps) < subjects or not gaps else []
+        if len(gaps) < subjects or not gaps:
+            whole[period] = gaps
     return whole, notes

@@ -83,3 +83,32 @@ def test_rate_takes_formulas_that_read_the_market():
     rated = bankquality.rate("dea", table, market=market, inputs=["one"], outputs=["share"], formulas=formulas)
 
     assert rated.results["score"].tolist() == pytest.approx([1, 0.25])
+
+
+MONTHS = """branch;period;Площа, м²;Комісійний дохід;Витрати;Працівники
+A;2025-01;100;10;2;2
+A;2025-02;100;20;3;2
+A;2025-03;100;30;5;5
+B;2025-01;50;10;4;1
+B;2025-02;50;10;4;1
+B;2025-03;50;16;4;1
+C;2025-01;50;10;4;1
+C;2025-03;50;10;4;1
+"""
+
+
+def test_a_formula_is_worked_out_from_the_quarter_that_months_make(rate, file):
+    rating = rate("dea", file(MONTHS), "--settings", file(FORMULAS % "per_head", "s.toml"))
+
+    # Flows are added up over the months, and staff is that of the last one.
+    actual = {(row["branch"], row["period"]): row["actual"]["per_head"] for row in rating["results"]}
+    assert actual == pytest.approx({("A", "2025-Q1"): (60 - 10) / 5, ("B", "2025-Q1"): (36 - 12) / 1})
+    assert [row["branch"] for row in rating["left_out"]] == ["C"]
+
+
+def test_a_month_looks_back_at_the_month_before(rate, file):
+    rating = rate("dea", file(MONTHS), "--settings", file(FORMULAS % "growth", "s.toml"), "--period", "2025-03")
+
+    assert {row["branch"]: row["actual"]["growth"] for row in rating["results"]} == pytest.approx(
+        {"A": 25 / 17, "B": 2}
+    )

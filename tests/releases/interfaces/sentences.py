@@ -7,6 +7,7 @@ from branches.messages import Message, unpack
 from django.apps import apps
 from django.contrib import admin
 from django.utils import translation
+from django.utils.choices import CallableChoiceIterator
 from django.utils.translation import trans_real
 
 from tests.releases.interfaces.source import PACKAGES, modules
@@ -74,4 +75,10 @@ def _labels():
             for field in form.declared_fields.values():
                 yield field.label
                 if not hasattr(field, "queryset"):
-                    yield from (label for _, label in getattr(field, "choices", []))
+                    yield from (label for _, label in _fixed_choices(field))
+
+
+def _fixed_choices(field):
+    """Those that a function gives come from the database, and are no wording of ours."""
+    choices = getattr(field, "choices", [])
+    return [] if isinstance(choices, CallableChoiceIterator) else choices
