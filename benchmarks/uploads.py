@@ -1,12 +1,16 @@
-"""Checking and applying a file of 25 figures on SQLite, as the portal does it, and reading the figures back."""
+"""Checking and applying a file of 25 figures on SQLite, beside the first release, and reading the figures back."""
 
+import argparse
 import os
 import tempfile
 import time
 from pathlib import Path
 
 from benchmarks.measure import measure
-from benchmarks.reader import FIGURES, write_csv
+from benchmarks.reader import FIGURES, growth, write_csv
+from benchmarks.release import COMMIT, first_release
+
+ROOT = Path(__file__).parents[1]
 
 
 def install(home):
@@ -19,11 +23,15 @@ def install(home):
     call_command("migrate", verbosity=0)
 
 
-def uploading(path, count):
-    install(path.with_suffix(".home"))
-    from branches import uploads
+def uploading(root, home, path, count, suspects=True):
+    """In the first release's names, which today's code also has."""
+    install(home)
+    from branches import jobs, signals, uploads
     from branches.models import Report, Upload
-    from infrastructure import jobs
+
+    assert Path(uploads.__file__).is_relative_to(root)
+    if not suspects:
+        signals.upload_checked.receivers.clear()
 
     def call():
         start, processor = time.perf_counter(), time.process_time()
@@ -33,13 +41,14 @@ def uploading(path, count):
         uploads.apply(upload=upload, by=None)
         jobs.perform(Upload, upload.pk)
         assert Report.objects.in_force().count() == count
+        assert sorted(Upload.objects.get().figures) == sorted(FIGURES)
         return checked, time.process_time() - processor
 
     return call
 
 
-def reading_back(path):
-    install(path.with_suffix(".home"))
+def reading_back(home):
+    install(home)
     from branches.figures import stored
     from branches.periods import Period
 
@@ -48,19 +57,28 @@ def reading_back(path):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        costs = {}
-        for count in 10_000, 100_000:
-            path = Path(folder) / f"{count}.csv"
-            write_csv(path, count)
-            costs[count] = cost = measure(uploading, path, count)
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--steady", action="store_true", help="figures that vary by a tenth, so that few are suspects")
+    steady = options.parse_args().steady
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        def upload(title, home, count, root=ROOT, suspects=True):
+            if not (path := folder / f"{count}.csv").exists():
+                write_csv(path, count, steady)
+            cost = measure(uploading, root, folder / home, path, count, suspects)
             checked, processor = cost.value
-            print(
-                f"{count:,} rows previewed and applied: {cost} (preview {checked:.1f} s; processor {processor:.1f} s)"
-            )
-        ratio = costs[100_000].seconds / costs[10_000].seconds
-        print(f"  targets at 100,000: 30 s, 1,024 MB; {ratio:.1f} times the cost of 10,000 (target: at most 12)")
-        cost = measure(reading_back, path)
+            print(f"{title}: {cost} (preview {checked:.1f} s; processor {processor:.1f} s)", flush=True)
+            return cost
+
+        with first_release() as root:
+            release = upload(f"100,000 rows previewed and applied by {COMMIT}", "release", 100_000, root)
+        small, large = upload("10,000 rows today", "small", 10_000), upload("100,000 rows today", "large", 100_000)
+        print(f"  {release.seconds / large.seconds:.1f} times as fast as {COMMIT} (target: at least 3)")
+        print(growth(small, large))
+        bare = upload(f"the same with no search for suspects, as in {COMMIT}", "bare", 100_000, suspects=False)
+        print(f"  {release.seconds / bare.seconds:.1f} times as fast as {COMMIT}")
+        cost = measure(reading_back, folder / "large")
         print(f"{cost.value:,} rows read back for a rating: {cost}")
 
 

@@ -137,9 +137,7 @@ def as_reported(
     if pending is not None:
         who = pd.concat([who, pending[[subject, "period"]].assign(turn=len(order))], ignore_index=True)
         blocks.append(pending.reindex(columns=columns).to_numpy(float))
-    (subjects, subject_codes), (times, period_codes) = (
-        pd.factorize(who[key], sort=True) for key in (subject, "period")
-    )
+    (subjects, subject_codes), (times, period_codes) = (_in_order(who[key]) for key in (subject, "period"))
     groups = subjects * len(period_codes) + times
     in_turn = np.lexsort((who["turn"], groups))
     starts = np.flatnonzero(np.diff(groups[in_turn], prepend=-1))
@@ -161,6 +159,12 @@ def as_reported(
         replaced = _replaced(of_latest("turn"))
         latest, sources = latest.mask(replaced), sources.mask(replaced)
     return latest, sources
+
+
+def _in_order(texts: pd.Series) -> tuple[NDArray[np.intp], pd.Index]:
+    """The place of each text among the distinct ones, which are sorted. A bare array is the quickest to factorize."""
+    places, distinct = pd.factorize(np.asarray(texts), sort=True)
+    return places, pd.Index(distinct, dtype=str)
 
 
 def _replaced(turns: pd.DataFrame) -> pd.DataFrame:

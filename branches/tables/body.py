@@ -1,7 +1,7 @@
 """Telling the rows of figures from the totals, labels and notes between them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Literal
@@ -79,13 +79,15 @@ class Body:
     """The period named by the label above the row."""
     suspects: list[int] = field(default_factory=list)
     """Positions of rows that may be totals. Their figures decide."""
+    groups: dict[int, list[str]] = field(default_factory=dict)
+    """The texts of each column of regions or periods, by its index."""
 
     def cells(self, column: int | None) -> list[Cell]:
         return cells_of(self.rows, column)
 
     def grouping(self, column: Column, sheet: str, findings: Findings) -> list[str]:
         """A column of regions or periods, filled down if each value heads its rows, as in a pivot table."""
-        texts = as_texts(self.cells(column.index))
+        texts = list(self.groups.get(column.index) or as_texts(self.cells(column.index)))
         given = list(filter(None, texts))
         if not (texts[0] and len(texts) / 2 >= len(given) == len(set(given)) > 1):
             return texts
@@ -156,7 +158,9 @@ class _RowFilter:
             code = bare
         return "" if is_missing(code) and not code.isalpha() else code, name.rstrip(_FOOTNOTE_MARKS) or name
 
-    def ordinary(self, rows: Rows, codes: list[str], names: list[str]) -> NDArray[np.bool_]:
+    def ordinary(
+        self, rows: Rows, codes: list[str], names: list[str], groups: Iterable[list[str]]
+    ) -> NDArray[np.bool_]:
         """The rows with figures whose labels need no tidying and hint at nothing.
 
         `who` leaves their ``codes`` and ``names`` as they stand, and above the table's last row `reason` finds none.
@@ -172,8 +176,8 @@ class _RowFilter:
             found &= ~whatever_digits(_is_unusual, texts)
             if self.skip:
                 found &= np.array([text not in self.skip for text in folded(texts)], bool)
-        for index in self.groups:
-            found &= ~whatever_digits(lambda text: total_in(text) == "surely", as_texts(cells_of(rows, index)))
+        for texts in groups:
+            found &= ~whatever_digits(lambda text: total_in(text) == "surely", texts)
         if any(is_number(cell) for cells in self.headers for cell in cells):  # else no row with figures repeats one
             found &= np.array([cell not in self.header_starts for cell in cells_of(rows, self.used[0])], bool)
         return found
@@ -260,8 +264,9 @@ def read_body(table: SheetTable, columns: list[Column], profile: Profile, findin
     named = max(column.index for column in columns if column.header or column.index in row_filter.used) + 1
     rows, needed = grid.rows[table.body : row_filter.end], row_filter.used[-1] + 1
     codes, names = (as_texts(cells_of(rows, index)) for index in (row_filter.code_at, row_filter.name_at))
+    groups = {index: as_texts(cells_of(rows, index)) for index in row_filter.groups}
     numbers = np.arange(len(rows)) + table.body + 1
-    kept = row_filter.ordinary(rows, codes, names) & (numbers < row_filter.last)
+    kept = row_filter.ordinary(rows, codes, names, groups.values()) & (numbers < row_filter.last)
     if grid.delimiter:
         counts = widths(rows)
         kept &= (needed <= counts) & (counts <= len(columns))
@@ -305,4 +310,5 @@ def read_body(table: SheetTable, columns: list[Column], profile: Profile, findin
         list(compress(names, chosen)),
         list(compress(sections, chosen)),
         np.flatnonzero(suspect[kept]).tolist(),
+        {index: list(compress(texts, chosen)) for index, texts in groups.items()},
     )

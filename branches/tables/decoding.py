@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from branches.tables.profiles import Question
 from branches.tables.reading import Findings
@@ -55,7 +56,7 @@ def decode(content: bytes, chosen: str, findings: Findings) -> str:
             return content.decode(declared[1].decode())
         except (LookupError, ValueError):
             pass
-    words = _FOREIGN_WORD.findall(content[:2_000_000])[:2000] or _FOREIGN_WORD.findall(content)[:2000]
+    words = _foreign_words(content[:2_000_000]) or _foreign_words(content)
     sample = b" ".join(words)
     as_utf8 = sample.decode("utf-8", "replace")
     if sum(letter > "\x7f" for letter in as_utf8) >= 2 * as_utf8.count("\ufffd"):
@@ -81,6 +82,10 @@ def decode(content: bytes, chosen: str, findings: Findings) -> str:
         findings.ask(Question("encoding", message, choices))
         return content.decode(best, "replace")
     return _strictly(content, best)
+
+
+def _foreign_words(content: bytes) -> list[bytes]:
+    return [word[0] for word in islice(_FOREIGN_WORD.finditer(content), 2000)]
 
 
 def not_a_table() -> BadInput:

@@ -46,7 +46,26 @@ def _as_lines(text: str, delimiter: str) -> Lines | None:
     text = (text.replace("\r\n", "\n") if "\r" in text else text).replace("\xa0", " ")
     if delimiter not in DELIMITERS or not text or any(sign in text for sign in "\r\0\x1a"):
         return None
-    text += "" if text.endswith("\n") else "\n"
+    source = _source(text if text.endswith("\n") else text + "\n", delimiter)
+    if not source or sum(text.count(sign) for sign in "\"'" if sign in text) > 2 * limits.MAX_CELLS:
+        return None
+    awkward = _awkward_lines(source)
+    try:
+        reader = csv.reader(map(source.line, awkward), delimiter=delimiter, strict=True, skipinitialspace=True)
+        rows = [_without_escapes(_trimmed(row)) for row in reader]
+    except csv.Error:
+        return None
+    if '"' in text:  # in the other lines they only enclose cells
+        source = _source(source.text.replace('"', ""), delimiter)
+    if not source or len(rows) < len(awkward):  # a cell spans lines
+        return None
+    for at, row in zip(awkward, rows, strict=True):
+        source.put(at, row)
+    return Lines(source, np.arange(len(source.widths)))
+
+
+def _source(text: str, delimiter: str) -> Source | None:
+    """None if the text may be beyond a limit."""
     characters = one_byte_each(text)
     is_edge = characters == ord("\n")
     if np.count_nonzero(is_edge) > min(limits.MAX_ROWS, _EXCEL_ROWS):
@@ -57,20 +76,21 @@ def _as_lines(text: str, delimiter: str) -> Lines | None:
     edges = np.append(-1, np.flatnonzero(is_edge))
     firsts = np.flatnonzero(characters[edges] == ord("\n"))
     source = Source(text, characters, edges, firsts, lambda line: _trimmed(line.split(delimiter)))
-    longest = np.diff(source.breaks).max()
-    if source.widths.max() > limits.MAX_COLUMNS or longest >= min(csv.field_size_limit(), _LONGEST_LINE):
-        return None
+    too_long = np.diff(source.breaks).max() >= min(csv.field_size_limit(), _LONGEST_LINE)
+    return None if too_long or source.widths.max() > limits.MAX_COLUMNS else source
 
-    # A line with a quote or an escape is split now, since its cells are not what stands between its delimiters.
-    signs = [np.flatnonzero(characters == ord(sign)) for sign in "\"'" if sign in text]
-    quoted = np.unique(np.searchsorted(source.breaks, np.concatenate(signs)) - 1).tolist() if signs else []
-    try:
-        rows = csv.reader(map(source.line, quoted), delimiter=delimiter, strict=True, skipinitialspace=True)
-        for at, row in zip(quoted, rows, strict=True):
-            source.put(at, _without_escapes(_trimmed(row)))
-    except (csv.Error, ValueError):  # the latter if a cell spans lines
-        return None
-    return Lines(source, np.arange(len(source.widths)))
+
+def _awkward_lines(source: Source) -> list[int]:
+    """Those with an apostrophe, which may be an escape, or with any quote but a pair around a whole cell."""
+    quotes, apostrophes = (
+        np.flatnonzero(source.characters == ord(sign)) if sign in source.text else np.zeros(0, int) for sign in "\"'"
+    )
+    after = np.searchsorted(source.edges, quotes[:-1])
+    opens = (quotes[:-1] == source.edges[after - 1] + 1) & (quotes[1:] == source.edges[after] - 1)
+    paired = np.zeros(len(quotes), bool)
+    paired[:-1] |= opens
+    paired[1:] |= opens
+    return np.unique(np.searchsorted(source.breaks, np.append(quotes[~paired], apostrophes)) - 1).tolist()
 
 
 def _trimmed(cells: list[str]) -> list[Cell]:

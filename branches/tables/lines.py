@@ -142,10 +142,13 @@ def characters(cells: Sequence[Cell], most: int) -> NDArray[np.uint8]:
 
 def _cut(text: NDArray[np.uint8], starts: Positions, ends: Positions, most: int, least: int = 1) -> NDArray[np.uint8]:
     lengths = np.minimum(ends - starts, most).astype(np.uint8)
-    found = np.empty((lengths.max(initial=least), len(starts)), np.uint8)
-    # In blocks, so that the text around them stays in the processor's cache from one character to the next.
-    steps = np.arange(len(found))[:, None]
-    for block in range(0, len(starts), 2048):
-        found[:, block : block + 2048] = text.take(starts[block : block + 2048] + steps, mode="clip")
-    found *= steps.astype(np.uint8) < lengths
+    width = int(lengths.max(initial=least))
+    last = len(text) - width  # the last place that has so many characters after it
+    found = np.zeros((width, len(starts)), np.uint8)
+    if last >= 0:
+        windows = np.ndarray(last + 1, f"V{width}", text, strides=(1,))
+        found[:] = windows[np.minimum(starts, last)].view(np.uint8).reshape(-1, width).T
+    for at in np.flatnonzero(starts > last).tolist():
+        found[: lengths[at], at] = text[starts[at] :][: lengths[at]]
+    found *= np.arange(width, dtype=np.uint8)[:, None] < lengths
     return found

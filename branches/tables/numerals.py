@@ -55,8 +55,17 @@ def scaled(values: NDArray[np.float64], scale: float) -> NDArray[np.float64]:
     """Multiply so that 1.005 thousand is exactly 1005, as it would be in a file kept in whole units."""
     if scale == 1:
         return values
-    factor = Decimal(repr(float(scale)))
-    return np.array([float(Decimal(repr(value)) * factor) for value in values.tolist()], dtype=float)
+    factor, found = Decimal(repr(float(scale))), np.array(values, dtype=float)
+    _, digits, power = factor.normalize().as_tuple()
+    rest = np.flatnonzero(~np.isnan(found))
+    for places in range(7) if digits == (1,) and scale > 0 and abs(int(power)) < 16 else ():
+        # A decimal of up to 15 digits is the only one for its float, and moving its point takes one exact rounding.
+        whole, shift = np.rint(np.clip(found[rest], -1e15, 1e15) * 10.0**places), int(power) - places
+        short = (np.abs(whole) < 1e15) & (whole / 10.0**places == found[rest])
+        found[rest[short]] = whole[short] * 10.0**shift if shift >= 0 else whole[short] / 10.0**-shift
+        rest = rest[~short]
+    found[rest] = [float(Decimal(repr(value)) * factor) for value in found[rest].tolist()]
+    return found
 
 
 @dataclass

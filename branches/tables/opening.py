@@ -9,7 +9,6 @@ from branches.tables.archives import is_archive, unpacked
 from branches.tables.decoding import decode, not_a_table
 from branches.tables.delimited import read_delimited
 from branches.tables.grid import Grid
-from branches.tables.markup import read_markup
 from branches.tables.names import header_key
 from branches.tables.profiles import Profile
 from branches.tables.reading import Findings, Skipped
@@ -83,6 +82,8 @@ def _open_one(content: bytes, profile: Profile, findings: Findings, lazily: bool
             line = str(text.count("\n", 0, at) + 1)
             raise BadInput(Message("Line %(line)s holds a zero byte: the file is damaged or is not text.", line=line))
         if _MARKUP.match(text):
+            from branches.tables.markup import read_markup  # slow to import, and seldom needed
+
             grids = read_markup(text)
             for grid in grids:
                 grid.rows = [row if row.count("") < len(row) else [] for row in grid.rows]

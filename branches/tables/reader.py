@@ -86,7 +86,7 @@ def _matching_profile(
     grids: list[Grid], profile: Profile, subject: Subject | None, catalogue: list[FigureSpec]
 ) -> Profile:
     """A shipped profile fits if the workbook has several of its sheets, each with its column of codes."""
-    for name in SHIPPED if not (profile.columns or profile.sheets) else ():
+    for name in SHIPPED if len(grids) > 1 and not (profile.columns or profile.sheets) else ():
         shipped = Profile.shipped(name)
         marks = {
             header_key(text) for rule in shipped.columns if rule.role == "code" for text in (rule.header, *rule.aliases)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from branches.tables import body, delimited, limits
 from branches.tables.delimited import read_delimited
 from branches.tables.lines import Lines, cells_of
 from branches.tables.names import fold, folded
-from branches.tables.numerals import is_missing, read_column, read_numbers
+from branches.tables.numerals import is_missing, read_column, read_numbers, scaled
 from branches.tables.texts import whatever_digits
 from infrastructure.messages import BadInput
 from infrastructure.numerals import read_numeral
@@ -50,6 +51,14 @@ def test_a_column_of_numbers_is_read_as_each_of_its_cells_is(seed):
         assert column.bad == [at for at, cell in enumerate(cells) if not readings[at] and not is_missing(cell)]
 
 
+@pytest.mark.parametrize("scale", [1e3, 1e6, 1e9, 0.01, 1e-15, 1e20, 2.5])
+def test_scaling_moves_the_decimal_point(scale):
+    chance = random.Random(1)
+    values = [round(chance.uniform(-1, 1) * 10 ** chance.randint(-3, 18), chance.randint(0, 9)) for _ in range(3000)]
+    exact = [float(Fraction(repr(value)) * Fraction(repr(scale))) for value in values]
+    assert scaled(np.array(values), scale).tolist() == exact
+
+
 def test_a_zero_character_does_not_end_a_number():
     assert read_numbers(["1\0", "2", 3.0]).bad == [0]
 
@@ -67,7 +76,10 @@ def test_lines_hold_the_cells_that_the_csv_module_finds(seed, monkeypatch):
     chance = random.Random(seed)
     for name, limit in ("MAX_ROWS", 5), ("MAX_COLUMNS", 4), ("MAX_CELLS", 9):
         monkeypatch.setattr(limits, name, limit)
-    pieces = [*"aя1;;;;\n\n\n ,\t\xa0\u2003=", "\r\n", '"a;"', '="0"'] * 3 + [*"\"'\r\x1a\x1c\x85\0", '""']
+    pieces = [*"aя1;;;;\n\n\n ,\t\xa0\u2003=", "\r\n", '"a;"', ';"a";', '"1"', '="0"'] * 3 + [
+        *"\"'\r\x1a\x1c\x85\0",
+        '""',
+    ]
     for _ in range(300):
         text = chance.choice(["sep=;\n", "sep= \n", ""]) + "".join(chance.choices(pieces, k=chance.randint(0, 20)))
         assert opened(text, lazily=True) == opened(text, lazily=False), text
