@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 from django.contrib.auth.models import Group, User
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from branches.models import Scope
 from infrastructure import jobs
@@ -13,6 +13,12 @@ from tests.installation import Installation, missing
 @pytest.fixture(autouse=True)
 def _quick_passwords(settings):
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+@pytest.fixture(autouse=True)
+def _default_language():
+    """A request leaves its language active."""
+    translation.deactivate()
 
 
 @pytest.fixture(autouse=True)
