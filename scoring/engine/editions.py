@@ -1,14 +1,13 @@
 """The managers' edition of a run whose method must protect respondents. It is fixed by the run's first publication."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from scoring.engine import snapshots
-from scoring.engine.storing import as_results, store_results, stored_rows
+from scoring.engine.storing import as_results, store_results, stored_tables
 from scoring.methods.contract import Edition, Row
 from scoring.methods.registry import METHODS, providers
 from scoring.models import Methodology, Publication, Result, Run
@@ -22,13 +21,11 @@ def _awaits_edition(run: Run) -> bool:
     return bool(METHODS[run.method].for_managers) and has(Result.RESULTS) and not has(Result.RESULTS + EDITION)
 
 
-def _make(run: Run) -> Edition:
-    method, tables = METHODS[run.method], defaultdict(list)
+def _make(run: Run, tables: Mapping[str, list[Row]]) -> Edition:
+    method = METHODS[run.method]
     assert method.for_managers
     assert run.snapshot
     assert run.methodology
-    for table, row in stored_rows(run):
-        tables[table].append(row)
     earlier = Result.objects.filter(run__in=Run.objects.filter(method=run.method), table=DISCLOSED)
     records = ({**details, "branch": code} for code, details in earlier.values_list("summary__branch", "details"))
     facts = snapshots.thaw(run.snapshot)
@@ -41,18 +38,18 @@ def store_edition(run: Run) -> bool:
         return False
     # Editions of overlapping periods must not be made at once, each unaware of the other.
     list(Methodology.objects.filter(method=run.method).order_by("pk").select_for_update(no_key=True)[:1])
-    method, edition = METHODS[run.method], _make(run)
+    method, given = METHODS[run.method], stored_tables(run)
+    edition = _make(run, given)
     tables = {table + EDITION: rows for table, rows in edition.tables.items()} | {DISCLOSED: edition.disclosed}
     store_results(method, as_results(run, method, tables, method.headline(run.headline)))
-    given = run.results.filter(table=Result.RESULTS).order_by("pk").values_list("summary", flat=True)
-    pairs = zip(given, edition.tables[Result.RESULTS], strict=True)
+    pairs = zip(given[Result.RESULTS], edition.tables[Result.RESULTS], strict=True)
     return any(own.get(each.key) != shown.get(each.key) for own, shown in pairs for each in method.provides.values())
 
 
 def shown_to_managers(run: Run) -> list[Row]:
     """The single values of a run's results that managers get, or would if it were published now."""
     if _awaits_edition(run):
-        return _make(run).tables[Result.RESULTS]
+        return _make(run, stored_tables(run)).tables[Result.RESULTS]
     table = Result.table_for_managers(run.method, Result.RESULTS)
     return list(run.results.filter(table=table).values_list("summary", flat=True))
 

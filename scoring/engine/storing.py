@@ -1,6 +1,7 @@
 """A method's rows as stored results."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import orjson
@@ -65,12 +66,14 @@ def store_results(method: Method[Any], results: list[tuple[Any, ...]]) -> None:
     insert(Result, [method.rated, *FIELDS], results)
 
 
-def stored_rows(run: Run) -> Iterator[tuple[str, Row]]:
-    """The table and `Result.row` of each of the run's results."""
+def stored_tables(run: Run) -> dict[str, list[Row]]:
+    """Each result's `Result.row`, by table."""
+    tables = defaultdict(list)
     as_text = [Cast(name, TextField()) for name in ("summary", "details")]
     for table, summary, details in run.results.order_by("pk").values_list("table", *as_text):
         row = orjson.loads(summary)
         for key, value in orjson.loads(details).items():
             # Writing a long value again is far quicker than searching it for sentences.
             row[key] = unpack(value) if b'"$message"' in orjson.dumps(value) else value
-        yield table, row
+        tables[table].append(row)
+    return tables
