@@ -43,27 +43,30 @@ def prepare(root, home, branches, chains):
 
     def one_more(answer):
         submit_answer(campaign=campaign, answer=Answer(**answer))
-        start = time.perf_counter()
+        start = time.perf_counter(), time.process_time()
         while run := Run.objects.filter(status="queued").last():
             Run.objects.filter(pk=run.pk).update(due_at=timezone.now())
             jobs.perform(Run, run.pk)
-        return time.perf_counter() - start
+        return np.subtract((time.perf_counter(), time.process_time()), start)
 
     def work():
         seconds = [one_more(answer) for answer in answers[:REPEATS]]
         rows = Run.objects.current().get().results.filter(table="results").values_list("summary", flat=True)
         assert sum(row["respondents"] for row in rows) == len(chains)
-        return float(np.median(seconds)), {row["branch"]: (row["gap"], row["gap_low"], row["rank"]) for row in rows}
+        return np.median(seconds, axis=0), {row["branch"]: (row["gap"], row["gap_low"], row["rank"]) for row in rows}
 
     return work
 
 
 def cost(title, root, branches, chains):
-    """The seconds, the megabytes and some of the results."""
+    """The seconds of the clock and of the processor, the megabytes and some of the results."""
     with tempfile.TemporaryDirectory() as home:
         found = measure(prepare, root, home, branches, chains)
     seconds, results = found.value
-    print(f"{title}, {len(chains):,} answers about {branches:,} branches: {seconds:.3f} s, {found.megabytes:.0f} MB")
+    print(
+        f"{title}, {len(chains):,} answers about {branches:,} branches: {seconds[0]:.2f} s "
+        f"({seconds[1]:.2f} s of the processor), {found.megabytes:.0f} MB"
+    )
     return seconds, found.megabytes, results
 
 
@@ -81,9 +84,10 @@ def main():
     with first_release() as folder:
         released_seconds, _, released = cost(COMMIT, folder, options.branches, chains)
     assert results == released
-    print(f"{released_seconds / seconds:.2f} times as fast as {COMMIT} (target: 5)")
+    by_clock, by_processor = released_seconds / seconds
+    print(f"{by_clock:.2f} times as fast as {COMMIT}, or {by_processor:.2f} by the processor's time (target: 5)")
     print(
-        f"Ten times the data: {seconds / small_seconds:.1f} times the time and "
+        f"Ten times the data: {seconds[0] / small_seconds[0]:.1f} times the time and "
         f"{megabytes / small_megabytes:.1f} times the memory (target: at most 12)"
     )
 

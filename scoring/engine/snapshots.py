@@ -60,16 +60,21 @@ def _columns(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
     keys = list(map("\0".join, zip(*texts.values(), strict=True))) or [""] * len(frame)
     order = np.array(sorted(range(len(keys)), key=keys.__getitem__), int)
     return {
-        "text": {name: values[order].tolist() for name, values in texts.items()},
+        "text": {name: values[order] for name, values in texts.items()},
         "numbers": dict(zip(numbers, frame[numbers].to_numpy(float, na_value=np.nan)[order].T.copy(), strict=True)),
     }
 
 
 def _written(value: Any) -> bytes:
-    """Byte for byte as the json module writes it, since stored hashes rest on that. NaN in an array is null."""
+    """Byte for byte as the json module writes it, since stored hashes rest on that. NaN among numbers is null."""
     if isinstance(value, dict):
         return b"{%s}" % b",".join(_written(str(key)) + b":" + _written(item) for key, item in value.items())
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.tolist()
+        text = orjson.dumps(value).replace("≥".encode(), rb"\u2265")  # in chains, the only sign to escape
+        if text.isascii() and b"\x7f" not in text:
+            return text
+    elif isinstance(value, np.ndarray):
         sizes = np.abs(value)
         if not ((sizes >= 1e16) | ((sizes > 0) & (sizes < 1e-4))).any():  # orjson spells exponents in its own way
             return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)

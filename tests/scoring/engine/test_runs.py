@@ -159,10 +159,11 @@ def test_a_snapshot_keeps_every_bit_whatever_the_order():
 def test_a_snapshot_has_the_hash_that_the_json_module_gives():
     rng = np.random.default_rng(2)
     texts = {"a": rng.choice(["", "x", "x y", "xy", "≥", "é\x7f", "🏦"], 300), "b": rng.choice(["", "y", '"\\'], 300)}
+    texts |= {"c": rng.choice(["A ≥ B", "\\≥", "\b\f\n\r\t\x1f/"], 300), "d": rng.choice(["", "\x7f"], 300)}
     numbers = {f"x{at:02}": rng.uniform(-10, 10, 300).round(at % 17) * 10.0 ** (at - 8) for at in range(30)}
     edges = [0.0, -0.0, np.nan, 1e-4, 1.0, 1e15, 9999999999999998.0]
     rows = pd.DataFrame(texts | numbers | {"y": rng.choice(edges, 300), "z": rng.choice([*edges, 1e16, 1e-7], 300)})
-    ordered = rows.sort_values(["a", "b"]).astype(object)
+    ordered = rows.sort_values(list(texts)).astype(object)
     columns = ordered.where(ordered.notna(), None).to_dict("list")
     frame = {"text": {name: columns.pop(name) for name in texts}, "numbers": columns}
     text = json.dumps({"format": 1, "rows": frame, "market": None, "questionnaires": {}}, separators=(",", ":"))
