@@ -19,4 +19,5 @@ upload_checked = Signal()
 
 ``frame`` has the subject's code under the name of the ``subject``, ``period``, and the ``figures``. Of the file's
 ``periods``, ``changed_periods`` are those in which it adds or changes a value. A receiver returns warnings for the
-preview: a list of (Message, code, period code, figure), with "" for what does not apply."""
+preview: a list of (Message, code, period code, figure), with "" for what does not apply. For a kind of which
+there may be very many, all different, the Message may be a `partial` that makes it: only those listed are made."""

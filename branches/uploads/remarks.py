@@ -1,6 +1,7 @@
 """Warnings that other apps add to a preview, through the signal `upload_checked`."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,17 +34,19 @@ def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], compa
     if not remarks:
         return
     rows = {key: at for at, key in enumerate(zip(codes.tolist(), of_row.tolist(), strict=True))}
-    uses = Counter(remark[0] for remark in remarks)
 
-    def located(message: Message, code: str, period: str, figure: str) -> Problem:
-        at = rows.get((code, period))
-        return Problem("warning", message) if at is None else warning_at(reading, at, figure, message)
+    def located(message: Message | partial[Message], code: str, period: str, figure: str) -> Problem:
+        at, said = rows.get((code, period)), message() if isinstance(message, partial) else message
+        return Problem("warning", said) if at is None else warning_at(reading, at, figure, said)
 
-    # There may be very many. A sentence that is said once repeats no other, so its cell is found only if it is listed.
-    kinds: dict[str, dict[Any, None]] = defaultdict(dict)
+    kinds: dict[object, dict[Any, None]] = defaultdict(dict)
     for remark in remarks:
-        problem = comparison.jumps.get(remark[1:]) or (located(*remark) if uses[remark[0]] > 1 else None)
-        kinds[(problem.message if problem else remark[0]).template][problem or remark] = None
+        if problem := comparison.jumps.get(remark[1:]) or (
+            None if isinstance(remark[0], partial) else located(*remark)
+        ):
+            kinds[problem.message.template][problem] = None
+        else:
+            kinds[remark[0].func][remark] = None
     leading = Findings()
     for alike in kinds.values():
         leading.report((each if isinstance(each, Problem) else located(*each) for each in alike), len(alike))

@@ -17,9 +17,17 @@ from scoring.methods.contract import Facts, Merger, Method, Needs, Settings
 from scoring.methods.formulas import formulas_of, in_terms, periods_read, worked_out
 from scoring.methods.mergers import MERGED_IN, PARTS
 from scoring.methods.peer_groups import PEER_GROUP, REGION, SEGMENT
-from scoring.methods.suspects import SUSPECT_HISTORY, Suspect, history_suspects
+from scoring.methods.suspects import SUSPECT_HISTORY, Jump, Suspect, history_jumps
 
-__all__ = ["SUSPECT_HISTORY", "Source", "assemble", "figure_suspects", "suspect_window", "with_quarters"]
+__all__ = [
+    "SUSPECT_HISTORY",
+    "Source",
+    "assemble",
+    "figure_jumps",
+    "figure_suspects",
+    "suspect_window",
+    "with_quarters",
+]
 
 
 class Source(Protocol):
@@ -86,6 +94,12 @@ def assemble(method: Method[Any], settings: Settings, periods: Iterable[Period |
 def figure_suspects(
     method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source
 ) -> list[Suspect]:
+    return [jump.suspect for jump in figure_jumps(method, settings, periods, source)]
+
+
+def figure_jumps(
+    method: Method[Any], settings: Settings, periods: Iterable[Period | None], source: Source
+) -> list[Jump]:
     """The figures of branches or banks that the method reads in ``periods``, and that their own history puts in doubt.
 
     They are judged as reported: the source is never asked to complete them, and a formula is judged by its terms.
@@ -106,7 +120,7 @@ def figure_suspects(
         opened = _first_reports(reported, involved(recent), specs)
         for merger in recent:
             seen = _overlaid(seen, merger.survivor, summed(reported, merger, recent, window, specs, opened))
-        found += history_suspects(seen, subject, period, specs)
+        found += history_jumps(seen, subject, period, specs)
     return found
 
 

@@ -1,6 +1,7 @@
 """What an upload's preview says of the ratings: its suspects, and the published periods that it would touch."""
 
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,14 +11,15 @@ from branches.figures import affected_by
 from branches.models import ReportingPeriod
 from branches.periods import Period, in_time
 from infrastructure.messages import Message
-from scoring.engine.facts import Database, facts_from
+from scoring.engine.assembly import figure_jumps
+from scoring.engine.facts import Database, facts_from, inactive
 from scoring.engine.runs import affected_periods
-from scoring.engine.suspects import suspect_figures, unsettled
+from scoring.engine.suspects import unsettled
 from scoring.methods.formulas import in_terms
-from scoring.methods.suspects import Suspect
+from scoring.methods.suspects import Jump, Suspect
 from scoring.models import Methodology, methods_in_use
 
-Warned = tuple[Message, str, str, str]
+Warned = tuple[Message | partial[Message], str, str, str]
 """A warning, and the code, period and figure that it is about, each "" if none."""
 
 
@@ -26,26 +28,19 @@ def warnings_of_upload(
 ) -> list[Warned]:
     """Receives `upload_checked`."""
     found = dict.fromkeys(_suspects(subject, frame, changed_periods, figures))
-    suspects = [
-        (
-            Message(
-                "“%(code)s” is a suspect in %(period)s. %(reason)s",
-                code=each.code,
-                period=each.period,
-                reason=each.reason,
-            ),
-            each.code,
-            each.period or "",
-            each.figure or "",
-        )
-        for each in found
-    ]
+    suspects = [(partial(_sentence, each), each.code, each.period or "", each.figure or "") for each in found]
     return [*((message, "", "", "") for message in _settled_periods(subject, changed_periods, figures)), *suspects]
+
+
+def _sentence(each: Suspect | Jump) -> Message:
+    return Message(
+        "“%(code)s” is a suspect in %(period)s. %(reason)s", code=each.code, period=each.period, reason=each.reason
+    )
 
 
 def _suspects(
     subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]
-) -> Iterator[Suspect]:
+) -> Iterator[Suspect | Jump]:
     rated = {Period.containing(period.end) if period.kind == "month" else period for period in periods}
     for method in methods_in_use().values():
         in_force = (
@@ -55,11 +50,13 @@ def _suspects(
             settings, source = version.configured(), Database(period, {subject: frame})
             if not set(in_terms(method.needs(settings), source.formulas()).figures) & set(figures):
                 continue
-            found = suspect_figures(method, settings, source)
+            withdrawn, closed = inactive(method, period)
+            gone, jumps = {*withdrawn, *closed}, figure_jumps(method, settings, [period], source)
+            found: list[Suspect | Jump] = [jump for jump in jumps if jump.code not in gone]
             if method.suspects:
                 found += method.suspects(facts_from(source, method, settings), settings, period)
-            in_file = set(frame.loc[frame["period"].isin(list(map(str, period.parts))), subject])
-            own = [each for each in found if each.code in in_file and each.figure in (None, *figures)]
+            in_file = set(frame.loc[frame["period"].isin(list(map(str, period.parts))), subject].tolist())
+            own = [each for each in found if each.code in in_file and (each.figure is None or each.figure in figures)]
             yield from unsettled(method, period, own)
 
 

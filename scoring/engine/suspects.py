@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
 from branches.models import ReportingPeriod
 from branches.periods import Period
@@ -15,10 +15,11 @@ from scoring.engine.facts import Database, inactive, periods_within
 from scoring.methods.contract import Method, Settings
 from scoring.methods.ranks import TOLERANCE
 from scoring.methods.registry import METHODS
-from scoring.methods.suspects import Suspect
+from scoring.methods.suspects import Jump, Suspect
 from scoring.models import Result, Ruling, Run
 from surveys.campaigns.cheating import doubtful_answers
 
+Found = TypeVar("Found", bound=Suspect | Jump)
 ANSWERS = ":answers"
 """In place of a figure, for a suspect that is a branch's doubtful answers. Its value is their number."""
 
@@ -43,7 +44,7 @@ def open_suspects(run: Run) -> list[Suspect]:
     return unsettled(METHODS[run.method], Period.parse(run.period_id), stored)
 
 
-def unsettled(method: Method[Any], period: Period, suspects: Sequence[Suspect]) -> list[Suspect]:
+def unsettled(method: Method[Any], period: Period, suspects: Sequence[Found]) -> list[Found]:
     """Those that the analyst has not confirmed, nor answered by keeping the branch from being a peer."""
     if not suspects:
         return []
@@ -52,7 +53,7 @@ def unsettled(method: Method[Any], period: Period, suspects: Sequence[Suspect]) 
         by_code.setdefault(ruling.code, []).append(ruling)
     quarters = [str(quarter) for quarter in period.quarters if quarter != period]
 
-    def settles(ruling: Ruling, suspect: Suspect) -> bool:
+    def settles(ruling: Ruling, suspect: Suspect | Jump) -> bool:
         if ruling.kind == Ruling.Kind.NOT_PEER:
             return method.has_peers and ruling.holds_in(period) and ruling.period_id in (str(period), *quarters)
         if not suspect.figure:
@@ -61,7 +62,11 @@ def unsettled(method: Method[Any], period: Period, suspects: Sequence[Suspect]) 
         same_value = (ruling.period_id, ruling.value) == (str(period), suspect.value)
         return ruling.figure == suspect.figure and (same_value or ruling.period_id in quarters)
 
-    return [each for each in suspects if not any(settles(ruling, each) for ruling in by_code.get(each.code, ()))]
+    return [
+        each
+        for each in suspects
+        if each.code not in by_code or not any(settles(ruling, each) for ruling in by_code[each.code])
+    ]
 
 
 def end_confirmations(method: Method[Any], period: ReportingPeriod, suspects: Sequence[Suspect]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,32 @@ class Suspect:
     usual: float | None = None
 
 
+class Jump(NamedTuple):
+    """A `Suspect` by its own history, not yet put into words. A preview may count very many, and lists few."""
+
+    code: str
+    period: str
+    figure: str
+    value: float
+    usual: float
+    trend: float | None
+
+    @property
+    def reason(self) -> Message:
+        return _reason(self.figure, self.value, self.usual, self.trend)
+
+    @property
+    def suspect(self) -> Suspect:
+        return Suspect(self.code, self.period, self.figure, self.reason, self.value, self.usual)
+
+
 def history_suspects(
+    rows: pd.DataFrame, key: str, period: Period, figures: Iterable[FigureSpec], **limits: Any
+) -> list[Suspect]:
+    return [jump.suspect for jump in history_jumps(rows, key, period, figures, **limits)]
+
+
+def history_jumps(
     rows: pd.DataFrame,
     key: str,
     period: Period,
@@ -39,7 +65,7 @@ def history_suspects(
     history: int = SUSPECT_HISTORY,
     factor: float = 4,
     small_count: float = 20,
-) -> list[Suspect]:
+) -> list[Jump]:
     """The values of ``period`` that are over ``factor`` times above or below their usual level, net of the trend.
 
     ``rows`` has a row per ``key`` and period. The result is in the order of the codes, then of ``figures``.
@@ -52,7 +78,7 @@ def history_suspects(
     usuals = table[~now].groupby(level=key).median().reindex(values.index)
     negative = (table < 0).groupby(level=key).any().reindex(values.index)
 
-    found = []
+    found, codes = [], values.index.to_numpy()
     for spec in specs:
         if _can_be_negative(spec, table[spec.code]):
             continue
@@ -64,11 +90,14 @@ def history_suspects(
         if _is_count(spec, table[spec.code]):
             judged &= np.maximum(value, usual) >= small_count
         limit = np.log(factor) + TOLERANCE
-        for place in np.flatnonzero(judged & (np.abs(growth - trend) > limit)):
-            given, median = float(value[place]), float(usual[place])
-            reason = _reason(spec.code, given, median, None if abs(growth[place]) > limit else float(np.exp(trend)))
-            found.append(Suspect(values.index[place], str(period), spec.code, reason, given, median))
-    return sorted(found, key=lambda suspect: suspect.code)
+        at = np.flatnonzero(judged & (np.abs(growth - trend) > limit))
+        times = float(f"{np.exp(trend):.2g}")
+        columns = codes[at], value[at], usual[at], np.abs(growth[at]) > limit
+        found += [
+            Jump(code, window[0], spec.code, given, median, None if alone else times)
+            for code, given, median, alone in zip(*(column.tolist() for column in columns), strict=True)
+        ]
+    return sorted(found, key=lambda jump: jump.code)
 
 
 def _can_be_negative(spec: FigureSpec, values: pd.Series) -> bool:
@@ -95,7 +124,7 @@ def _reason(figure: str, value: float, usual: float, trend: float | None) -> Mes
         return Message(
             "%(figure)s: %(value)s against its usual %(usual)s, while others typically have %(times)s times theirs.",
             **numbers,
-            times=float(f"{trend:.2g}"),
+            times=trend,
         )
     if value > usual:
         return Message("%(figure)s: %(value)s is far above its usual %(usual)s.", **numbers)
