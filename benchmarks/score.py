@@ -1,5 +1,6 @@
 """The whole `bankquality score` command: a huge DEA beside its solver, and small files beside `import pandas`."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -10,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from bankquality.demo.network import synthetic_network
+from benchmarks.chains import synthetic_chains
 from benchmarks.dea import scoring, synthetic
 from benchmarks.measure import Cost, measure
+from benchmarks.release import PACKAGES
 from branches.periods import Period
 
 INPUTS, OUTPUTS = ["x1", "x2", "x3"], ["y1", "y2"]
@@ -69,7 +72,10 @@ def small(folder):
     for table, path in ((network.reports, reports), (network.market, market), (network.balances, balances)):
         table.to_csv(path, index=False)
     write_network(folder / "60.csv", 60)
+    answers = pd.DataFrame(synthetic_chains(300), columns=["expected", "perceived"])
+    answers.assign(branch=[f"B{at % 60}" for at in answers.index]).to_csv(folder / "answers.csv", index=False)
     commands = {
+        "quality": lambda: score("quality", folder / "answers.csv"),
         "dea": lambda: score(*DEA, folder / "60.csv"),
         "sales": lambda: score("sales", reports),
         "kpi": lambda: score("kpi", reports, "--market", market),
@@ -83,6 +89,8 @@ def small(folder):
 
 def main():
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    for package in (*PACKAGES, "infrastructure"):  # as pip does when it installs them
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         small(Path(folder))
         tenth, whole = large(Path(folder), 10_000), large(Path(folder), 100_000)

@@ -15,7 +15,7 @@ figure_deleting = Signal()
 """Sent with a figure's ``code`` to learn whether it may be deleted. A receiver that relies on it returns True."""
 
 upload_checked = Signal()
-"""Sent outside any transaction when the check of a file has found no error.
+"""Sent outside any transaction when the check of a file has found no error, unless its changes are already approved.
 
 ``frame`` has the subject's code under the name of the ``subject``, ``period``, and the ``figures``. Of the file's
 ``periods``, ``changed_periods`` are those in which it adds or changes a value. A receiver returns warnings for the

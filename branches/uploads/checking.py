@@ -125,6 +125,7 @@ class Check:
 
 
 def check(upload: Upload) -> Check:
+    """Other apps' remarks are slow to find, so they are not asked for again about changes that are approved."""
     reading, new_figures = _read(upload)
     found = Check(reading, new_figures, read_sheets=list(dict.fromkeys(column.sheet for column in reading.columns)))
     reading.columns = once_for_alike_sheets(reading.columns)
@@ -158,7 +159,7 @@ def check(upload: Upload) -> Check:
     found.comparison = compare(reading, network.codes)
     if not (network.added or network.amended or reading.frame[reading.figures].notna().any(axis=None)) and reading.ok:
         reading.error(Message("Every figure in the file is blank."))
-    if found.verdict == State.READY:
+    if found.verdict == State.READY and not (upload.approved and upload.approved == found.digest()):
         add_remarks(reading, network.codes, found.periods, found.comparison)
     return found
 

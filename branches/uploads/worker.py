@@ -24,7 +24,8 @@ class StaleCheck(Exception):
 def process(upload: Upload) -> None:
     """The slow check runs outside the transaction, which then makes sure that what it read still holds."""
     _wait_in_line(upload)
-    Preview.objects.filter(upload__in=upload.held()).delete()
+    if not upload.approved:
+        Preview.objects.filter(upload__in=upload.held()).delete()
     for _ in range(ATTEMPTS):
         try:
             _attempt(upload)
@@ -61,7 +62,8 @@ def _attempt(upload: Upload) -> None:
         fields |= {"status": Upload.Status.REFUSED, "error": pack(found.problems[0].located)}
     if not applying:
         fields |= {"apply": False, "approved": "", "applied_by": None}
-    findings = pack(found.findings() | {"outdated": outdated})
+    seen = {"problems": upload.problems} if applying and upload.approved else {}  # they include the remarks
+    findings = pack(found.findings() | seen | {"outdated": outdated})
     upload.report(0.8)
     with upload.finishing(**fields):
         if applying:

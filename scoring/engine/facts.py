@@ -54,6 +54,12 @@ class Database:
         self._also = set(map(str, also))
         self._read: dict[tuple[str, ...], tuple[set[str], pd.DataFrame, pd.DataFrame]] = {}
 
+    def at(self, period: Period) -> "Database":
+        """A source for another period, which shares what this one reads."""
+        other = Database(period, self.pending)
+        other._also, other._read = self._also, self._read
+        return other
+
     def answers(self, periods: Collection[Period]) -> Facts:
         rows, questionnaires = answers(periods)
         return Facts(rows, questionnaires=questionnaires)

@@ -11,7 +11,7 @@ from branches.figures import affected_by
 from branches.models import ReportingPeriod
 from branches.periods import Period, in_time
 from infrastructure.messages import Message
-from scoring.engine.assembly import figure_jumps
+from scoring.engine.assembly import figure_jumps, suspect_window, with_quarters
 from scoring.engine.facts import Database, facts_from, inactive
 from scoring.engine.runs import affected_periods
 from scoring.engine.suspects import unsettled
@@ -42,12 +42,15 @@ def _suspects(
     subject: str, frame: pd.DataFrame, periods: Collection[Period], figures: Collection[str]
 ) -> Iterator[Suspect | Jump]:
     rated = {Period.containing(period.end) if period.kind == "month" else period for period in periods}
-    for method in methods_in_use().values():
+    codes = {period: rows.tolist() for period, rows in frame.groupby("period")[subject]}
+    windows = with_quarters(set[Period]().union(*map(suspect_window, rated)))
+    for method in methods_in_use().values() if rated else ():
         in_force = (
             Methodology.objects.by_period(method.key, sorted(rated, key=in_time)) if method.subject == subject else {}
         )
+        shared = Database(min(rated, key=in_time), {subject: frame}, also=windows)
         for period, version in in_force.items():
-            settings, source = version.configured(), Database(period, {subject: frame})
+            settings, source = version.configured(), shared.at(period)
             if not set(in_terms(method.needs(settings), source.formulas()).figures) & set(figures):
                 continue
             withdrawn, closed = inactive(method, period)
@@ -55,7 +58,7 @@ def _suspects(
             found: list[Suspect | Jump] = [jump for jump in jumps if jump.code not in gone]
             if method.suspects:
                 found += method.suspects(facts_from(source, method, settings), settings, period)
-            in_file = set(frame.loc[frame["period"].isin(list(map(str, period.parts))), subject].tolist())
+            in_file = {code for part in period.parts for code in codes.get(str(part), ())}
             own = [each for each in found if each.code in in_file and (each.figure is None or each.figure in figures)]
             yield from unsettled(method, period, own)
 

@@ -76,7 +76,8 @@ def history_jumps(
     now = table.index.get_level_values("period") == str(period)
     values = table[now].droplevel("period")
     usuals = table[~now].groupby(level=key).median().reindex(values.index)
-    negative = (table < 0).groupby(level=key).any().reindex(values.index)
+    below = table < 0
+    negative = below[below.any(axis=1)].groupby(level=key).any().reindex(values.index, fill_value=False)
 
     found, codes = [], values.index.to_numpy()
     for spec in specs:

@@ -127,3 +127,24 @@ def test_other_apps_warn_first_and_at_the_cell(send):
     assert calls == [(["branch", "period", "staff", "profit"], [Q2])]
     assert [(each["row"], each["column"]) for each in upload.problems] == [(4, "C"), (5, "D"), (None, ""), (None, "E")]
     assert "jumps from" in said(upload, "warning")[0]
+
+
+def test_an_approved_file_keeps_its_remarks_and_an_outdated_one_gets_new_ones(send, settle):
+    asked = []
+
+    def remark(**keywords):
+        asked.append(True)
+        return [(Message("Remark %(number)s.", number=len(asked)), "", "", "")]
+
+    send("branch,staff\nA,5\n")
+    upload_checked.connect(remark)
+    try:
+        upload = send("branch,staff\nA,6\n", apply=False)
+        send("branch,staff\nA,7\n")
+        settle(uploads.apply(upload=upload, by=None))
+        assert (upload.state, said(upload, "warning")) == ("ready", ["Remark 3."])
+        upload = settle(uploads.apply(upload=upload, by=None))
+    finally:
+        upload_checked.disconnect(remark)
+    assert (upload.state, said(upload, "warning"), upload.findings["outdated"]) == ("applied", ["Remark 3."], False)
+    assert values("staff") == {"A": 6}
