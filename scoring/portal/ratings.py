@@ -50,7 +50,7 @@ def _place(ratings: PeriodRatings, method: str, result: Result, rated: int, ahea
         place = _("Rank %(rank)s of %(count)s rated") % values
     if ahead + 1 == result.rank:
         return place
-    return _("%(place)s, with %(count)s ahead of it") % {"place": place, "count": number(ahead)}
+    return _("%(place)s; with ties, %(count)s are ahead") % {"place": place, "count": number(ahead)}
 
 
 def rated(ratings: PeriodRatings, method: str, subjects: Sequence[Subject]) -> list[Rated]:

@@ -229,7 +229,7 @@ def test_a_card_has_a_verdict_a_place_and_steps_that_can_be_made(rate_last, make
     assert (found["A"].actions, bool(found["A"].no_actions)) == ([], True)
     # K is too young for DEA, and the ranks of 0.81 and 0.8 are shared by three each.
     (scale,) = [each for each in found["B"].scales if each.method == "dea"]
-    assert (scale.place, scale.standing, scale.tone) == ("Rank 6 of 11 rated, with 9 ahead of it", 0.1, "bad")
+    assert (scale.place, scale.standing, scale.tone) == ("Rank 6 of 11 rated; with ties, 9 are ahead", 0.1, "bad")
     assert [code for code, each in found.items() if each.first_year] == ["K"]
     assert "first year" in card(signed_in(director), "K")
 
