@@ -151,6 +151,9 @@ def _read(
 ) -> None:
     if not sheets:
         return
+    unread = [problem for problem in reading.warnings if problem.row]
+    if unread and not any(sheet.columns for sheet in sheets):
+        raise BadInput(Message("No row is left to read. %(cause)s", cause=unread[-1].message))
     if not any(sheet.figures for sheet in sheets):
         advise(sheets, reading)
         for sheet in sheets[:1]:

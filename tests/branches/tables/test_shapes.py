@@ -282,6 +282,13 @@ def test_plans_in_rows_become_plans():
     assert "are plans" in reading.warnings[0].message
 
 
+@pytest.mark.parametrize(("mark", "cause"), [("Бюджет", "are plans"), ("Прогноз", "are neither actuals nor plans")])
+def test_a_table_without_actuals_says_why_nothing_is_read(mark, cause):
+    reading = read(f"Код;Сценарій;Персонал\n101;{mark};5\n102;{mark};6\n", Period.parse("2025-Q1"))
+    [error] = reading.errors
+    assert error.message.startswith(f"No row is left to read. Rows marked “{mark}” {cause}")
+
+
 @pytest.mark.parametrize(
     ("layout", "figure", "place"),
     [
