@@ -1,13 +1,14 @@
 """The Celery app: ``celery -A bankquality worker`` and ``celery -A bankquality beat``."""
 
 import os
+import signal
 import threading
 import time
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
-from celery import Celery, beat, bootsteps
+from celery import Celery, beat, bootsteps, signals
 from django.conf import settings
 from django.db import connection
 
@@ -99,3 +100,5 @@ else:
 app.set_default()
 if os.name == "posix" and (_parent := os.environ.pop("BANKQUALITY_PARENT", "")):
     threading.Thread(target=_exit_with_parent, args=(int(_parent),), daemon=True).start()
+    # Ctrl-C reaches every process. The parent stops beat, which a second signal would interrupt as it exits.
+    signals.beat_init.connect(lambda **kwargs: signal.signal(signal.SIGINT, signal.SIG_IGN), weak=False)
