@@ -4,6 +4,7 @@ from copy import deepcopy
 
 from django.apps import apps
 from django.contrib.contenttypes.models import ContentType
+from django.db import transaction
 
 _ROWS = {}
 
@@ -17,10 +18,11 @@ def remembered(name, build):
     # A transactional test empties the database. Its standard rows come back with new keys, which old copies would miss.
     key = name, tuple(_values(ContentType))
     if key in _ROWS:
-        for model, rows in _ROWS[key].items():
-            model._base_manager.all()._raw_delete("default")
-            for row in deepcopy(rows):
-                row.save_base(raw=True, force_insert=True)
+        with transaction.atomic():  # references are checked at its end
+            for model, rows in _ROWS[key].items():
+                model._base_manager.all()._raw_delete("default")
+                for row in deepcopy(rows):
+                    row.save_base(raw=True, force_insert=True)
         return
     before = {model: _values(model) for model in apps.get_models(include_auto_created=True)}
     build()

@@ -39,7 +39,9 @@ def as_results(
             rivals = (row.get("audience") or "", row.get("peer_group") or "", row.get("segment"))
             copies = (*rivals, row.get(headline.score), row.get(headline.rank))
             # to_json writes NaN as it is, so the database refuses a result that is not a number.
-            results.append((keys.get(row.get(rated)), run.pk, table, *copies, to_json(summary), packed_json(details)))
+            # Django escapes a key that it looks up, and SQLite finds it only if it is stored so too.
+            written = to_json(summary, ensure_ascii=True), packed_json(details)
+            results.append((keys.get(row.get(rated)), run.pk, table, *copies, *written))
     return results
 
 
