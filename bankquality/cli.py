@@ -41,6 +41,7 @@ def _write_any_language() -> None:
 def _score(arguments: list[str]) -> int:
     """Modules and results live until the end. Searching them for garbage would take a third of the time."""
     gc.set_threshold(1_000_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package's files
     from bankquality import score
 
     status = score.main(arguments)

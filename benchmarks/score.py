@@ -75,7 +75,7 @@ def small(folder):
     answers = pd.DataFrame(synthetic_chains(300), columns=["expected", "perceived"])
     answers.assign(branch=[f"B{at % 60}" for at in answers.index]).to_csv(folder / "answers.csv", index=False)
     commands = {
-        "quality": lambda: score("quality", folder / "answers.csv"),
+        "quality": lambda: score("quality", folder / "answers.csv", "--questionnaire", "branch"),
         "dea": lambda: score(*DEA, folder / "60.csv"),
         "sales": lambda: score("sales", reports),
         "kpi": lambda: score("kpi", reports, "--market", market),

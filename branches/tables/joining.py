@@ -91,7 +91,8 @@ def _report_duplicates(frame: pd.DataFrame, group: pd.Series, running: pd.Series
 
 
 def _report_conflicts(frame: pd.DataFrame, figures: list[str], group: pd.Series, findings: Findings) -> None:
-    for figure in figures:
+    twice = (frame[figures].groupby(group).count() > 1).any()
+    for figure in twice.index[twice]:
         given = frame.loc[frame[figure].notna(), ["code", "name", "sheet", "row", figure]]
         first = given[["sheet", "row", figure]].groupby(group).transform("first")
         differs = (given[figure] != first[figure]) & (

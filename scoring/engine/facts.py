@@ -77,7 +77,10 @@ class Database:
             read = periods | self._also
             self._read[key] = read, *figures.uploaded(subject, read, codes, self.pending.get(subject))
         read, *frames = self._read[key]
-        return frames if periods == read else [each[each.index.isin(periods, "period")] for each in frames]
+        if periods == read:
+            return frames
+        # MultiIndex.isin would compare every row's text, not the few distinct ones.
+        return [each[each.index.levels[1].isin(periods)[each.index.codes[1]]] for each in frames]
 
     def catalogue(self, subject: Subject) -> list[FigureSpec]:
         return figures.catalogue()
