@@ -1,13 +1,14 @@
 """Inserting very many rows."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
 BATCH = 2000
+_AT_ONCE = 100
 _PLAIN = {models.CharField: str, models.IntegerField: int, models.FloatField: float, models.BooleanField: bool}
 """A value of this type goes into such a field as it is."""
 
@@ -17,20 +18,34 @@ def insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Seque
 
     Bytes for a JSON field are JSON that is written already. bulk_create would build an object for each row.
     """
+    for batch in _batches(rows, BATCH):
+        stream(model, names, batch)
+
+
+def stream(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """As `insert`, but PostgreSQL stores the first rows while the next are made. Making them must need no query."""
     connection, known = connections[DEFAULT_DB_ALIAS], {field.name: field for field in model._meta.concrete_fields}
     fields, quote = [known[name] for name in names], connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
-    remaining = iter(rows)
+
+    def prepared() -> Iterator[Sequence[Any]]:
+        for batch in _batches(rows, _AT_ONCE):
+            columns = zip(fields, zip(*batch, strict=True), strict=True)
+            yield from zip(*(_prepared(field, values, connection) for field, values in columns), strict=True)
+
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        while batch := list(islice(remaining, BATCH)):
-            columns = [_prepared(*each, connection) for each in zip(fields, zip(*batch, strict=True), strict=True)]
-            if connection.vendor == "postgresql":
-                with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                    for row in zip(*columns, strict=True):
-                        copy.write_row(row)
-            else:
-                marks = ", ".join(["%s"] * len(fields))
-                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(zip(*columns, strict=True)))
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in prepared():
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", prepared())
+
+
+def _batches(rows: Iterable[Sequence[Any]], size: int) -> Iterator[list[Sequence[Any]]]:
+    remaining = iter(rows)
+    while batch := list(islice(remaining, size)):
+        yield batch
 
 
 def _prepared(field: "models.Field[Any, Any]", values: Sequence[Any], connection: Any) -> Sequence[Any]:

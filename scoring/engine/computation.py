@@ -1,10 +1,7 @@
 """What a worker does for a run: gather, rate, store."""
 
-import hashlib
 from collections import Counter
 from typing import Any
-
-from pydantic_core import to_json
 
 from branches import figures
 from branches.closing import ensure_open
@@ -16,13 +13,13 @@ from scoring.engine import growth, publishing, slow_runs, snapshots
 from scoring.engine.assembly import suspect_window, with_quarters
 from scoring.engine.facts import Database, gather, has_facts
 from scoring.engine.storing import FIELDS as FIELDS
-from scoring.engine.storing import as_results, store_results
+from scoring.engine.storing import keys_by_code, store_results
 from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
 from scoring.methods.frames import left_out
 from scoring.methods.registry import METHODS
 from scoring.methods.suspects import Suspect
-from scoring.models import Methodology, Result, Run, Snapshot
+from scoring.models import Methodology, Run, Snapshot
 
 EXCLUDED = {"withdrawn": Message("It is withdrawn."), "closed": Message("It closed before the end of the period.")}
 
@@ -60,23 +57,23 @@ def _compute(run: Run) -> None:
     )
     if method.suspects and rating.results:
         suspects += method.suspects(facts, settings, period)
-    results = as_results(run, method, tables(rating), method.headline_of(rating.results))
+    headline = method.headline_of(rating.results)
     with run.finishing():
         ensure_open([period], enclosing=False)
         Snapshot.objects.bulk_create([snapshot], ignore_conflicts=True)
+        outcome = store_results(run, method, tables(rating), headline, rating.notes)
         Run.objects.filter(pk=run.pk).update(
             methodology=methodology,
             snapshot=snapshot,
             formulas=dict(facts.formulas),
             notes=pack(rating.notes),
             program_version=VERSION,
-            headline=key if (key := method.headline_of(rating.results).score) != method.score else "",
+            headline=headline.score if headline.score != method.score else "",
             suspects=as_stored(suspects),
-            merged=_merged(rating, results),
-            outcome=_outcome(rating, results),
+            merged=_merged(method, rating),
+            outcome=outcome,
         )
         run.uploads.set(uploads)
-        store_results(method, results)
         end_confirmations(method, run.period, suspects)
         if method.provides:
             facts_changed.send(
@@ -151,16 +148,7 @@ def _adds_nothing(
     )
 
 
-def _merged(rating: Rating, results: list[tuple[Any, ...]]) -> dict[str, float | None]:
-    rows = (row for table in tables(rating).values() for row in table)
-    return {
-        str(key): row.get("score_of_parts") for row, (key, *_) in zip(rows, results, strict=True) if row.get("merged")
-    }
-
-
-def _outcome(rating: Rating, results: list[tuple[Any, ...]]) -> str:
-    digest = hashlib.sha256(to_json(pack(rating.notes)))
-    for _subject, _run, table, *_copies, summary, details in results:
-        if table != Result.LEFT_OUT:
-            digest.update(b"[%s,%s,%s]" % (to_json(table), summary, details))
-    return digest.hexdigest()
+def _merged(method: Method[Any], rating: Rating) -> dict[str, float | None]:
+    rows = [row for table in tables(rating).values() for row in table if row.get("merged")]
+    keys = keys_by_code(method) if rows else {}
+    return {str(keys.get(row.get(method.rated))): row.get("score_of_parts") for row in rows}

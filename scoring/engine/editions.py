@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from scoring.engine import snapshots
-from scoring.engine.storing import as_results, store_results, stored_tables
+from scoring.engine.storing import store_results, stored_tables
 from scoring.methods.contract import Edition, Row
 from scoring.methods.registry import METHODS, providers
 from scoring.models import Methodology, Publication, Result, Run
@@ -41,7 +41,7 @@ def store_edition(run: Run) -> bool:
     method, given = METHODS[run.method], stored_tables(run)
     edition = _make(run, given)
     tables = {table + EDITION: rows for table, rows in edition.tables.items()} | {DISCLOSED: edition.disclosed}
-    store_results(method, as_results(run, method, tables, method.headline(run.headline)))
+    store_results(run, method, tables, method.headline(run.headline))
     pairs = zip(given[Result.RESULTS], edition.tables[Result.RESULTS], strict=True)
     return any(own.get(each.key) != shown.get(each.key) for own, shown in pairs for each in method.provides.values())
 

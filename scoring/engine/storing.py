@@ -1,7 +1,8 @@
 """A method's rows as stored results."""
 
+import hashlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import orjson
@@ -12,7 +13,7 @@ from pydantic_core import to_json
 
 from branches.models import Bank, Branch
 from infrastructure.messages import Message, pack, unpack
-from infrastructure.models.bulk import insert
+from infrastructure.models.bulk import stream
 from scoring.methods.contract import Headline, Method, Row
 from scoring.models import Result, Run
 
@@ -25,24 +26,35 @@ _LZ4 = (
 """Until the transaction ends, a PostgreSQL that has lz4 compresses long rows with it, which is far quicker."""
 
 
-def as_results(
-    run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline
-) -> list[tuple[Any, ...]]:
-    """For each row, the key of its branch or bank and then its `FIELDS`, the last two written as JSON."""
-    rated = method.rated
-    keys: dict[Any, int] = dict((Bank if rated == "bank" else Branch).objects.order_by().values_list("code", "pk"))
-    results = []
-    for table, rows in tables.items():
-        for row in rows:
-            details = {key: value for key, value in row.items() if isinstance(value, _DETAILS)}
-            summary = {key: value for key, value in row.items() if key not in details}
-            rivals = (row.get("audience") or "", row.get("peer_group") or "", row.get("segment"))
-            copies = (*rivals, row.get(headline.score), row.get(headline.rank))
-            # to_json writes NaN as it is, so the database refuses a result that is not a number.
-            # Django escapes a key that it looks up, and SQLite finds it only if it is stored so too.
-            written = to_json(summary, ensure_ascii=True), packed_json(details)
-            results.append((keys.get(row.get(rated)), run.pk, table, *copies, *written))
-    return results
+def store_results(
+    run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline, notes: Sequence[Message] = ()
+) -> str:
+    """Call in a transaction. Gives `Run.outcome`: a hash of the notes and of all rows but those left out."""
+    keys, digest = keys_by_code(method), hashlib.sha256(packed_json(notes))
+
+    def results() -> Iterator[tuple[Any, ...]]:
+        for table, rows in tables.items():
+            for row in rows:
+                nested = {key: value for key, value in row.items() if isinstance(value, _DETAILS)}
+                # to_json writes NaN as it is, so the database refuses a result that is not a number.
+                # Django escapes a key that it looks up, and SQLite finds it only if it is stored so too.
+                summary = to_json({key: value for key, value in row.items() if key not in nested}, ensure_ascii=True)
+                details = packed_json(nested)
+                if table != Result.LEFT_OUT:
+                    digest.update(b"[%s,%s,%s]" % (to_json(table), summary, details))
+                rivals = (row.get("audience") or "", row.get("peer_group") or "", row.get("segment"))
+                copies = (*rivals, row.get(headline.score), row.get(headline.rank))
+                yield keys.get(row.get(method.rated)), run.pk, table, *copies, summary, details
+
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_LZ4)
+    stream(Result, [method.rated, *FIELDS], results())
+    return digest.hexdigest()
+
+
+def keys_by_code(method: Method[Any]) -> dict[Any, int]:
+    return dict((Bank if method.rated == "bank" else Branch).objects.order_by().values_list("code", "pk"))
 
 
 def packed_json(value: Any) -> bytes:
@@ -59,13 +71,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value)
     raise TypeError
-
-
-def store_results(method: Method[Any], results: list[tuple[Any, ...]]) -> None:
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(_LZ4)
-    insert(Result, [method.rated, *FIELDS], results)
 
 
 def stored_tables(run: Run) -> dict[str, list[Row]]:
