@@ -2,6 +2,7 @@
 
 import resource
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +53,12 @@ def write_xlsx(path, count):
 
 
 def by_pandas(path):
-    return lambda: len(pd.read_csv(path))
+    def call():
+        start = time.process_time()  # pandas reads on several cores
+        pd.read_csv(path)
+        return time.process_time() - start
+
+    return call
 
 
 def reading(path, count):
@@ -85,6 +91,7 @@ def main():
                 peer = measure(by_pandas, plain, repeats=3)
                 times = cost.seconds / peer.seconds
                 print(f"  {times:.1f} times pandas on the plain file, {peer.seconds:.2f} s (target: at most {target})")
+                print(f"  {cost.seconds / peer.value:.1f} times its processor time, {peer.value:.2f} s")
             print(growth(*costs), flush=True)
 
 
