@@ -3,7 +3,9 @@
 import errno
 import shutil
 import subprocess
+import sys
 from collections import namedtuple
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -46,6 +48,26 @@ def leave_free(disk, size):
         filler.write(bytes(shutil.disk_usage(disk).free - size))
 
 
+@contextmanager
+def log_used_up(installation):
+    """SQLite writes over its log, so small changes may never need room. An open reader keeps it from that."""
+    script = """
+import itertools, sqlite3, sys
+reader, writer = (sqlite3.connect(sys.argv[1], timeout=60, isolation_level=None) for _ in range(2))
+reader.executescript("BEGIN; SELECT count(*) FROM sqlite_master")
+try:
+    for number in itertools.count():
+        writer.execute(f"PRAGMA user_version = {number}")
+except sqlite3.OperationalError as error:
+    print(error, flush=True)
+sys.stdin.read()
+"""
+    command = [*installation.prefix, sys.executable, "-c", script, installation.home / "bankquality.sqlite3"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as holder:
+        assert "disk is full" in holder.stdout.readline()
+        yield
+
+
 @pytest.mark.processes
 def test_a_filling_disk_is_announced_then_named_and_work_resumes_once_there_is_room(small_disk):
     api, analyst, respondent = Warehouse(small_disk.start()), Visitor(small_disk), Visitor(small_disk)
@@ -61,23 +83,16 @@ def test_a_filling_disk_is_announced_then_named_and_work_resumes_once_there_is_r
         assert "disk is nearly full" in text
 
     leave_free(small_disk.disk, 0)
-
-    def refused():
-        """SQLite may still have room within its files."""
-        return (
-            answer := respondent.submit(f"{urlsplit(link).path}expected/", chain=next(chains))
-        ).status != 302 and answer
-
-    chains = iter([EXPECTED, PERCEIVED] * 1000)
     large = "branch,period,staff\n" + "A,2025-Q1,7\n" * 700_000
     with pytest.raises(AssertionError, match="disk is full"):
         api.upload(large)
-    answer = eventually(refused)
-    assert (answer.status, analyst.request("GET", "/healthz").status) == (503, 503)
-    overview = analyst.request("GET", "/admin/").text
-    for text in (answer.text, overview, small_disk.run("status", fails=True)):
-        assert "disk is full" in text
-    assert "No worker" not in overview
+    with log_used_up(small_disk):
+        answer = respondent.submit(f"{urlsplit(link).path}expected/", chain=EXPECTED)
+        assert (answer.status, analyst.request("GET", "/healthz").status) == (503, 503)
+        overview = analyst.request("GET", "/admin/").text
+        for text in (answer.text, overview, small_disk.run("status", fails=True)):
+            assert "disk is full" in text
+        assert "No worker" not in overview
 
     (small_disk.disk / "filler").unlink()
     assert analyst.request("GET", "/healthz").text == "ok"
