@@ -166,3 +166,7 @@ class Bank(Rated):
 
 MODELS: dict[str, Any] = {"branch": Branch, "region": Region, "bank": Bank}
 """The model of each subject."""
+
+
+def keys_by_code(subject: str) -> dict[Any, int]:
+    return dict(MODELS[subject].objects.order_by().values_list("code", "pk"))

@@ -41,12 +41,12 @@ def add_remarks(reading: Reading, codes: pd.Series, periods: list[Period], compa
 
     kinds: dict[object, dict[Any, None]] = defaultdict(dict)
     for remark in remarks:
-        if problem := comparison.jumps.get(remark[1:]) or (
-            None if isinstance(remark[0], partial) else located(*remark)
-        ):
-            kinds[problem.message.template][problem] = None
-        else:
+        jump = comparison.jumps.get(remark[1:])
+        if not jump and isinstance(remark[0], partial):
             kinds[remark[0].func][remark] = None
+        else:
+            problem = jump or located(*remark)
+            kinds[problem.message.template][problem] = None
     leading = Findings()
     for alike in kinds.values():
         leading.report((each if isinstance(each, Problem) else located(*each) for each in alike), len(alike))

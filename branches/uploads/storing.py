@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from branches.closing import ensure_open
 from branches.figures import affected_by
 from branches.models import Amendment, Figure, Region, Report, ReportingPeriod, Upload
-from branches.models.network import MODELS
+from branches.models.network import MODELS, keys_by_code
 from branches.periods import Period
 from branches.placements import Moves, first_affected, forget_regions, place_branches
 from branches.signals import facts_changed
@@ -105,7 +105,7 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[str]:
     def column(field: str, value: str) -> tuple[str, Any]:
         return ("region_id", regions.get(value)) if field == "region" else (field, value or None)
 
-    keys = _keys(subject)
+    keys = keys_by_code(subject)
     edits: dict[int, dict[str, Any]] = defaultdict(dict)
     fresh = []
     for code, details in network.added.items():
@@ -132,13 +132,9 @@ def _amend_network(upload: Upload, subject: str, network: Network) -> list[str]:
     return [field for _, _, field, _, _ in amendments]
 
 
-def _keys(subject: str) -> dict[str, int]:
-    return dict(MODELS[subject].objects.order_by().values_list("code", "pk"))
-
-
 def _add_reports(upload: Upload, found: Check, network: Network) -> None:
     frame, names, subject = found.reading.frame, found.reading.figures, found.reading.subject
-    keys, places = _keys(subject), found.reading.places.sources
+    keys, places = keys_by_code(subject), found.reading.places.sources
     given = _as_json(frame[names].to_numpy(float), names)
     rows = zip(network.codes.tolist(), frame["period"].tolist(), given, places, strict=True)
     reports = ((upload.pk, period, keys[code], text, sources) for code, period, text, sources in rows if text != b"{}")

@@ -17,13 +17,8 @@ def insert(model: type[models.Model], names: Sequence[str], rows: Iterable[Seque
     """Store ``rows``, which hold the values of the fields ``names``. Defaults are not filled in.
 
     Bytes for a JSON field are JSON that is written already. bulk_create would build an object for each row.
+    PostgreSQL stores the first rows while the next are made, so making them must need no query.
     """
-    for batch in _batches(rows, BATCH):
-        stream(model, names, batch)
-
-
-def stream(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """As `insert`, but PostgreSQL stores the first rows while the next are made. Making them must need no query."""
     connection, known = connections[DEFAULT_DB_ALIAS], {field.name: field for field in model._meta.concrete_fields}
     fields, quote = [known[name] for name in names], connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
@@ -40,7 +35,8 @@ def stream(model: type[models.Model], names: Sequence[str], rows: Iterable[Seque
                     copy.write_row(row)
         else:
             marks = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(prepared()))
+            for batch in _batches(prepared(), BATCH):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", batch)
 
 
 def _batches(rows: Iterable[Sequence[Any]], size: int) -> Iterator[list[Sequence[Any]]]:

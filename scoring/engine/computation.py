@@ -5,6 +5,7 @@ from typing import Any
 
 from branches import figures
 from branches.closing import ensure_open
+from branches.models.network import keys_by_code
 from branches.periods import Period
 from branches.signals import facts_changed
 from infrastructure.messages import BadInput, Message, pack
@@ -13,7 +14,7 @@ from scoring.engine import growth, publishing, slow_runs, snapshots
 from scoring.engine.assembly import suspect_window, with_quarters
 from scoring.engine.facts import Database, gather, has_facts
 from scoring.engine.storing import FIELDS as FIELDS
-from scoring.engine.storing import keys_by_code, store_results
+from scoring.engine.storing import store_results
 from scoring.engine.suspects import as_stored, end_confirmations, suspect_figures
 from scoring.methods.contract import Facts, Method, Progress, Rating, Row, Settings, no_progress
 from scoring.methods.frames import left_out
@@ -150,5 +151,5 @@ def _adds_nothing(
 
 def _merged(method: Method[Any], rating: Rating) -> dict[str, float | None]:
     rows = [row for table in tables(rating).values() for row in table if row.get("merged")]
-    keys = keys_by_code(method) if rows else {}
+    keys = keys_by_code(method.rated) if rows else {}
     return {str(keys.get(row.get(method.rated))): row.get("score_of_parts") for row in rows}

@@ -12,9 +12,9 @@ from branches.models import ReportingPeriod
 from branches.periods import Period, in_time
 from infrastructure.messages import Message
 from scoring.engine.assembly import figure_jumps, suspect_window, with_quarters
-from scoring.engine.facts import Database, facts_from, inactive
+from scoring.engine.facts import Database, facts_from
 from scoring.engine.runs import affected_periods
-from scoring.engine.suspects import unsettled
+from scoring.engine.suspects import of_active, unsettled
 from scoring.methods.formulas import in_terms
 from scoring.methods.suspects import Jump, Suspect
 from scoring.models import Methodology, methods_in_use
@@ -53,9 +53,7 @@ def _suspects(
             settings, source = version.configured(), shared.at(period)
             if not set(in_terms(method.needs(settings), source.formulas()).figures) & set(figures):
                 continue
-            withdrawn, closed = inactive(method, period)
-            gone, jumps = {*withdrawn, *closed}, figure_jumps(method, settings, [period], source)
-            found: list[Suspect | Jump] = [jump for jump in jumps if jump.code not in gone]
+            found: list[Suspect | Jump] = [*of_active(method, period, figure_jumps(method, settings, [period], source))]
             if method.suspects:
                 found += method.suspects(facts_from(source, method, settings), settings, period)
             in_file = {code for part in period.parts for code in codes.get(str(part), ())}

@@ -11,9 +11,9 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 from pydantic_core import to_json
 
-from branches.models import Bank, Branch
+from branches.models.network import keys_by_code
 from infrastructure.messages import Message, pack, unpack
-from infrastructure.models.bulk import stream
+from infrastructure.models.bulk import insert
 from scoring.methods.contract import Headline, Method, Row
 from scoring.models import Result, Run
 
@@ -30,7 +30,7 @@ def store_results(
     run: Run, method: Method[Any], tables: Mapping[str, list[Row]], headline: Headline, notes: Sequence[Message] = ()
 ) -> str:
     """Call in a transaction. Gives `Run.outcome`: a hash of the notes and of all rows but those left out."""
-    keys, digest = keys_by_code(method), hashlib.sha256(packed_json(notes))
+    keys, digest = keys_by_code(method.rated), hashlib.sha256(packed_json(notes))
 
     def results() -> Iterator[tuple[Any, ...]]:
         for table, rows in tables.items():
@@ -49,12 +49,8 @@ def store_results(
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(_LZ4)
-    stream(Result, [method.rated, *FIELDS], results())
+    insert(Result, [method.rated, *FIELDS], results())
     return digest.hexdigest()
-
-
-def keys_by_code(method: Method[Any]) -> dict[Any, int]:
-    return dict((Bank if method.rated == "bank" else Branch).objects.order_by().values_list("code", "pk"))
 
 
 def packed_json(value: Any) -> bytes:

@@ -31,8 +31,14 @@ def suspect_figures(method: Method[Any], settings: Settings, source: Database) -
         for code, doubt in doubtful_answers(periods_within(source.period)).items():
             reason = reduce(lambda one, other: Message("%(first)s %(second)s", first=one, second=other), doubt.reasons)
             found.append(Suspect(code, str(source.period), ANSWERS, reason, len(doubt.answers)))
-    withdrawn, closed = inactive(method, source.period) if found else ([], {})
-    return [suspect for suspect in found if suspect.code not in (*withdrawn, *closed)]
+    return of_active(method, source.period, found)
+
+
+def of_active(method: Method[Any], period: Period, suspects: Sequence[Found]) -> list[Found]:
+    """Without those that are withdrawn or closed, which are not rated."""
+    withdrawn, closed = inactive(method, period) if suspects else ([], {})
+    gone = {*withdrawn, *closed}
+    return [each for each in suspects if each.code not in gone]
 
 
 def as_stored(suspects: Iterable[Suspect]) -> list[dict[str, Any]]:
